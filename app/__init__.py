@@ -1,0 +1,1 @@
+"""Wearout: reliability-centred maintenance as a REST service."""
