@@ -1,0 +1,108 @@
+"""Does a model fit the lives? A test that holds under any censoring and late entry.
+
+Age is cut into bands with about equal numbers of failures, and the model's hazard gets a free
+multiplier in each. A likelihood-ratio test asks whether the multipliers differ from 1. For exact
+failures each is simply the failures observed in the band over those expected.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from app.methods.lifetime.data import Floats, LifeData
+from app.methods.lifetime.model import LifeModel, at_limits
+from app.notices import Notice
+
+SIGNIFICANCE = 0.02
+# With thousands of failures any model is rejected; a hazard within about 15% still serves.
+NEGLIGIBLE_MISFIT = 0.15**2
+_FEWEST_FAILURES = 10
+_MOST_BANDS = 10
+
+
+@dataclass(frozen=True)
+class Goodness:
+    """`p_value` is None when there are too few failures, or distinct ages, to test."""
+
+    p_value: float | None = None
+    is_poor: bool = False
+    is_bathtub: bool = False
+
+    def notice(self, subject: str) -> Notice:
+        return Notice(
+            "poor_fit",
+            f"{subject} does not fit the lives (p = {self.p_value:.2g}), so its figures and "
+            "bounds may mislead. Mixed failure modes or populations are the usual cause: look at "
+            "the probability plot, compare distributions, or fit each failure mode by itself.",
+        )
+
+
+@at_limits
+def check_fit(data: LifeData, model: LifeModel, fitted_parameters: int) -> Goodness:
+    """`model` must be the maximum-likelihood fit of `data`, which has no zero times."""
+    if data.failures < _FEWEST_FAILURES:
+        return Goodness()
+    edges = _band_edges(data, fitted_parameters)
+    freedom = len(edges) + 1 - fitted_parameters
+    if freedom < 1:
+        return Goodness()
+    multipliers, gain = _fit_multipliers(data, model, edges)
+    if not math.isfinite(gain):
+        return Goodness()
+    # The model was fitted to the ages themselves, not to the bands, so its parameters use up
+    # less than a degree of freedom each.
+    p_value = float(special.chdtrc(freedom + 0.3 * (fitted_parameters - 1), 2 * max(gain, 0)))
+    return Goodness(
+        p_value,
+        is_poor=p_value < SIGNIFICANCE and 2 * gain / data.failures > NEGLIGIBLE_MISFIT,
+        is_bathtub=bool(min(multipliers[0], multipliers[-1]) > 1),
+    )
+
+
+def _band_edges(data: LifeData, fitted_parameters: int) -> Floats:
+    """Ages of failure that divide the bands; a failure at an edge belongs to the band below."""
+    bands = min(max(round(math.sqrt(data.failures)), fitted_parameters + 2), _MOST_BANDS)
+    ages, counts = data.time[data.failed], data.count[data.failed]
+    order = np.argsort(ages)
+    wanted = np.arange(1, bands) * (data.failures / bands)
+    edges = np.unique(ages[order[np.searchsorted(np.cumsum(counts[order]), wanted)]])
+    return edges[edges < data.time.max()]
+
+
+def _fit_multipliers(data: LifeData, model: LifeModel, edges: Floats) -> tuple[Floats, float]:
+    """The multipliers, and the log-likelihood that they gain."""
+    bands = len(edges) + 1
+    limits = np.concatenate([[0.0], model.cumulative_hazard(edges), [np.inf]])
+    seen = model.cumulative_hazard(data.after)
+    reached = data.count @ np.minimum(seen[:, None], limits)
+    if data.has_late_entry:
+        reached -= data.count @ np.minimum(model.cumulative_hazard(data.entry)[:, None], limits)
+    expected = np.diff(reached)
+    band = np.searchsorted(edges, data.time[data.exact])
+    observed = np.bincount(band, data.count[data.exact], bands)
+    if not data.has_intervals:
+        multipliers = observed / expected
+        gain = special.xlogy(observed, multipliers).sum() - observed.sum() + expected.sum()
+        return multipliers, float(gain)
+
+    counts = data.count[data.interval]
+    found = model.cumulative_hazard(data.time[data.interval])
+    within = np.diff(
+        np.minimum(found[:, None], limits) - np.minimum(seen[data.interval, None], limits)
+    )
+
+    def log_likelihood(multipliers: Floats) -> float:
+        intervals = counts @ np.log(-np.expm1(-within @ multipliers))
+        return float(
+            special.xlogy(observed, multipliers).sum() - expected @ multipliers + intervals
+        )
+
+    # Expectation-maximisation, taking a failure as at least one event of a Poisson process.
+    multipliers = np.ones(bands)
+    exposure = expected + counts @ within
+    for _ in range(100):
+        events = multipliers * ((counts / -np.expm1(-within @ multipliers)) @ within)
+        multipliers = (observed + events) / exposure
+    return multipliers, log_likelihood(multipliers) - log_likelihood(np.ones(bands))
