@@ -1,0 +1,153 @@
+"""Settle from a whole column what one cell leaves open: 01/02/2024 and 1.234."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from app.errors import FieldError, InvalidInput
+from app.tabular.cells import StoredNumber, quoted
+from app.tabular.dates import orders_possible
+from app.tabular.numbers import mark_shown
+from app.tabular.options import DateOrder, DecimalMark, ReadOptions
+from app.tabular.sheet import Line
+
+_DATE = re.compile(r"\s*(?:[A-Za-z]{3,9}\.?,? )?(\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?![\d.])")
+_SHORT_POINT = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")
+
+
+@dataclass
+class _Dates:
+    """A column's distinct all-number dates: the row of each, and what each order makes of it."""
+
+    rows: dict[str, int] = field(default_factory=dict)
+    days: dict[str, dict[DateOrder, date]] = field(default_factory=dict)
+
+    def add(self, row: int, text: str) -> None:
+        if text not in self.rows:
+            self.rows[text] = row
+            if days := orders_possible(text):
+                self.days[text] = days
+
+    @cached_property
+    def orders(self) -> list[DateOrder]:
+        """The orders that read every date, without those that nobody would mean."""
+        orders: list[DateOrder] = ["dmy", "mdy", "ymd"]
+        orders = [order for order in orders if all(order in days for days in self.days.values())]
+        if len(orders) > 1 and "ymd" in orders and not self._may_be_year_first():
+            orders.remove("ymd")
+        if "dmy" in orders and "mdy" in orders and all("." in text for text in self.days):
+            orders.remove("mdy")
+        return orders
+
+    def _may_be_year_first(self) -> bool:
+        """24-01-15 is a usual spelling; 24/01/15 is suspected when its "year" varies most."""
+        if all("-" in text for text in self.days):
+            return True
+        parts = [re.split("[-/.]", text) for text in self.days]
+        return len({part[0] for part in parts}) * 2 < len({part[2] for part in parts})
+
+
+class Conventions:
+    """Each kind of evidence costs one more pass over the file, made when first needed."""
+
+    def __init__(
+        self,
+        options: ReadOptions,
+        delimiter: str | None,
+        headers: list[str],
+        lines: Callable[[], Iterator[Line]],
+    ) -> None:
+        self.options = options
+        self._delimiter = delimiter
+        self._headers = headers
+        self._lines = lines
+        self._orders: dict[int, DateOrder] = {}
+        self._marks: dict[int, DecimalMark] = {}
+
+    def date_order(self, column: int) -> DateOrder:
+        if column not in self._orders:
+            self._orders[column] = self.options.date_order or self._settle_order(column)
+        return self._orders[column]
+
+    def decimal_mark(self, column: int, cell: str) -> DecimalMark:
+        """The mark of a column that holds `cell`, which either mark could read."""
+        if column not in self._marks:
+            self._marks[column] = self.options.decimal or self._settle_mark(column, cell)
+        return self._marks[column]
+
+    @cached_property
+    def _dates(self) -> list[_Dates]:
+        columns = [_Dates() for _ in self._headers]
+        for row, cells in self._lines():
+            for dates, cell in zip(columns, cells, strict=False):
+                if len(cell) > 5 and (found := _DATE.match(cell)):
+                    dates.add(row, found[1])
+        return columns
+
+    def _settle_order(self, column: int) -> DateOrder:
+        dates = self._dates[column]
+        orders = dates.orders
+        if not orders:
+            raise self._mixed_dates(column)
+        others = {other.orders[0] for other in self._dates if other.days and len(other.orders) == 1}
+        if len(orders) > 1 and len(others) == 1 and others <= set(orders):
+            return others.pop()
+        for text, days in dates.days.items():
+            if len({days[order] for order in orders}) > 1:
+                meanings = " or ".join(f"{days[order]:%d %B %Y}" for order in orders)
+                remedies = " or ".join(f"date_order={order}" for order in orders)
+                cause = f"{quoted(text)} could be {meanings}, and no other date settles it"
+                raise self._refusal("ambiguous_date", column, dates.rows[text], cause, remedies)
+        return orders[0]
+
+    def _mixed_dates(self, column: int) -> InvalidInput:
+        dates = self._dates[column]
+        not_dmy, not_mdy = (
+            next(text for text, days in dates.days.items() if order not in days)
+            for order in ("dmy", "mdy")
+        )
+        cause = (
+            f"{quoted(not_dmy)} cannot be day first, but {quoted(not_mdy)} in row "
+            f"{dates.rows[not_mdy]} cannot be month first"
+        )
+        remedy = "date_order=dmy or date_order=mdy to have the rows that disagree named"
+        return self._refusal("ambiguous_date", column, dates.rows[not_dmy], cause, remedy)
+
+    @cached_property
+    def _marks_shown(self) -> list[set[DecimalMark]]:
+        columns: list[set[DecimalMark]] = [set() for _ in self._headers]
+        for _, cells in self._lines():
+            for marks, cell in zip(columns, cells, strict=False):
+                if "," in cell or ("." in cell and (not marks or cell.count(".") > 1)):
+                    if len(marks) < 2 and (mark := mark_shown(cell)):
+                        marks.add(mark)
+                elif "point" not in marks and _SHORT_POINT.fullmatch(cell):
+                    marks.update(() if isinstance(cell, StoredNumber) else ("point",))
+        return columns
+
+    def _settle_mark(self, column: int, cell: str) -> DecimalMark:
+        shown = self._marks_shown[column] or set().union(*self._marks_shown)
+        if len(shown) == 1:
+            return next(iter(shown))
+        if not self._marks_shown[column] and self._point_is_usual(cell):
+            return "point"
+        row = next((row for row, cells in self._lines() if cell in "".join(cells[column:][:1])), 0)
+        cause = f"{quoted(cell)} could have decimals or thousands, and no other number settles it"
+        raise self._refusal(
+            "ambiguous_number", column, row, cause, "decimal=point or decimal=comma"
+        )
+
+    def _point_is_usual(self, cell: str) -> bool:
+        if "," in cell:
+            return "$" in cell or "£" in cell
+        if self._delimiter == ",":
+            return True
+        dotted_dates = any("." in text for dates in self._dates for text in dates.days)
+        return self._delimiter != ";" and "€" not in cell and not dotted_dates
+
+    def _refusal(self, code: str, column: int, row: int, cause: str, remedy: str) -> InvalidInput:
+        header = self._headers[column]
+        message = f"In column '{header}', row {row}, {cause}. Add {remedy}."
+        return InvalidInput(code, message, [FieldError(message, row=row, column=header)])

@@ -1,0 +1,80 @@
+"""Tell a file's format from its content, and choose the sheet that holds the table."""
+
+import re
+from dataclasses import replace
+from typing import IO
+
+from app.errors import InvalidInput
+from app.notices import Notice
+from app.tabular.delimited import read_delimited
+from app.tabular.header import Recogniser, find_header
+from app.tabular.json_records import looks_like_json, read_json
+from app.tabular.options import ReadOptions
+from app.tabular.sheet import Sheet
+from app.tabular.source import Source, find_encoding
+from app.tabular.table import Table
+from app.tabular.workbook import looks_like_workbook, read_workbook
+
+_NOT_A_TABLE = re.compile(
+    rb"(?:\xef\xbb\xbf)?\s*(?:%PDF|\x89PNG|\xff\xd8\xff|PAR1|7z\xbc|Rar!|BZh\d|\xfd7zXZ"
+    rb"|SQLite format|<\?xml|<!doctype|<html|<table|MIME-Version:)",
+    re.IGNORECASE,
+)
+
+
+def read_sheets(content: bytes | IO[bytes], options: ReadOptions) -> list[Sheet]:
+    """Every sheet of a workbook, or the one that `options` names. Other files are one sheet."""
+    options.zone()  # a wrong name is refused even if no date turns out to need it
+    source = Source(content)
+    if looks_like_workbook(source):
+        sheets = read_workbook(source)
+        return [_named(sheets, options.sheet)] if options.sheet else sheets
+    if _NOT_A_TABLE.match(source.head):
+        raise InvalidInput(
+            "unsupported_format",
+            "The file is a web page, XML, a PDF or another format that is not read, whatever its "
+            "name says. Save it as CSV, xlsx, xls, ods or JSON.",
+        )
+    encoding, warnings = find_encoding(source, options.encoding)
+    if looks_like_json(source, encoding):
+        sheet = read_json(source, encoding, options.sheet)
+    else:
+        sheet = read_delimited(source, encoding, options.delimiter)
+    return [replace(sheet, warnings=warnings + sheet.warnings)]
+
+
+def read_table(
+    content: bytes | IO[bytes], options: ReadOptions, known: Recogniser = lambda header: False
+) -> Table:
+    """The file's table. `known` recognises headers, which helps to find their sheet and row."""
+    tables = [
+        Table(sheet, options, *header)
+        for sheet in read_sheets(content, options)
+        if (header := find_header(sheet, options, known))
+    ]
+    if not tables:
+        raise InvalidInput("empty_file", "The file is empty. Send a header and rows of data.")
+
+    def promise(table: Table) -> tuple[bool, bool, int, bool]:
+        recognised = sum(map(known, table.headers))
+        return not table.sheet.hidden, table.has_rows, recognised, len(table.headers) > 1
+
+    best = max(tables, key=promise)
+    others = [table for table in tables if table is not best and not table.sheet.hidden]
+    if others := [table for table in others if table.has_rows]:
+        names = ", ".join(f"'{table.sheet.name}'" for table in others)
+        message = f"Sheet '{best.sheet.name}' was read, but not {names}. Choose one with sheet=."
+        best.warn(Notice("other_sheets", message))
+    return best
+
+
+def _named(sheets: list[Sheet], name: str) -> Sheet:
+    for sheet in sheets:
+        if sheet.name.strip().casefold() == name.strip().casefold():
+            return sheet
+    if name in map(str, range(1, len(sheets) + 1)):
+        return sheets[int(name) - 1]
+    names = ", ".join(f"'{sheet.name}'" for sheet in sheets)
+    raise InvalidInput(
+        "unknown_sheet", f"The workbook has no sheet '{name}'. Set sheet= to one of: {names}."
+    )

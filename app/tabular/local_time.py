@@ -1,0 +1,76 @@
+"""Local clock times to UTC, across the nights when the clocks change."""
+
+from collections.abc import Callable, Hashable, Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
+
+from app.notices import Notice
+
+
+class LocalClock:
+    """Remembers each series' way through a repeated hour, which may span two batches."""
+
+    def __init__(self, zone: tzinfo, warn: Callable[[Notice], None]) -> None:
+        self._zone = zone
+        self._warn = warn
+        self._passing: dict[Hashable, tuple[datetime, bool]] = {}
+
+    def to_utc(
+        self, moments: list[datetime | None], rows: list[int], series: Sequence[Hashable] | None
+    ) -> list[datetime | None]:
+        """`series` says which rows are one log, whose order tells a repeated hour's two passes."""
+        instants = {moment: self._instants(moment) for moment in set(moments) if moment}
+        result = [instants[moment][0] if moment else None for moment in moments]
+        if all(first == second for first, second in instants.values()):
+            return result
+        latest: dict[Hashable, datetime] = {}
+        for index, moment in enumerate(moments):
+            if moment is None:
+                continue
+            first, second = instants[moment]
+            key = series[index] if series else None
+            if first != second:
+                self._warn(self._notice(rows[index], moment, first > second, bool(series)))
+            if first < second and series:
+                result[index] = self._next_in_series(key, first, second, latest.get(key))
+            latest[key] = first
+        return result
+
+    def _instants(self, moment: datetime) -> tuple[datetime, datetime]:
+        """The instant by the offset before a change of the clocks, and by the one after."""
+        if moment.tzinfo:
+            instant = moment.astimezone(UTC)
+            return instant, instant
+        # `combine` takes a third of the time of `replace`.
+        before = datetime.combine(moment, moment.time(), self._zone)
+        if self._zone is UTC:
+            return before, before
+        return before.astimezone(UTC), before.replace(fold=1).astimezone(UTC)
+
+    def _next_in_series(
+        self, key: Hashable, first: datetime, second: datetime, previous: datetime | None
+    ) -> datetime:
+        last, newest_first = self._passing.get(key, (None, False))
+        if last is None or abs(last - first) > timedelta(days=1):
+            newest_first = previous is not None and previous > second
+            instant = second if newest_first else first
+        elif newest_first:
+            instant = second if second < last else first
+        else:
+            instant = first if first > last else second
+        self._passing[key] = instant, newest_first
+        return instant
+
+    def _notice(self, row: int, moment: datetime, skipped: bool, in_series: bool) -> Notice:
+        subject = f"Row {row}: {moment:%Y-%m-%d %H:%M} in {self._zone}"
+        if skipped:
+            return Notice(
+                "skipped_local_time",
+                f"{subject} never happened, as the clocks went forward. Such times were read as "
+                "if the clocks had not changed yet. Check timezone.",
+            )
+        choice = "by the order of the rows" if in_series else "as the first of the two"
+        return Notice(
+            "repeated_local_time",
+            f"{subject} happened twice, as the clocks went back. Such times were read {choice}. "
+            "Write offsets to be exact.",
+        )

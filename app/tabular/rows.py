@@ -1,0 +1,102 @@
+"""Some rows of a table, converted a column at a time."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from app.errors import FieldError
+from app.tabular.cells import CellError, StoredNumber, clean_text, parse_flag
+from app.tabular.dates import at_time_of_day, parse_moment
+from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
+
+if TYPE_CHECKING:
+    from app.tabular.table import Table
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Parsed(Generic[T]):
+    """One value a row: None for an empty cell, and for one whose index is in `errors`."""
+
+    values: list[T | None]
+    errors: dict[int, FieldError]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Columns go by position, since headers repeat. `faults` are rows broken as a whole."""
+
+    table: "Table"
+    row_numbers: list[int]
+    grid: list[list[str]]
+    faults: dict[int, FieldError]
+
+    def __len__(self) -> int:
+        return len(self.grid)
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] for cells in self.grid]
+
+    def texts(self, column: int) -> list[str | None]:
+        return self._parse(column, clean_text).values
+
+    def flags(self, column: int) -> Parsed[bool]:
+        return self._parse(column, parse_flag)
+
+    def numbers(self, column: int) -> Parsed[float]:
+        conventions = self.table.conventions
+        if conventions.options.decimal != "comma":
+            mark_of = partial(conventions.decimal_mark, column)
+            if (values := parse_plain_numbers(self.cells(column), mark_of)) is not None:
+                return Parsed(values, {})
+        return self._parse(column, self._number_parser(column))
+
+    def hours(self, column: int) -> Parsed[float]:
+        return self._parse(column, partial(parse_hours, number=self._number_parser(column)))
+
+    def times(
+        self,
+        column: int,
+        time_column: int | None = None,
+        series: Sequence[Hashable] | None = None,
+    ) -> Parsed[datetime]:
+        """Instants in UTC. `series` gives each row's log, for the hour that autumn repeats."""
+        order_of = partial(self.table.conventions.date_order, column)
+        days = self._parse(column, lambda cell: parse_moment(cell, order_of))
+        moments, errors = days.values, days.errors
+        if time_column is not None:
+            for index, (day, cell) in enumerate(zip(moments, self.cells(time_column), strict=True)):
+                try:
+                    moments[index] = at_time_of_day(day, cell) if day else None
+                except CellError as error:
+                    moments[index], errors[index] = None, self.error(index, time_column, str(error))
+        return Parsed(self.table.clock.to_utc(moments, self.row_numbers, series), errors)
+
+    def error(self, index: int, column: int, message: str) -> FieldError:
+        return FieldError(message, row=self.row_numbers[index], column=self.table.headers[column])
+
+    def _number_parser(self, column: int) -> Callable[[str], float | None]:
+        conventions = self.table.conventions
+        mark_of = partial(conventions.decimal_mark, column)
+        return partial(parse_number, mark_of=mark_of, stated=conventions.options.decimal)
+
+    def _parse(self, column: int, parse: Callable[[str], T | None]) -> Parsed[T]:
+        """Cells repeat a great deal, so each distinct one is parsed once."""
+        values: list[T | None] = []
+        errors = {}
+        seen: dict[str, T | None] = {}
+        for cell in self.cells(column):
+            try:
+                if type(cell) is StoredNumber:  # equal to its text, but not always in meaning
+                    value = parse(cell)
+                elif cell in seen:
+                    value = seen[cell]
+                else:
+                    value = seen[cell] = parse(cell)
+            except CellError as error:
+                value, errors[len(values)] = None, self.error(len(values), column, str(error))
+            values.append(value)
+        return Parsed(values, errors)

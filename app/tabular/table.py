@@ -1,0 +1,175 @@
+"""A sheet's rows under its header, without the blank rows, totals and footers of a report."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from app.errors import FieldError
+from app.notices import Notice
+from app.tabular import limits
+from app.tabular.cells import clean_text, quoted, trim
+from app.tabular.conventions import Conventions
+from app.tabular.delimited import SPACE, WIDE_SPACE
+from app.tabular.header import SAMPLE_ROWS, filled_lines, is_blank, is_value
+from app.tabular.local_time import LocalClock
+from app.tabular.options import ReadOptions
+from app.tabular.rows import Rows
+from app.tabular.sheet import Line, Sheet
+
+# Small enough that no single call on a batch keeps other threads waiting.
+_BATCH_CELLS = 40_000
+_TOTAL_WORDS = r"(?:grand |sub-? ?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?"
+_TOTAL = re.compile(
+    rf"(?:{_TOTAL_WORDS})(?: g[eé]n[eé]ral| geral| costs?)?[\s:]*(?:\(.*\)|\d+)?"
+    r"|.+ total|[合总]计|\*+",
+    re.IGNORECASE,
+)
+_FOOTER = re.compile(
+    r"\W*(?:\d+ (?:rows?|records?|items?)\b|end of (?:report|list|file|data)|page \d+|seite \d+"
+    r"|(?:report )?(?:generated|printed|exported|created) (?:on|at|by|from|\d)|source:|notes?:"
+    r"|(?:total|number of) (?:rows|records))",
+    re.IGNORECASE,
+)
+
+
+class Table:
+    """Rows are read from the sheet on demand, so a table of any length takes little memory."""
+
+    def __init__(
+        self, sheet: Sheet, options: ReadOptions, headers: Sequence[str], header_row: int
+    ) -> None:
+        self.sheet = sheet
+        self.header_row = header_row
+        self._warnings = {notice.code: notice for notice in sheet.warnings}
+        sample = [cells for _, cells in islice(filled_lines(sheet, header_row), SAMPLE_ROWS)]
+        self.has_rows = bool(sample)
+        names = [" ".join(trim(header).split()) for header in headers]
+        self._written_width = len(names)
+        self._spaced = sheet.delimiter in (SPACE, WIDE_SPACE)
+        width = len(names) if options.columns or self._spaced else _width(names, sample, sheet)
+        limits.check_count(width, limits.MAX_COLUMNS, "columns")
+        self._names = (names + [""] * width)[:width]
+        self.headers = [name or f"column_{at + 1}" for at, name in enumerate(self._names)]
+        self.conventions = Conventions(options, sheet.delimiter, self.headers, self._data)
+        self.clock = LocalClock(options.zone(), self.warn)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Complete only once the rows have been read and their columns converted."""
+        return list(self._warnings.values())
+
+    def warn(self, notice: Notice) -> None:
+        """Keep the first warning of each code: a fault of a kind is usually on many rows."""
+        self._warnings.setdefault(notice.code, notice)
+
+    def is_named(self, column: int) -> bool:
+        return bool(self._names[column])
+
+    def load(self) -> Rows:
+        most = min(limits.MAX_LOADED_ROWS, limits.MAX_LOADED_CELLS // max(len(self.headers), 1))
+        lines = list(islice(self._data(), most + 1))
+        limits.check_count(len(lines), most, "rows")
+        return self._rows(lines)
+
+    def batches(self) -> Iterator[Rows]:
+        lines = self._data()
+        while batch := list(islice(lines, _BATCH_CELLS // max(len(self.headers), 1))):
+            yield self._rows(batch)
+
+    def _data(self) -> Iterator[Line]:
+        width = len(self.headers)
+        first_name = self._names[0] if width else ""
+        held: Line | None = None  # a full row is a total only if it is the last
+        for line in self.sheet.lines():
+            number, cells = line
+            if number <= self.header_row:
+                continue
+            # The quick test that nearly every row passes.
+            plain = len(cells) == width > 1 and cells[0][:1].isalnum() and "" not in cells
+            if not plain and (is_blank(cells) or self._is_summary(line)):
+                continue
+            if cells[0].strip() == first_name and self._repeats_header(cells):
+                continue
+            if held:
+                yield held
+            held = line
+        if held and not self._is_summary(held):
+            yield held
+
+    def _repeats_header(self, cells: list[str]) -> bool:
+        return any(self._names) and all(
+            name == " ".join(trim(cell).split())
+            for name, cell in zip(self._names, cells, strict=False)
+        )
+
+    def _is_summary(self, line: Line) -> bool:
+        number, cells = line
+        if self.sheet.keys is not None:
+            return False
+        label = next((trim(cell) for cell in cells if cell.strip()), "")
+        total, footer = _TOTAL.fullmatch(label), _FOOTER.match(label)
+        if not (total or footer):
+            return False
+        rest = [text for cell in cells if (text := clean_text(cell))][1:]
+        if rest and not (total and all(map(_is_amount, rest))):
+            return False
+        message = (
+            f"Row {number} ({quoted(label)}) is a total or a footer. It and any others like it "
+            "were left out."
+        )
+        self.warn(Notice("totals_row", message))
+        return True
+
+    def _rows(self, lines: list[Line]) -> Rows:
+        width = len(self.headers)
+        grid = [cells for _, cells in lines]
+        faults = {}
+        for index, (number, cells) in enumerate(lines):
+            if len(cells) != width:
+                grid[index] = (cells + [""] * width)[:width]
+                if message := self._misfit(number, cells):
+                    faults[index] = FieldError(message, row=number)
+        return Rows(self, [number for number, _ in lines], grid, faults)
+
+    def _misfit(self, number: int, cells: list[str]) -> str | None:
+        """Why a row of the wrong length cannot be trusted, if it cannot."""
+        width = len(self.headers)
+        if self._spaced:
+            return (
+                f"The row has {len(cells)} values for {width} columns. Where spaces split the "
+                "columns, write NA for a missing value and quote text that holds spaces."
+            )
+        if extra := next(filter(None, map(clean_text, cells[width:])), None):
+            return (
+                f"The row has {quoted(extra)} beyond the last named column, so its cells may be "
+                "shifted. Quote any cell that holds the delimiter, or name the column."
+            )
+        if self.sheet.delimiter and len(cells) < min(width, self._written_width):
+            message = (
+                f"Row {number} has {len(cells)} cells for {width} columns. In it and any other "
+                "short rows, the last columns were taken as empty."
+            )
+            self.warn(Notice("short_rows", message))
+        return None
+
+
+def _is_amount(text: str) -> bool:
+    """A number or a duration, and not a date."""
+    return is_value(text) and not re.match(r"\d+([-/.])\d\d?\1\d", text)
+
+
+def _width(names: list[str], sample: list[list[str]], sheet: Sheet) -> int:
+    """Up to the last name, and on over nameless columns that are in common use.
+
+    A value that only the odd row has beyond the names is the mark of a shifted row. So is any
+    value for which the header of a text file has no cell at all.
+    """
+    named = max((at + 1 for at, name in enumerate(names) if name), default=0)
+    widest = len(names) if sheet.delimiter else max(map(len, sample), default=0)
+    if not named:
+        return max(widest, len(names))
+    for column in reversed(range(named, min(widest, limits.MAX_COLUMNS + 1))):
+        used = sum(len(cells) > column and bool(cells[column].strip()) for cells in sample)
+        if used > len(sample) / 2 or used >= max(3, len(sample) / 5):
+            return column + 1
+    return named

@@ -1,0 +1,107 @@
+"""Workbooks: xlsx, xlsb, xls and ods."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from app.errors import InvalidInput, TooLarge
+from app.tabular import limits
+from app.tabular.cells import StoredNumber
+from app.tabular.sheet import Line, MergedRange, Sheet
+from app.tabular.source import Source
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, and any workbook with a password
+_PROGRAM = Path(__file__).with_name("workbook_process.py")
+
+
+def looks_like_workbook(source: Source) -> bool:
+    return source.head.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_workbook(source: Source) -> list[Sheet]:
+    limits.check_bytes(source.size, limits.MAX_WORKBOOK_BYTES, "The workbook")
+    with tempfile.NamedTemporaryFile() as file, tempfile.TemporaryFile() as output:
+        with source.open() as stream:
+            shutil.copyfileobj(stream, file)
+        file.flush()
+        if source.head.startswith(_ZIP):
+            _check_unpacked_size(file)
+        _convert(file.name, output)
+        limits.check_bytes(output.seek(0, 2), limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
+        output.seek(0)
+        return list(_sheets(output))
+
+
+def _check_unpacked_size(file: IO[bytes]) -> None:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
+        raise _unreadable() from error
+    limits.check_bytes(size, limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
+
+
+def _convert(path: str, output: IO[bytes]) -> None:
+    # -P keeps this folder, whose numbers.py would hide Python's own, off the import path.
+    command = [sys.executable, "-P", str(_PROGRAM), path, str(limits.MAX_WORKBOOK_MEMORY)]
+    try:
+        done = subprocess.run(
+            command, stdout=output, stderr=subprocess.PIPE, timeout=limits.MAX_WORKBOOK_SECONDS
+        )
+    except subprocess.TimeoutExpired as error:
+        raise _too_large() from error
+    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+        raise _too_large()
+    if done.returncode:
+        raise _unreadable()
+
+
+def _too_large() -> TooLarge:
+    return TooLarge(
+        "file_too_large",
+        "The workbook spans too many cells. Delete any stray cells far from the table, "
+        "or save the sheet as CSV.",
+    )
+
+
+def _unreadable() -> InvalidInput:
+    return InvalidInput(
+        "unreadable_file",
+        "The file cannot be opened as a workbook: it is damaged, has a password, or is another "
+        "kind of archive. Save it as xlsx or CSV without a password; compress only with gzip.",
+    )
+
+
+def _sheets(output: IO[bytes]) -> Iterator[Sheet]:
+    """Rows stay encoded until they are read: as objects they take ten times the memory."""
+    sheets: list[tuple[bytes, list[bytes]]] = []
+    for line in output:
+        if line.startswith(b"{"):
+            sheets.append((line, []))
+        else:
+            sheets[-1][1].append(line)
+    for heading, rows in sheets:
+        about = json.loads(heading)
+        merged = tuple(
+            MergedRange(top + 1, bottom + 1, left, right)
+            for (top, left), (bottom, right) in about["merged"] or ()
+        )
+        yield Sheet(partial(_lines, rows), about["name"], about["hidden"], merged)
+
+
+def _lines(rows: list[bytes]) -> Iterator[Line]:
+    for row in rows:
+        number, *values = json.loads(row)
+        yield number, [value if isinstance(value, str) else _as_text(value) for value in values]
+
+
+def _as_text(value: float) -> str:
+    return str(value).upper() if isinstance(value, bool) else StoredNumber.of(value)
