@@ -1,0 +1,119 @@
+"""Who may call what.
+
+The caller is identified in middleware, before any body is read. The role that a route needs is
+checked by a dependency, once the route is known.
+"""
+
+import asyncio
+import ipaddress
+import time
+from typing import Annotated
+from urllib.parse import urlsplit
+
+import anyio
+from fastapi import Depends, Request
+from fastapi.routing import APIRoute
+from fastapi.security import HTTPBearer
+from sqlalchemy import Engine
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from app.api.dependencies import ROLE_FIELD
+from app.db.database import new_session
+from app.errors import Forbidden, Unauthenticated
+from app.services.keys import KEYRING_SECONDS, Keyring, Role, digest_of, load_keyring
+from app.settings import Settings
+
+_GUARDED_PATHS = ("/v1", "/metrics")
+# Gives /docs its Authorize button.
+_bearer = HTTPBearer(auto_error=False, description="A key from `wearout keys create`.")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+class Gate:
+    """Middleware that puts the caller's role in the scope, or refuses the request."""
+
+    def __init__(self, app: ASGIApp, engine: Engine, settings: Settings, public: bool) -> None:
+        self.app = app
+        self.engine = engine
+        self.origins = settings.cors_origins
+        self.fixed_digest = settings.api_key and digest_of(settings.api_key.get_secret_value())
+        self.always_locked = public or bool(self.fixed_digest)
+        self.lookup: asyncio.Future[Keyring] | None = None
+        self.looked_up_at = 0.0
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and scope["path"].startswith(_GUARDED_PATHS):
+            scope["role"] = await self._identify(Headers(scope=scope))
+        await self.app(scope, receive, send)
+
+    async def _identify(self, headers: Headers) -> Role:
+        scheme, _, key = headers.get("authorization", "").partition(" ")
+        digest = digest_of(key.strip()) if scheme.lower() == "bearer" else None
+        if digest and digest == self.fixed_digest:
+            return Role.ADMIN
+        keyring = await self._keyring()
+        if not (keyring.locked or self.always_locked):
+            self._refuse_other_sites(headers)
+            return Role.ADMIN
+        if digest is None:
+            raise Unauthenticated("key_required", "Send a key: Authorization: Bearer KEY.")
+        if digest not in keyring.roles_by_digest:
+            raise Unauthenticated("key_invalid", "The key is unknown or revoked. Ask for another.")
+        return keyring.roles_by_digest[digest]
+
+    async def _keyring(self) -> Keyring:
+        """Requests that come close together share one look-up, and its failure too."""
+        if self.lookup is None or time.monotonic() - self.looked_up_at > KEYRING_SECONDS:
+            self.looked_up_at = time.monotonic()
+            self.lookup = asyncio.ensure_future(anyio.to_thread.run_sync(self._load_keyring))
+        lookup = self.lookup
+        try:
+            return lookup.result() if lookup.done() else await asyncio.shield(lookup)
+        except Exception:
+            self.lookup = None
+            raise
+
+    def _load_keyring(self) -> Keyring:
+        with new_session(self.engine) as session:
+            return load_keyring(session)
+
+    def _refuse_other_sites(self, headers: Headers) -> None:
+        """With no key to ask for, keep out web pages, which can also reach loopback."""
+        host = headers.get("host", "")
+        try:
+            host_name = urlsplit(f"//{host}").hostname or ""
+        except ValueError:
+            host_name = ""
+        if not is_loopback(host_name):
+            raise Forbidden(
+                "foreign_host",
+                "Without a key the service answers only as localhost. Create one with: "
+                "wearout keys create",
+            )
+        origin = headers.get("origin")
+        if origin is not None and origin not in (f"http://{host}", *self.origins):
+            raise Forbidden(
+                "foreign_origin",
+                "Pages of another site may not call the service. Name the site in "
+                "WEAROUT_CORS_ORIGINS.",
+            )
+
+
+def role_needed(route: APIRoute) -> Role:
+    usual = Role.READ if route.methods == {"GET"} else Role.WRITE
+    return Role((route.openapi_extra or {}).get(ROLE_FIELD, usual))
+
+
+async def check_role(request: Request, _key: Annotated[object, Depends(_bearer)]) -> None:
+    held, needed = request.scope["role"], role_needed(request.scope["route"])
+    if not held.includes(needed):
+        raise Forbidden(
+            "role_too_low", f"This needs a key with the role {needed}; yours has {held}."
+        )

@@ -1,0 +1,93 @@
+"""The commands that keep running: `wearout serve` and `wearout worker`."""
+
+import socket
+from contextlib import ExitStack
+from typing import Annotated
+
+import typer
+from sqlalchemy import Engine
+
+from app.cli.common import DataDir, migrated_database, start_command
+from app.cli.supervisor import follow_supervisor, supervised_worker
+from app.db.database import new_session
+from app.db.embedded import default_data_dir
+from app.errors import SetupError
+from app.services.keys import load_keyring
+
+_SHUTDOWN_SECONDS = 10
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="Any but loopback needs a key.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    data_dir: DataDir = None,
+    demo: Annotated[bool, typer.Option("--demo", help="Load a simulated plant.")] = False,
+    no_worker: Annotated[bool, typer.Option("--no-worker", help="Run no jobs here.")] = False,
+) -> None:
+    """Serve the API, the dashboard and /docs."""
+    # Imported here so that the other commands start quickly.
+    import uvicorn
+
+    from app.api.access import is_loopback
+    from app.api.application import create_app
+
+    settings = start_command(data_dir)
+    settings.data_dir = settings.data_dir or default_data_dir(demo)
+    public = not is_loopback(host)
+    with ExitStack() as stack:
+        engine = stack.enter_context(migrated_database(settings))
+        if public and not settings.api_key:
+            _require_stored_key(engine, host)
+        listener = stack.enter_context(_bind(host, port))
+        if not no_worker:
+            stack.enter_context(supervised_worker(engine))
+        config = uvicorn.Config(
+            create_app(engine, settings, public),
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+        )
+        listener.listen()
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        print(f"Dashboard: {address}/\nAPI:       {address}/docs", flush=True)
+        uvicorn.Server(config).run(sockets=[listener])
+
+
+def worker(
+    data_dir: DataDir = None,
+    supervised: Annotated[bool, typer.Option("--supervised", hidden=True)] = False,
+) -> None:
+    """Run background jobs. Any number of workers can share a database."""
+    from app.jobs.worker import run_worker
+
+    settings = start_command(data_dir)
+    if supervised:
+        follow_supervisor()
+    with migrated_database(settings) as engine:
+        run_worker(engine)
+
+
+def _require_stored_key(engine: Engine, host: str) -> None:
+    with new_session(engine) as session:
+        if not load_keyring(session).roles_by_digest:
+            raise SetupError(
+                "key_required",
+                f"Listening on {host} would open the data to other machines. First set "
+                "WEAROUT_API_KEY, or run: wearout keys create NAME --role admin",
+            )
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        listener.close()
+        raise SetupError(
+            "cannot_listen",
+            f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --port.",
+        ) from error
+    return listener

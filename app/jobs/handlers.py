@@ -1,0 +1,9 @@
+"""The service function that does each kind of job: `(session, progress, **arguments)`.
+
+They are named rather than imported, so that an idle worker does not hold torch in memory.
+"""
+
+HANDLERS = {
+    "rul.train": "app.services.rul.training:train_model",
+    "inspections.surrogate": "app.services.inspections.surrogate:train_surrogate",
+}

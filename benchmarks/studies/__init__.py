@@ -1,0 +1,1 @@
+"""Slow studies of accuracy. Run one with `python -m benchmarks.studies.NAME`."""
