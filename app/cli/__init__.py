@@ -14,7 +14,7 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (serve.serve, serve.worker, data.migrate):
+for command in (serve.serve, serve.worker, data.migrate, data.backup, data.restore):
     cli.command()(command)
 cli.add_typer(keys.cli, name="keys")
 

@@ -29,6 +29,10 @@ def default_data_dir(demo: bool = False) -> Path:
     return Path("/var/lib", name) if os.geteuid() == 0 else platformdirs.user_data_path(name)
 
 
+def has_database(data_dir: Path) -> bool:
+    return os.path.lexists(data_dir.expanduser() / "postgres")
+
+
 @dataclass(frozen=True)
 class DataFolder:
     path: Path
@@ -116,7 +120,7 @@ class DataFolder:
                 f"{self.path} because {closed} is closed to it. Give a --data-dir elsewhere, such "
                 f"as {default_data_dir()}, or run: chmod o+x '{closed}'",
             )
-        foreign = not self.account and os.path.exists(self.cluster)  # noqa: PTH110 (never raises)
+        foreign = not self.account and has_database(self.path)
         if not os.access(self.path, os.W_OK) or (foreign and not os.access(self.cluster, os.W_OK)):
             raise SetupError(
                 "data_dir_unusable",

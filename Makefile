@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+# Pass options on with ARGS, as in: make run ARGS="--port 9000"
+.PHONY: demo run install test lint bench
+
+demo: .venv/.runtime
+	$(BIN)/wearout serve --demo $(ARGS)
+
+run: .venv/.runtime
+	$(BIN)/wearout serve $(ARGS)
+
+install: .venv/.checks
+
+test: .venv/.checks
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/.checks
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.checks
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wearout needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/.runtime: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv. The first time takes a few minutes."
+	$(PIP) --editable .
+	@touch $@
+
+.venv/.checks: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv, with the checks. The first time takes a few minutes."
+	$(PIP) --editable '.[dev]'
+	@touch .venv/.runtime $@
