@@ -1,4 +1,4 @@
-"""What routes ask for by type: a database session, and the page of a list."""
+"""What routes ask for by type: a database session, the page of a list, the caller's rights."""
 
 from collections.abc import AsyncIterator
 from typing import Annotated
@@ -45,7 +45,13 @@ async def _page(
     return PageRequest(limit, cursor)
 
 
+async def _may_write(request: Request) -> bool:
+    return request.scope["role"].includes(Role.WRITE)
+
+
 # Function scope commits before the answer is sent. The limit makes requests wait their turn on
 # the event loop, not in threads that those with a connection need in order to finish.
 DbSession = Annotated[Session, Depends(_transaction, scope="function", max_concurrency=POOL_SIZE)]
 Paging = Annotated[PageRequest, Depends(_page)]
+# For an analysis that any key may ask for, and that keeps its result if the caller may write.
+MayWrite = Annotated[bool, Depends(_may_write)]
