@@ -1,3 +1,140 @@
-from fastapi import APIRouter
+from datetime import datetime
+from typing import Annotated, Self
 
-router = APIRouter(tags=["events"])
+from fastapi import APIRouter, Query
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+
+from app.api.dependencies import DbSession, Paging
+from app.api.models import (
+    Batch,
+    BatchResult,
+    Id,
+    Name,
+    Page,
+    RequestModel,
+    ResponseModel,
+    Text,
+    Timestamp,
+)
+from app.api.records import ByBranch, ByComponent, ByEquipment, ByType, CreateMissing, OptionalName
+from app.db.tables.events import EventKind
+from app.services.events import EventRecord, browsing, store_events
+from app.services.events.browsing import EventFilter, EventOrder
+from app.services.events.storing import LARGEST_AMOUNT
+
+router = APIRouter(prefix="/events", tags=["events"])
+
+_KINDS = "`failure`, `replacement` (a planned renewal) or `service` (renews nothing)."
+
+
+class EventFields(RequestModel):
+    at: Timestamp | None = Field(None, description="When it happened.")
+    usage: float | None = Field(
+        None, ge=0, le=LARGEST_AMOUNT, description="The equipment's cumulative meter at the time."
+    )
+    component: OptionalName = Field(None, description="Null is the equipment as a whole.")
+    failure_mode: OptionalName = Field(None, description="How it failed, such as `leak`.")
+    description: Annotated[Text, AfterValidator(lambda text: text.strip() or None)] | None = None
+    downtime_hours: float | None = Field(None, ge=0, le=LARGEST_AMOUNT)
+    cost: float | None = Field(
+        None, ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT, description="Negative for a credit."
+    )
+    external_id: OptionalName = Field(
+        None, description="The work order's number. Sending it again replaces the event."
+    )
+
+
+class EventItem(EventFields):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "equipment": "P-101",
+                    "at": "2024-05-31T14:00:00Z",
+                    "kind": "service",
+                    "description": "Greased the bearings",
+                    "external_id": "WO-90001",
+                }
+            ]
+        }
+    )
+
+    equipment: Name = Field(description="The equipment's tag.")
+    kind: EventKind = Field(description=_KINDS)
+
+    @model_validator(mode="after")
+    def _has_clock(self) -> Self:
+        if self.at is None and self.usage is None:
+            raise ValueError("Give `at`, `usage` or both")
+        return self
+
+
+class EventChange(EventFields):
+    """A field left out keeps its value; null clears it."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"description": "Seen on rounds"}]})
+
+    equipment: Name = Field(default_factory=str, description="Moves the event to this tag.")
+    kind: EventKind = Field(default_factory=lambda: "service", description=_KINDS)
+
+
+class Event(ResponseModel):
+    id: int
+    equipment: str
+    at: datetime | None
+    usage: float | None
+    kind: EventKind
+    component: str | None
+    failure_mode: str | None
+    description: str | None
+    downtime_hours: float | None
+    cost: float | None
+    external_id: str | None
+    import_id: int | None = Field(description="The import that last wrote it, if one did.")
+
+
+@router.post("", summary="Add or update events")
+def upsert_events(
+    session: DbSession, batch: Batch[EventItem], create_missing: CreateMissing = False
+) -> BatchResult:
+    """All or nothing. An event is known by equipment and `external_id`, else by its content."""
+    events = [EventRecord(**vars(item)) for item in batch.items]
+    return BatchResult.model_validate(store_events(session, events, create_missing))
+
+
+@router.get("", summary="List events")
+def list_events(
+    session: DbSession,
+    page: Paging,
+    equipment: ByEquipment = None,
+    type: ByType = None,
+    under: ByBranch = None,
+    component: ByComponent = None,
+    kind: Annotated[EventKind | None, Query(description="Only this kind.")] = None,
+    failure_mode: Annotated[Name | None, Query(description="Only this mode.")] = None,
+    external_id: Annotated[Name | None, Query(description="Only this work order.")] = None,
+    import_id: Annotated[Id | None, Query(description="Only what this import wrote.")] = None,
+    since: Annotated[Timestamp | None, Query(description="At or after this time.")] = None,
+    until: Annotated[Timestamp | None, Query(description="At or before this time.")] = None,
+    order: Annotated[EventOrder, Query(description="As stored, or by time.")] = "stored",
+) -> Page[Event]:
+    which = EventFilter(
+        equipment, type, under, kind, component, failure_mode, external_id, import_id, since, until
+    )
+    return Page[Event].model_validate(browsing.list_events(session, which, order, page))
+
+
+@router.get("/{id}", summary="Read an event")
+def read_event(session: DbSession, id: Id) -> Event:
+    return Event.model_validate(browsing.read_event(session, id))
+
+
+@router.patch("/{id}", summary="Change an event")
+def update_event(session: DbSession, id: Id, change: EventChange) -> Event:
+    changes = change.model_dump(exclude_unset=True)
+    return Event.model_validate(browsing.update_event(session, id, changes))
+
+
+@router.delete("/{id}", summary="Delete an event", status_code=204)
+def delete_event(session: DbSession, id: Id) -> None:
+    browsing.delete_event(session, id)

@@ -1,3 +1,130 @@
-from fastapi import APIRouter
+from typing import Annotated, Any, Literal, Self
 
-router = APIRouter(tags=["strategies"])
+from fastapi import APIRouter, Query
+from pydantic import ConfigDict, Field
+
+from app.api.dependencies import DbSession, Paging
+from app.api.models import Batch, BatchResult, Id, Name, Page, RequestModel, ResponseModel
+from app.api.records import ByComponent, ByType, OptionalName
+from app.db.tables import strategies as table
+from app.db.tables.strategies import Consequence
+from app.services import strategies
+
+router = APIRouter(prefix="/strategies", tags=["strategies"])
+
+Clock = Literal["calendar", "usage"]
+Positive = Annotated[float, Field(ge=1e-9, le=1e15)]
+Fraction = Annotated[float, Field(ge=1e-9, lt=1)]
+
+
+class StrategyCosts(RequestModel):
+    planned: Positive = Field(description="Of one planned replacement.")
+    failure: Positive = Field(description="Of one failure, with the repair and lost production.")
+
+
+class StrategyChange(RequestModel):
+    """A field left out keeps its value; null clears it."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"max_failure_probability": 0.1}]})
+
+    type: Name = Field(default_factory=str, description="The type of equipment.")
+    component: OptionalName = Field(
+        None, description="Null is the whole machine, and any component without a strategy."
+    )
+    costs: StrategyCosts | None = None
+    max_failure_probability: Fraction = Field(
+        0.1, description="The accepted chance of failing before a planned replacement."
+    )
+    clock: Clock | None = Field(
+        None, description="Plan in days or by the meter. Null lets the records decide."
+    )
+    pf_interval: Positive | None = Field(
+        None, description="From a detectable fault to failure, on that clock."
+    )
+    consequence: Consequence = Field("operational", description="The worst a failure does.")
+    hidden: bool = Field(False, description="A failure goes unnoticed in normal running.")
+    max_unavailability: Fraction | None = Field(
+        None, description="The share of time that a hidden function may be failed."
+    )
+
+    def as_columns(self, exclude_unset: bool) -> dict[str, Any]:
+        values = self.model_dump(exclude_unset=exclude_unset)
+        if "costs" in values:
+            costs = values.pop("costs") or {}
+            values |= {"planned_cost": costs.get("planned"), "failure_cost": costs.get("failure")}
+        return values
+
+
+class StrategyItem(StrategyChange):
+    """Replaces the whole strategy of its type and component."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"type": "mixer", "component": "seal", "costs": {"planned": 400, "failure": 5000}}
+            ]
+        }
+    )
+
+    type: Name = Field(description="The type of equipment.")
+
+
+class StoredCosts(ResponseModel):
+    planned: float
+    failure: float
+
+
+class Strategy(ResponseModel):
+    id: int
+    type: str
+    component: str | None
+    costs: StoredCosts | None = None
+    max_failure_probability: float
+    clock: Clock | None
+    pf_interval: float | None
+    consequence: Consequence
+    hidden: bool
+    max_unavailability: float | None
+
+    @classmethod
+    def of(cls, row: table.Strategy) -> Self:
+        strategy = cls.model_validate(row)
+        if row.planned_cost is not None and row.failure_cost is not None:
+            strategy.costs = StoredCosts(planned=row.planned_cost, failure=row.failure_cost)
+        return strategy
+
+
+@router.put("", summary="Add or replace strategies, by type and component")
+def upsert_strategies(session: DbSession, batch: Batch[StrategyItem]) -> BatchResult:
+    items = [item.as_columns(exclude_unset=False) for item in batch.items]
+    return BatchResult.model_validate(strategies.upsert_strategies(session, items))
+
+
+@router.get("", summary="List strategies")
+def list_strategies(
+    session: DbSession,
+    page: Paging,
+    type: ByType = None,
+    component: ByComponent = None,
+    equipment: Annotated[Name | None, Query(description="Only those of this tag's type.")] = None,
+) -> Page[Strategy]:
+    listing = strategies.list_strategies(session, page, type, component, equipment)
+    return Page[Strategy](
+        items=[Strategy.of(row) for row in listing.items], next_cursor=listing.next_cursor
+    )
+
+
+@router.get("/{id}", summary="Read a strategy")
+def read_strategy(session: DbSession, id: Id) -> Strategy:
+    return Strategy.of(strategies.get_strategy(session, id))
+
+
+@router.patch("/{id}", summary="Change a strategy")
+def update_strategy(session: DbSession, id: Id, change: StrategyChange) -> Strategy:
+    changes = change.as_columns(exclude_unset=True)
+    return Strategy.of(strategies.update_strategy(session, id, changes))
+
+
+@router.delete("/{id}", summary="Delete a strategy", status_code=204)
+def delete_strategy(session: DbSession, id: Id) -> None:
+    session.delete(strategies.get_strategy(session, id, lock=True))

@@ -1,0 +1,116 @@
+"""The options of an import, in a query and in a saved mapping."""
+
+import re
+from typing import Annotated, Any, Literal, get_args
+
+from fastapi import Depends, Query
+from pydantic import BaseModel, Field, StringConstraints
+
+from app.api.models import WITHOUT_NUL, Name, RequestModel
+from app.db.tables.events import EventKind
+from app.errors import FieldError, InvalidInput
+from app.services.imports.options import ImportOptions, KindOrSkip
+from app.tabular import DateOrder, DecimalMark
+
+Entry = Annotated[str, StringConstraints(max_length=2000, pattern=WITHOUT_NUL)]
+MAX_ENTRIES = 2000
+
+_KINDS = get_args(KindOrSkip)
+_AFTER_KIND = re.compile("|".join(f"(?<=:{kind})," for kind in _KINDS))
+
+
+class FileOptions(BaseModel):
+    """What a query and a saved mapping spell alike."""
+
+    kind: EventKind | None = Field(None, description="One kind for all events in the file.")
+    type: Name | None = Field(None, description="One type for all equipment in the file.")
+    preset: Name | None = Field(
+        None, description="The source's name in GET /v1/imports/presets, or `none`. Else detected."
+    )
+    observed_until: Name | None = Field(
+        None,
+        description="How far the file vouches for its equipment: `file_end` (the default), "
+        "`last_record` (each machine's own), `now` or a date.",
+    )
+    observed_from: Name | None = Field(None, description="When failures began to be recorded.")
+    on_error: Literal["reject", "skip"] | None = Field(
+        None, description="`reject` (the default) refuses a file with bad rows; `skip` lists them."
+    )
+    date_order: DateOrder | None = Field(None, description="Settles dates such as 01/02/2024.")
+    timezone: Name | None = Field(
+        None, description="For times without an offset, such as Europe/Berlin. Else UTC."
+    )
+    encoding: Name | None = Field(None, description="Such as cp1250. Else detected.")
+    sheet: Name | None = Field(None, description="The sheet of a workbook.")
+    decimal: DecimalMark | None = Field(None, description="Settles numbers such as 1.234.")
+    delimiter: Entry | None = Field(None, description="One character, `tab` or `space`.")
+    header_row: int | None = Field(
+        None, ge=0, le=1_000_000, description="The header's row number; 0 if there is none."
+    )
+    columns: Annotated[str, Field(max_length=20_000, pattern=WITHOUT_NUL)] | None = Field(
+        None, description="Names for the columns, split by commas, for a file without a header."
+    )
+
+    def to_options(self, **others: Any) -> ImportOptions:
+        values = {name: getattr(self, name) for name in FileOptions.model_fields}
+        values["columns"] = tuple(map(str.strip, self.columns.split(","))) if self.columns else None
+        return ImportOptions(**values, **others)
+
+
+class ImportQuery(FileOptions, RequestModel):
+    map: list[Entry] = Field(
+        [],
+        max_length=MAX_ENTRIES,
+        description="`FIELD:COLUMN`, where a header is not recognised. `FIELD:` reads none.",
+    )
+    kinds: list[Entry] = Field(
+        [],
+        max_length=MAX_ENTRIES,
+        description="`CODE:KIND` for each work type. KIND is failure, replacement, service or "
+        "skip; the code `*` is every other code.",
+    )
+    dry_run: bool = Field(False, description="Show what would happen, and store nothing.")
+    mapping: Name | None = Field(None, description="Take options not given here from this name.")
+    save_as: Name | None = Field(None, description="Save this import's options under this name.")
+
+
+async def _options(query: Annotated[ImportQuery, Query()]) -> ImportOptions:
+    kinds = (part for entry in query.kinds for part in _AFTER_KIND.split(entry))
+    return query.to_options(
+        map=_as_dict("map", [_split_map(entry) for entry in query.map]),
+        kinds=_as_dict("kinds", [_split_kind(entry) for entry in kinds]),
+        dry_run=query.dry_run,
+        mapping=query.mapping,
+        save_as=query.save_as,
+    )
+
+
+def _split_map(entry: str) -> tuple[str, str]:
+    field, colon, column = entry.partition(":")
+    if not colon:
+        raise _invalid("map", f"Write map={entry} as FIELD:COLUMN, such as map=equipment:Asset.")
+    return field.strip(), column.strip()
+
+
+def _split_kind(entry: str) -> tuple[str, str]:
+    code, colon, kind = entry.rpartition(":")
+    if not colon or kind.strip().lower() not in _KINDS:
+        raise _invalid(
+            "kinds", f"Write kinds={entry} as CODE:KIND, with one of {', '.join(_KINDS)} as KIND."
+        )
+    return code.strip(), kind.strip().lower()
+
+
+def _as_dict(option: str, pairs: list[tuple[str, str]]) -> dict[str, str]:
+    result: dict[str, str] = {}
+    for key, value in pairs:
+        if result.setdefault(key, value) != value:
+            raise _invalid(option, f"{option} gives {key!r} two meanings. Keep one.")
+    return result
+
+
+def _invalid(option: str, message: str) -> InvalidInput:
+    return InvalidInput("invalid_option", message, [FieldError(message, field=option)])
+
+
+Options = Annotated[ImportOptions, Depends(_options)]

@@ -1,0 +1,36 @@
+"""What happened to equipment: failures, planned replacements and service."""
+
+from datetime import datetime
+from typing import Literal
+
+from sqlalchemy import CheckConstraint, ForeignKey, Index, Text, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.base import Base, PrimaryKey
+
+EventKind = Literal["failure", "replacement", "service"]
+
+
+class Event(Base):
+    __tablename__ = "events"
+    __table_args__ = (
+        UniqueConstraint("equipment_id", "external_id"),
+        Index(None, "equipment_id", "at"),
+        CheckConstraint("at IS NOT NULL OR usage IS NOT NULL", name="has_clock"),
+        CheckConstraint("kind IN ('failure', 'replacement', 'service')", name="kind"),
+    )
+
+    id: Mapped[PrimaryKey]
+    equipment_id: Mapped[int] = mapped_column(ForeignKey("equipment.id"))
+    at: Mapped[datetime | None]
+    usage: Mapped[float | None]
+    kind: Mapped[EventKind] = mapped_column(Text)
+    # Null is the equipment as a whole.
+    component: Mapped[str | None]
+    failure_mode: Mapped[str | None]
+    description: Mapped[str | None]
+    downtime_hours: Mapped[float | None]
+    cost: Mapped[float | None]
+    external_id: Mapped[str | None]
+    # The import that last wrote the row; null once it is written any other way.
+    import_id: Mapped[int | None] = mapped_column(ForeignKey("imports.id"), index=True)

@@ -1,0 +1,29 @@
+"""What a failure costs and how much risk is accepted, for a type of equipment."""
+
+from typing import Literal
+
+from sqlalchemy import Text, UniqueConstraint, false
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.base import Base, PrimaryKey
+
+Consequence = Literal["safety", "environmental", "operational", "non_operational"]
+
+
+class Strategy(Base):
+    __tablename__ = "strategies"
+    __table_args__ = (UniqueConstraint("type", "component", postgresql_nulls_not_distinct=True),)
+
+    id: Mapped[PrimaryKey]
+    type: Mapped[str]
+    # Null is the equipment as a whole.
+    component: Mapped[str | None]
+    planned_cost: Mapped[float | None]
+    failure_cost: Mapped[float | None]
+    max_failure_probability: Mapped[float] = mapped_column(server_default="0.1")
+    # The clock of the plan, and so the unit of `pf_interval`. Null lets the records decide.
+    clock: Mapped[Literal["calendar", "usage"] | None] = mapped_column(Text)
+    pf_interval: Mapped[float | None]
+    consequence: Mapped[Consequence] = mapped_column(Text, server_default="operational")
+    hidden: Mapped[bool] = mapped_column(server_default=false())
+    max_unavailability: Mapped[float | None]

@@ -1,0 +1,119 @@
+"""Listing events, and reading, changing or deleting one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Double, Row, delete, extract, func, tuple_, update
+from sqlalchemy.orm import Session
+
+from app.db.tables.events import Event, EventKind
+from app.errors import Conflict, InvalidInput, NotFound
+from app.services.equipment import claim, select_ids
+from app.services.equipment.observation import advance_observed_until
+from app.services.events.storing import (
+    WITH_TAG,
+    EventRecord,
+    as_record,
+    compare_events,
+    content_of,
+    last_records,
+)
+from app.services.paging import Listing, PageRequest, decode_cursor, encode_cursor
+
+EventOrder = Literal["stored", "oldest", "newest"]
+
+_IN_TIME = (
+    func.coalesce(extract("epoch", Event.at), 0).cast(Double),
+    func.coalesce(Event.usage, 0.0),
+    Event.id,
+)
+
+
+@dataclass(frozen=True)
+class EventFilter:
+    equipment: str | None = None
+    type: str | None = None
+    under: str | None = None
+    kind: EventKind | None = None
+    component: str | None = None
+    failure_mode: str | None = None
+    external_id: str | None = None
+    import_id: int | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+
+    def clauses(self) -> list[ColumnElement[bool]]:
+        clauses = [
+            getattr(Event, name) == getattr(self, name)
+            for name in ("kind", "component", "failure_mode", "external_id", "import_id")
+            if getattr(self, name) is not None
+        ]
+        if self.equipment or self.type or self.under:
+            ids = select_ids(type=self.type, tag=self.equipment, under=self.under)
+            clauses.append(Event.equipment_id.in_(ids))
+        if self.since:
+            clauses.append(Event.at >= self.since)
+        if self.until:
+            clauses.append(Event.at <= self.until)
+        return clauses
+
+
+def list_events(
+    session: Session, which: EventFilter, order: EventOrder, page: PageRequest
+) -> Listing[Row[Any]]:
+    key = _IN_TIME[-1:] if order == "stored" else _IN_TIME
+    query = WITH_TAG.where(*which.clauses()).add_columns(*(part.label(None) for part in key))
+    if page.cursor:
+        last = tuple_(*decode_cursor(page.cursor, *(float, float, int)[-len(key) :]))
+        query = query.where(tuple_(*key) < last if order == "newest" else tuple_(*key) > last)
+    query = query.order_by(*(part.desc() if order == "newest" else part for part in key))
+    rows = list(session.execute(query.limit(page.limit + 1)))
+    items = rows[: page.limit]
+    more = len(rows) > page.limit
+    return Listing(items, encode_cursor(*items[-1][-len(key) :]) if more else None)
+
+
+def read_event(session: Session, event_id: int) -> Row[Any]:
+    row = session.execute(WITH_TAG.where(Event.id == event_id)).first()
+    if row is None:
+        raise NotFound("not_found", f"No event has the id {event_id}.")
+    return row
+
+
+def update_event(session: Session, event_id: int, changes: Mapping[str, Any]) -> Row[Any]:
+    ids, stored = _claim_event(session, event_id, changes.get("equipment"))
+    event = stored._replace(**changes)
+    if event.at is None and event.usage is None:
+        raise InvalidInput("no_clock", "An event needs `at`, `usage` or both. Keep one of them.")
+    if event.identity != stored.identity and not compare_events(session, [event], ids).new:
+        raise Conflict(
+            "duplicate_event",
+            f"{event.equipment!r} already has an event with this external_id or this very "
+            "content. Delete one of the two.",
+        )
+    if event != stored:
+        session.execute(
+            update(Event)
+            .where(Event.id == event_id)
+            .values(equipment_id=ids[event.equipment], import_id=None, **content_of(event))
+        )
+        advance_observed_until(session, last_records([event], ids))
+    return read_event(session, event_id)
+
+
+def delete_event(session: Session, event_id: int) -> None:
+    _claim_event(session, event_id)
+    session.execute(delete(Event).where(Event.id == event_id))
+
+
+def _claim_event(
+    session: Session, event_id: int, moving_to: str | None = None
+) -> tuple[dict[str, int], EventRecord]:
+    tag = read_event(session, event_id).equipment
+    ids = claim(session, [tag, moving_to or tag])
+    stored = as_record(read_event(session, event_id))
+    if stored.equipment != tag:
+        raise Conflict("concurrent_change", "The event has just been moved. Send this again.")
+    return ids, stored

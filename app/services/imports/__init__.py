@@ -1,0 +1,1 @@
+"""Files in, records out. `run` is what every kind of import shares."""

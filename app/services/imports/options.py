@@ -1,0 +1,111 @@
+"""What a caller can say about a file."""
+
+from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import UTC, datetime
+from typing import Any, BinaryIO, Literal, Self
+from zoneinfo import ZoneInfo
+
+from app.db.tables.events import EventKind
+from app.errors import InvalidInput
+from app.tabular import ReadOptions
+
+KindOrSkip = Literal["failure", "replacement", "service", "skip"]
+
+# These steer one request, so a saved mapping leaves them out.
+_PER_REQUEST = ("dry_run", "mapping", "save_as")
+
+
+@dataclass(frozen=True)
+class Upload:
+    file: BinaryIO
+    filename: str | None = None
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """None is "not said", which leaves room for a saved mapping and then for the default."""
+
+    map: dict[str, str] = field(default_factory=dict)
+    kinds: dict[str, KindOrSkip] = field(default_factory=dict)
+    kind: EventKind | None = None
+    type: str | None = None
+    preset: str | None = None
+    observed_until: str | None = None
+    observed_from: str | None = None
+    on_error: Literal["reject", "skip"] | None = None
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    timezone: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    delimiter: str | None = None
+    header_row: int | None = None
+    columns: tuple[str, ...] | None = None
+
+    dry_run: bool = False
+    mapping: str | None = None
+    save_as: str | None = None
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(**{f.name: getattr(self, f.name) for f in fields(ReadOptions)})
+
+    def stated(self) -> dict[str, Any]:
+        """The options that were given, as they are saved and recorded."""
+        return {
+            name: value
+            for name, value in asdict(self).items()
+            if value not in (None, {}) and name not in _PER_REQUEST
+        }
+
+    def over(self, saved: dict[str, Any]) -> Self:
+        """These options, with saved ones filling the gaps."""
+        merged = saved | self.stated()
+        merged["map"] = saved.get("map", {}) | self.map
+        merged["kinds"] = saved.get("kinds", {}) | self.kinds
+        if "columns" in merged:
+            merged["columns"] = tuple(merged["columns"])
+        return replace(self, **merged)
+
+    def zone(self) -> ZoneInfo:
+        try:
+            return ZoneInfo(self.timezone or "UTC")
+        except (KeyError, ValueError, OSError):
+            raise InvalidInput(
+                "unknown_timezone",
+                f"timezone={self.timezone} is not known. Give a name such as Europe/Berlin.",
+            ) from None
+
+    def start(self) -> datetime | None:
+        return self._moment("observed_from", "a date") if self.observed_from else None
+
+    def end(self) -> datetime | Literal["file_end", "last_record"]:
+        match self.observed_until:
+            case None | "file_end":
+                return "file_end"
+            case "last_record":
+                return "last_record"
+            case "now":
+                return datetime.now(UTC)
+        return self._moment("observed_until", "file_end, last_record, now or a date")
+
+    def check(self) -> None:
+        self.zone()
+        start, end = self.start(), self.end()
+        if start and isinstance(end, datetime) and end < start:
+            raise InvalidInput(
+                "dates_out_of_order", "observed_until is before observed_from. Correct one of them."
+            )
+
+    def _moment(self, option: str, allowed: str) -> datetime:
+        text = getattr(self, option)
+        try:
+            moment = datetime.fromisoformat(text)
+        except ValueError:
+            moment = None
+        if moment is None or not 1900 <= moment.year < 2200:
+            raise InvalidInput(
+                "invalid_option", f"{option}={text} cannot be read. Give {allowed} like 2024-01-31."
+            )
+        return moment.replace(tzinfo=moment.tzinfo or self.zone()).astimezone(UTC)
