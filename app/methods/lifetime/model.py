@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.methods.lifetime.data import Floats, LifeData
+from app.methods.lifetime.data import Floats
 
 # Ages of zero and infinity are ordinary arguments here, and IEEE arithmetic gives their limits.
 at_limits = np.errstate(divide="ignore", over="ignore", invalid="ignore")
@@ -22,6 +22,8 @@ class LifeModel(ABC):
 
     Methods take a number or an array, and answer in the same form and the data's own time unit.
     An answer too large for a float, or one that does not exist, is infinite.
+    `cumulative_hazard` and `hazard` must also broadcast over columns of parameters, which is how
+    a search tries many models in one call.
     """
 
     name: ClassVar[str]
@@ -80,16 +82,3 @@ class LifeModel(ABC):
         spent = self.cumulative_hazard(age)
         end = self.age_at(spent - np.log1p(np.negative(probability)))
         return np.where(np.isinf(spent), 0.0, np.maximum(end - np.asarray(age), 0.0))
-
-    @at_limits
-    def log_likelihood(self, data: LifeData) -> float:
-        exposure = self.cumulative_hazard(data.after)
-        terms = -exposure
-        if data.has_late_entry:
-            terms += self.cumulative_hazard(data.entry)
-        terms[data.exact] += np.log(self.hazard(data.time[data.exact]))
-        if data.has_intervals:
-            within = self.cumulative_hazard(data.time[data.interval]) - exposure[data.interval]
-            terms[data.interval] += np.log(-np.expm1(-within))
-        total = float(data.count @ terms)
-        return -np.inf if np.isnan(total) else total

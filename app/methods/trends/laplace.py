@@ -9,7 +9,7 @@ from scipy import special
 from app.methods.trends.histories import Fleet
 from app.notices import Notice
 
-Trend = Literal["increasing", "decreasing", "none"]
+Trend = Literal["worsening", "improving", "none"]
 
 SIGNIFICANCE = 0.05
 
@@ -43,8 +43,8 @@ def laplace_test(fleet: Fleet, significance: float = SIGNIFICANCE) -> LaplaceTes
     p_value = float(2 * special.ndtr(-abs(statistic)))
     trend: Trend = "none"
     if p_value < significance:
-        trend = "increasing" if statistic > 0 else "decreasing"
-    may_be_wear_out = trend == "increasing" and _gaps_look_renewed(fleet)
+        trend = "worsening" if statistic > 0 else "improving"
+    may_be_wear_out = trend == "worsening" and _gaps_look_renewed(fleet)
     return LaplaceTest(statistic, p_value, trend, len(machine), may_be_wear_out)
 
 
@@ -53,7 +53,7 @@ def renewal_warnings(fleet: Fleet) -> tuple[Notice, ...]:
     test = laplace_test(fleet)
     if test is None or test.trend == "none" or test.may_be_wear_out:
         return ()
-    pace = "more" if test.trend == "increasing" else "less"
+    pace = "more" if test.trend == "worsening" else "less"
     return (
         Notice(
             "trend",
