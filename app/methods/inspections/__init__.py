@@ -1,0 +1,1 @@
+"""Inspection planning for systems that fail by gamma wear and shared shocks (Yousefi et al.)."""

@@ -1,0 +1,135 @@
+"""What to do with a system as it stands: inspect after an interval, replace now, or let it run."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from app.methods.inspections.cost import CostCurve
+from app.methods.inspections.optimum import Optimum, cheapest_interval
+from app.methods.inspections.reliability import failure_curves
+from app.methods.inspections.system import Floats, System
+from app.notices import Notice
+
+Action = Literal["inspect", "replace_now", "run_to_failure"]
+
+LOW_SURVIVAL = 0.8
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`optimum` and `survival` (to the end of its interval) exist where an interval makes sense."""
+
+    action: Action
+    curve: CostCurve | None
+    optimum: Optimum | None = None
+    survival: float | None = None
+    replace: tuple[str, ...] = ()
+    after_replacement: Optimum | None = None
+    warnings: tuple[Notice, ...] = ()
+
+
+def advise(system: System, wear: Floats, min_reliability: float | None = None) -> Advice:
+    present = cheapest_interval(system, wear, min_reliability)
+    if present and present.pays:
+        return inspect_after(system, wear, present)
+
+    new = cheapest_interval(system, system.new_wear, min_reliability)
+    assert new is not None
+    if not new.pays and not min_reliability:
+        advice = Advice("run_to_failure", present.curve if present else None)
+        return _with_warnings(advice, system, wear, never_pays(system))
+
+    # A floor must be kept even where that does not pay; then new parts are the yardstick.
+    affordable = system.downtime_cost if new.pays else 2 * new.costs.total
+    if present and present.costs.total < affordable:
+        return inspect_after(system, wear, present)
+    worn, after = _parts_to_replace(system, wear, new, affordable, min_reliability)
+    names = system.named(worn)
+    advice = Advice(
+        "replace_now", present.curve if present else None, replace=names, after_replacement=after
+    )
+    reason = Notice(
+        "no_useful_interval",
+        f"The system is too worn for any interval to make sense, so there is no interval or cost "
+        f"rate. Replace {', '.join(names)} now; the next inspection is then due after "
+        f"{after.interval:.3g}.",
+    )
+    return _with_warnings(advice, system, wear, reason)
+
+
+def inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
+    survival = 1 - float(failure_curves(system, wear, np.array([optimum.interval])).system[0])
+    doubts = []
+    if survival < LOW_SURVIVAL:
+        doubts.append(
+            Notice(
+                "low_survival",
+                f"The system has only a {survival:.0%} chance of running until this inspection. "
+                "Replace the most worn parts now, or set min_reliability.",
+            )
+        )
+    if optimum.held_by_floor and not optimum.pays:
+        doubts.append(
+            Notice(
+                "floor_does_not_pay",
+                "Inspecting often enough to keep min_reliability costs more than the downtime "
+                "it prevents. Lower the floor, or check costs.downtime.",
+            )
+        )
+    advice = Advice("inspect", optimum.curve, optimum, survival)
+    return _with_warnings(advice, system, wear, *doubts)
+
+
+def never_pays(system: System) -> Notice:
+    return Notice(
+        "inspection_never_pays",
+        "Even with new parts, every interval costs more than the downtime it prevents "
+        f"({system.downtime_cost:g} per unit of time), so there is no interval or cost rate. "
+        "Check that costs.downtime is the loss per unit of time.",
+    )
+
+
+def model_warnings(system: System, wear: Floats) -> list[Notice]:
+    """Doubts that hold for any answer about this system in this state."""
+    warnings = []
+    if failed := system.named(wear >= system.wear_limits):
+        state = "The system is down." if system.is_down(wear) else "The others keep it running."
+        warnings.append(Notice("component_failed", f"Already failed: {', '.join(failed)}. {state}"))
+    healing = [
+        part.name
+        for part in system.components
+        if part.damage_sd > 0 and ndtr(-part.damage_mean / part.damage_sd) > 0.05
+    ]
+    if healing and system.shock_rate > 0:
+        warnings.append(
+            Notice(
+                "negative_damage",
+                f"For {', '.join(healing)}, shock_damage is so wide that over 5% of shocks would "
+                "take wear away, which flatters reliability. Check its mean and sd.",
+            )
+        )
+    return warnings
+
+
+def _with_warnings(advice: Advice, system: System, wear: Floats, *first: Notice) -> Advice:
+    return replace(advice, warnings=(*first, *model_warnings(system, wear)))
+
+
+def _parts_to_replace(
+    system: System, wear: Floats, new: Optimum, affordable: float, min_reliability: float | None
+) -> tuple[NDArray[np.bool_], Optimum]:
+    """Worn parts that would not last a new system's interval; more if those are not enough."""
+    used = wear / system.wear_limits
+    short_lived = (system.wear_limits - wear) / system.wear_speeds < new.interval
+    worn = np.zeros(len(wear), dtype=bool)
+    for more in (short_lived & (used >= 0.5), short_lived & (used > 0), used >= 0.5, used >= 0.25):
+        if not (more & ~worn).any():
+            continue
+        worn |= more
+        after = cheapest_interval(system, np.where(worn, 0, wear), min_reliability)
+        if after and after.costs.total < affordable:
+            return worn, after
+    return wear > 0, new
