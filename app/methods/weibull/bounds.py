@@ -31,8 +31,9 @@ Quantity = Callable[[Floats, Floats], Floats]
 class Bounds(ABC):
     """Lower and upper bounds. A side that the data leave open is 0 or infinite."""
 
-    def __init__(self, likelihood: Likelihood) -> None:
+    def __init__(self, likelihood: Likelihood, confidence: float) -> None:
         self._likelihood = likelihood
+        self.confidence = confidence
 
     @abstractmethod
     def _range(self, quantity: Quantity) -> tuple[Floats, Floats]:
@@ -58,10 +59,9 @@ class Bounds(ABC):
 
     @at_limits
     def cumulative_hazard(self, ages: Floats) -> tuple[Floats, Floats]:
-        """Bounds at ages above zero."""
         x = self._likelihood.log_age(ages)
         low, high = self._range(lambda level, shape: level + shape * x)
-        return np.exp(low), np.exp(high)
+        return np.where(ages > 0, np.exp(low), 0.0), np.where(ages > 0, np.exp(high), 0.0)
 
     @at_limits
     def hazard(self, ages: Floats) -> tuple[Floats, Floats]:
@@ -96,7 +96,7 @@ class FisherBounds(Bounds):
     def __init__(
         self, likelihood: Likelihood, best: Point, confidence: float, shape_is_fixed: bool
     ) -> None:
-        super().__init__(likelihood)
+        super().__init__(likelihood, confidence)
         self._best = best
         self._z = _normal_quantile(confidence)
         self._shape_error = 0.0 if shape_is_fixed else (-best.profile_curvature) ** -0.5
@@ -136,7 +136,7 @@ class LikelihoodRatioBounds(Bounds):
     def __init__(
         self, likelihood: Likelihood, best: Point, confidence: float, shape_is_fixed: bool
     ) -> None:
-        super().__init__(likelihood)
+        super().__init__(likelihood, confidence)
         self._best = best
         self._z = _normal_quantile(confidence)
         self._floor = best.value - self._z**2 / 2
@@ -220,7 +220,7 @@ class NoFailureBounds(Bounds):
     """
 
     def __init__(self, likelihood: Likelihood, shape: float, confidence: float) -> None:
-        super().__init__(likelihood)
+        super().__init__(likelihood, confidence)
         self._shape = shape
         self._level = math.log(-math.log1p(-confidence)) - likelihood.slice(shape).exposure[0]
 

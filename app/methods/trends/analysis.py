@@ -1,0 +1,89 @@
+"""The trend test, the power law and the mean cumulative function of one fleet, with doubts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.errors import InvalidInput
+from app.methods.trends.histories import Fleet
+from app.methods.trends.laplace import LaplaceTest, laplace_test
+from app.methods.trends.mean_cumulative import mean_cumulative_function
+from app.methods.trends.power_law import PowerLaw, fit_power_law
+from app.methods.weibull.curves import Curve
+from app.methods.weibull.doubts import FEW_FAILURES
+from app.notices import Notice
+
+
+@dataclass(frozen=True)
+class TrendAnalysis:
+    """A part that the histories cannot support is None, and a warning says why."""
+
+    laplace: LaplaceTest | None
+    power_law: PowerLaw | None
+    mean_cumulative: Curve
+    warnings: tuple[Notice, ...]
+
+
+def analyse_trend(fleet: Fleet, confidence: float = 0.95) -> TrendAnalysis:
+    laplace = laplace_test(fleet, significance=1 - confidence)
+    try:
+        power_law = fit_power_law(fleet, confidence) if fleet.age.any() else None
+    except InvalidInput:
+        power_law = None
+    mean_cumulative = mean_cumulative_function(fleet, confidence)
+    warnings = (*_doubts_about_test(fleet, laplace), *_doubts_about_curves(fleet, power_law))
+    if np.isnan(mean_cumulative.lower).any():
+        message = (
+            "`mcf` has bounds only where it rests on several machines with different histories."
+        )
+        warnings += (Notice("no_bounds", message),)
+    return TrendAnalysis(laplace, power_law, mean_cumulative, warnings)
+
+
+def _doubts_about_test(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[Notice]:
+    if laplace is None:
+        yield Notice(
+            "no_failures",
+            "No failure falls before the end of its history, so there is no trend to test.",
+        )
+        return
+    if len(fleet.age) < FEW_FAILURES:
+        yield Notice(
+            "few_failures",
+            f"With fewer than {FEW_FAILURES} failures the p-value is rough, and a real trend can "
+            "easily be missed.",
+        )
+    if laplace.may_be_wear_out:
+        yield Notice(
+            "may_be_wear_out",
+            "The times between failures do not shrink. Parts that start new and wear out show "
+            "such a rise even if each repair renews them, so a life model may still hold.",
+        )
+    elif laplace.trend != "none":
+        yield Notice(
+            "trend",
+            "The rate of failure changes with age, so repairs are not renewals. Forecast with "
+            "`power_law`, not with a Weibull fit of the times between failures.",
+        )
+
+
+def _doubts_about_curves(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[Notice]:
+    if not fleet.age.all():
+        yield Notice(
+            "zero_times",
+            "Failures at age zero count in the test and in `mcf`, but not in `power_law`, whose "
+            "likelihood they would make infinite.",
+        )
+    if power_law is None:
+        yield Notice(
+            "no_power_law",
+            "The power law has no finite estimate: there are no failures, or they crowd at the "
+            "very start or end of the ages observed.",
+        )
+    if fleet.start.min() > 0:
+        yield Notice(
+            "conditional_on_entry",
+            f"No machine was watched before age {fleet.start.min():.4g}, so `mcf` counts "
+            "failures from that age, and `power_law` from age zero.",
+        )
