@@ -1,0 +1,137 @@
+"""Name the failure pattern of some lives, or of a life model."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from app.errors import InvalidInput
+from app.methods.lifetime import Exponential, Floats, LifeData, LifeModel, Weibull
+from app.methods.patterns.bands import PATTERNS, SHAPE_BANDS, Pattern
+from app.methods.patterns.features import SHAPE_RANGE, lives_features, shape_features
+from app.methods.patterns.network import shipped_network
+from app.methods.patterns.simulation import COARSEST_RESOLUTION, MOST_LATE_SHARE
+from app.methods.weibull import WeibullFit, fit_weibull
+from app.notices import Notice
+
+# Below this probability the likeliest pattern is reported as doubtful.
+CONFIDENT = 0.7
+_NEAR_EDGE = 0.03
+_MODEL_LEVELS = (np.arange(1000) + 0.5) / 1000
+_BAND_EDGES = np.log(np.clip(list(SHAPE_BANDS.values()), *SHAPE_RANGE))
+
+
+@dataclass(frozen=True)
+class Classification:
+    """`basis` says whether the hazard's whole course was read, or a Weibull shape alone."""
+
+    pattern: Pattern
+    probabilities: dict[Pattern, float]
+    basis: Literal["lives", "shape", "distribution"]
+    warnings: tuple[Notice, ...]
+
+
+def classify_lives(fit: WeibullFit) -> Classification:
+    """The pattern of the lives behind a maximum-likelihood fit that has 95% bounds."""
+    obstacle = _obstacle(fit.data)
+    if obstacle is None:
+        features = lives_features(_with_exact_ages(fit.data), fit.model.shape)
+        chances = shipped_network("lives").probabilities(features)
+        return _classification(zip(PATTERNS, chances, strict=True), "lives")
+    fell_back = Notice(
+        "pattern_from_shape",
+        f"The pattern comes from the fitted Weibull shape alone, because {obstacle}. A shape "
+        "cannot show a bathtub.",
+    )
+    return _classification(zip(SHAPE_BANDS, _band_chances(fit), strict=True), "shape", fell_back)
+
+
+def classify_model(model: LifeModel) -> Classification:
+    """A Weibull goes to the perceptron; any other model is read from lives typical of it."""
+    if isinstance(model, Weibull):
+        return _classify_shape(model.shape)
+    if isinstance(model, Exponential):
+        return _classify_shape(1.0)
+    try:
+        probabilities = classify_lives(fit_weibull(_typical_lives(model))).probabilities
+    except InvalidInput as error:
+        raise InvalidInput(
+            "invalid_parameters",
+            "These parameters spread the lives too widely or too narrowly to show a pattern. "
+            "Check them against those that `/v1/distributions/compare` reported.",
+        ) from error
+    return _classification(probabilities.items(), "distribution")
+
+
+def _classify_shape(shape: float) -> Classification:
+    chances = shipped_network("shape").probabilities(shape_features(np.array(shape)))
+    near_edge = [
+        Notice(
+            "uncertain_pattern",
+            f"A shape of {shape:.4g} is close to {edge:g}, where one pattern gives way to the "
+            "next. The edges are a convention, so either pattern may serve.",
+        )
+        for edge, _ in SHAPE_BANDS.values()
+        if abs(shape - edge) < _NEAR_EDGE * edge
+    ]
+    return _classification(zip(SHAPE_BANDS, chances, strict=True), "shape", *near_edge)
+
+
+def _classification(
+    chances: Iterable[tuple[Pattern, float]],
+    basis: Literal["lives", "shape", "distribution"],
+    *warnings: Notice,
+) -> Classification:
+    probabilities = dict.fromkeys(PATTERNS, 0.0) | {name: float(p) for name, p in chances}
+    first, second = sorted(PATTERNS, key=probabilities.__getitem__, reverse=True)[:2]
+    if probabilities[first] < CONFIDENT and all(w.code != "uncertain_pattern" for w in warnings):
+        doubt = (
+            f"The pattern is not settled: {first} has a probability of "
+            f"{probabilities[first]:.0%} and {second} of {probabilities[second]:.0%}."
+        )
+        warnings += (Notice("uncertain_pattern", doubt),)
+    return Classification(first, probabilities, basis, warnings)
+
+
+def _obstacle(lives: LifeData) -> str | None:
+    """Why these lives are unlike any that the lives network was trained on, if they are."""
+    if lives.count @ (lives.entry > 0) > MOST_LATE_SHARE * lives.count.sum():
+        return "most of the parts came under observation late, so their youth was not seen"
+    if lives.has_intervals:
+        mean_failure_age = (lives.count * lives.failed) @ lives.time / lives.failures
+        if (lives.time - lives.after).max() > COARSEST_RESOLUTION * mean_failure_age:
+            return "failure ages are known only to lie between inspections that are far apart"
+    if not (lives.time > lives.entry).all():
+        watched = lives.select(lives.time > lives.entry)
+        if watched.failures < lives.failures:
+            return "some parts failed at the very age when their observation began"
+    return None
+
+
+def _with_exact_ages(lives: LifeData) -> LifeData:
+    """A short interval is no worse than a rounded age, so its middle serves."""
+    middle = (lives.time + lives.after) / 2
+    return LifeData(middle, lives.failed, lives.count, lives.entry, middle)
+
+
+def _band_chances(fit: WeibullFit) -> Floats:
+    """The likelihood of the shape, averaged over each band: every pattern starts out equal."""
+    low, high = fit.bounds.shape
+    error = np.clip(math.log(high / fit.model.shape) / 1.96, 1e-6, 10) if low else 10
+    centre = math.log(np.clip(fit.model.shape, *SHAPE_RANGE))
+    chances = np.diff(special.ndtr((_BAND_EDGES - centre) / error)) / np.diff(_BAND_EDGES)
+    return chances.ravel() / chances.sum()
+
+
+def _typical_lives(model: LifeModel) -> LifeData:
+    """Evenly spread quantiles; parts that never fail are suspended after the last that does."""
+    ever_failing = float(model.cdf(np.inf))
+    ages = model.quantile(_MODEL_LEVELS * ever_failing)
+    if ever_failing > 0.999:
+        return LifeData.of(ages)
+    sound = len(ages) * (1 / ever_failing - 1)
+    failed = np.append(np.ones(len(ages), bool), False)
+    return LifeData.of(np.append(ages, 2 * ages[-1]), failed, np.where(failed, 1, sound))

@@ -1,0 +1,93 @@
+"""The task for a kind of failure. It holds for parts of any age; only urgency depends on age."""
+
+from dataclasses import dataclass
+
+from app.methods.lifetime import LifeData, LifeModel, ModelName
+from app.methods.patterns import DESCRIPTIONS, Pattern
+from app.methods.tasks.decision import Case, Task, decide
+from app.methods.tasks.evidence import (
+    Evidence,
+    evidence_from_lives,
+    evidence_from_model,
+    wear_out_part,
+)
+from app.methods.tasks.replacement import Replacement, run_to_failure_cost_rate
+from app.methods.tasks.schedule import find_schedule
+from app.methods.tasks.strategy import Strategy
+from app.methods.tasks.urgency import CONDITION_ONLY, Urgency, urgency_at
+from app.methods.weibull.doubts import extrapolation
+from app.notices import Notice
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """`interval` is the age to replace at, or the time between checks or tests, as `task` needs.
+
+    `model` is None when nothing could be fitted. With `thin_evidence` it is too doubtful to
+    give a date from, and neither `max_age` nor `replacement` is set.
+    """
+
+    task: Task
+    interval: float | None
+    pattern: Pattern | None
+    probabilities: dict[Pattern, float] | None
+    model: LifeModel | None
+    thin_evidence: bool
+    max_age: float | None
+    replacement: Replacement | None
+    run_to_failure_cost_rate: float | None
+    reasons: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+
+    def urgency(self, age: float) -> Urgency | None:
+        if self.model is None or self.thin_evidence:
+            return None
+        if self.max_age is None:
+            return CONDITION_ONLY
+        return urgency_at(age, wear_out_part(self.model), self.max_age)
+
+
+def recommend_for_lives(
+    data: LifeData, strategy: Strategy, unit: str, model_name: ModelName | None = None
+) -> Recommendation:
+    """Lives that are few, none or unfittable give an answer too. `unit` words the reasons."""
+    return _recommend(evidence_from_lives(data, model_name), strategy, unit)
+
+
+def recommend_for_model(model: LifeModel, strategy: Strategy, unit: str) -> Recommendation:
+    return _recommend(evidence_from_model(model), strategy, unit)
+
+
+def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendation:
+    schedule = find_schedule(evidence, strategy)
+    decision = decide(Case(evidence, strategy, schedule, unit))
+    model, classification = evidence.model, evidence.classification
+    warnings = evidence.warnings + decision.warnings
+    if evidence.data is not None and schedule.age is not None:
+        warnings += extrapolation(evidence.data, {"the age to replace at": schedule.age})
+    unplanned = None
+    if model is not None and strategy.costs is not None:
+        unplanned = run_to_failure_cost_rate(model, strategy.costs)
+    return Recommendation(
+        task=decision.task,
+        interval=decision.interval,
+        pattern=classification.pattern if classification else None,
+        probabilities=classification.probabilities if classification else None,
+        model=model,
+        thin_evidence=evidence.shortfall is not None,
+        max_age=schedule.max_age,
+        replacement=schedule.replacement,
+        run_to_failure_cost_rate=unplanned,
+        reasons=_pattern_in_words(evidence) + decision.reasons,
+        warnings=warnings,
+    )
+
+
+def _pattern_in_words(evidence: Evidence) -> tuple[str, ...]:
+    if evidence.classification is None or evidence.shortfall:
+        return ()
+    pattern = evidence.classification.pattern
+    source = "The life model shows"
+    if evidence.data is not None:
+        source = f"{evidence.data.failures:,} failures show"
+    return (f"{source} pattern {pattern}, {DESCRIPTIONS[pattern]}.",)

@@ -1,0 +1,80 @@
+"""The replacement age with the least long-run cost (Barlow and Proschan's age replacement)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.methods.lifetime import CompetingWeibulls, Floats, LifeModel, WeibullMixture
+from app.methods.lifetime.model import at_limits
+from app.methods.tasks.strategy import Costs
+
+NEGLIGIBLE_SAVING = 0.01
+
+# Past this cumulative hazard fewer than 1% of parts are left, and the saving is below that share.
+_LAST_HAZARD = 5.0
+_SCAN = np.linspace(0, 1, 96)
+_ZOOM = np.linspace(0, 1, 41)
+_ZOOMS = 4
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """`saving` is a share of the cost of running to failure."""
+
+    age: float
+    cost_rate: float
+    saving: float
+    failure_probability: float
+
+
+@at_limits
+def cost_rate(model: LifeModel, costs: Costs, age: ArrayLike) -> Floats:
+    """The long-run cost per unit of time of replacing at `age`, or at failure if that is sooner."""
+    per_life = costs.planned + (costs.failure - costs.planned) * model.cdf(age)
+    return per_life / model.restricted_mean(age)
+
+
+def run_to_failure_cost_rate(model: LifeModel, costs: Costs) -> float:
+    return costs.failure / model.mean()
+
+
+@at_limits
+def optimal_replacement(model: LifeModel, costs: Costs) -> Replacement | None:
+    """The global optimum, or None when no age saves a share worth having.
+
+    The cost can have several dips, and a kink at a threshold, so it is scanned and the lowest
+    point magnified, which needs no derivative and no starting guess.
+    """
+    unplanned = run_to_failure_cost_rate(model, costs)
+    if costs.failure <= costs.planned or unplanned == 0:
+        return None
+    ages = _ages_to_scan(model, costs)
+    rates = cost_rate(model, costs, ages)
+    for _ in range(_ZOOMS):
+        best = int(rates.argmin())
+        low, high = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
+        ages = low * (high / low) ** _ZOOM
+        rates = cost_rate(model, costs, ages)
+    age, rate = float(ages[rates.argmin()]), float(rates.min())
+    saving = 1 - rate / unplanned
+    if not saving >= NEGLIGIBLE_SAVING:
+        return None
+    return Replacement(age, rate, saving, float(model.cdf(age)))
+
+
+def parts_of(model: LifeModel) -> tuple[LifeModel, ...]:
+    """The failure modes or populations that a model is made of."""
+    if isinstance(model, CompetingWeibulls):
+        return model.modes
+    if isinstance(model, WeibullMixture):
+        return model.populations
+    return (model,)
+
+
+def _ages_to_scan(model: LifeModel, costs: Costs) -> Floats:
+    # A Weibull's optimum is near a cumulative hazard of the cost ratio over (shape - 1).
+    first = 1e-7 * costs.planned / costs.failure
+    hazards = np.append(first * (0.02 / first) ** _SCAN, 0.02 * (_LAST_HAZARD / 0.02) ** _SCAN)
+    ages = np.concatenate([part.age_at(hazards) for part in parts_of(model)])
+    return np.unique(np.clip(ages, 1e-300, 1e300))
