@@ -1,0 +1,40 @@
+"""Lives from events: a work-order log becomes times to failure and suspensions.
+
+`build_timeline` puts each record on both clocks, `build_lives` cuts each part's history at its
+renewals, and the checks say where the log should not be taken at its word.
+"""
+
+from app.methods.lives.checks import failures_logged_late, silent_machines
+from app.methods.lives.log import (
+    DAY,
+    FAILURE,
+    KINDS,
+    NONE,
+    REPLACEMENT,
+    SERVICE,
+    Log,
+    Machines,
+    MeterReadings,
+    Parts,
+)
+from app.methods.lives.spans import Lives, build_lives
+from app.methods.lives.timeline import Timeline, build_timeline
+
+__all__ = [
+    "DAY",
+    "FAILURE",
+    "KINDS",
+    "NONE",
+    "REPLACEMENT",
+    "SERVICE",
+    "Lives",
+    "Log",
+    "Machines",
+    "MeterReadings",
+    "Parts",
+    "Timeline",
+    "build_lives",
+    "build_timeline",
+    "failures_logged_late",
+    "silent_machines",
+]

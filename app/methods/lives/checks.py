@@ -1,0 +1,107 @@
+"""Signs that a log does not cover the time it is taken to cover."""
+
+import numpy as np
+
+from app.methods.lives.log import (
+    DAY,
+    FAILURE,
+    NONE,
+    SERVICE,
+    Flags,
+    Floats,
+    Ints,
+    greatest,
+    least,
+    ratio,
+    starts_group,
+)
+from app.methods.lives.timeline import Timeline
+
+SHORTEST_SILENCE = 180 * DAY
+SILENCE_CHANCE = 1e-4
+# A machine with few records borrows this many gaps from its type.
+BORROWED_GAPS = 5
+
+SHORTEST_DELAY = 30 * DAY
+SMALLEST_DELAY_SHARE = 0.05
+MISSING_FAILURES = 4
+
+
+def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
+    """Machines whose records, or whose whole type's, stop implausibly long before their end.
+
+    `last_heard_at` is each machine's newest sign of life, which may be a reading.
+    """
+    log, fleet, size = timeline.log, timeline.machines.fleet, len(timeline.machines)
+    dated = ~np.isnan(log.at)
+    machine, at = log.machine[dated], log.at[dated]
+    last = greatest(machine, at, size)
+    extent = np.nan_to_num(last - least(machine, at, size))
+    gaps = np.maximum(_days_with_records(machine, at, size) - 1, 0)
+    usual_gap = ratio(np.bincount(fleet, extent, size), np.bincount(fleet, gaps, size))[fleet]
+    alone = _too_long(
+        timeline.end - last_heard_at, extent + BORROWED_GAPS * usual_gap, gaps + BORROWED_GAPS
+    )
+
+    type_last = greatest(fleet, last, size)
+    type_extent = type_last - least(fleet[machine], at, size)
+    type_gaps = _days_with_records(fleet[machine], at, size) - 1
+    together = _too_long(
+        timeline.end - np.fmax(last_heard_at, type_last[fleet]),
+        type_extent[fleet],
+        type_gaps[fleet],
+    )
+    return (alone & ~np.isnan(last)) | together
+
+
+def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:
+    keys = np.sort((group << 32) + (at // DAY).astype(np.int64) + (1 << 31))
+    distinct = keys[np.diff(keys, prepend=-1) != 0]
+    return np.bincount(distinct >> 32, minlength=size).astype(np.float64)
+
+
+def _too_long(silence: Floats, extent: Floats, gaps: Floats) -> Flags:
+    """After n random gaps that total T, the next exceeds s with chance (1 + s/T)^-n."""
+    surprise = gaps * np.log1p(ratio(np.maximum(silence, 0.0), extent))
+    return (silence > SHORTEST_SILENCE) & (surprise > -np.log(SILENCE_CHANCE))
+
+
+def failures_logged_late(timeline: Timeline) -> Floats:
+    """For each type whose failures start suspiciously late, the first one's date; else NaN.
+
+    Counts the failures missing before the first one, at the rate seen after it. Each machine is
+    excused the age at which early failures come, because new parts that wear out are quiet.
+    """
+    log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
+    fleet = machines.fleet
+    failure = (log.kind == FAILURE) & ~np.isnan(log.at)
+    failing_fleet = fleet[log.machine[failure]]
+    first_failure = least(failing_fleet, log.at[failure], size)
+    first_record = least(log.machine, log.at, size)
+    watched = np.fmax(timeline.end - np.maximum(first_record, first_failure[fleet]), 0.0)
+    rate = ratio(np.bincount(failing_fleet, minlength=size), np.bincount(fleet, watched, size))
+
+    unvouched = np.where(np.isnan(machines.observed_from), first_record, np.nan)
+    quiet = np.minimum(first_failure[fleet], timeline.end) - unvouched
+    unexcused = np.fmax(quiet - _early_failure_age(timeline, first_record)[fleet], 0.0)
+    missing = rate * np.bincount(fleet, unexcused, size)
+    start = least(fleet, unvouched, size)
+    extent = greatest(fleet[log.machine], log.at, size) - start
+    long_after = first_failure - start > np.maximum(SHORTEST_DELAY, SMALLEST_DELAY_SHARE * extent)
+    return np.where(long_after & (missing >= MISSING_FAILURES), first_failure, np.nan)
+
+
+def _early_failure_age(timeline: Timeline, first_record: Floats) -> Floats:
+    """For each type, the lower quartile of the time from a renewal or first record to a failure."""
+    log, fleet = timeline.log, timeline.machines.fleet
+    rows = np.flatnonzero((log.kind != SERVICE) & ~np.isnan(log.at))
+    part = (log.machine[rows] << 32) + log.component[rows] - NONE
+    order = np.lexsort((log.at[rows], part))
+    rows, first = rows[order], starts_group(part[order])
+    machine, at = log.machine[rows], log.at[rows]
+    age = at - np.where(first, first_record[machine], np.roll(at, 1))
+    counts = (log.kind[rows] == FAILURE) & (age > 0)
+    owner, age = fleet[machine[counts]], age[counts]
+    failures = np.bincount(owner, minlength=len(fleet))
+    quartile = np.cumsum(failures) - failures + failures // 4
+    return np.where(failures > 0, np.append(age[np.lexsort((age, owner))], 0.0)[quartile], 0.0)

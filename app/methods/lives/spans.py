@@ -1,0 +1,248 @@
+"""Cut each part's history at its renewals."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.methods.lifetime import LifeData
+from app.methods.lives.log import (
+    DAY,
+    FAILURE,
+    NONE,
+    SERVICE,
+    Columns,
+    Flags,
+    Floats,
+    Ints,
+    Parts,
+    ends_group,
+    greatest,
+    starts_group,
+)
+from app.methods.lives.timeline import Timeline
+from app.methods.trends import Fleet
+
+# An undated first span this many times the longest later life betrays a meter that began above 0.
+IMPLAUSIBLE_FIRST_SPAN = 5
+
+
+@dataclass(frozen=True)
+class Spans(Columns):
+    """One row a life, by part and then in time. Lengths are in days or in usage."""
+
+    part: Ints
+    time: Floats
+    entry: Floats
+    failed: Flags
+    running: Flags
+    started_at: Floats
+    ended_at: Floats
+
+    def life_data(self) -> LifeData:
+        return LifeData.of(self.time, self.failed, entry=self.entry)
+
+
+@dataclass(frozen=True)
+class PartStates(Columns):
+    """One row a part: where its running life began, and what of its history was left out."""
+
+    renewed_at: Floats  # NaN when no date is known
+    origin: Floats  # the same on the part's clock, in seconds or usage; NaN when unknown
+    first_span_dropped: Flags
+    before_observation: Floats  # lives that ended by `observed_from`
+    unplaced: Floats  # renewals that have no place on the clock
+    broken_by_meter: Floats  # lives during which the meter ran backwards
+
+
+@dataclass(frozen=True)
+class Lives:
+    spans: Spans
+    states: PartStates
+    histories: Fleet  # the same failures as ages of the machine, for trends; a row a part
+
+    def of_parts(self, start: int, stop: int) -> "Lives":
+        """The lives of a range of parts. `spans.part` keeps its numbers."""
+        parts, whole = slice(start, stop), self.histories
+        spans = slice(*np.searchsorted(self.spans.part, (start, stop)))
+        failures = slice(*np.searchsorted(whole.machine, (start, stop)))
+        histories = Fleet(
+            whole.age[failures],
+            whole.machine[failures] - start,
+            whole.start[parts],
+            whole.end[parts],
+        )
+        return Lives(self.spans.take(spans), self.states.take(parts), histories)
+
+
+@dataclass(frozen=True)
+class _Renewals(Columns):
+    part: Ints
+    position: Floats  # on the part's clock
+    at: Floats
+    failed: Flags
+
+
+def build_lives(
+    timeline: Timeline, parts: Parts, failure_mode: int | None = None, merge_days: float = 0.0
+) -> Lives:
+    """With a `failure_mode`, failures of any other mode end a life as a suspension."""
+    size = len(parts)
+    renewals, unplaced = _renewals(timeline, parts, failure_mode)
+    ends, running = _with_running_lives(_merged(renewals, merge_days), timeline, parts)
+    part, first = ends.part, starts_group(ends.part)
+
+    new, new_at, watched_from = _beginnings(timeline, parts)
+    new[(unplaced > 0) | _meter_began_earlier(timeline, parts, ends, first, running)] = np.nan
+    start = np.where(first, new[part], np.roll(ends.position, 1))
+    started_at = np.where(first, new_at[part], np.roll(ends.at, 1))
+    length = ends.position - start
+    observed_from = _on_clock(timeline, parts, timeline.machines.observed_from)[part]
+    entry = np.fmax(np.where(first, watched_from[part], observed_from) - start, 0.0)
+
+    machine = parts.machine[part]
+    unobserved = (length > 0) & (
+        (entry >= length) | (ends.at <= timeline.machines.observed_from[machine])
+    )
+    broken = (length > 0) & ~unobserved & parts.on_usage[part]
+    broken &= timeline.meters.falls_between(machine, started_at, ends.at)
+    kept = (length > 0) & ~unobserved & ~broken
+    unit = np.where(parts.on_usage, 1.0, DAY)[part[kept]]
+    time, entry = length[kept] / unit, entry[kept] / unit
+    spans = Spans(
+        part=part[kept],
+        time=time,
+        entry=entry,
+        failed=ends.failed[kept],
+        running=running[kept],
+        started_at=started_at[kept],
+        ended_at=ends.at[kept],
+    )
+    # A replacement on the day of commissioning leaves no span to drop.
+    no_span = (length <= 0) & ~ends.failed
+    states = PartStates(
+        renewed_at=np.where(np.isnan(start), np.nan, started_at)[running],
+        origin=start[running],
+        first_span_dropped=(~(length > 0) & ~no_span)[first],
+        before_observation=np.bincount(part, unobserved, size),
+        unplaced=unplaced,
+        broken_by_meter=np.bincount(part, broken, size),
+    )
+    watched = np.where(np.isnan(new), observed_from[first], np.fmax(new, watched_from))
+    return Lives(spans, states, _histories(timeline, parts, ends, watched, new))
+
+
+def _histories(
+    timeline: Timeline, parts: Parts, ends: _Renewals, watched_from: Floats, new: Floats
+) -> Fleet:
+    """Where the start of observation is unknown, a part is watched from its first renewal.
+
+    Ages count from commissioning, or else from the start of observation.
+    """
+    first, last = starts_group(ends.part), ends_group(ends.part)
+    commissioned = np.fmin(new, _on_clock(timeline, parts, timeline.machines.commissioned_at))
+    start = np.where(np.isnan(watched_from), ends.position[first], watched_from)
+    start = np.minimum(np.fmax(start, commissioned), ends.position[last])
+    origin, unit = np.fmin(commissioned, start), np.where(parts.on_usage, 1.0, DAY)
+    seen = ends.take(ends.failed & (ends.position > start[ends.part]))
+    return Fleet(
+        age=(seen.position - origin[seen.part]) / unit[seen.part],
+        machine=seen.part,
+        start=np.nan_to_num((start - origin) / unit),
+        end=np.nan_to_num((ends.position[last] - origin) / unit),
+    )
+
+
+def _renewals(
+    timeline: Timeline, parts: Parts, failure_mode: int | None
+) -> tuple[_Renewals, Floats]:
+    """The renewals in order, and how many of each part's cannot be placed on its clock."""
+    log = timeline.log
+    part = parts.of_events(log)
+    rows = np.flatnonzero((part != NONE) & (log.kind != SERVICE))
+    part, at = part[rows], log.at[rows]
+    position = np.where(parts.on_usage[part], log.usage[rows], at)
+    failed = log.kind[rows] == FAILURE
+    if failure_mode is not None:
+        failed &= log.mode[rows] == failure_mode
+    placed = ~np.isnan(position)
+    renewals = _Renewals(part, position, at, failed).take(placed)
+    order = np.lexsort((renewals.position, renewals.part))
+    return renewals.take(order), np.bincount(part, ~placed, len(parts))
+
+
+def _merged(renewals: _Renewals, merge_days: float) -> _Renewals:
+    """One renewal for each breakdown, at its first order. It is a failure if any order is."""
+    same_part = ~starts_group(renewals.part)
+    joins = same_part & (np.diff(renewals.position, prepend=np.nan) == 0)
+    if merge_days > 0:
+        # Measured from a breakdown's first order, or daily orders would chain into one for ever.
+        reach, at = merge_days * DAY, renewals.at
+        leader = previous = -1
+        for row in np.flatnonzero(joins | same_part & (np.diff(at, prepend=np.nan) <= reach)):
+            if row != previous + 1 or leader < 0:
+                leader = row - 1
+            joins[row] |= at[row] - at[leader] <= reach
+            leader, previous = (leader if joins[row] else row), row
+    leaders = np.flatnonzero(~joins)
+    return replace(renewals.take(leaders), failed=np.logical_or.reduceat(renewals.failed, leaders))
+
+
+def _with_running_lives(
+    renewals: _Renewals, timeline: Timeline, parts: Parts
+) -> tuple[_Renewals, Flags]:
+    """The end of every span: each part's renewals, then the end of its observation."""
+    numbers = np.arange(len(parts))
+    slots = np.searchsorted(renewals.part, numbers, "right")
+    end, end_usage = timeline.end[parts.machine], timeline.end_usage[parts.machine]
+    end_at = np.where(parts.on_usage, timeline.end_usage_at[parts.machine], end)
+    ends = _Renewals(
+        np.insert(renewals.part, slots, numbers),
+        np.insert(renewals.position, slots, np.where(parts.on_usage, end_usage, end)),
+        np.insert(renewals.at, slots, end_at),
+        np.insert(renewals.failed, slots, False),
+    )
+    return ends, ends_group(ends.part)
+
+
+def _beginnings(timeline: Timeline, parts: Parts) -> tuple[Floats, Floats, Floats]:
+    """Where each first life began on its clock, at what date, and from where it was watched.
+
+    The beginning is NaN where an unrecorded renewal could lie before the first recorded one.
+    """
+    machines = timeline.machines
+    commissioned_at = machines.commissioned_at[parts.machine]
+    new = _on_clock(timeline, parts, machines.commissioned_at)
+    logged_from_new = commissioned_at >= timeline.log_start[parts.machine]
+    original = machines.original_parts[parts.machine]
+    undated = parts.on_usage & timeline.undated[parts.machine]
+    new[undated | (parts.on_usage & original & np.isnan(new))] = 0.0
+    watched_from = _on_clock(timeline, parts, timeline.log_start)
+    return (
+        np.where(logged_from_new | original | undated, new, np.nan),
+        commissioned_at,
+        watched_from,
+    )
+
+
+def _on_clock(timeline: Timeline, parts: Parts, at: Floats) -> Floats:
+    """A date of each machine, on each part's clock."""
+    usage = timeline.meters.usage_at(np.arange(len(at)), at)
+    return np.where(parts.on_usage, usage[parts.machine], at[parts.machine])
+
+
+def _meter_began_earlier(
+    timeline: Timeline, parts: Parts, ends: _Renewals, first: Flags, running: Flags
+) -> Flags:
+    """Undated histories whose first span dwarfs every complete life of that type's component."""
+    undated = parts.on_usage & timeline.undated[parts.machine]
+    if not undated.any():
+        return undated
+    kinds = np.stack([timeline.machines.fleet[parts.machine], parts.component])
+    group = np.unique(kinds, axis=1, return_inverse=True)[1].ravel()
+    size, complete = len(parts), ~first & ~running
+    owner = group[ends.part[complete]]
+    longest = greatest(owner, np.diff(ends.position, prepend=0.0)[complete], size)
+    # A few repeated orders among many first lives say nothing of how long a life is.
+    typical = np.bincount(owner, minlength=size) >= 2 * np.bincount(group, minlength=size)
+    too_long = ends.position[first] > IMPLAUSIBLE_FIRST_SPAN * longest[group]
+    return undated & typical[group] & too_long & ~timeline.machines.original_parts[parts.machine]

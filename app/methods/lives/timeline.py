@@ -1,0 +1,90 @@
+"""The records that count at a given date, each placed on both clocks where it can be."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.methods.lives.log import DAY, Flags, Floats, Log, Machines, MeterReadings, greatest, least
+from app.methods.lives.meters import Meters, build_meters
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Arrays other than the log's and the meters' have one row a machine."""
+
+    machines: Machines
+    as_of: float
+    log: Log
+    meters: Meters
+    log_start: Floats  # `observed_from`, else the type's first event
+    end: Floats  # the earliest of `as_of`, `observed_until` and `retired_at`
+    end_usage: Floats  # the last meter value known by then
+    end_usage_at: Floats
+    undated: Flags  # the history is known by the meter alone
+    ignored: Floats  # events after `observed_until` or `retired_at`
+    extrapolated_usage: Floats  # events whose meter value lies outside the meter's records
+    inferred_dates: Floats
+
+
+def build_timeline(
+    machines: Machines, log: Log, readings: MeterReadings, as_of: float, now: float
+) -> Timeline:
+    """Nothing dated after `as_of` has any effect, except to date a record that has no date."""
+    size = len(machines)
+    closed = np.fmin(machines.observed_until, machines.retired_at)
+    end = np.fmin(closed, as_of)
+    latest = np.fmin(closed, now)
+    records = MeterReadings(
+        np.concatenate([log.machine, readings.machine]),
+        np.concatenate([log.at, readings.at]),
+        np.concatenate([log.usage, readings.usage]),
+    )
+    dateless = np.isnan(log.at)
+    if dateless.any():
+        log = _with_dates(log, build_meters(records, machines.commissioned_at), latest)
+    inferred = dateless & ~np.isnan(log.at)
+    too_late = log.at > end[log.machine]
+    ignored = np.bincount(log.machine, too_late & (log.at <= as_of), size)
+    inferred_dates = np.bincount(log.machine, inferred & ~too_late, size)
+    log = log.take(~too_late)
+
+    meters = build_meters(records.take(records.at <= as_of), machines.commissioned_at)
+    unmetered = np.isnan(log.usage)
+    usage = log.usage + meters.correction_at(log.machine, log.at)
+    usage[unmetered] = meters.usage_at(log.machine[unmetered], log.at[unmetered])
+    log = replace(log, usage=usage)
+    first_read, last_read = meters.first_at(), meters.last_at()
+    outside = (log.at < first_read[log.machine]) | (log.at > last_read[log.machine])
+
+    last_event = greatest(log.machine, log.at, size)
+    undated = np.isnan(last_event) & np.isnan(last_read)
+    read_at = np.minimum(last_read, end)
+    dated_usage = np.fmax(
+        meters.usage_at(np.arange(size), read_at), greatest(log.machine, log.usage, size)
+    )
+    # A reading without a date is the meter of today, which a past `as_of` cannot have seen.
+    current = np.isnan(readings.at) & (undated | (as_of >= latest - DAY))[readings.machine]
+    top_usage = greatest(readings.machine[current], readings.usage[current], size)
+    first_event = least(machines.fleet[log.machine], log.at, size)[machines.fleet]
+    return Timeline(
+        machines=machines,
+        as_of=as_of,
+        log=log,
+        meters=meters,
+        log_start=np.where(np.isnan(machines.observed_from), first_event, machines.observed_from),
+        end=end,
+        end_usage=np.fmax(dated_usage, top_usage),
+        end_usage_at=np.where(top_usage > dated_usage, end, np.fmax(read_at, last_event)),
+        undated=undated,
+        ignored=ignored,
+        extrapolated_usage=np.bincount(log.machine, unmetered & outside & ~np.isnan(usage), size),
+        inferred_dates=inferred_dates,
+    )
+
+
+def _with_dates(log: Log, meters: Meters, latest: Floats) -> Log:
+    dateless = np.isnan(log.at)
+    machine = log.machine[dateless]
+    at = log.at.copy()
+    at[dateless] = np.minimum(meters.date_of(machine, log.usage[dateless]), latest[machine])
+    return replace(log, at=at)

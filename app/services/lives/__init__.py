@@ -1,0 +1,16 @@
+"""Lives from the stored events of a machine, a type or a branch."""
+
+from app.services.lives.history import History, load_history
+from app.services.lives.scope import Clock, Scope
+from app.services.lives.scoped import Life, ScopedLives, list_lives, load_lives
+
+__all__ = [
+    "Clock",
+    "History",
+    "Life",
+    "Scope",
+    "ScopedLives",
+    "list_lives",
+    "load_history",
+    "load_lives",
+]

@@ -1,0 +1,162 @@
+"""Equipment, events and meters from the database straight into arrays.
+
+Postgres packs each table's numbers into one byte string, which numpy reads in place. That is
+several times faster than making a Python object of every value.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from sqlalchemy import ColumnElement, LargeBinary, func, literal, literal_column, or_, select
+from sqlalchemy.orm import Session
+
+from app.db.arrays import among
+from app.db.tables.equipment import Equipment
+from app.db.tables.events import Event
+from app.methods.lives import KINDS, NONE, Log, Machines, MeterReadings
+from app.methods.lives.log import Flags, Floats, Ints
+from app.services.readings import load_meters
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (1000, 9000))
+_NAN: ColumnElement[float] = literal_column("'NaN'::float8")
+
+
+@dataclass(frozen=True)
+class Register:
+    """The equipment of whole types, by type and then tag, in the rows of `machines`."""
+
+    ids: Ints
+    tags: Sequence[str]
+    names: Sequence[str | None]
+    usage_units: Sequence[str | None]
+    types: list[str | None]  # by fleet number; None gathers the equipment without a type
+    selected: Flags
+    has_children: Flags
+    machines: Machines
+
+    def rows_of(self, ids: Ints) -> Ints:
+        """The row of each equipment id, or NONE."""
+        if not len(self.ids):
+            return np.full(len(ids), NONE)
+        order = np.argsort(self.ids)
+        found = order[np.minimum(np.searchsorted(self.ids[order], ids), len(order) - 1)]
+        return np.where(self.ids[found] == ids, found, NONE)
+
+
+def to_datetime(seconds: float) -> datetime:
+    """Unix seconds as a date, kept within the years that every client can hold."""
+    return _EPOCH + timedelta(seconds=min(max(seconds, _EARLIEST), _LATEST))
+
+
+def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
+    """The selected equipment, and all other equipment of the same types."""
+    types = set(session.scalars(select(Equipment.type).where(selected).distinct()))
+    of_types = among(Equipment.type, types - {None})
+    dates = (
+        Equipment.commissioned_at,
+        Equipment.observed_from,
+        Equipment.observed_until,
+        Equipment.retired_at,
+    )
+    query = select(
+        Equipment.id,
+        Equipment.tag,
+        Equipment.name,
+        Equipment.usage_unit,
+        Equipment.type,
+        func.coalesce(selected, False),
+        Equipment.original_parts,
+        _packed(map(_seconds, dates)),
+    ).where(or_(of_types, Equipment.type.is_(None)) if None in types else of_types)
+    rows = session.connection().execute(query.order_by(Equipment.type, Equipment.tag)).all()
+    ids, tags, names, units, kinds, chosen, original, packed = (
+        zip(*rows, strict=True) if rows else [()] * 8
+    )
+    fleets = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+    parents = session.scalars(select(Equipment.parent_id).distinct()).all()
+    commissioned_at, observed_from, observed_until, retired_at = _unpacked(packed, len(dates))
+    return Register(
+        ids=np.array(ids, dtype=np.int64),
+        tags=tags,
+        names=names,
+        usage_units=units,
+        types=list(fleets),
+        selected=np.array(chosen, dtype=bool),
+        has_children=np.isin(np.array(ids, dtype=np.int64), [p for p in parents if p is not None]),
+        machines=Machines(
+            fleet=np.array([fleets[kind] for kind in kinds], dtype=np.int64),
+            commissioned_at=commissioned_at,
+            observed_from=observed_from,
+            observed_until=observed_until,
+            retired_at=retired_at,
+            original_parts=np.array(original, dtype=bool),
+        ),
+    )
+
+
+def load_log(session: Session, register: Register) -> tuple[Log, list[str], list[str]]:
+    """The register's events, and the component and failure mode names that their codes index."""
+    numbers = (
+        Event.equipment_id,
+        _seconds(Event.at),
+        Event.usage,
+        Event.cost,
+        Event.downtime_hours,
+    )
+    labels = (Event.kind, Event.component, Event.failure_mode)
+    query = (
+        select(*labels, func.string_agg(_packed(numbers), literal(b"", LargeBinary)))
+        .where(among(Event.equipment_id, register.ids.tolist()))
+        .group_by(*labels)
+    )
+    rows = session.connection().execute(query).all()
+    kinds, components, modes, packed = zip(*rows, strict=True) if rows else [()] * 4
+    ids, at, usage, cost, downtime_hours = _unpacked(packed, len(numbers))
+    sizes = np.array([len(block) // (8 * len(numbers)) for block in packed], dtype=np.int64)
+
+    def coded(values: Sequence[str | None], names: Sequence[str]) -> Ints:
+        codes: dict[str | None, int] = {name: code for code, name in enumerate(names)}
+        return np.array([codes.get(value, NONE) for value in values], np.int64).repeat(sizes)
+
+    component_names = sorted(set(components) - {None})
+    mode_names = sorted(set(modes) - {None})
+    log = Log(
+        machine=register.rows_of(ids.astype(np.int64)),
+        at=at,
+        usage=usage,
+        kind=coded(kinds, KINDS),
+        component=coded(components, component_names),
+        mode=coded(modes, mode_names),
+        cost=cost,
+        downtime_hours=downtime_hours,
+    )
+    return log, component_names, mode_names
+
+
+def load_meter_readings(session: Session, register: Register) -> MeterReadings:
+    meters = load_meters(session, register.ids.tolist())
+    rows = register.rows_of(np.array(list(meters), dtype=np.int64))
+    return MeterReadings(
+        machine=rows.repeat([len(series.at) for series in meters.values()] or 0),
+        at=np.concatenate([np.empty(0), *(series.at for series in meters.values())]),
+        usage=np.concatenate([np.empty(0), *(series.usage for series in meters.values())]),
+    )
+
+
+def _seconds(instant: Any) -> ColumnElement[float]:
+    return func.date_part("epoch", instant)
+
+
+def _packed(numbers: Iterable[Any]) -> ColumnElement[bytes]:
+    fields: list[Any] = [func.float8send(func.coalesce(number, _NAN)) for number in numbers]
+    return reduce(lambda left, right: left.op("||", return_type=LargeBinary)(right), fields)
+
+
+def _unpacked(blocks: Iterable[bytes], width: int) -> list[Floats]:
+    table = np.frombuffer(b"".join(blocks), dtype=">f8").reshape(-1, width)
+    return [column.astype(np.float64) for column in table.T]

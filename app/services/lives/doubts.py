@@ -1,0 +1,147 @@
+"""What was left out of a set of lives, or guessed, in words."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from app.methods.lives import Lives, Parts
+from app.methods.lives.log import Flags, Ints
+from app.notices import Notice
+from app.services.lives.columns import to_datetime
+from app.services.lives.history import History
+from app.services.wording import counted, listed
+
+
+def day(seconds: float) -> str:
+    return to_datetime(seconds).date().isoformat()
+
+
+def doubts_about_lives(history: History, parts: Parts, lives: Lives) -> list[Notice]:
+    machines = np.unique(parts.machine)
+    return [
+        *_silence(history, machines),
+        *late_failure_logging(history, np.unique(history.register.machines.fleet[machines])),
+        *_left_out(history, parts, lives),
+        *_clock_doubts(history, parts, lives),
+        *_future(history),
+    ]
+
+
+def _silence(history: History, machines: Ints) -> Iterator[Notice]:
+    silent = machines[history.silent[machines] & history.has_events[machines]]
+    if len(silent):
+        since = history.last_heard_at
+        named = [f"{history.register.tags[row]} since {day(since[row])}" for row in silent]
+        yield Notice(
+            "silent_equipment",
+            f"{counted(len(silent), 'machine')} fell silent long before the end of observation, "
+            f"and may have been retired: {listed(named)}. The silence counts as survival, which "
+            "makes lives look longer. Set `retired_at` or `observed_until`, or import with "
+            "`observed_until=last_record`.",
+        )
+
+
+def late_failure_logging(history: History, fleets: Ints) -> Iterator[Notice]:
+    first = history.first_late_failure
+    late = fleets[~np.isnan(first[fleets])]
+    if len(late):
+        types = history.register.types
+        named = [f"{types[n] or 'equipment without a type'} on {day(first[n])}" for n in late]
+        yield Notice(
+            "failures_logged_late",
+            f"The first failure comes long after other records begin: {listed(named)}. If "
+            "failures were not recorded before then, lives look longer than they are. Set "
+            "`observed_from` to the date when failures began to be recorded.",
+        )
+
+
+def _left_out(history: History, parts: Parts, lives: Lives) -> Iterator[Notice]:
+    if dropped := int(lives.states.first_span_dropped.sum()):
+        yield Notice(
+            "first_spans_dropped",
+            f"Dropped {counted(dropped, 'span')} before a part's first recorded renewal, as the "
+            "part's age there is unknown. Such a span counts when `commissioned_at` is not before "
+            "the log's start (`observed_from`, else the type's first event), when the equipment "
+            "has `original_parts`, or when a history without dates starts at usage 0.",
+        )
+    if early := int(lives.states.before_observation.sum()):
+        yield Notice(
+            "before_observed_from",
+            f"Dropped {counted(early, 'span')} that ended by the time failures began to be "
+            "recorded (`observed_from`, else the type's first event).",
+        )
+    machines = np.unique(parts.machine)
+    ignored = history.timeline.ignored[machines]
+    if ignored.any():
+        yield Notice(
+            "events_after_end",
+            f"Ignored {counted(int(ignored.sum()), 'event')} after `observed_until` or "
+            f"`retired_at`, on {_tags(history, machines[ignored > 0])}. Correct those dates if "
+            "the equipment was still in use.",
+        )
+
+
+def _clock_doubts(history: History, parts: Parts, lives: Lives) -> Iterator[Notice]:
+    timeline, states = history.timeline, lives.states
+
+    def on(clock: Flags, counts: np.ndarray) -> tuple[int, str]:
+        return int(counts[clock].sum()), _tags(history, parts.machine[clock & (counts > 0)])
+
+    def by_machine(clock: Flags, counts: np.ndarray) -> tuple[int, str]:
+        machines = np.unique(parts.machine[clock])
+        return int(counts[machines].sum()), _tags(history, machines[counts[machines] > 0])
+
+    usage, calendar = parts.on_usage, ~parts.on_usage
+    findings = (
+        (
+            "missing_usage",
+            on(usage, states.unplaced),
+            "renewal",
+            "Left out {count} on {tags}: no meter value, and too few records with both `at` and "
+            "`usage` to work one out. Add meter values, or use the calendar clock.",
+        ),
+        (
+            "missing_dates",
+            on(calendar, states.unplaced),
+            "renewal",
+            "Left out {count} on {tags}: no date, and too few records with both `at` and `usage` "
+            "to work one out. Add dates, or use the usage clock.",
+        ),
+        (
+            "meter_ran_backwards",
+            on(usage, states.broken_by_meter),
+            "span",
+            "Dropped {count} on {tags} during which the meter ran backwards. `usage` must be "
+            "cumulative: correct the value, or add the old meter's total after a change of meter.",
+        ),
+        (
+            "usage_extrapolated",
+            by_machine(usage, timeline.extrapolated_usage),
+            "event",
+            "The meter of {count} on {tags} was estimated at the machine's mean rate of use, as "
+            "no meter value is recorded on one side of it.",
+        ),
+        (
+            "dates_inferred",
+            by_machine(calendar, timeline.inferred_dates),
+            "event",
+            "The date of {count} on {tags} was estimated from the meter.",
+        ),
+    )
+    for code, (count, tags), noun, message in findings:
+        if count:
+            yield Notice(code, message.format(count=counted(count, noun), tags=tags))
+
+
+def _future(history: History) -> Iterator[Notice]:
+    soon = (datetime.now(UTC) + timedelta(days=1)).timestamp()
+    if history.timeline.as_of > soon and (history.timeline.end > soon).any():
+        yield Notice(
+            "as_of_in_future",
+            "`as_of` is in the future, and running parts are taken to survive until then.",
+        )
+
+
+def _tags(history: History, machines: Ints) -> str:
+    return listed([history.register.tags[row] for row in np.unique(machines)])

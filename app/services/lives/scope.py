@@ -1,0 +1,49 @@
+"""Which equipment and which of its history an analysis is about."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from sqlalchemy import ColumnElement, and_, true
+from sqlalchemy.orm import Session
+
+from app.db.arrays import among
+from app.db.tables.equipment import Equipment
+from app.services.equipment import find, ids_by_tag, select_ids
+
+Clock = Literal["calendar", "usage"]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """`type`, `equipment` and `under` narrow one another; with none, it is the whole plant."""
+
+    type: str | None = None
+    equipment: tuple[str, ...] = ()
+    under: str | None = None
+    component: str | None = None
+    failure_mode: str | None = None
+    as_of: datetime | None = None
+    clock: Clock | None = None
+    merge_days: float = 0.0
+    without_component: bool = False
+
+    @property
+    def is_whole_plant(self) -> bool:
+        return self.type is None and self.under is None and not self.equipment
+
+    def condition(self, session: Session) -> ColumnElement[bool]:
+        """True of the equipment in scope. An unknown tag is refused by name."""
+        tags = [*self.equipment, *([self.under] if self.under else [])]
+        known = ids_by_tag(session, tags) if tags else {}
+        for tag in tags:
+            if tag not in known:
+                find(session, tag)
+        conditions: list[ColumnElement[bool]] = []
+        if self.type is not None:
+            conditions.append(Equipment.type == self.type)
+        if self.equipment:
+            conditions.append(among(Equipment.tag, self.equipment))
+        if self.under is not None:
+            conditions.append(Equipment.id.in_(select_ids(under=self.under).correlate(None)))
+        return and_(true(), *conditions)

@@ -1,0 +1,232 @@
+"""The lives of one scope, as life data, as failure histories and as rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.errors import InvalidInput
+from app.methods.lifetime import LifeData
+from app.methods.lives import FAILURE, NONE, SERVICE, Lives, Log, Parts, build_lives
+from app.methods.lives.log import Ints
+from app.methods.trends import Fleet, renewal_warnings
+from app.notices import Notice
+from app.services.lives.columns import to_datetime
+from app.services.lives.doubts import doubts_about_lives
+from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, History, load_history
+from app.services.lives.scope import Clock, Scope
+from app.services.paging import Listing, PageRequest, page_of
+from app.services.wording import counted, listed
+
+_UNSEEN = -2  # the code of a name that no event has
+
+
+@dataclass(frozen=True)
+class Life:
+    equipment: str
+    component: str | None
+    time: float
+    status: Literal["failure", "suspension"]
+    entry: float
+    running: bool
+    started_at: datetime | None
+    ended_at: datetime | None
+
+
+@dataclass(frozen=True)
+class ScopedLives:
+    scope: Scope
+    history: History
+    parts: Parts
+    lives: Lives
+    clock: Clock
+    unit: str
+    doubts: tuple[Notice, ...]  # about the lives themselves, whatever is done with them
+
+    @cached_property
+    def data(self) -> LifeData:
+        """Refuses a scope without lives, and says why it has none."""
+        if not len(self.lives.spans.time):
+            reasons = " ".join(doubt.message for doubt in self.doubts)
+            raise InvalidInput(
+                "no_lives",
+                f"The scope holds no lives. {reasons or 'Record failures or replacements.'}",
+            )
+        return self.lives.spans.life_data()
+
+    @property
+    def histories(self) -> Fleet:
+        """Failures as ages of each machine. A machine never observed has `start` = `end`."""
+        return self.lives.histories
+
+    @cached_property
+    def warnings(self) -> tuple[Notice, ...]:
+        """The doubts, and a trend in the failures, which no life model describes."""
+        return (*self.doubts, *renewal_warnings(self.histories))
+
+    @property
+    def failures(self) -> int:
+        return int(self.lives.spans.failed.sum())
+
+    @property
+    def suspensions(self) -> int:
+        return len(self.lives.spans.failed) - self.failures
+
+    @property
+    def exposure(self) -> float:
+        """The time observed, in `unit`."""
+        return float((self.lives.spans.time - self.lives.spans.entry).sum())
+
+
+def load_lives(session: Session, scope: Scope) -> ScopedLives:
+    history = load_history(session, scope.condition(session), scope.as_of)
+    machines, component = _machines_and_component(history, scope)
+    log = history.timeline.log
+    in_scope = np.isin(log.machine, machines) & (log.kind != SERVICE)
+    merges_components = scope.component is None and not scope.without_component
+    renewals = log.take(in_scope if merges_components else in_scope & (log.component == component))
+    clock = scope.clock or _natural_clock(history, machines, renewals)
+    parts = Parts(
+        machines, np.full(len(machines), component), np.full(len(machines), clock == "usage")
+    )
+    mode = None if scope.failure_mode is None else _code(scope.failure_mode, history.modes)
+    timeline = (history.as_whole_machines() if merges_components else history).timeline
+    lives = build_lives(timeline, parts, mode, scope.merge_days)
+    doubts = (
+        *_doubts_about_equipment(history, scope, machines),
+        *_doubts_about_labels(history, scope, renewals),
+        *doubts_about_lives(history, parts, lives),
+    )
+    return ScopedLives(scope, history, parts, lives, clock, _unit(history, machines, clock), doubts)
+
+
+def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
+    spans, tags = scoped.lives.spans, scoped.history.register.tags
+    rows = page_of(list(range(len(spans.time))), page)
+    lives = [
+        Life(
+            equipment=tags[scoped.parts.machine[spans.part[row]]],
+            component=scoped.scope.component,
+            time=float(spans.time[row]),
+            status="failure" if spans.failed[row] else "suspension",
+            entry=float(spans.entry[row]),
+            running=bool(spans.running[row]),
+            started_at=_date(spans.started_at[row]),
+            ended_at=_date(spans.ended_at[row]),
+        )
+        for row in rows.items
+    ]
+    return Listing(lives, rows.next_cursor)
+
+
+def _date(seconds: float) -> datetime | None:
+    return None if np.isnan(seconds) else to_datetime(seconds)
+
+
+def _code(name: str, names: list[str]) -> int:
+    return names.index(name) if name in names else _UNSEEN
+
+
+def _machines_and_component(history: History, scope: Scope) -> tuple[Ints, int]:
+    """Leaves out the types of a branch that lack the component: a fan has no surviving impeller."""
+    machines = np.flatnonzero(history.register.selected & history.is_machine)
+    if scope.component is None:
+        return machines, NONE
+    component = _code(scope.component, history.components)
+    log, fleet = history.timeline.log, history.register.machines.fleet
+    having = np.isin(fleet[machines], fleet[log.machine[log.component == component]])
+    return (machines[having] if having.any() else machines), component
+
+
+def _natural_clock(history: History, machines: Ints, renewals: Log) -> Clock:
+    """The calendar, unless the history has no dates."""
+    if len(renewals.at):
+        return "usage" if np.isnan(renewals.at).all() else "calendar"
+    timeline = history.timeline
+    metered_only = timeline.undated & ~np.isnan(timeline.end_usage)
+    return "usage" if len(machines) and metered_only[machines].all() else "calendar"
+
+
+def _unit(history: History, machines: Ints, clock: Clock) -> str:
+    if clock == "calendar":
+        return CALENDAR_UNIT
+    units = history.usage_units(machines)
+    if len(units) > 1:
+        raise InvalidInput(
+            "mixed_usage_units",
+            f"The equipment in scope counts usage in different units: {listed(units)}. Narrow "
+            "the scope, correct `usage_unit`, or use the calendar clock.",
+        )
+    return units[0] if units else UNNAMED_USAGE_UNIT
+
+
+def _doubts_about_equipment(history: History, scope: Scope, machines: Ints) -> Iterator[Notice]:
+    register = history.register
+    types = [register.types[n] or "none" for n in np.unique(register.machines.fleet[machines])]
+    if not types:
+        yield no_equipment(scope)
+    elif len(types) > 1:
+        yield Notice(
+            "mixed_types",
+            f"The scope pools equipment of {len(types)} types ({listed(types)}), which seldom "
+            "share one life. Give `type`.",
+        )
+
+
+def no_equipment(scope: Scope) -> Notice:
+    remedy = (
+        "Import equipment or work orders first."
+        if scope.is_whole_plant
+        else "Check `type`, `equipment` and `under`: names are exact, letter case included."
+    )
+    return Notice("no_equipment", f"No equipment is in scope. {remedy}")
+
+
+def _doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[Notice]:
+    """`renewals` are those in scope, with their components and modes as recorded."""
+    components = [history.component_name(code) or "none" for code in np.unique(renewals.component)]
+    failure_modes = renewals.mode[renewals.kind == FAILURE]
+    modes = [history.modes[code] for code in np.unique(failure_modes) if code != NONE]
+    if scope.component is not None and not components:
+        recorded = [
+            history.components[c] for c in np.unique(history.timeline.log.component) if c >= 0
+        ]
+        yield Notice(
+            "unknown_component",
+            f"Nothing in scope has a failure or replacement of {scope.component!r}. Components on "
+            f"record for this kind of equipment: {listed(recorded, 20) or 'none'}.",
+        )
+    if len(components) > 1:
+        yield Notice(
+            "mixed_components",
+            f"Renewals of {len(components)} components ({listed(components)}) are merged as if "
+            "each renewed the whole machine, which hides wear-out. Give `component`.",
+        )
+    if scope.failure_mode is None:
+        if len(modes) > 1:
+            yield mixed_modes(modes)
+        return
+    if scope.failure_mode not in modes:
+        yield Notice(
+            "unknown_failure_mode",
+            f"No failure in scope has the mode {scope.failure_mode!r}. Modes on record: "
+            f"{listed(modes, 20) or 'none'}.",
+        )
+    if unlabelled := int((failure_modes == NONE).sum()):
+        yield Notice(
+            "missing_failure_modes",
+            f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
+            f"were {scope.failure_mode!r}, its life is shorter than it looks.",
+        )
+
+
+def mixed_modes(modes: list[str]) -> Notice:
+    return Notice(
+        "mixed_modes",
+        f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
+        "of its own. Give `failure_mode`.",
+    )
