@@ -6,7 +6,6 @@ from app.errors import InvalidInput
 from app.methods.distributions import fit_distribution
 from app.methods.lifetime import LifeData, LifeModel, ModelName, Weibull
 from app.methods.patterns import Classification, classify_lives, classify_model
-from app.methods.patterns.classify import CONFIDENT
 from app.methods.tasks.replacement import parts_of
 from app.methods.weibull import WeibullFit, fit_weibull
 from app.notices import Notice
@@ -113,4 +112,4 @@ def _shows_wear_out(fit: WeibullFit, classification: Classification, model: Life
         return True
     # Early failures hide wear-out from a single shape, so the network's word has to serve.
     chance = sum(classification.probabilities[pattern] for pattern in ("A", "B", "C"))
-    return classification.pattern in "AB" and chance >= CONFIDENT and len(parts_of(model)) > 1
+    return classification.pattern in "AB" and chance > 0.5 and len(parts_of(model)) > 1

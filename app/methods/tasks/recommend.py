@@ -39,6 +39,10 @@ class Recommendation:
     reasons: tuple[str, ...]
     warnings: tuple[Notice, ...]
 
+    def due_in(self, age: float) -> float | None:
+        """The time left before a time-based task; negative when it is overdue."""
+        return self.interval - age if self.task == "time_based" and self.interval else None
+
     def urgency(self, age: float) -> Urgency | None:
         if self.model is None or self.thin_evidence:
             return None
