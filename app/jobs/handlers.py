@@ -5,5 +5,6 @@ They are named rather than imported, so that an idle worker does not hold torch 
 
 HANDLERS = {
     "rul.train": "app.services.rul.training:train_model",
+    "rul.retune": "app.services.rul.training:retune_model",
     "inspections.surrogate": "app.services.inspections.surrogate:train_surrogate",
 }

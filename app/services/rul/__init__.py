@@ -1,0 +1,1 @@
+"""Remaining-life models: requested, trained, edited and used. Only `training` imports torch."""

@@ -1,0 +1,126 @@
+"""Each machine's current run as a model reads it, or the reason that it has none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import compress
+from typing import cast
+
+import numpy as np
+from sqlalchemy import ColumnElement
+from sqlalchemy.orm import Session
+
+from app.db.tables.rul import RulModel
+from app.methods.lives.log import Floats
+from app.methods.rul.model import Model
+from app.methods.rul.runs import Run
+from app.notices import Notice
+from app.services.lives import Clock
+from app.services.lives.columns import to_datetime
+from app.services.lives.history import UNNAMED_USAGE_UNIT
+from app.services.rul.parts import Part, load_fleet, parts_of
+from app.services.rul.stretches import Stretch, load_stretches
+from app.services.wording import listed
+
+
+@dataclass(frozen=True)
+class CurrentRun:
+    """`at` and `usage` are those of the run's readings, with NaN for a clock they lack."""
+
+    run: Run
+    at: Floats
+    usage: Floats
+    doubts: tuple[Notice, ...]
+
+    @property
+    def read_at(self) -> datetime | None:
+        return None if np.isnan(self.at[-1]) else to_datetime(self.at[-1])
+
+    @property
+    def read_usage(self) -> float | None:
+        return None if np.isnan(self.usage[-1]) else float(self.usage[-1])
+
+
+def current_runs(
+    session: Session,
+    row: RulModel,
+    model: Model,
+    selected: ColumnElement[bool],
+    as_of: datetime | None,
+) -> Iterator[tuple[Part, CurrentRun | Notice]]:
+    parts = parts_of(load_fleet(session, selected, as_of), row.component, cast(Clock, row.clock))
+    channels = [*model.channels, *model.regime_channels]
+    for part, stretches in load_stretches(session, parts, channels, as_of, current_only=True):
+        found = _refusal(part, row) or (_current(stretches[0], row, model) if stretches else None)
+        yield part, found or _no_readings(part, row, model)
+
+
+def _refusal(part: Part, row: RulModel) -> Notice | None:
+    if part.retired:
+        return Notice("retired", "The machine is retired.")
+    own_unit = part.usage_unit if part.clock == "usage" else None
+    if own_unit and row.unit.casefold() not in (own_unit.casefold(), UNNAMED_USAGE_UNIT):
+        return Notice(
+            "other_usage_unit",
+            f"The machine's meter counts {own_unit}, and the model was trained on {row.unit}.",
+        )
+    return None
+
+
+def _no_readings(part: Part, row: RulModel, model: Model) -> Notice:
+    since = " since its last failure or replacement" if len(part.renewals) else ""
+    regimes = ", with each regime channel" if model.regime_channels else ""
+    return Notice(
+        "no_readings",
+        f"The machine has no reading of the model's channels{since}{regimes} on the "
+        f"{row.clock} clock.",
+    )
+
+
+def _current(stretch: Stretch, row: RulModel, model: Model) -> CurrentRun | None:
+    whole = stretch.as_run(len(model.channels), model.life)
+    run = whole.since_settings_known().keep_channels(np.arange(len(model.channels)))
+    if not len(run.ages):
+        return None
+    rows = np.searchsorted(whole.ages, run.ages)
+    usage = stretch.positions if stretch.part.clock == "usage" else stretch.usage
+    doubts = _doubts(stretch, stretch.positions[rows[-1]], row, model)
+    return CurrentRun(run, stretch.at[rows], usage[rows], tuple(doubts))
+
+
+def _doubts(stretch: Stretch, last_read: float, row: RulModel, model: Model) -> Iterator[Notice]:
+    part = stretch.part
+    silence, patience = part.position_now - last_read, model.experience.stale_after.min()
+    if silence > patience:
+        yield Notice(
+            "stale_readings",
+            f"The last reading is about {silence:.4g} {row.unit} old, and remaining life counts "
+            "from it. Send current readings.",
+        )
+    elif part.clock == "calendar" and silence < -1:
+        yield Notice(
+            "future_readings",
+            f"The last reading is dated {-silence:.4g} days ahead, and remaining life counts "
+            "from it. Check the clock of its source.",
+        )
+    recent = stretch.values[stretch.positions >= last_read - model.experience.stale_after.max()]
+    unread = np.isnan(recent[:, len(model.channels) :]).all(axis=0)
+    if names := list(compress(model.regime_channels, unread)):
+        yield Notice(
+            "stale_channels",
+            f"The readings of {listed(names)} stopped well before the others. The machine is "
+            "taken to have stayed in the same regime since.",
+        )
+    if stretch.origin(model.life) is None:
+        yield Notice(
+            "age_assumed",
+            "No record says when the part was new, so its age counts from the first reading. If "
+            "monitoring began mid-life, the answer is optimistic. Give `commissioned_at` with "
+            "`original_parts`, or record the last renewal.",
+        )
+    if (part.other_renewals >= stretch.positions[0]).any():
+        yield Notice(
+            "unnamed_renewal",
+            f"A failure or replacement during this run names no component, and was not taken to "
+            f"renew {row.component!r}. If it did, give the event that `component`.",
+        )

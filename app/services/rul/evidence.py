@@ -1,0 +1,66 @@
+"""What trained models tell the plan."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import partial
+from typing import cast
+
+from sqlalchemy import and_
+from sqlalchemy.orm import Session
+
+from app.db.arrays import among
+from app.db.tables.equipment import Equipment
+from app.db.tables.rul import RulModel
+from app.methods.rul.prediction import failure_probability
+from app.notices import Notice
+from app.services.evidence import RemainingLife
+from app.services.lives import Clock
+from app.services.rul.models import newest_models, trained_model
+from app.services.rul.prediction import predict_each
+from app.services.rul.reports import model_warnings
+
+
+def remaining_lives(
+    session: Session, equipment_ids: Sequence[int], as_of: datetime
+) -> list[RemainingLife]:
+    """A row for each running machine and component that has a model, from the newest one."""
+    return [
+        life
+        for row in newest_models(session)
+        for life in _lives(session, row, equipment_ids, as_of)
+    ]
+
+
+def _lives(
+    session: Session, row: RulModel, equipment_ids: Sequence[int], as_of: datetime
+) -> Iterator[RemainingLife]:
+    model = trained_model(row)
+    if not model.uses_readings:
+        return  # the plan has a life model of its own, fitted to more lives
+    selected = and_(Equipment.type == row.type, among(Equipment.id, equipment_ids))
+    doubts = (*model_warnings(row), *_hindsight(row, as_of))
+    for item in predict_each(session, row, model, selected, as_of):
+        if item.interval is not None and item.age is not None:
+            yield RemainingLife(
+                equipment_id=item.equipment_id,
+                component=row.component,
+                source_id=row.id,
+                clock=cast(Clock, row.clock),
+                read_at=item.read_at,
+                read_usage=item.read_usage,
+                remaining=item.rul,
+                interval=item.interval,
+                beyond_horizon=item.beyond_horizon,
+                failure_probability=partial(failure_probability, model, item.age, item.quantiles),
+                warnings=(*item.warnings, *doubts),
+            )
+
+
+def _hindsight(row: RulModel, as_of: datetime) -> Iterator[Notice]:
+    last_read = row.report and row.report["data"]["last_read_at"]
+    if last_read and datetime.fromisoformat(last_read) > as_of:
+        yield Notice(
+            "trained_on_later_data",
+            f"RUL model {row.id} learnt from readings after `as_of`, so it knows more than could "
+            "have been known then.",
+        )

@@ -1,0 +1,70 @@
+"""Stored models: finding, reading and deleting them."""
+
+from typing import Literal
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.db.tables.rul import RulModel
+from app.errors import Conflict, NotFound
+from app.methods.rul.model import Model
+from app.methods.rul.storage import from_bytes
+from app.services import jobs
+from app.services.paging import Listing, PageRequest, page_by_id
+
+ModelStatus = Literal["queued", "running", "ready", "failed", "cancelled"]
+
+
+def get_model(session: Session, model_id: int, keep: bool = False) -> RulModel:
+    """`keep` stops the model being deleted until this transaction ends."""
+    lock = {"read": True, "key_share": True, "of": RulModel} if keep else None
+    row = session.get(RulModel, model_id, with_for_update=lock)
+    if row is None:
+        raise NotFound(
+            "model_not_found", f"There is no RUL model {model_id}. GET /v1/rul/models lists them."
+        )
+    return row
+
+
+def list_models(
+    session: Session, page: PageRequest, type: str | None, component: str | None
+) -> Listing[RulModel]:
+    given = {"type": type, "component": component}
+    query = select(RulModel).filter_by(**{key: value for key, value in given.items() if value})
+    return page_by_id(session, query, RulModel.id, page, newest_first=True)
+
+
+def newest_models(session: Session) -> list[RulModel]:
+    """The last trained model of each type and component."""
+    keys = (RulModel.type, RulModel.component)
+    newest = select(RulModel.id).where(RulModel.trained_at.is_not(None)).distinct(*keys)
+    query = select(RulModel).where(RulModel.id.in_(newest.order_by(*keys, RulModel.id.desc())))
+    return list(session.scalars(query.order_by(RulModel.id)))
+
+
+def delete_model(session: Session, model_id: int) -> None:
+    """Its job is cancelled if it has not ended. Later versions of the model stand alone."""
+    job_id = get_model(session, model_id).job_id
+    # Model first and job second, as a finishing job takes them: the other order could deadlock.
+    session.execute(delete(RulModel).where(RulModel.id == model_id))
+    if job_id is not None:
+        session.expire_all()
+        if jobs.get_job(session, job_id, lock=True).status in jobs.UNFINISHED:
+            jobs.cancel_job(session, job_id)
+
+
+def status_of(row: RulModel) -> str:
+    if row.trained_at is not None:
+        return "ready"
+    return row.job.status if row.job else "failed"
+
+
+def trained_model(row: RulModel) -> Model:
+    if row.trained_at is None or row.arrays is None:
+        status = status_of(row)
+        remedy = "Wait for that job" if status in jobs.UNFINISHED else "Train another model"
+        raise Conflict(
+            "model_not_ready",
+            f"Model {row.id} is not trained: job {row.job_id} is {status}. {remedy}.",
+        )
+    return from_bytes(Model, row.arrays)
