@@ -1,7 +1,12 @@
 """Phrases for messages that quote users' data."""
 
-from collections.abc import Collection
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from itertools import islice
+
+# Between two digits a separator has meaning: P-1-11 is not P-11-1.
+_SEPARATORS = re.compile(r"(?<!\d)[-_\s]|[-_\s](?!\d)")
 
 
 def listed(names: Collection[object], most: int = 5) -> str:
@@ -13,3 +18,11 @@ def listed(names: Collection[object], most: int = 5) -> str:
 def counted(count: int, noun: str) -> str:
     """'1 row', '1,200 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def spelled_alike(names: Iterable[str]) -> list[list[str]]:
+    """Groups of names that differ only in letter case, spaces, hyphens or leading zeros."""
+    groups = defaultdict(list)
+    for name in sorted(set(names)):
+        groups[_SEPARATORS.sub("", name.casefold()).lstrip("0")].append(name)
+    return [group for group in groups.values() if len(group) > 1]

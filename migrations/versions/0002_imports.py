@@ -31,7 +31,7 @@ def upgrade() -> None:
 
     _create_revisions(
         "event_revisions",
-        "event_id",
+        ["import_id", "event_id"],
         sa.Column("event_id", sa.BigInteger),
         sa.Column("withdrawn", sa.Boolean, nullable=False),
         sa.Column("before_import_id", sa.BigInteger),
@@ -42,11 +42,13 @@ def upgrade() -> None:
     op.create_index("ix_event_revisions_before_import_id", "event_revisions", ["before_import_id"])
     _create_revisions(
         "equipment_revisions",
-        "equipment_id",
+        ["id"],
+        sa.Column("id", sa.BigInteger, sa.Identity()),
         sa.Column("created", sa.Boolean, nullable=False),
         sa.Column("after", JSONB, nullable=False),
         sa.Column("vouched_until", sa.DateTime(timezone=True)),
     )
+    op.create_index("ix_equipment_revisions_import_id", "equipment_revisions", ["import_id"])
 
     op.create_table(
         "import_mappings",
@@ -59,14 +61,14 @@ def upgrade() -> None:
     )
 
 
-def _create_revisions(table: str, key: str, *own: sa.schema.SchemaItem) -> None:
+def _create_revisions(table: str, key: list[str], *own: sa.schema.SchemaItem) -> None:
     op.create_table(
         table,
-        sa.Column("import_id", sa.BigInteger),
+        sa.Column("import_id", sa.BigInteger, nullable=False),
         sa.Column("equipment_id", sa.BigInteger, nullable=False),
         sa.Column("before", JSONB, nullable=False),
         *own,
-        sa.PrimaryKeyConstraint("import_id", key, name=f"pk_{table}"),
+        sa.PrimaryKeyConstraint(*key, name=f"pk_{table}"),
         sa.ForeignKeyConstraint(["import_id"], ["imports.id"], name=f"fk_{table}_import_id"),
         sa.ForeignKeyConstraint(
             ["equipment_id"], ["equipment.id"], name=f"fk_{table}_equipment_id", ondelete="CASCADE"

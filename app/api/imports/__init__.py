@@ -1,8 +1,10 @@
 """File imports. The readings and FMEA imports are built from the same parts."""
 
+from fastapi import APIRouter
+
+from app.api.imports import mappings, routes
 from app.api.imports.options import ImportQuery, Options
 from app.api.imports.report import ImportResult
-from app.api.imports.routes import router
 from app.api.imports.upload import UPLOAD, UploadBody, upload_example
 
 __all__ = [
@@ -14,3 +16,7 @@ __all__ = [
     "router",
     "upload_example",
 ]
+
+router = APIRouter()
+router.include_router(routes.router)
+router.include_router(mappings.router)

@@ -53,7 +53,6 @@ class FileOptions(BaseModel):
 
     def to_options(self, **others: Any) -> ImportOptions:
         values = {name: getattr(self, name) for name in FileOptions.model_fields}
-        values["columns"] = tuple(map(str.strip, self.columns.split(","))) if self.columns else None
         return ImportOptions(**values, **others)
 
 

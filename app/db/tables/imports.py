@@ -48,9 +48,11 @@ class EquipmentRevision(Base):
 
     __tablename__ = "equipment_revisions"
 
-    import_id: Mapped[int] = mapped_column(ForeignKey("imports.id"), primary_key=True)
+    # Given under the equipment's lock, so it orders imports that ran at once; their ids do not.
+    id: Mapped[PrimaryKey]
+    import_id: Mapped[int] = mapped_column(ForeignKey("imports.id"), index=True)
     equipment_id: Mapped[int] = mapped_column(
-        ForeignKey("equipment.id", ondelete="CASCADE"), primary_key=True, index=True
+        ForeignKey("equipment.id", ondelete="CASCADE"), index=True
     )
     created: Mapped[bool]
     before: Mapped[dict[str, Any]]

@@ -6,9 +6,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.db.tables.imports import ImportMapping
-from app.errors import InvalidInput
+from app.errors import InvalidInput, NotFound
 from app.services.batches import Counts, upsert_rows
 from app.services.imports.options import ImportOptions
+from app.services.paging import Listing, PageRequest, page_by_id
 from app.services.wording import listed
 
 
@@ -31,3 +32,15 @@ def apply_mapping(session: Session, options: ImportOptions) -> ImportOptions:
             f"save_as=NAME. Saved so far: {listed(names, 20) or 'none'}.",
         )
     return options.over(saved.options)
+
+
+def list_mappings(session: Session, name: str | None, page: PageRequest) -> Listing[ImportMapping]:
+    query = select(ImportMapping) if name is None else select(ImportMapping).filter_by(name=name)
+    return page_by_id(session, query, ImportMapping.id, page)
+
+
+def get_mapping(session: Session, mapping_id: int) -> ImportMapping:
+    mapping = session.get(ImportMapping, mapping_id)
+    if mapping is None:
+        raise NotFound("not_found", f"No mapping has the id {mapping_id}.")
+    return mapping

@@ -3,7 +3,6 @@
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime
 from typing import Any, BinaryIO, Literal, Self
-from zoneinfo import ZoneInfo
 
 from app.db.tables.events import EventKind
 from app.errors import InvalidInput
@@ -41,7 +40,7 @@ class ImportOptions:
     decimal: Literal["point", "comma"] | None = None
     delimiter: str | None = None
     header_row: int | None = None
-    columns: tuple[str, ...] | None = None
+    columns: str | None = None
 
     dry_run: bool = False
     mapping: str | None = None
@@ -49,7 +48,9 @@ class ImportOptions:
 
     @property
     def reading(self) -> ReadOptions:
-        return ReadOptions(**{f.name: getattr(self, f.name) for f in fields(ReadOptions)})
+        values = {option.name: getattr(self, option.name) for option in fields(ReadOptions)}
+        values["columns"] = tuple(map(str.strip, self.columns.split(","))) if self.columns else None
+        return ReadOptions(**values)
 
     def stated(self) -> dict[str, Any]:
         """The options that were given, as they are saved and recorded."""
@@ -64,18 +65,7 @@ class ImportOptions:
         merged = saved | self.stated()
         merged["map"] = saved.get("map", {}) | self.map
         merged["kinds"] = saved.get("kinds", {}) | self.kinds
-        if "columns" in merged:
-            merged["columns"] = tuple(merged["columns"])
         return replace(self, **merged)
-
-    def zone(self) -> ZoneInfo:
-        try:
-            return ZoneInfo(self.timezone or "UTC")
-        except (KeyError, ValueError, OSError):
-            raise InvalidInput(
-                "unknown_timezone",
-                f"timezone={self.timezone} is not known. Give a name such as Europe/Berlin.",
-            ) from None
 
     def start(self) -> datetime | None:
         return self._moment("observed_from", "a date") if self.observed_from else None
@@ -91,7 +81,7 @@ class ImportOptions:
         return self._moment("observed_until", "file_end, last_record, now or a date")
 
     def check(self) -> None:
-        self.zone()
+        self.reading.zone()
         start, end = self.start(), self.end()
         if start and isinstance(end, datetime) and end < start:
             raise InvalidInput(
@@ -108,4 +98,4 @@ class ImportOptions:
             raise InvalidInput(
                 "invalid_option", f"{option}={text} cannot be read. Give {allowed} like 2024-01-31."
             )
-        return moment.replace(tzinfo=moment.tzinfo or self.zone()).astimezone(UTC)
+        return moment.replace(tzinfo=moment.tzinfo or self.reading.zone()).astimezone(UTC)

@@ -1,0 +1,117 @@
+"""An asset register as a file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from app.services.equipment.locks import lock_register
+from app.services.equipment.register import find_faults, tags_named, write_equipment
+from app.services.imports.fields import FieldReader
+from app.services.imports.headers import candidates, missing_column, recogniser
+from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.presets import SAP_EQUIPMENT_DIGITS, SAP_REGISTER_HEADERS
+from app.services.imports.report import PREVIEW_ROWS, ImportReport
+from app.services.imports.run import ImportRun, run_import
+from app.services.imports.tags import resolve_tags, warn_of_new_tags
+from app.services.imports.vocabulary import EQUIPMENT_FIELDS
+from app.services.wording import listed
+from app.tabular import read_table
+
+_NAMES = ("tag", "site", "name", "type", "parent", "usage_unit")
+_DATES = ("commissioned_at", "observed_from", "observed_until", "retired_at")
+
+# By the row's index. An empty cell sets nothing, so it cannot wipe a stored value.
+Items = dict[int, dict[str, Any]]
+
+
+def import_equipment(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:
+    return run_import(session, "equipment", upload, options, lambda run: _load(run, upload))
+
+
+def _load(run: ImportRun, upload: Upload) -> None:
+    known = recogniser([EQUIPMENT_FIELDS], run.options.map)
+    table = read_table(upload.file, run.options.reading, known)
+    reader = FieldReader(run, table.load())
+    _choose_columns(reader)
+    items = _read(reader)
+    run.warnings.extend(table.warnings)
+
+    lock_register(run.session)
+    _apply_tags(reader, items)
+    # Leaving out one row can close another loop, through the parent that is stored.
+    while faults := find_faults(run.session, list(items.values()), create_parents=True):
+        indexes = list(items)
+        for fault in faults:
+            reader.reject(indexes[fault.index], fault.field, fault.message)
+        items = {index: items[index] for index in reader.live}
+    run.check_rows()
+    _store(run, list(items.values()))
+    run.preview = [
+        {"row": reader.rows.row_numbers[index], **items[index]}
+        for index in list(items)[:PREVIEW_ROWS]
+    ]
+
+
+def _choose_columns(reader: FieldReader) -> None:
+    options = reader.run.options
+    # Every other import calls the tag `equipment`.
+    mapping = {"tag" if name == "equipment" else name: to for name, to in options.map.items()}
+    reader.run.options = replace(options, map=mapping)
+    reader.match(EQUIPMENT_FIELDS, mapping | ({"type": ""} if options.type else {}))
+    if "tag" not in reader.columns:
+        raise missing_column("tag", reader.headers)
+    reader.warn_of_doubtful_columns()
+
+
+def _read(reader: FieldReader) -> Items:
+    values: dict[str, Sequence[Any]] = {field: reader.names(field) for field in _NAMES}
+    for field, column in reader.columns.items():
+        if field in _DATES:
+            values[field] = reader.values(reader.rows.times(column))
+        elif field == "original_parts":
+            values[field] = reader.values(reader.rows.flags(column))
+    for index in [index for index in reader.live if values["tag"][index] is None]:
+        reader.reject(index, "tag", "The tag is missing.")
+    options = reader.run.options
+    for field, value in (("type", options.type), ("observed_from", options.start())):
+        if value:
+            values[field] = [value] * len(reader.rows)
+    return {
+        index: {field: cells[index] for field, cells in values.items() if cells[index] is not None}
+        for index in reader.live
+    }
+
+
+def _apply_tags(reader: FieldReader, items: Items) -> None:
+    """A parent is looked for at its child's site, unless the file has it only elsewhere."""
+    own = {(item["tag"], item.get("site")) for item in items.values()}
+    elsewhere = dict(sorted(own, key=str))
+    parents = {}
+    for index, item in items.items():
+        if parent := item.get("parent"):
+            here = (parent, item.get("site"))
+            parents[index] = here if here in own else (parent, elsewhere.get(parent, here[1]))
+    from_sap = candidates(reader.headers, SAP_REGISTER_HEADERS)
+    tags = resolve_tags(
+        reader.run, {*own, *parents.values()}, SAP_EQUIPMENT_DIGITS if from_sap else 0
+    )
+    for index, item in items.items():
+        item["tag"] = tags[item["tag"], item.get("site")]
+        if index in parents:
+            item["parent"] = tags[parents[index]]
+
+
+def _store(run: ImportRun, items: Sequence[dict[str, Any]]) -> None:
+    ids = run.claim_equipment(tags_named(items))
+    counts = write_equipment(run.session, items, ids, run.journal.created)
+    run.created, run.updated, run.unchanged = counts.created, counts.updated, counts.unchanged
+    run.vouch({})
+    if parents := sorted(set(run.journal.created) - {item["tag"] for item in items}):
+        run.warn(
+            "parents_created",
+            f"Added parents that have no row of their own: {listed(parents)}. Check their "
+            "spelling.",
+        )
+    warn_of_new_tags(run)

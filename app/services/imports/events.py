@@ -1,0 +1,157 @@
+"""A work-order export as a file."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+
+from sqlalchemy.orm import Session
+
+from app.db.arrays import among
+from app.db.tables.equipment import Equipment
+from app.services.equipment import ids_by_tag
+from app.services.events.storing import (
+    Comparison,
+    EventRecord,
+    compare_events,
+    last_records,
+    withdraw_events,
+    write_events,
+)
+from app.services.imports.fields import FieldReader
+from app.services.imports.headers import recogniser
+from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.presets import COMMON, PRESETS, choose_preset
+from app.services.imports.report import PREVIEW_ROWS, ImportReport
+from app.services.imports.run import ImportRun, run_import
+from app.services.imports.tags import warn_of_new_tags
+from app.services.imports.work_orders import WorkOrders, read_work_orders
+from app.services.lives import load_history
+from app.services.quality.history_checks import failures_logged_late, silent_equipment
+from app.services.wording import counted, listed, spelled_alike
+from app.tabular import read_table
+
+
+def import_events(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:
+    return run_import(session, "events", upload, options, lambda run: _load(run, upload))
+
+
+def _load(run: ImportRun, upload: Upload) -> None:
+    known = recogniser((preset.aliases for preset in PRESETS), run.options.map)
+    table = read_table(upload.file, run.options.reading, known)
+    reader = FieldReader(run, table.load())
+    preset = choose_preset(table.headers, run.options.preset)
+    run.preset = None if preset is COMMON else preset.name
+    orders = read_work_orders(reader, preset)
+    run.warnings.extend(table.warnings)
+    run.preview = [
+        {"row": reader.rows.row_numbers[index], **event._asdict()}
+        for index, event in islice(orders.events.items(), PREVIEW_ROWS)
+    ]
+    run.check_rows()
+    _warn_of_content(reader, orders.events)
+    _store(run, orders)
+
+
+def _store(run: ImportRun, orders: WorkOrders) -> None:
+    events = list(orders.events.values())
+    tags = dict.fromkeys(event.equipment for event in events)
+    cancelled = orders.cancelled - {event.identity for event in events}
+    # A cancelled order may have an event to withdraw, but is no reason to add its equipment.
+    ids = run.claim_equipment([*tags, *ids_by_tag(run.session, {tag for tag, _ in cancelled})])
+    given_type = {"type": dict.fromkeys(tags, run.options.type)} if run.options.type else {}
+    for name, values in (orders.equipment | given_type).items():
+        run.fill_in(name, {ids[tag]: value for tag, value in values.items()})
+    run.vouch(last_records(events, ids))
+
+    comparison = compare_events(run.session, events, ids)
+    write_events(run.session, comparison, ids, run.id)
+    counts = comparison.counts
+    run.created, run.updated, run.unchanged = counts.created, counts.updated, counts.unchanged
+    if cancelled and (gone := withdraw_events(run.session, cancelled, run.id)):
+        run.skipped -= gone
+        run.updated += gone
+        run.warn(
+            "events_withdrawn",
+            f"Removed the stored event of {counted(gone, 'order')} since cancelled. These rows "
+            "count as updated.",
+        )
+    warn_of_new_tags(run)
+    _warn_of_overlap(run, comparison)
+    _warn_of_coverage(run, ids)
+
+
+def _warn_of_content(reader: FieldReader, events: Mapping[int, EventRecord]) -> None:
+    run = reader.run
+    first: dict[EventRecord, int] = {}
+    if repeats := [i for i, event in events.items() if first.setdefault(event, i) != i]:
+        run.warn(
+            "repeated_rows",
+            f"Stored once what {counted(len(repeats), 'row')} repeat from earlier rows, counting "
+            f"them as unchanged: {reader.row_list(repeats)}.",
+        )
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
+    if future := [i for i, event in events.items() if event.at and event.at > tomorrow]:
+        run.warn(
+            "future_dates",
+            f"Stored {counted(len(future), 'event')} dated in the future: "
+            f"{reader.row_list(future)}. Analyses ignore them until then. Check the dates, and "
+            "date_order.",
+        )
+    if twins := spelled_alike(event.component for event in events.values() if event.component):
+        run.warn(
+            "similar_components",
+            "These components are spelled differently, and so are analysed apart: "
+            f"{listed([' and '.join(group) for group in twins])}.",
+        )
+    if not events:
+        run.warn("no_events", "The file has no row that could be stored as an event.")
+
+
+def _warn_of_overlap(run: ImportRun, comparison: Comparison) -> None:
+    def gist(event: EventRecord) -> tuple[object, ...]:
+        return event.equipment, event.at, event.usage, event.description or event.kind
+
+    stored = {gist(e): e for e in comparison.others}
+    doubles = [
+        event
+        for event in comparison.new
+        if (twin := stored.get(gist(event)))
+        and not (event.external_id and twin.external_id)
+        and (event.description or None in (event.component, twin.component))
+    ]
+    if doubles:
+        run.warn(
+            "possible_duplicates",
+            f"Added {counted(len(doubles), 'event')} like stored ones in equipment, time and "
+            f"text, on {_tags(doubles)}. Without order numbers a changed row cannot be matched. If "
+            "this file replaces an earlier one, undo both imports and send it again.",
+        )
+    unlike = [
+        new
+        for old, new in comparison.changed.values()
+        if old.at != new.at and old.description != new.description
+    ]
+    if unlike:
+        run.warn(
+            "ids_reused",
+            f"Replaced {counted(len(unlike), 'event')} on {_tags(unlike)} by rows with the same "
+            f"{run.columns['external_id']!r} but another date and text. If that column only "
+            "numbers the rows, undo this import and give map=external_id:.",
+        )
+
+
+def _warn_of_coverage(run: ImportRun, ids: Mapping[str, int]) -> None:
+    """The import's options settle these, so this is the best moment to hear of them."""
+    history = load_history(run.session, among(Equipment.id, ids.values()))
+    for finding in (silent_equipment(history), failures_logged_late(history)):
+        if finding.count:
+            example = finding.examples[0]
+            run.warn(
+                finding.code,
+                f"{finding.title}: {finding.count:,}. {example.equipment}: {example.message} "
+                f"{finding.effect} {finding.remedy}",
+            )
+
+
+def _tags(events: Sequence[EventRecord]) -> str:
+    return listed(dict.fromkeys(event.equipment for event in events))

@@ -1,0 +1,125 @@
+"""A file's rows, read a field at a time, keeping track of the rows that drop out."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from app.errors import FieldError
+from app.services.imports.headers import Aliases, header_key, match_columns
+from app.services.imports.run import ImportRun
+from app.services.imports.vocabulary import LOOKALIKES
+from app.services.wording import listed
+from app.tabular import Parsed, Rows, clean_text
+
+T = TypeVar("T")
+
+MAX_NAME_LENGTH = 200
+
+
+class FieldReader:
+    """Values come as lists with one entry for each of the file's rows, live or not."""
+
+    def __init__(self, run: ImportRun, rows: Rows) -> None:
+        self.run = run
+        self.rows = rows
+        self.headers = rows.table.headers
+        self.columns: dict[str, int] = {}
+        # The indexes of rows not yet skipped or rejected, in order.
+        self.live = dict.fromkeys(range(len(rows)))
+        self.describe()
+
+    def match(
+        self, aliases: Aliases, mapping: Mapping[str, str], avoid: Sequence[int] = ()
+    ) -> None:
+        self.run.fields = list(aliases)
+        self.columns = match_columns(self.headers, aliases, mapping, avoid)
+        self.describe()
+        self.values(Parsed([], self.rows.faults))
+
+    def describe(self) -> None:
+        self.run.describe(self.headers, len(self.rows), self.columns)
+
+    def skip(self, index: int) -> None:
+        del self.live[index]
+        self.run.skipped += 1
+
+    def reject(self, index: int, field: str, message: str) -> None:
+        column = self.run.columns.get(field)
+        error = FieldError(message, row=self.rows.row_numbers[index], column=column)
+        self.values(Parsed([], {index: error}))
+
+    def values(self, parsed: Parsed[T]) -> list[T | None]:
+        """Rejects the live rows that could not be converted."""
+        for index, error in parsed.errors.items():
+            if index in self.live:
+                del self.live[index]
+                self.run.reject([error])
+        return parsed.values
+
+    def nothing(self) -> list[T | None]:
+        return [None] * len(self.rows)
+
+    def texts(self, field: str) -> list[str | None]:
+        return self.rows.texts(self.columns[field]) if field in self.columns else self.nothing()
+
+    def names(self, field: str, column: int | None = None) -> list[str | None]:
+        """Short texts, such as tags and components, from the field's column or another."""
+        texts = self.texts(field) if column is None else self.rows.texts(column)
+        labels = {text: _label(text) for text in set(texts) if text and text.startswith("[")}
+        if labels:
+            texts = [text and labels.get(text, text) for text in texts]
+        for index in [i for i in self.live if len(texts[i] or "") > MAX_NAME_LENGTH]:
+            self.reject(
+                index,
+                field,
+                f"The {field} is longer than {MAX_NAME_LENGTH} characters. Shorten it, or check "
+                "that this is the right column.",
+            )
+        return texts
+
+    def row_list(self, indexes: Sequence[int]) -> str:
+        numbers = [self.rows.row_numbers[index] for index in indexes]
+        return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+
+    def warn_of_doubtful_columns(self, passed_over: Sequence[int] = ()) -> None:
+        keys = [header_key(header) for header in self.headers]
+        for field, column in self.columns.items():
+            twins = [
+                self.run.headers[other]
+                for other, key in enumerate(keys)
+                if key == keys[column] and self.rows.cells(other) != self.rows.cells(column)
+            ]
+            if twins and field not in self.run.options.map:
+                self.run.warn(
+                    "repeated_header",
+                    f"Several columns are headed {self.headers[column]!r}, and the first was read "
+                    f"as {field}. To read another, give map={field}:{twins[0]}.",
+                )
+        settled = {*self.columns, *self.run.options.map}
+        taken = {*self.columns.values(), *passed_over}
+        for field in (name for name in self.run.fields if name not in settled):
+            for column, key in enumerate(keys):
+                if column not in taken and any(word in key for word in LOOKALIKES.get(field, ())):
+                    header = self.run.headers[column]
+                    self.run.warn(
+                        "column_not_read",
+                        f"No column was read as {field}. If {header!r} holds it, give "
+                        f"map={field}:{header}.",
+                    )
+                    break
+
+
+def _label(text: str) -> str | None:
+    """The name in a JSON list: Odoo's [id, name], or the problem in Maximo's failure report."""
+    with suppress(ValueError, RecursionError):
+        match json.loads(text):
+            case [int(), str() as name]:
+                return clean_text(name)
+            case [dict(), *_] as report:
+                for entry in filter(lambda entry: isinstance(entry, dict), report):
+                    values = {header_key(key): value for key, value in entry.items()}
+                    if values.get("typemaxvalue", values.get("type")) == "PROBLEM":
+                        return clean_text(str(values.get("failurecode") or ""))
+                return None
+    return text

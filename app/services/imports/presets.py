@@ -1,0 +1,305 @@
+"""What is known of each CMMS's export. To add a source, add an entry."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from app.errors import InvalidInput
+from app.services.imports.headers import Aliases, header_key
+from app.services.imports.options import KindOrSkip
+from app.services.imports.vocabulary import EVENT_FIELDS, names
+
+_DOCUMENTED = "Built from the vendor's documentation; not tried on a real export."
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Rows that are no events: this column has the value or, without one, says yes or anything."""
+
+    headers: str
+    reason: str
+    value: str | None = None
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    title: str
+    evidence: str
+    # It is this source if the file has all the headers of any one signature.
+    signatures: Sequence[str] = ()
+    # Tried before the common headers. Several dates are a fallback, row by row.
+    headers: Mapping[str, str] = field(default_factory=dict)
+    # Headers that do not mean here what they seem to.
+    traps: str = ""
+    # When planned work was done, which dates it better than when it was raised.
+    done_at: str = ""
+    # The time column that belongs to a date column, where the names do not show it.
+    times: Mapping[str, str] = field(default_factory=dict)
+    zone: str = ""
+    # Added up when there is no total.
+    cost_parts: str = ""
+    downtime_unit: str | None = None
+    # The yes/no column that says whether the equipment stopped.
+    stopped: str = ""
+    marks: Sequence[Mark] = ()
+    # The yes/no column that is set on closed orders.
+    closed: str = ""
+    cancelled: str = ""
+    not_done: str = ""
+    # A status cell holds several codes.
+    status_lists: bool = False
+    # In such a list, these overrule a code in `not_done`.
+    done: str = ""
+    equipment_optional: bool = True
+    # The source's own id of the asset, where assets go by a name that two may share.
+    equipment_key: str = ""
+    # The source's word for "no equipment".
+    no_equipment: str = ""
+    # Numbers of this many digits are padded with zeros that users never see.
+    padded: Mapping[str, int] = field(default_factory=dict)
+    # Work types that the vendor fixes. Those that each site sets can only be suggested.
+    kinds: Mapping[str, KindOrSkip] = field(default_factory=dict)
+    suggestions: Mapping[str, KindOrSkip] = field(default_factory=dict)
+
+    @property
+    def aliases(self) -> Aliases:
+        return {
+            name: (*names(self.headers.get(name, "")), *common)
+            for name, common in EVENT_FIELDS.items()
+        }
+
+
+COMMON = Preset(
+    "none",
+    "Common headers",
+    "",
+    cost_parts="labor cost, labour cost, parts cost, material cost, materials cost",
+    equipment_optional=False,
+)
+
+_MAXIMO = Preset(
+    "maximo",
+    "IBM Maximo work orders: list download and REST JSON",
+    _DOCUMENTED,
+    signatures=(
+        "wonum",
+        "assetnum, worktype",
+        "assetnum, siteid",
+        "Work Order, Failure Class",
+        "Work Order, Is Task",
+        "Work Order, Work Type, Reported Date, Site",
+        "Work Order, Work Type, Reported Date, Failed Date",
+    ),
+    headers={
+        "equipment": "assetnum, asset.assetnum, Asset, location, location.location",
+        "at": "faildate, Failed Date, reportdate, Reported Date, actstart, Actual Start, "
+        "actfinish, Actual Finish",
+        "failure_mode": "problemcode, failurereport",
+        "cost": "acttotalcost, Actual Total Cost",
+        "external_id": "wonum, Work Order",
+        # Sites rename statuses; the internal value stays.
+        "status": "status_maxvalue",
+    },
+    # The failure class is the top of the code tree; Downtime says only that a stop is needed.
+    traps="failurecode, Failure Class, Downtime",
+    done_at="actfinish, Actual Finish, actstart, Actual Start",
+    cost_parts="actlabcost, actmatcost, actservcost, acttoolcost, Actual Labor Cost, "
+    "Actual Material Cost, Actual Service Cost, Actual Tool Cost",
+    marks=(Mark("istask", "task"), Mark("woclass, Class", "task", "ACTIVITY")),
+    closed="historyflag, History",
+    not_done="WAPPR, APPR, WSCH, WMATL, WPCOND, INPRG",
+    suggestions={"CM": "failure", "EM": "failure", "PM": "service"},
+)
+
+SAP_EQUIPMENT_DIGITS = 18
+# An equipment list with one of these comes from SAP.
+SAP_REGISTER_HEADERS = names(
+    "EQUNR, Functional Loc., Techn. Platz, Technischer Platz, Superord.Equip., Object type, "
+    "Objektart, EquipCategory"
+)
+SAP_ZONES = {
+    "GMTUK": "Europe/London",
+    "WET": "Europe/Lisbon",
+    "CET": "Europe/Berlin",
+    "EET": "Europe/Helsinki",
+    "EST": "America/New_York",
+    "CST": "America/Chicago",
+    "MST": "America/Denver",
+    "PST": "America/Los_Angeles",
+    "BRAZIL": "America/Sao_Paulo",
+    "INDIA": "Asia/Kolkata",
+    "JAPAN": "Asia/Tokyo",
+    "AUSNSW": "Australia/Sydney",
+}
+_SAP_HEADERS = {
+    "equipment": "Equipment, EQUNR, TechnicalObjectLabel, TechnicalObject, Functional Loc., "
+    "Functional Location, TPLNR, Techn. Platz, Technischer Platz",
+    "status": "System status, Systemstatus",
+}
+_SAP = Preset(
+    "",
+    "",
+    "",
+    cancelled="DLFL, DLT, NCMP, LÖVM, LOVM",
+    status_lists=True,
+    done="CNF, TECO, CLSD, NOCO, RÜCK, TABG, ABGS, MMAB",
+    padded={"equipment": SAP_EQUIPMENT_DIGITS, "external_id": 12},
+)
+_SAP_NOTIFICATIONS = replace(
+    _SAP,
+    name="sap_notifications",
+    title="SAP PM notifications: IW28, IW29 and IW69 lists in English or German, and OData",
+    evidence="English headers as in a public sample; German and OData from documentation alone.",
+    signatures=(
+        "Notifictn type",
+        "Notification, Notification type",
+        "Notification, Malfunction start",
+        "Malfunct. start",
+        "Meldungsart",
+        "Meldung, Equipment",
+        "Störungsbeginn (Datum)",
+        "QMNUM, QMART",
+        "AUSVN",
+        "MaintenanceNotification, NotificationType",
+        "MalfunctionStartDate",
+    ),
+    headers=_SAP_HEADERS
+    | {
+        "at": "Malfunct. start, AUSVN, Störungsbeginn (Datum), Störungsbeginn, "
+        "MalfunctionStartDate, Malfunction start, Notif.date, Notification date, QMDAT, "
+        "Meldungsdatum, NotificationCreationDate, Created On, Angelegt am",
+        "kind": "Notifictn type, NotificationType, QMART, Meldungsart",
+        "component": "ObjPartCodeText, ObjectPartCode, Objektteil",
+        "failure_mode": "Prob. code text, Damage Code, MaintNotificationDamageCode",
+        "description": "NotificationText, QMTXT, Kurztext",
+        "downtime_hours": "Breakdown dur., Breakdown duration, AUSZT, MaintObjectDowntimeDuration",
+        "downtime_unit": "MAUEH, MaintObjDowntimeDurationUnit, Unit, Einheit",
+        "ended_at": "Malfunct.end, AUSBS, Störungsende (Datum), Störungsende, MalfunctionEndDate, "
+        "Malfunction end",
+        "external_id": "Notification, QMNUM, Meldung, Meldungsnummer, MaintenanceNotification",
+        "item": "Item, FENUM, Position",
+    },
+    times={
+        "Malfunct. start": "Start Malfn (T)",
+        "Malfunction start": "Start Malfn (T)",
+        "Malfunct.end": "Malfunction end",
+        "Störungsbeginn": "Störungsbeginn (Uhrzeit)",
+        "Störungsende": "Störungsende (Uhrzeit)",
+        "AUSVN": "AUZTV",
+        "AUSBS": "AUZTB",
+        "QMDAT": "MZEIT",
+    },
+    zone="NotificationTimeZone",
+    stopped="Breakdown, MSAUS, MaintenanceObjectIsDown, Ausfall",
+    marks=(Mark("IsDeleted", "cancelled"),),
+    not_done="OSNO, NOPR, MOFN, MIAR",
+    suggestions={"M1": "service", "M2": "failure", "M3": "service"},
+)
+_SAP_ORDERS = replace(
+    _SAP,
+    name="sap_orders",
+    title="SAP PM orders: IW38 and IW39 lists in English or German",
+    evidence="English headers as in a real IW39 export; German from documentation alone.",
+    signatures=(
+        "Order, Basic start date",
+        "Order, Bas. start date",
+        "Order, System status",
+        "Order, Functional Loc.",
+        "Auftrag, Eckstarttermin",
+        "Auftrag, Systemstatus",
+        "Auftrag, Techn. Platz",
+        "AUFNR",
+    ),
+    headers=_SAP_HEADERS
+    | {
+        "at": "Actual start, Iststart, Basic start date, Bas. start date, Eckstarttermin, GSTRP, "
+        "Created On, Angelegt am",
+        "kind": "Order Type, Auftragsart, AUART",
+        "description": "Description, Kurztext, KTEXT",
+        "cost": "Total actual costs, Total act.costs, Summe Istkosten",
+        "external_id": "Order, Auftrag, AUFNR",
+    },
+    not_done="CRTD, REL, EROF, FREI",
+)
+
+_MAINTAINX = Preset(
+    "maintainx",
+    "MaintainX work orders: REST JSON",
+    _DOCUMENTED,
+    signatures=("sequentialId", "title, type, createdAt, completedAt, assetId"),
+    headers={
+        "equipment": "asset.name, assetId, asset.id",
+        "at": "createdAt",
+        "description": "title",
+        "external_id": "id",
+    },
+    traps="startDate",
+    equipment_key="asset.id, assetId",
+    done_at="completedAt",
+    marks=(Mark("deletedAt", "cancelled"),),
+    kinds={"REACTIVE": "failure", "PREVENTIVE": "service", "CYCLE_COUNT": "skip"},
+    suggestions={"OTHER": "service"},
+)
+
+_LIMBLE = Preset(
+    "limble",
+    "Limble tasks: REST JSON",
+    _DOCUMENTED,
+    signatures=("taskID, assetID, createdDate", "taskID, assetID, dateCompleted"),
+    headers={"at": "createdDate", "description": "name", "external_id": "taskID"},
+    traps="startDate",
+    done_at="dateCompleted",
+    downtime_unit="seconds",
+    marks=(Mark("template", "template"),),
+    not_done="0",
+    no_equipment="0",
+    kinds={"1": "service", "2": "failure", "4": "service", "5": "skip", "7": "skip", "8": "skip"},
+    suggestions={"6": "failure"},
+)
+
+_ODOO = Preset(
+    "odoo",
+    "Odoo maintenance requests: JSON and list export",
+    "Built from Odoo's source code; not tried on a real export.",
+    signatures=(
+        "maintenance_type, request_date, stage_id",
+        "maintenance_type, request_date, equipment_id, name",
+        "Maintenance Type, Request Date, Subjects",
+    ),
+    headers={
+        "equipment": "equipment_id, equipment_id.display_name",
+        "at": "request_date",
+        "kind": "maintenance_type",
+        "description": "name, Subjects",
+        "status": "stage_id, Stage",
+    },
+    done_at="close_date",
+    marks=(Mark("archive", "cancelled"),),
+    not_done="New Request",
+    no_equipment="false",
+    kinds={"corrective": "failure", "preventive": "service"},
+)
+
+_AZURE = Preset(
+    "azure_sample",
+    "Failures in Microsoft's predictive maintenance sample",
+    "Tried on the published files.",
+    signatures=("datetime, machineID, failure",),
+    headers={"component": "failure"},
+    equipment_optional=False,
+)
+
+PRESETS = (_MAXIMO, _SAP_NOTIFICATIONS, _SAP_ORDERS, _MAINTAINX, _LIMBLE, _ODOO, _AZURE)
+
+
+def choose_preset(headers: Sequence[str], name: str | None) -> Preset:
+    if name is not None:
+        named = {preset.name: preset for preset in (*PRESETS, COMMON)}
+        if name not in named:
+            raise InvalidInput("unknown_preset", f"preset must be one of: {', '.join(named)}.")
+        return named[name]
+    keys = set(map(header_key, headers))
+    for preset in PRESETS:
+        if any(keys.issuperset(map(header_key, names(marks))) for marks in preset.signatures):
+            return preset
+    return COMMON

@@ -1,0 +1,83 @@
+"""From a file's asset numbers to tags, so that one machine has one tag and no two share one."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+from sqlalchemy import select
+
+from app.db.arrays import among
+from app.db.tables.equipment import Equipment
+from app.services.equipment import ids_by_tag
+from app.services.equipment.locks import lock_register
+from app.services.imports.run import ImportRun
+from app.services.wording import counted, listed, spelled_alike
+
+# An asset number, and its site if the file gives one.
+Asset = tuple[str, str | None]
+
+
+def unpadded(number: str, width: int) -> str:
+    is_padded = len(number) == width and number.isdecimal()
+    return number.lstrip("0") or "0" if is_padded else number
+
+
+def resolve_tags(run: ImportRun, assets: Collection[Asset], padding: int = 0) -> dict[Asset, str]:
+    numbers = {number for number, _ in assets}
+    short = {number: unpadded(number, padding) for number in numbers}
+    # Equipment that was registered with its padding keeps it.
+    short |= {tag: tag for tag in ids_by_tag(run.session, (n for n in numbers if short[n] != n))}
+    at_sites = _tags_at_sites(run, {(short[number], site) for number, site in assets if site})
+    return {
+        (number, site): at_sites[short[number], site] if site else short[number]
+        for number, site in assets
+    }
+
+
+def _tags_at_sites(run: ImportRun, assets: set[tuple[str, str]]) -> Mapping[Asset, str]:
+    """A number is the tag unless another site has it too; then the tag is SITE/NUMBER."""
+    if not assets:
+        return {}
+    lock_register(run.session)
+    qualified = {(number, site): f"{site}/{number}" for number, site in assets}
+    sites = defaultdict(set)
+    for number, site in assets:
+        sites[number].add(site)
+    query = select(Equipment.tag, Equipment.site).where(
+        among(Equipment.tag, [*sites, *qualified.values()])
+    )
+    stored = {row.tag: row.site for row in run.session.execute(query)}
+    tags: dict[Asset, str] = {}
+    for (number, site), long_tag in qualified.items():
+        owners = {stored[number]} if stored.get(number) else sites[number]
+        tags[number, site] = number if owners == {site} and long_tag not in stored else long_tag
+    if shared := sorted(tag for tag in set(qualified.values()) & set(tags.values())):
+        run.warn(
+            "tags_by_site",
+            f"An asset number that several sites use was taken as several machines, tagged with "
+            f"the site: {listed(shared)}. If it is one machine that moved, give map=site: to read "
+            "no site.",
+        )
+    return tags
+
+
+def warn_of_new_tags(run: ImportRun) -> None:
+    """Call it once types are filled in. A tag spelled two ways splits a machine's history."""
+    if not run.journal.created:
+        return
+    new = set(run.journal.created)
+    register = run.session.execute(select(Equipment.tag, Equipment.type)).all()
+    twins = [group for group in spelled_alike(row.tag for row in register) if new & set(group)]
+    if twins:
+        run.warn(
+            "similar_tags",
+            f"These tags differ only in case, punctuation or leading zeros, and are separate "
+            f"equipment: {listed([' and '.join(group) for group in twins])}. If they are one "
+            "machine, undo the import and mend the file.",
+        )
+    untyped = [row.tag for row in register if row.type is None and row.tag in new]
+    if len(untyped) == len(new):
+        run.warn(
+            "no_type",
+            f"Added {counted(len(untyped), 'machine')} without a type: {listed(untyped)}. "
+            "Machines are analysed together by type, so give type=NAME or map=type:COLUMN.",
+        )

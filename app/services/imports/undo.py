@@ -1,0 +1,100 @@
+"""Taking an import back, without losing what was written after it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlalchemy import delete, select, text
+from sqlalchemy.orm import Session
+
+from app.db.tables.equipment import Equipment
+from app.db.tables.events import Event
+from app.db.tables.imports import EquipmentRevision, EventRevision, Import, ImportKind
+from app.errors import Conflict
+from app.notices import Notice
+from app.services import readings
+from app.services.equipment.locks import lock_equipment, lock_register
+from app.services.fmea import revisions
+from app.services.imports.history import get_import
+from app.services.imports.undo_equipment import undo_equipment
+from app.services.wording import counted, listed
+
+# A later import's "before" that is this import's work becomes whatever came before that.
+_HAND_OVER = """
+UPDATE event_revisions later SET before = own.before, before_import_id = own.before_import_id
+FROM event_revisions own
+WHERE later.before_import_id = :id AND own.import_id = :id AND own.event_id = later.event_id
+"""
+_RESTORE = """
+INSERT INTO events
+SELECT version.* FROM event_revisions, jsonb_populate_record(
+    NULL::events, before || jsonb_build_object('import_id', before_import_id)
+) AS version
+WHERE event_revisions.import_id = :id AND (withdrawn OR event_id = ANY(:removed))
+ON CONFLICT DO NOTHING
+"""
+
+
+@dataclass(frozen=True)
+class Undone:
+    id: int
+    equipment_removed: int
+    equipment_restored: int
+    warnings: list[Notice]
+
+
+def _undo_events(session: Session, import_id: int) -> None:
+    session.execute(text(_HAND_OVER), {"id": import_id})
+    session.execute(delete(EventRevision).where(EventRevision.before_import_id == import_id))
+    removed = session.connection().scalars(
+        delete(Event).where(Event.import_id == import_id).returning(Event.id)
+    )
+    session.execute(text(_RESTORE), {"id": import_id, "removed": removed.all()})
+    session.execute(delete(EventRevision).where(EventRevision.import_id == import_id))
+
+
+# What each kind of import stores besides equipment.
+UNDO: dict[ImportKind, Callable[[Session, int], object]] = {
+    "events": _undo_events,
+    "readings": readings.undo_import,
+    "fmea": revisions.undo_import,
+}
+
+
+def undo_import(session: Session, import_id: int) -> Undone:
+    lock_register(session)
+    record = get_import(session, import_id)
+    if record.undone_at:
+        raise Conflict(
+            "already_undone", f"Import {import_id} is undone. Send the file again to redo it."
+        )
+    named = select(EquipmentRevision.equipment_id).where(EquipmentRevision.import_id == import_id)
+    lock_equipment(session, Equipment.id.in_(named))
+    overlapping = session.scalars(
+        select(Import.id)
+        .where(Import.id > import_id, Import.kind == record.kind)
+        .join(EquipmentRevision)
+        .where(EquipmentRevision.equipment_id.in_(named))
+        .distinct()
+        .order_by(Import.id)
+    ).all()
+
+    if undo_records := UNDO.get(record.kind):
+        undo_records(session, import_id)
+    removed, restored, kept = undo_equipment(session, import_id)
+    record.undone_at = datetime.now(UTC)
+
+    warnings = []
+    if overlapping:
+        message = (
+            f"Later imports cover the same equipment: {listed(overlapping)}. What they added or "
+            "changed stays, but rows they only repeated went with this one. Send them again."
+        )
+        warnings.append(Notice("later_imports", message))
+    if kept:
+        message = (
+            f"Kept {counted(len(kept), 'machine')} that this import added, as other records or "
+            f"later edits depend on them: {listed(kept)}."
+        )
+        warnings.append(Notice("equipment_kept", message))
+    return Undone(import_id, removed, restored, warnings)

@@ -1,0 +1,5 @@
+"""A CMMS's work orders, read as events."""
+
+from app.services.imports.work_orders.reading import WorkOrders, read_work_orders
+
+__all__ = ["WorkOrders", "read_work_orders"]

@@ -1,0 +1,85 @@
+"""Choosing the columns of a work-order file, by their headers and by what they hold."""
+
+import re
+
+from app.services.imports.fields import FieldReader
+from app.services.imports.headers import candidates, header_key, missing_column
+from app.services.imports.presets import Preset
+from app.services.imports.vocabulary import names
+from app.tabular import Rows
+
+_YES_OR_NO = frozenset(names("y, n, yes, no, true, false, x, ja, nein"))
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)?|PT\w+", re.IGNORECASE)
+_NOT_THE_DAY = re.compile(r"due|plan|sched|target|next|last|update|chang|modif|instal|status")
+
+
+def choose_columns(reader: FieldReader, preset: Preset) -> None:
+    rows, options = reader.rows, reader.run.options
+    aliases = preset.aliases
+
+    def having(field: str) -> list[int]:
+        return candidates(reader.headers, aliases[field])
+
+    traps = [c for c in candidates(reader.headers, names(preset.traps)) if not _has_hours(rows, c)]
+    traps += [c for c in having("downtime_hours") if _YES_OR_NO >= _distinct(rows, c) != set()]
+    traps += [c for c in having("at") + having("ended_at") if is_time_of_day(rows, c)]
+    # Orders name equipment or a place; some plants use only the place.
+    if any(_distinct(rows, column) for column in having("equipment")):
+        own = candidates(reader.headers, names(preset.headers.get("equipment", "")))
+        traps += [column for column in own[:-1] if not _distinct(rows, column)]
+    reader.match(aliases, options.map | ({"type": ""} if options.type else {}), traps)
+
+    if "kind" not in options.map:
+        _follow_the_codes(reader, having("kind"))
+    if not {"at"} & {*reader.columns, *options.map}:
+        _take_the_only_date(reader, traps)
+    reader.describe()
+    if "equipment" not in reader.columns:
+        raise missing_column("equipment", reader.headers)
+    if not {"at", "usage"} & reader.columns.keys():
+        raise missing_column("at", reader.headers, ", or a meter with map=usage:COLUMN")
+    reader.warn_of_doubtful_columns(traps)
+
+
+def is_time_of_day(rows: Rows, column: int) -> bool:
+    first = next(filter(None, map(str.strip, rows.cells(column))), "")
+    return bool(_TIME_OF_DAY.fullmatch(first))
+
+
+def _distinct(rows: Rows, column: int) -> set[str]:
+    return {text.casefold() for text in set(rows.texts(column)) if text}
+
+
+def _has_hours(rows: Rows, column: int) -> bool:
+    """A report can put real hours under the title of Maximo's yes/no flag."""
+    is_downtime = header_key(rows.table.headers[column]) == "downtime"
+    return is_downtime and bool(_distinct(rows, column) - _YES_OR_NO - {"0", "1"})
+
+
+def _follow_the_codes(reader: FieldReader, recognised: list[int]) -> None:
+    """The codes in `kinds` show which column they are meant for."""
+    codes = {code.casefold() for code in reader.run.options.kinds} - {"*", ""}
+    if not codes:
+        return
+    others = {column for field, column in reader.columns.items() if field != "kind"}
+    free = [column for column in recognised or range(len(reader.headers)) if column not in others]
+    holding = [column for column in free if codes & _distinct(reader.rows, column)]
+    if len(holding) == 1:
+        reader.columns["kind"] = holding[0]
+
+
+def _take_the_only_date(reader: FieldReader, traps: list[int]) -> None:
+    dated = [
+        column
+        for column, key in enumerate(map(header_key, reader.headers))
+        if re.search("date|datum|fecha", key)
+        and not _NOT_THE_DAY.search(key)
+        and column not in (*traps, *reader.columns.values())
+    ]
+    if len(dated) == 1:
+        reader.columns["at"] = dated[0]
+        reader.run.warn(
+            "column_guessed",
+            f"{reader.headers[dated[0]]!r} was read as the time of each event, being the only "
+            "date that is no plan. Confirm or change it with map=at:COLUMN.",
+        )

@@ -1,0 +1,112 @@
+"""Checks that single out events."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, Select, func, select
+from sqlalchemy.orm import Session
+
+from app.db.tables.equipment import Equipment
+from app.db.tables.events import Event
+from app.services.quality import findings
+from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
+from app.services.wording import spelled_alike
+
+# A date in local time, read as UTC, may be up to this far ahead.
+_CLOCK_SLACK = timedelta(days=1)
+
+
+def check_events(
+    session: Session, selected: ColumnElement[bool], within: timedelta
+) -> Iterator[Finding]:
+    events = (
+        select(Event.id, Event.at, Event.kind, Event.component, Equipment.tag)
+        .join_from(Event, Equipment)
+        .where(selected)
+    )
+    failures = events.where(Event.kind == "failure")
+    end = func.least(Equipment.retired_at, Equipment.observed_until)
+    types_with_components = (
+        select(Equipment.type).join(Event).where(Event.component.is_not(None)).correlate(None)
+    )
+    yield _run(
+        session,
+        findings.BEFORE_COMMISSIONING,
+        failures.where(Event.at < Equipment.commissioned_at).add_columns(Equipment.commissioned_at),
+        lambda row: f"Failed on {row.at:%Y-%m-%d}, commissioned on {row.commissioned_at:%Y-%m-%d}.",
+    )
+    yield _run(
+        session,
+        findings.FUTURE_DATES,
+        events.where(Event.at > func.now() + _CLOCK_SLACK),
+        lambda row: f"A {row.kind} dated {row.at:%Y-%m-%d}.",
+    )
+    yield _run(
+        session,
+        findings.AFTER_END,
+        events.where(Event.at > end, Event.at <= func.now()).add_columns(end.label("end")),
+        lambda row: f"A {row.kind} on {row.at:%Y-%m-%d}, after the end on {row.end:%Y-%m-%d}.",
+    )
+    yield _run(
+        session,
+        findings.REPEATED_BREAKDOWNS,
+        _follow_ups(failures, within),
+        lambda row: (
+            f"{row.component or 'It'} failed again {row.gap / timedelta(hours=1):.0f} hours after "
+            f"event {row.previous}."
+        ),
+    )
+    yield _run(
+        session,
+        findings.MISSING_MODES,
+        failures.where(Event.failure_mode.is_(None)),
+        lambda row: f"A failure of {row.component or 'the equipment'} has no mode.",
+    )
+    yield _run(
+        session,
+        findings.MISSING_COMPONENTS,
+        failures.where(Event.component.is_(None), Equipment.type.in_(types_with_components)),
+        lambda _: "A failure names no component.",
+    )
+    yield _similar_names(session, selected)
+
+
+def _follow_ups(failures: Select[Any], within: timedelta) -> Select[Any]:
+    def previous(column: Any) -> ColumnElement[Any]:
+        part = (Event.equipment_id, Event.component)
+        return func.lag(column, type_=column.type).over(part, order_by=(Event.at, Event.id))
+
+    spaced = failures.add_columns(
+        (Event.at - previous(Event.at)).label("gap"), previous(Event.id).label("previous")
+    ).subquery()
+    return select(spaced).where(spaced.c.gap <= within)
+
+
+def _run(
+    session: Session, check: Finding, query: Select[Any], describe: Callable[[Row[Any]], str]
+) -> Finding:
+    hits = query.subquery()
+    newest = select(hits, func.count().over().label("total")).order_by(
+        hits.c.at.desc().nulls_last(), hits.c.id
+    )
+    rows = session.execute(newest.limit(MAX_EXAMPLES)).all()
+    examples = [Example(row.tag, describe(row), row.at, row.id) for row in rows]
+    return check.found(rows[0].total if rows else 0, examples)
+
+
+def _similar_names(session: Session, selected: ColumnElement[bool]) -> Finding:
+    examples = []
+    for column in (Equipment.tag, Event.component, Event.failure_mode):
+        query = (
+            select(column, func.min(Equipment.tag))
+            .join_from(Event, Equipment)
+            .where(selected, column.is_not(None))
+            .group_by(column)
+        )
+        seen_on = {row[0]: row[1] for row in session.execute(query)}
+        examples += [
+            Example(seen_on[group[-1]], f"The {column.key}s {' and '.join(map(repr, group))}.")
+            for group in spelled_alike(seen_on)
+        ]
+    return findings.SIMILAR_NAMES.found(len(examples), examples[:MAX_EXAMPLES])
