@@ -57,6 +57,8 @@ class FileOptions(BaseModel):
 
 
 class ImportQuery(FileOptions, RequestModel):
+    """An import with options of its own subclasses this: a route takes one query model."""
+
     map: list[Entry] = Field(
         [],
         max_length=MAX_ENTRIES,
@@ -72,16 +74,19 @@ class ImportQuery(FileOptions, RequestModel):
     mapping: Name | None = Field(None, description="Take options not given here from this name.")
     save_as: Name | None = Field(None, description="Save this import's options under this name.")
 
+    def options(self) -> ImportOptions:
+        kinds = (part for entry in self.kinds for part in _AFTER_KIND.split(entry))
+        return self.to_options(
+            map=_as_dict("map", [_split_map(entry) for entry in self.map]),
+            kinds=_as_dict("kinds", [_split_kind(entry) for entry in kinds]),
+            dry_run=self.dry_run,
+            mapping=self.mapping,
+            save_as=self.save_as,
+        )
+
 
 async def _options(query: Annotated[ImportQuery, Query()]) -> ImportOptions:
-    kinds = (part for entry in query.kinds for part in _AFTER_KIND.split(entry))
-    return query.to_options(
-        map=_as_dict("map", [_split_map(entry) for entry in query.map]),
-        kinds=_as_dict("kinds", [_split_kind(entry) for entry in kinds]),
-        dry_run=query.dry_run,
-        mapping=query.mapping,
-        save_as=query.save_as,
-    )
+    return query.options()
 
 
 def _split_map(entry: str) -> tuple[str, str]:

@@ -22,12 +22,12 @@ _HOW_TO_SEND = (
 )
 
 
-def upload_example(text: str | None = None) -> dict[str, Any]:
+def upload_example(text: str) -> dict[str, Any]:
     """The body of an import route, to pass as `openapi_extra`, with a small CSV to try."""
     binary = {"type": "string", "format": "binary"}
     form = {"type": "object", "properties": {"file": binary}, "required": ["file"]}
     content = {
-        **({"text/csv": {"schema": {"type": "string"}, "example": text}} if text else {}),
+        "text/csv": {"schema": {"type": "string"}, "example": text},
         "application/octet-stream": {"schema": binary},
         "multipart/form-data": {"schema": form},
     }
@@ -83,6 +83,5 @@ def _file_in(form: FormData) -> Upload:
     return Upload(part.file, clean_text((part.filename or "")[:255]))
 
 
-UPLOAD = upload_example()
 # Declare it before DbSession, so that a slow upload does not hold a turn at the database.
 UploadBody = Annotated[Upload, Depends(_upload)]

@@ -10,6 +10,7 @@ from app.services.equipment.locks import lock_register
 from app.services.equipment.register import find_faults, tags_named, write_equipment
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, missing_column, recogniser
+from app.services.imports.journal import snapshot
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import SAP_EQUIPMENT_DIGITS, SAP_REGISTER_HEADERS
 from app.services.imports.report import PREVIEW_ROWS, ImportReport
@@ -105,9 +106,14 @@ def _apply_tags(reader: FieldReader, items: Items) -> None:
 
 def _store(run: ImportRun, items: Sequence[dict[str, Any]]) -> None:
     ids = run.claim_equipment(tags_named(items))
-    counts = write_equipment(run.session, items, ids, run.journal.created)
-    run.created, run.updated, run.unchanged = counts.created, counts.updated, counts.unchanged
+    run.created = write_equipment(run.session, items, ids, run.journal.created).created
     run.vouch({})
+    # Counted last, because the option observed_until can be all that changes.
+    old = {ids[item["tag"]] for item in items if item["tag"] not in run.journal.created}
+    run.updated = sum(
+        row != run.journal.before[key] for key, row in snapshot(run.session, old).items()
+    )
+    run.unchanged = len(items) - run.created - run.updated
     if parents := sorted(set(run.journal.created) - {item["tag"] for item in items}):
         run.warn(
             "parents_created",

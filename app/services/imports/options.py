@@ -64,7 +64,9 @@ class ImportOptions:
         """These options, with saved ones filling the gaps."""
         merged = saved | self.stated()
         merged["map"] = saved.get("map", {}) | self.map
-        merged["kinds"] = saved.get("kinds", {}) | self.kinds
+        given = {code.casefold() for code in self.kinds}
+        kept = {c: kind for c, kind in saved.get("kinds", {}).items() if c.casefold() not in given}
+        merged["kinds"] = kept | self.kinds
         return replace(self, **merged)
 
     def start(self) -> datetime | None:

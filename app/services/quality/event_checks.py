@@ -75,7 +75,9 @@ def check_events(
 def _follow_ups(failures: Select[Any], within: timedelta) -> Select[Any]:
     def previous(column: Any) -> ColumnElement[Any]:
         part = (Event.equipment_id, Event.component)
-        return func.lag(column, type_=column.type).over(part, order_by=(Event.at, Event.id))
+        return func.lag(column, type_=column.type).over(
+            partition_by=part, order_by=(Event.at, Event.id)
+        )
 
     spaced = failures.add_columns(
         (Event.at - previous(Event.at)).label("gap"), previous(Event.id).label("previous")

@@ -48,7 +48,9 @@ def test_maximo_rest(client, prefix):
         wonum="1001", assetnum="11430", worktype="CM", failurecode="PUMPS", downtime=True,
         status="SHUT", status_maxvalue="CLOSE", reportdate="2004-09-01T09:01:16+08:00",
         actlabcost=10.1, actmatcost=20.2, historyflag=False, location={"location": "BR430"},
-        failurereport=[keys(type="CAUSE", failurecode="WEAR"), keys(type="PROBLEM", failurecode="LEAK")],
+        failurereport=[
+            keys(type="CAUSE", failurecode="WEAR"), keys(type="PROBLEM", failurecode="LEAK")
+        ],
     )  # fmt: skip
     others = [keys(wonum="2", status_maxvalue="CAN"), keys(woclass="ACTIVITY"), keys(assetnum="")]
     file = json.dumps({"member": [order, *(order | other for other in others)]})
@@ -150,8 +152,10 @@ def test_sap_odata(client):
 @pytest.mark.parametrize(
     "header",
     [
-        "Equipment,Order,Order Type,Total planned costs,Total actual costs,Basic start date,System status",
-        "Equipment,Auftrag,Auftragsart,Summe Plankosten,Summe Istkosten,Eckstarttermin,Systemstatus",
+        "Equipment,Order,Order Type,Total planned costs,Total actual costs,"
+        "Basic start date,System status",
+        "Equipment,Auftrag,Auftragsart,Summe Plankosten,Summe Istkosten,"
+        "Eckstarttermin,Systemstatus",
     ],
 )  # fmt: skip
 def test_sap_order_list(client, header):

@@ -24,7 +24,7 @@ def plant(client):
     return sorted(events), sorted(stored(client, "tag type observed_until", "equipment"))
 
 
-@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("order", list(permutations(range(3))))
 def test_undoing_in_any_order_leaves_what_the_other_imports_would_have_stored(client, order):
     expected = []
     for undone in range(1, 4):

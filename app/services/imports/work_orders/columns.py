@@ -34,11 +34,14 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
     if not {"at"} & {*reader.columns, *options.map}:
         _take_the_only_date(reader, traps)
     reader.describe()
+    reader.warn_of_doubtful_columns(traps)
+
+
+def require_columns(reader: FieldReader) -> None:
     if "equipment" not in reader.columns:
         raise missing_column("equipment", reader.headers)
     if not {"at", "usage"} & reader.columns.keys():
         raise missing_column("at", reader.headers, ", or a meter with map=usage:COLUMN")
-    reader.warn_of_doubtful_columns(traps)
 
 
 def is_time_of_day(rows: Rows, column: int) -> bool:

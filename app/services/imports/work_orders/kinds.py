@@ -18,6 +18,18 @@ MAX_LISTED_CODES = 200
 _OWN_NAMES: dict[str, KindOrSkip] = {kind: kind for kind in get_args(EventKind)}
 
 
+def find_work_types(reader: FieldReader, preset: Preset) -> dict[str, WorkType]:
+    """The codes of the live rows, which also go into the report."""
+    options, codes = reader.run.options, reader.texts("kind")
+    types = {
+        code: WorkType(code, count, _kind_of(code, options, preset), _suggest(code, reader, preset))
+        for code, count in Counter(codes[index] or "" for index in reader.live).most_common()
+    }
+    if "kind" in reader.columns:
+        reader.run.work_types = list(types.values())[:MAX_LISTED_CODES]
+    return types
+
+
 def read_kinds(reader: FieldReader, preset: Preset) -> dict[int, EventKind]:
     """The kind of each row that stays live."""
     options = reader.run.options
@@ -26,20 +38,15 @@ def read_kinds(reader: FieldReader, preset: Preset) -> dict[int, EventKind]:
         raise missing_column(
             "kind", reader.headers, ", or give all rows one kind with kind=failure (or another)"
         )
-    codes = [text or "" for text in reader.texts("kind")]
-    counts = Counter(codes[index] for index in reader.live)
-    types = {
-        code: WorkType(code, count, _kind_of(code, options, preset), _suggest(code, reader, preset))
-        for code, count in counts.most_common()
-    }
+    types = find_work_types(reader, preset)
     if "kind" in reader.columns:
-        reader.run.work_types = list(types.values())[:MAX_LISTED_CODES]
         _refuse_unmapped(reader, list(types.values()))
         _warn(reader, preset, list(types.values()))
 
+    codes = reader.texts("kind")
     kinds: dict[int, EventKind] = {}
     for index in list(reader.live):
-        code = codes[index]
+        code = codes[index] or ""
         kind = types[code].kind
         if kind == "skip":
             reader.skip(index)

@@ -12,8 +12,8 @@ from app.services.imports.headers import candidates
 from app.services.imports.presets import Preset
 from app.services.imports.tags import resolve_tags, unpadded
 from app.services.imports.vocabulary import names
-from app.services.imports.work_orders.columns import choose_columns
-from app.services.imports.work_orders.kinds import read_kinds
+from app.services.imports.work_orders.columns import choose_columns, require_columns
+from app.services.imports.work_orders.kinds import find_work_types, read_kinds
 from app.services.imports.work_orders.statuses import leave_out_non_events, leave_out_pending
 from app.services.imports.work_orders.times import read_dates, read_downtime, read_stopped
 from app.services.wording import counted
@@ -37,6 +37,9 @@ class WorkOrders:
 def read_work_orders(reader: FieldReader, preset: Preset) -> WorkOrders:
     choose_columns(reader, preset)
     cancelled = leave_out_non_events(reader, preset)
+    # Early, so that a dry run shows the codes even while another column is missing.
+    find_work_types(reader, preset)
+    require_columns(reader)
     sites = reader.names("site")
     tags = _read_tags(reader, preset, sites, cancelled)
     kinds = read_kinds(reader, preset)
