@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from app.methods.inspections.cost import CostCurve
-from app.methods.inspections.optimum import Optimum, cheapest_interval
-from app.methods.inspections.reliability import failure_curves
+from app.methods.inspections.optimum import Optimum, cheapest_interval, given_interval
+from app.methods.inspections.reliability import failure_curves, system_life_bound
 from app.methods.inspections.system import Floats, System
 from app.notices import Notice
 
@@ -34,7 +34,7 @@ class Advice:
 def advise(system: System, wear: Floats, min_reliability: float | None = None) -> Advice:
     present = cheapest_interval(system, wear, min_reliability)
     if present and present.pays:
-        return inspect_after(system, wear, present)
+        return _inspect_after(system, wear, present)
 
     new = cheapest_interval(system, system.new_wear, min_reliability)
     assert new is not None
@@ -45,7 +45,7 @@ def advise(system: System, wear: Floats, min_reliability: float | None = None) -
     # A floor must be kept even where that does not pay; then new parts are the yardstick.
     affordable = system.downtime_cost if new.pays else 2 * new.costs.total
     if present and present.costs.total < affordable:
-        return inspect_after(system, wear, present)
+        return _inspect_after(system, wear, present)
     worn, after = _parts_to_replace(system, wear, new, affordable, min_reliability)
     names = system.named(worn)
     advice = Advice(
@@ -60,7 +60,19 @@ def advise(system: System, wear: Floats, min_reliability: float | None = None) -
     return _with_warnings(advice, system, wear, reason)
 
 
-def inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
+def advise_interval(
+    system: System, wear: Floats, interval: float, min_reliability: float | None
+) -> Advice | None:
+    """An interval chosen elsewhere; None if it does not pay, or breaks the floor."""
+    if not 0 < interval < system_life_bound(system, wear, 1e-3):
+        return None
+    optimum = given_interval(system, wear, interval)
+    advice = _inspect_after(system, wear, optimum)
+    keeps_floor = (advice.survival or 0) >= (min_reliability or 0)
+    return advice if optimum.pays and keeps_floor else None
+
+
+def _inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
     survival = 1 - float(failure_curves(system, wear, np.array([optimum.interval])).system[0])
     doubts = []
     if survival < LOW_SURVIVAL:

@@ -1,0 +1,1 @@
+"""A gamma process fitted to wear readings, and the remaining life that follows from it."""

@@ -1,0 +1,121 @@
+"""What a reader of a wear fit should know before relying on it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.methods.degradation.likelihood import (
+    MAX_POWER,
+    MIN_POWER,
+    MOST_REGULAR,
+    Estimate,
+    mean_step_shape,
+)
+from app.methods.degradation.model import WearModel
+from app.methods.degradation.runs import Run
+from app.methods.degradation.steps import Steps, count_not_rising
+from app.methods.degradation.validation import Validation
+from app.notices import Notice
+
+
+def reading_doubts(runs: Sequence[Run], stride: int) -> list[Notice]:
+    doubts = []
+    if stalled := count_not_rising(runs):
+        doubts.append(
+            Notice(
+                "readings_pooled",
+                f"Readings that dip or repeat: {stalled:,}. Gamma wear only rises, so each such "
+                "stretch counts as one reading, at its mean time and level.",
+            )
+        )
+    if stride > 1:
+        doubts.append(
+            Notice(
+                "readings_thinned",
+                f"The readings are too close together for wear to outweigh noise and rounding, or "
+                f"too many to fit, so steps span up to {stride:,} readings.",
+            )
+        )
+    if outliers := sum(run.outliers for run in runs):
+        message = f"Readings set aside, as they stand far from their neighbours: {outliers:,}."
+        doubts.append(Notice("outliers_ignored", message))
+    if falls := sum(run.origin == "fall" for run in runs):
+        doubts.append(
+            Notice(
+                "unrecorded_renewal",
+                f"Lasting falls in wear with no renewal on record: {falls:,}. Each is taken as a "
+                "new part. Record the replacements as events.",
+            )
+        )
+    return doubts
+
+
+def evidence_doubts(model: WearModel, runs: Sequence[Run], steps: Steps) -> list[Notice]:
+    doubts = []
+    if len(steps.rise) < 15 or steps.runs < 3:
+        doubts.append(
+            Notice(
+                "little_data",
+                f"The fit rests on {len(steps.rise)} steps of wear in {steps.runs} part(s). Its "
+                "scatter is uncertain, and other parts may wear at another pace.",
+            )
+        )
+    furthest = max(run.wear.max(initial=-np.inf) for run in runs)
+    # Wear that has begun to accelerate often outruns the curve fitted to its beginning.
+    enough = 0.9 if model.process.power > 1 else 0.5
+    if (seen := (furthest - model.new_wear) / model.span) < enough:
+        doubts.append(
+            Notice(
+                "extrapolated",
+                f"No part has been read past {max(seen, 0):.0%} of the way to the limit. The "
+                "lives assume that wear goes on as it began.",
+            )
+        )
+    return doubts
+
+
+def model_doubts(found: Estimate, best: Estimate, steps: Steps) -> list[Notice]:
+    doubts = []
+    if best is not found:
+        doubts.append(
+            Notice(
+                "better_model",
+                f"The readings favour the model {best.model} with the time_scale "
+                f"{best.time_scale}. Leave both options out to use it.",
+            )
+        )
+    if mean_step_shape(found.process, steps) > MOST_REGULAR / 100:
+        message = (
+            "The readings lie on a line with next to no scatter, as computed values do. The "
+            "intervals are as narrow, and say nothing of real variation."
+        )
+        doubts.append(Notice("no_scatter", message))
+    if not 1.01 * MIN_POWER < found.process.power < 0.99 * MAX_POWER:
+        message = "The wear bends more sharply than a power of time can follow."
+        doubts.append(Notice("power_at_bound", message))
+    return doubts
+
+
+def validation_doubts(validation: Validation | None) -> list[Notice]:
+    if validation is None:
+        message = "There are too few machines or readings to test the fit on one left out."
+        return [Notice("not_validated", message)]
+    doubts = []
+    by_chance = 3.5 * validation.life_median_error / np.sqrt(validation.runs)
+    if validation.life_bias > max(0.1, by_chance):
+        doubts.append(
+            Notice(
+                "optimistic",
+                f"For machines left out of the fit, remaining life was typically overestimated by "
+                f"{validation.life_bias:.0%}. Plan by the start of each interval.",
+            )
+        )
+    if validation.coverage < 0.9 - max(0.1, 0.6 / np.sqrt(validation.runs)):
+        doubts.append(
+            Notice(
+                "poor_coverage",
+                f"For machines left out of the fit, the 90% interval held the truth only "
+                f"{validation.coverage:.0%} of the time. Take the intervals as too narrow.",
+            )
+        )
+    return doubts

@@ -1,0 +1,168 @@
+"""A machine's readings of one channel, cut into runs: one for each part that was fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from app.errors import InvalidInput
+from app.methods.lives.log import Floats
+
+Origin = Literal["renewal", "commissioning", "fall", "first_reading"]
+
+# A fall of this share of the way from new to the limit is a new part or a bad reading, not noise.
+_JUMP_SHARE = 0.15
+_SMALLEST, _LARGEST = 1e-30, 1e30
+
+
+@dataclass(frozen=True)
+class Track:
+    """One machine on one clock, in order of time. No two readings share a time.
+
+    `possible_renewals` are events that may have been about another part of the machine.
+    """
+
+    times: Floats
+    values: Floats
+    renewals: Floats = field(default_factory=lambda: np.empty(0))
+    possible_renewals: Floats = field(default_factory=lambda: np.empty(0))
+    commissioned: float = np.nan
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """How to read the channel. Wear is `direction` times the value, so that it always rises."""
+
+    direction: int
+    limit: float
+    jump: float
+    longest_lead: float  # the longest gap from commissioning to a first reading that is believed
+
+
+@dataclass(frozen=True)
+class Run:
+    """Ages count from `start`. A part that has not been read yet has no times."""
+
+    machine: int
+    origin: Origin
+    start: float
+    times: Floats
+    wear: Floats
+    outliers: int = 0
+    last_reading_ignored: bool = False
+
+    @cached_property
+    def ages(self) -> Floats:
+        return self.times - self.start
+
+
+def make_gauge(tracks: Sequence[Track], wear_limit: float) -> Gauge:
+    values = np.concatenate([track.values for track in tracks])
+    times = np.concatenate([track.times for track in tracks])
+    if max(np.abs(values).max(), np.abs(times).max()) > _LARGEST:
+        raise InvalidInput(
+            "readings_out_of_range",
+            f"A reading or its meter is beyond {_LARGEST:g}. Delete or correct that reading.",
+        )
+    direction = 1 if np.median([track.values[0] for track in tracks]) < wear_limit else -1
+    freshest = np.median([(direction * track.values).min() for track in tracks])
+    span = direction * wear_limit - freshest
+    if span < _SMALLEST:
+        raise no_wear_seen()
+    bends = np.concatenate([np.abs(np.diff(track.values, 2)) for track in tracks])
+    # Noise gives second differences a median size of 1.65 standard deviations.
+    scatter = float(np.median(bends)) / 1.65 if len(bends) >= 10 else 0.0
+    return Gauge(
+        direction=direction,
+        limit=direction * wear_limit,
+        jump=float(np.clip(6 * scatter, _JUMP_SHARE * span, 0.6 * span)),
+        longest_lead=max(float(np.ptp(track.times)) for track in tracks) / 2,
+    )
+
+
+def no_wear_seen() -> InvalidInput:
+    return InvalidInput(
+        "no_wear_seen",
+        "The readings do not move towards wear_limit from one time to the next. Check the "
+        "channel, and that wear_limit is the reading at which a part fails. A fit needs at least "
+        "two steps of wear, such as three readings of one part.",
+    )
+
+
+def cut_runs(machine: int, track: Track, gauge: Gauge) -> list[Run]:
+    """The machine's runs in order. The last is the part that is in service."""
+    times, wear = track.times, gauge.direction * track.values
+    renewals = np.union1d(track.renewals, _borne_out(track.possible_renewals, times, wear, gauge))
+    cuts = [_first_reading_after(renewal, times, wear) for renewal in renewals]
+    origins: list[tuple[Origin, float]] = [("first_reading", times[0])]
+    if 0 <= times[0] - track.commissioned <= gauge.longest_lead:
+        origins = [("commissioning", track.commissioned)]
+    origins += [("renewal", renewal) for renewal in renewals]
+
+    runs = []
+    for (origin, start), (first, end) in zip(
+        origins, pairwise([0, *cuts, len(times)]), strict=True
+    ):
+        if end > first:
+            runs += _cut_at_falls(machine, origin, start, times[first:end], wear[first:end], gauge)
+    if cuts and cuts[-1] == len(times):
+        runs.append(Run(machine, "renewal", renewals[-1], np.empty(0), np.empty(0)))
+    return runs
+
+
+def _borne_out(events: Floats, times: Floats, wear: Floats, gauge: Gauge) -> Floats:
+    """The events across which the wear fell."""
+    before = np.maximum(np.searchsorted(times, events, "left") - 1, 0)
+    after = np.minimum(np.searchsorted(times, events, "right"), len(times) - 1)
+    return events[wear[before] - wear[after] > gauge.jump / 2]
+
+
+def _first_reading_after(renewal: float, times: Floats, wear: Floats) -> int:
+    """A reading at the very time of a renewal is of the new part if it looks more like one."""
+    index = int(np.searchsorted(times, renewal))
+    if index == len(times) or times[index] > renewal:
+        return index
+    if index == 0:
+        return int(len(wear) > 1 and wear[0] - wear[1] > (wear[0] - wear.min()) / 2 > 0)
+    return index + int(wear[index] >= (wear[index - 1] + wear[:index].min()) / 2)
+
+
+def _cut_at_falls(
+    machine: int, origin: Origin, start: float, times: Floats, wear: Floats, gauge: Gauge
+) -> list[Run]:
+    """Drop lone wild readings; a fall that lasts is a renewal that nobody recorded."""
+    rises = np.diff(wear)
+    if not (rises < -gauge.jump).any():
+        return [Run(machine, origin, start, times, wear)]
+    wild = np.zeros(len(wear), dtype=bool)
+    there_and_back = (rises[:-1] * rises[1:] < 0) & (wear[2:] - wear[:-2] > -gauge.jump)
+    wild[1:-1] = there_and_back & (np.minimum(abs(rises[:-1]), abs(rises[1:])) > gauge.jump)
+    # One low reading at the end may be a dead sensor, and must not pass a worn part as new.
+    wild[-1] = wear[:-1][~wild[:-1]][-1] - wear[-1] > gauge.jump
+    times, wear = times[~wild], wear[~wild]
+
+    falls = np.flatnonzero(np.diff(wear) < -gauge.jump) + 1
+    runs = []
+    for first, end in pairwise([0, *falls.tolist(), len(wear)]):
+        if first:
+            origin, start = "fall", times[first]
+        is_last = end == len(wear)
+        outliers, ignored = (int(wild.sum()), bool(wild[-1])) if is_last else (0, False)
+        kept = slice(first, end)
+        runs.append(Run(machine, origin, start, times[kept], wear[kept], outliers, ignored))
+    return runs
+
+
+def renewals_contradicted(tracks: Sequence[Track], wear_limit: float) -> bool:
+    """Whether the readings went on towards the limit across most of the renewals."""
+    votes = 0
+    for track in tracks:
+        before = np.searchsorted(track.times, track.renewals, "left") - 1
+        after = np.searchsorted(track.times, track.renewals, "right")
+        seen = (before >= 0) & (after < len(track.times))
+        moved = track.values[after[seen]] - track.values[before[seen]]
+        votes += int(np.sign(moved * (wear_limit - track.values[0])).sum())
+    return votes > 0

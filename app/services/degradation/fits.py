@@ -1,0 +1,185 @@
+"""Fit wear to a type's readings, and keep the fit."""
+
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from typing import Any, cast
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.db.tables.degradation import WearFit
+from app.db.tables.equipment import Equipment
+from app.errors import InvalidInput, NotFound
+from app.methods.degradation import fit
+from app.methods.degradation.likelihood import ModelName, TimeScale
+from app.methods.degradation.model import FORMAT, WearModel
+from app.methods.degradation.runs import renewals_contradicted
+from app.notices import Notice
+from app.services.degradation.fleet import Fleet, load_fleet, moment
+from app.services.degradation.units import UnitLife, unit_lives, with_staleness
+from app.services.equipment import select_ids
+from app.services.lives import Clock
+from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
+from app.services.paging import Listing, PageRequest, page_by_id
+from app.services.readings import list_channels
+from app.services.wording import counted, listed
+
+MAX_READINGS = 5_000_000
+MAX_MACHINES = 10_000
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """`model`, `time_scale` and `clock` are chosen from the data where they are None."""
+
+    type: str
+    channel: str
+    wear_limit: float
+    component: str | None = None
+    model: ModelName | None = None
+    time_scale: TimeScale | None = None
+    clock: Clock | None = None
+    as_of: datetime | None = None
+
+
+def fit_wear(session: Session, request: FitRequest, store: bool) -> tuple[WearFit, list[UnitLife]]:
+    _check_readings(session, request.type, request.channel)
+    chosen = Equipment.type == request.type
+    fleet = load_fleet(session, chosen, request.channel, request.clock, request.as_of)
+    if not fleet.machines:
+        raise InvalidInput(
+            "no_readings",
+            f"No reading of {request.channel!r} has a place on the {fleet.clock} clock, up to "
+            "as_of. Leave clock and as_of out.",
+        )
+    unit = _unit(fleet)
+    component, doubts = _component(fleet, request)
+    tracks = [machine.track(component) for machine in fleet.machines]
+    found = fit.fit_wear(tracks, request.wear_limit, request.model, request.time_scale)
+    if fleet.unplaced:
+        message = (
+            f"{counted(fleet.unplaced, 'record')} could not be placed on the {fleet.clock} clock, "
+            "and went unused. Give readings and events both a date and a usage."
+        )
+        doubts.append(Notice("records_left_out", message))
+    dates = [machine.series.at[-1] for machine in fleet.machines]
+    row = WearFit(
+        type=request.type,
+        component=component,
+        channel=request.channel,
+        clock=fleet.clock,
+        unit=unit,
+        read_until=moment(np.fmax.reduce(dates)),
+        wear_model=found.model.to_json(),
+        report=_report(found, len(tracks), doubts),
+    )
+    if store:
+        session.add(row)
+        session.flush()
+    return row, _dated_lives(fleet, row, request.as_of)
+
+
+def present_lives(session: Session, row: WearFit) -> list[UnitLife]:
+    """A stored fit applied to today's readings: each unit's own rate sharpens with no refit."""
+    clock = cast(Clock, row.clock)
+    fleet = load_fleet(session, Equipment.type == row.type, row.channel, clock, None)
+    return _dated_lives(fleet, row, None)
+
+
+def get_fit(session: Session, fit_id: int) -> WearFit:
+    row = session.get(WearFit, fit_id)
+    if row is None:
+        raise NotFound(
+            "fit_not_found", f"There is no wear fit {fit_id}. GET /v1/degradation/fits lists them."
+        )
+    return row
+
+
+def list_fits(session: Session, type: str | None, page: PageRequest) -> Listing[WearFit]:
+    query = select(WearFit).where(WearFit.type == type) if type else select(WearFit)
+    return page_by_id(session, query, WearFit.id, page, newest_first=True)
+
+
+def _dated_lives(fleet: Fleet, row: WearFit, as_of: datetime | None) -> list[UnitLife]:
+    lives = unit_lives(fleet, row.component, WearModel.from_json(row.wear_model), as_of)
+    return [replace(life, warnings=with_staleness(life, fleet, as_of)) for life in lives]
+
+
+def _check_readings(session: Session, type: str, channel: str) -> None:
+    ids = list(session.scalars(select_ids(type=type)))
+    if not ids:
+        raise InvalidInput(
+            "no_equipment",
+            f"No equipment has the type {type!r}. Types are exact, letter case included; an "
+            "import sets one with its option type.",
+        )
+    channels = list_channels(session, ids)
+    counts = [summary.count for summary in channels if summary.channel == channel]
+    if not counts:
+        known = listed(sorted({summary.channel for summary in channels}), 10) or "none"
+        raise InvalidInput(
+            "no_readings", f"Type {type!r} has no readings of {channel!r}. Its channels: {known}."
+        )
+    if sum(counts) > MAX_READINGS or len(counts) > MAX_MACHINES:
+        raise InvalidInput(
+            "too_many_readings",
+            f"A fit takes at most {MAX_READINGS:,} readings of {MAX_MACHINES:,} machines, and "
+            f"there are {sum(counts):,} of {len(counts):,}. Store daily means as a channel of "
+            "their own, or split the type.",
+        )
+
+
+def _unit(fleet: Fleet) -> str:
+    if fleet.clock == "calendar":
+        return CALENDAR_UNIT
+    named = sorted(filter(None, {machine.row.usage_unit for machine in fleet.machines}))
+    if len({unit.casefold() for unit in named}) > 1:
+        raise InvalidInput(
+            "mixed_usage_units",
+            f"The machines count usage in different units ({listed(named)}). Give them one "
+            "usage_unit, or use the calendar clock.",
+        )
+    return named[0] if named else UNNAMED_USAGE_UNIT
+
+
+def _component(fleet: Fleet, request: FitRequest) -> tuple[str | None, list[Notice]]:
+    """With none given, the one that every renewal names, unless the readings deny it."""
+    named = {renewal.component for machine in fleet.machines for renewal in machine.renewals}
+    if request.component is not None or len(named) != 1 or None in named:
+        return request.component, []
+    (only,) = named
+    if renewals_contradicted([m.track(only) for m in fleet.machines], request.wear_limit):
+        return None, []
+    message = (
+        f"Every renewal on record is of {only!r}, so the channel is taken to show its wear. If it "
+        "shows another part's, give that as component."
+    )
+    return only, [Notice("component_assumed", message)]
+
+
+def _report(found: fit.WearFit, machines: int, doubts: list[Notice]) -> dict[str, Any]:
+    """What users read of a fit."""
+    model, process = found.model, found.model.process
+    candidates = [
+        {"model": one.model, "time_scale": one.time_scale, "log_likelihood": one.log_likelihood}
+        for one in found.candidates
+    ]
+    return {
+        "format": FORMAT,
+        **candidates[found.candidates.index(found.chosen)],
+        "wear_limit": model.gauge.direction * model.gauge.limit,
+        "wear_when_new": model.gauge.direction * model.new_wear + 0.0,
+        "direction": "rising" if model.gauge.direction > 0 else "falling",
+        "gamma_shape": process.shape,
+        "gamma_rate": process.rate,
+        "time_power": process.power,
+        "rate_variation": process.rate_shape**-0.5 if found.chosen.unit_rates else 0.0,
+        "typical_life": model.typical_life,
+        "machines": machines,
+        "runs": found.runs,
+        "steps": found.steps,
+        "candidates": candidates,
+        "leave_one_out": asdict(found.validation) if found.validation else None,
+        "warnings": [asdict(doubt) for doubt in (*found.warnings, *doubts)],
+    }

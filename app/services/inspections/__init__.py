@@ -1,0 +1,1 @@
+"""Inspection planning for systems given inline or stored, and the loop of their inspections."""
