@@ -90,3 +90,21 @@ async def _lives_scope(
 
 
 ScopeQuery = Annotated[Scope, Depends(_lives_scope)]
+
+
+async def _parts_scope(
+    scope: EquipmentQuery,
+    component: Annotated[Name | None, Query(description="Only this component.")] = None,
+    clock: Annotated[
+        Clock | None,
+        Query(
+            description="By default the strategy's `clock`; without one, the meter where it "
+            "covers the type's history, else the calendar."
+        ),
+    ] = None,
+) -> Scope:
+    return replace(scope, component=component, clock=clock)
+
+
+PartsQuery = Annotated[Scope, Depends(_parts_scope)]
+WindowDays = Annotated[float, Query(ge=0.01, le=3650, description="How far to look ahead.")]

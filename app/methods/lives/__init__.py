@@ -17,7 +17,7 @@ from app.methods.lives.log import (
     MeterReadings,
     Parts,
 )
-from app.methods.lives.spans import Lives, build_lives
+from app.methods.lives.spans import Lives, PartStates, Renewals, build_lives, find_renewals
 from app.methods.lives.timeline import Timeline, build_timeline
 
 __all__ = [
@@ -31,10 +31,13 @@ __all__ = [
     "Log",
     "Machines",
     "MeterReadings",
+    "PartStates",
     "Parts",
+    "Renewals",
     "Timeline",
     "build_lives",
     "build_timeline",
     "failures_logged_late",
+    "find_renewals",
     "silent_machines",
 ]

@@ -30,7 +30,8 @@ MISSING_FAILURES = 4
 def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
     """Machines whose records, or whose whole type's, stop implausibly long before their end.
 
-    `last_heard_at` is each machine's newest sign of life, which may be a reading.
+    `last_heard_at` is each machine's newest sign of life, which may be a reading. A type's
+    silence counts only where no `observed_until` vouches for it.
     """
     log, fleet, size = timeline.log, timeline.machines.fleet, len(timeline.machines)
     dated = ~np.isnan(log.at)
@@ -51,7 +52,7 @@ def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
         type_extent[fleet],
         type_gaps[fleet],
     )
-    return (alone & ~np.isnan(last)) | together
+    return (alone & ~np.isnan(last)) | (together & np.isnan(timeline.machines.observed_until))
 
 
 def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:

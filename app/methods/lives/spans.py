@@ -75,7 +75,9 @@ class Lives:
 
 
 @dataclass(frozen=True)
-class _Renewals(Columns):
+class Renewals(Columns):
+    """One row a breakdown or planned replacement, by part and then in time."""
+
     part: Ints
     position: Floats  # on the part's clock
     at: Floats
@@ -132,7 +134,7 @@ def build_lives(
 
 
 def _histories(
-    timeline: Timeline, parts: Parts, ends: _Renewals, watched_from: Floats, new: Floats
+    timeline: Timeline, parts: Parts, ends: Renewals, watched_from: Floats, new: Floats
 ) -> Fleet:
     """Where the start of observation is unknown, a part is watched from its first renewal.
 
@@ -152,9 +154,14 @@ def _histories(
     )
 
 
+def find_renewals(timeline: Timeline, parts: Parts, merge_days: float = 0.0) -> Renewals:
+    """Every renewal on the parts' clocks, whether or not a known life ends at it."""
+    return _merged(_renewals(timeline, parts, None)[0], merge_days)
+
+
 def _renewals(
     timeline: Timeline, parts: Parts, failure_mode: int | None
-) -> tuple[_Renewals, Floats]:
+) -> tuple[Renewals, Floats]:
     """The renewals in order, and how many of each part's cannot be placed on its clock."""
     log = timeline.log
     part = parts.of_events(log)
@@ -165,12 +172,12 @@ def _renewals(
     if failure_mode is not None:
         failed &= log.mode[rows] == failure_mode
     placed = ~np.isnan(position)
-    renewals = _Renewals(part, position, at, failed).take(placed)
+    renewals = Renewals(part, position, at, failed).take(placed)
     order = np.lexsort((renewals.position, renewals.part))
     return renewals.take(order), np.bincount(part, ~placed, len(parts))
 
 
-def _merged(renewals: _Renewals, merge_days: float) -> _Renewals:
+def _merged(renewals: Renewals, merge_days: float) -> Renewals:
     """One renewal for each breakdown, at its first order. It is a failure if any order is."""
     same_part = ~starts_group(renewals.part)
     joins = same_part & (np.diff(renewals.position, prepend=np.nan) == 0)
@@ -188,14 +195,14 @@ def _merged(renewals: _Renewals, merge_days: float) -> _Renewals:
 
 
 def _with_running_lives(
-    renewals: _Renewals, timeline: Timeline, parts: Parts
-) -> tuple[_Renewals, Flags]:
+    renewals: Renewals, timeline: Timeline, parts: Parts
+) -> tuple[Renewals, Flags]:
     """The end of every span: each part's renewals, then the end of its observation."""
     numbers = np.arange(len(parts))
     slots = np.searchsorted(renewals.part, numbers, "right")
     end, end_usage = timeline.end[parts.machine], timeline.end_usage[parts.machine]
     end_at = np.where(parts.on_usage, timeline.end_usage_at[parts.machine], end)
-    ends = _Renewals(
+    ends = Renewals(
         np.insert(renewals.part, slots, numbers),
         np.insert(renewals.position, slots, np.where(parts.on_usage, end_usage, end)),
         np.insert(renewals.at, slots, end_at),
@@ -231,7 +238,7 @@ def _on_clock(timeline: Timeline, parts: Parts, at: Floats) -> Floats:
 
 
 def _meter_began_earlier(
-    timeline: Timeline, parts: Parts, ends: _Renewals, first: Flags, running: Flags
+    timeline: Timeline, parts: Parts, ends: Renewals, first: Flags, running: Flags
 ) -> Flags:
     """Undated histories whose first span dwarfs every complete life of that type's component."""
     undated = parts.on_usage & timeline.undated[parts.machine]

@@ -4,6 +4,7 @@ Postgres packs each table's numbers into one byte string, which numpy reads in p
 several times faster than making a Python object of every value.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -51,6 +52,15 @@ class Register:
 def to_datetime(seconds: float) -> datetime:
     """Unix seconds as a date, kept within the years that every client can hold."""
     return _EPOCH + timedelta(seconds=min(max(seconds, _EARLIEST), _LATEST))
+
+
+def to_date(seconds: float) -> datetime | None:
+    """The same, for seconds that may be missing."""
+    return to_datetime(seconds) if math.isfinite(seconds) else None
+
+
+def to_number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def load_register(session: Session, selected: ColumnElement[bool]) -> Register:

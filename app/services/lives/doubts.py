@@ -5,25 +5,33 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.methods.lives import Lives, Parts
+from app.methods.lives import DAY, Parts, PartStates
 from app.methods.lives.log import Flags, Ints
 from app.notices import Notice
 from app.services.lives.columns import to_datetime
 from app.services.lives.history import History
 from app.services.wording import counted, listed
 
+_METER_LAG_DAYS = 90
+
 
 def day(seconds: float) -> str:
     return to_datetime(seconds).date().isoformat()
 
 
-def doubts_about_lives(history: History, parts: Parts, lives: Lives) -> list[Notice]:
+def as_query(moment: datetime) -> str:
+    """Without a plus sign, which a URL would turn into a space."""
+    return moment.isoformat().replace("+00:00", "Z")
+
+
+def doubts_about_lives(history: History, parts: Parts, states: PartStates) -> list[Notice]:
     machines = np.unique(parts.machine)
     return [
         *_silence(history, machines),
         *late_failure_logging(history, np.unique(history.register.machines.fleet[machines])),
-        *_left_out(history, parts, lives),
-        *_clock_doubts(history, parts, lives),
+        *_left_out(history, parts, states),
+        *_clock_doubts(history, parts, states),
+        *_meters_behind(history, parts),
         *_future(history),
     ]
 
@@ -56,8 +64,8 @@ def late_failure_logging(history: History, fleets: Ints) -> Iterator[Notice]:
         )
 
 
-def _left_out(history: History, parts: Parts, lives: Lives) -> Iterator[Notice]:
-    if dropped := int(lives.states.first_span_dropped.sum()):
+def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[Notice]:
+    if dropped := int(states.first_span_dropped.sum()):
         yield Notice(
             "first_spans_dropped",
             f"Dropped {counted(dropped, 'span')} before a part's first recorded renewal, as the "
@@ -65,7 +73,7 @@ def _left_out(history: History, parts: Parts, lives: Lives) -> Iterator[Notice]:
             "the log's start (`observed_from`, else the type's first event), when the equipment "
             "has `original_parts`, or when a history without dates starts at usage 0.",
         )
-    if early := int(lives.states.before_observation.sum()):
+    if early := int(states.before_observation.sum()):
         yield Notice(
             "before_observed_from",
             f"Dropped {counted(early, 'span')} that ended by the time failures began to be "
@@ -82,8 +90,8 @@ def _left_out(history: History, parts: Parts, lives: Lives) -> Iterator[Notice]:
         )
 
 
-def _clock_doubts(history: History, parts: Parts, lives: Lives) -> Iterator[Notice]:
-    timeline, states = history.timeline, lives.states
+def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterator[Notice]:
+    timeline = history.timeline
 
     def on(clock: Flags, counts: np.ndarray) -> tuple[int, str]:
         return int(counts[clock].sum()), _tags(history, parts.machine[clock & (counts > 0)])
@@ -132,6 +140,17 @@ def _clock_doubts(history: History, parts: Parts, lives: Lives) -> Iterator[Noti
     for code, (count, tags), noun, message in findings:
         if count:
             yield Notice(code, message.format(count=counted(count, noun), tags=tags))
+
+
+def _meters_behind(history: History, parts: Parts) -> Iterator[Notice]:
+    timeline, machines = history.timeline, np.unique(parts.machine[parts.on_usage])
+    behind = machines[(timeline.end - timeline.end_usage_at)[machines] > _METER_LAG_DAYS * DAY]
+    if len(behind):
+        yield Notice(
+            "meter_behind",
+            f"The last meter value is over {_METER_LAG_DAYS} days old on {_tags(history, behind)}. "
+            "Running lives stop there, which makes lives look shorter. Send a current `usage`.",
+        )
 
 
 def _future(history: History) -> Iterator[Notice]:

@@ -11,6 +11,8 @@ from sqlalchemy.orm import Session
 from app.methods.lives import (
     NONE,
     SERVICE,
+    Log,
+    MeterReadings,
     Timeline,
     build_timeline,
     failures_logged_late,
@@ -22,6 +24,17 @@ from app.services.readings import last_read_at
 
 CALENDAR_UNIT = "days"
 UNNAMED_USAGE_UNIT = "usage"
+
+
+@dataclass(frozen=True)
+class Records:
+    """All that is stored of some equipment, whatever its date."""
+
+    register: Register
+    log: Log
+    components: list[str]
+    modes: list[str]
+    meters: MeterReadings
 
 
 @dataclass(frozen=True)
@@ -83,12 +96,20 @@ def load_history(
     session: Session, selected: ColumnElement[bool], as_of: datetime | None = None
 ) -> History:
     """`selected` is a condition on `Equipment`; `as_of` is now by default."""
-    now = datetime.now(UTC)
-    as_of = as_of or now
+    return history_at(session, load_records(session, selected), as_of)
+
+
+def load_records(session: Session, selected: ColumnElement[bool]) -> Records:
     register = load_register(session, selected)
-    log, components, modes = load_log(session, register)
-    meters = load_meter_readings(session, register)
-    timeline = build_timeline(register.machines, log, meters, as_of.timestamp(), now.timestamp())
+    return Records(register, *load_log(session, register), load_meter_readings(session, register))
+
+
+def history_at(session: Session, records: Records, as_of: datetime | None = None) -> History:
+    now, register = datetime.now(UTC), records.register
+    as_of = as_of or now
+    timeline = build_timeline(
+        register.machines, records.log, records.meters, as_of.timestamp(), now.timestamp()
+    )
     size = len(register.ids)
     heard = np.fmax(
         greatest(timeline.log.machine, timeline.log.at, size), timeline.meters.last_at()
@@ -97,7 +118,7 @@ def load_history(
     if silent.any():
         heard = np.fmax(heard, _last_read_at(session, register, silent, as_of))
         silent = silent_machines(timeline, heard)
-    return History(register, timeline, components, modes, as_of, silent, heard)
+    return History(register, timeline, records.components, records.modes, as_of, silent, heard)
 
 
 def _last_read_at(session: Session, register: Register, wanted: Flags, as_of: datetime) -> Floats:

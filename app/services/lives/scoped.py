@@ -15,7 +15,7 @@ from app.methods.lives import FAILURE, NONE, SERVICE, Lives, Log, Parts, build_l
 from app.methods.lives.log import Ints
 from app.methods.trends import Fleet, renewal_warnings
 from app.notices import Notice
-from app.services.lives.columns import to_datetime
+from app.services.lives.columns import to_date
 from app.services.lives.doubts import doubts_about_lives
 from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, History, load_history
 from app.services.lives.scope import Clock, Scope
@@ -99,7 +99,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     doubts = (
         *_doubts_about_equipment(history, scope, machines),
         *_doubts_about_labels(history, scope, renewals),
-        *doubts_about_lives(history, parts, lives),
+        *doubts_about_lives(history, parts, lives.states),
     )
     return ScopedLives(scope, history, parts, lives, clock, _unit(history, machines, clock), doubts)
 
@@ -115,16 +115,12 @@ def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
             status="failure" if spans.failed[row] else "suspension",
             entry=float(spans.entry[row]),
             running=bool(spans.running[row]),
-            started_at=_date(spans.started_at[row]),
-            ended_at=_date(spans.ended_at[row]),
+            started_at=to_date(spans.started_at[row]),
+            ended_at=to_date(spans.ended_at[row]),
         )
         for row in rows.items
     ]
     return Listing(lives, rows.next_cursor)
-
-
-def _date(seconds: float) -> datetime | None:
-    return None if np.isnan(seconds) else to_datetime(seconds)
 
 
 def _code(name: str, names: list[str]) -> int:

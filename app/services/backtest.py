@@ -1,0 +1,200 @@
+"""The plan's life models, fitted on the past and judged by what came next."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.errors import InvalidInput
+from app.methods.backtest import FEWEST_OUTCOMES, Comparison, Forecasts, Scores, compare, score
+from app.methods.lives import DAY, FAILURE, Parts, find_renewals
+from app.methods.lives.log import Columns, Flags, Floats, Ints
+from app.notices import Notice
+from app.services.lives import History, Scope
+from app.services.lives.columns import to_datetime
+from app.services.lives.doubts import as_query, late_failure_logging
+from app.services.lives.history import history_at, load_records
+from app.services.plan.counts import counts_at_constant_rate, counts_by_life_model
+from app.services.plan.entries import Assessment, assess
+from app.services.plan.survey import take_survey
+from app.services.wording import counted
+
+RECENT_WINDOWS = 6
+MOST_EVENT_WINDOWS = 2_000_000
+_MANY_REPLACEMENTS = 0.05
+
+
+@dataclass(frozen=True)
+class Window:
+    as_of: datetime
+    until: datetime
+    parts: int
+    failures: int
+    life_model_failures: float
+    constant_rate_failures: float
+
+
+@dataclass(frozen=True)
+class Backtest:
+    window_days: float
+    forecasts: int
+    failures: int
+    failing_parts: int
+    planned_replacements: int
+    unscored_failures: int
+    life_model: Scores
+    constant_rate: Scores
+    comparison: Comparison
+    windows: list[Window]
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class _Trials(Columns):
+    """One row a part that had a forecast and was watched through the window."""
+
+    chance: Floats
+    expected: Floats
+    constant_rate: Floats  # the baseline's expected failures
+    failures: Ints
+    replacements: Ints
+
+    @classmethod
+    def joined(cls, parts: list["_Trials"]) -> "_Trials":
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+
+def run_backtest(
+    session: Session, scope: Scope, window_days: float, windows: int | None = None
+) -> Backtest:
+    """Windows follow one another from `scope.as_of`; without it, they end where the log does."""
+    records = load_records(session, scope.condition(session))
+    future = history_at(session, records)
+    watched_until = np.where(future.silent, future.last_heard_at, future.timeline.end)
+    cuts = _cuts(future, watched_until, scope.as_of, window_days * DAY, windows)
+    found, reports, unscored = [], [], 0
+    for cut in cuts:
+        past = history_at(session, records, to_datetime(cut))
+        assessment = assess(take_survey(session, past, scope), window_days)
+        trials, missed = _trials(assessment, future, watched_until)
+        found.append(trials)
+        unscored += missed
+        reports.append(
+            Window(
+                as_of=past.as_of,
+                until=to_datetime(cut + window_days * DAY),
+                parts=len(trials.chance),
+                failures=int(trials.failures.sum()),
+                life_model_failures=float(trials.expected.sum()),
+                constant_rate_failures=float(trials.constant_rate.sum()),
+            )
+        )
+    trials = _Trials.joined(found)
+    if not len(trials.chance):
+        raise InvalidInput(
+            "nothing_to_backtest",
+            "No part had both a life model at `as_of` and records through the window after it. "
+            "Choose an `as_of` with enough dated failures before it, or a shorter `window_days`.",
+        )
+    failed = trials.failures > 0
+    life_model = Forecasts(trials.chance, trials.expected)
+    constant_rate = Forecasts(-np.expm1(-trials.constant_rate), trials.constant_rate)
+    fleets = np.unique(future.register.machines.fleet[future.register.selected])
+    return Backtest(
+        window_days=window_days,
+        forecasts=len(failed),
+        failures=int(trials.failures.sum()),
+        failing_parts=int(failed.sum()),
+        planned_replacements=int(trials.replacements.sum()),
+        unscored_failures=unscored,
+        life_model=score(life_model, failed),
+        constant_rate=score(constant_rate, failed),
+        comparison=compare(life_model, constant_rate, failed),
+        windows=reports,
+        warnings=[*late_failure_logging(future, fleets), *_doubts(trials, failed, unscored)],
+    )
+
+
+def _cuts(
+    future: History, watched_until: Floats, as_of: datetime | None, span: float, windows: int | None
+) -> list[float]:
+    ends = watched_until[future.register.selected & future.has_events & ~future.timeline.undated]
+    if not len(ends):
+        raise InvalidInput(
+            "nothing_to_backtest", "No equipment in scope has dated events. Import work orders."
+        )
+    end, count = float(np.nanmax(ends)), windows or (1 if as_of else RECENT_WINDOWS)
+    if as_of is None:
+        cuts = [end - span * back for back in range(count, 0, -1)]
+    else:
+        start = as_of.timestamp()
+        cuts = [start + span * n for n in range(count) if start + span * (n + 1) <= end]
+    if not cuts:
+        raise InvalidInput(
+            "nothing_to_backtest",
+            "The records end before the window does. The latest date with a whole window after it "
+            f"is as_of={as_query(to_datetime(end - span))}.",
+        )
+    if len(cuts) > (most := max(MOST_EVENT_WINDOWS // len(future.timeline.log.at), 1)):
+        raise InvalidInput(
+            "backtest_too_large",
+            f"Every window needs fits of its own, and with this many events the limit is {most}. "
+            "Give fewer `windows`, or one `type`.",
+        )
+    return cuts
+
+
+def _trials(assessment: Assessment, future: History, watched_until: Floats) -> tuple[_Trials, int]:
+    """The window's trials, and how many failures fell on parts that had no forecast."""
+    survey, chance = assessment.survey, assessment.entries["failure_probability"]
+    start = survey.history.timeline.as_of
+    end = start + assessment.window_days * DAY
+    parts = replace(survey.parts, on_usage=np.zeros(len(survey.parts), dtype=bool))
+    renewals = find_renewals(future.timeline, parts, survey.scope.merge_days)
+    renewals = renewals.take((renewals.at > start) & (renewals.at <= end))
+    trials = _Trials(
+        chance=chance,
+        expected=counts_by_life_model(assessment),
+        constant_rate=counts_at_constant_rate(assessment),
+        failures=np.bincount(renewals.part[renewals.failed], minlength=len(parts)),
+        replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
+    )
+    scored = survey.in_service & ~survey.stale & (watched_until[parts.machine] >= end)
+    scored &= np.isfinite(chance + trials.expected + trials.constant_rate)
+    missed = int(trials.failures[survey.in_service & ~scored].sum())
+    if survey.scope.component is None:
+        missed += _failures_of_new_components(future, parts, start, end)
+    return trials.take(scored), missed
+
+
+def _failures_of_new_components(future: History, parts: Parts, start: float, end: float) -> int:
+    log = future.timeline.log
+    log = log.take((log.kind == FAILURE) & (log.at > start) & (log.at <= end))
+    log = log.take(future.register.selected[log.machine] & (parts.of_events(log) < 0))
+    return len(set(zip(log.machine, log.component, log.at, strict=True)))
+
+
+def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[Notice]:
+    if min(failed.sum(), (~failed).sum()) < FEWEST_OUTCOMES:
+        yield Notice(
+            "few_outcomes",
+            f"Parts failed in {failed.sum():,} of {counted(len(failed), 'forecast')}. It takes "
+            f"{FEWEST_OUTCOMES} of each outcome to name the better model, and one of each to "
+            "judge a ranking. Change `window_days`, or give more `windows`.",
+        )
+    replaced = float(np.mean(trials.replacements > 0))
+    if replaced > _MANY_REPLACEMENTS:
+        yield Notice(
+            "planned_replacements",
+            f"In {replaced:.0%} of forecasts the part was replaced on plan during the window. The "
+            "life model forecasts what happens if nothing is done, so for parts that wear out it "
+            "should predict more failures than came. The constant rate has such work built in.",
+        )
+    if unscored:
+        yield Notice(
+            "unscored_failures",
+            f"Left out {counted(unscored, 'failure')} of parts that had too little history for a "
+            "forecast, or whose records do not cover the window.",
+        )

@@ -1,0 +1,199 @@
+"""Failures, downtime and cost on record, and the figures that follow from them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from datetime import datetime
+
+import numpy as np
+
+from app.methods.lives import DAY, FAILURE, NONE, find_renewals
+from app.methods.lives.log import Columns, Flags, Floats, Ints, least, ratio
+from app.notices import Notice
+from app.services.lives.columns import to_number
+from app.services.plan.survey import Survey
+from app.services.wording import counted
+
+_HOURS_A_DAY = 24
+# A machine whose first record comes this many of its own gaps after its type's joined later.
+_LATE_ARRIVAL_GAPS = 10
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Of one machine, one type or the whole scope."""
+
+    equipment: str | None
+    name: str | None
+    type: str | None
+    machines: int
+    observed_days: float | None
+    failures: int
+    downtime_hours: float | None
+    cost: float | None
+    mtbf: float | None
+    mttr_hours: float | None
+    availability: float | None
+
+
+@dataclass(frozen=True)
+class Performance:
+    totals: Figures
+    types: list[Figures]
+    worst_by_failures: list[Figures]
+    worst_by_downtime: list[Figures]
+    worst_by_cost: list[Figures]
+
+
+@dataclass(frozen=True)
+class _Sums(Columns):
+    """One row a machine. A count beside each sum tells nothing recorded from zero."""
+
+    days: Floats
+    failures: Floats
+    dated_failures: Floats
+    downtime: Floats
+    with_downtime: Floats
+    repair_hours: Floats
+    timed_repairs: Floats
+    cost: Floats
+    with_cost: Floats
+
+
+def measure_performance(
+    survey: Survey, since: datetime | None, top: int
+) -> tuple[Performance, list[Notice]]:
+    register = survey.history.register
+    machines = np.flatnonzero(register.selected & survey.history.is_machine)
+    sums, fleet = _sums(survey, since), register.machines.fleet
+
+    def worst(values: Floats) -> list[Figures]:
+        rows = machines[np.argsort(-values[machines], kind="stable")[:top]]
+        return [
+            _figures(
+                sums, [row], register.types[fleet[row]], register.tags[row], register.names[row]
+            )
+            for row in rows[values[rows] > 0].tolist()
+        ]
+
+    types = [
+        _figures(sums, machines[fleet[machines] == number], register.types[number])
+        for number in np.unique(fleet[machines]).tolist()
+    ]
+    performance = Performance(
+        _figures(sums, machines),
+        types,
+        worst(sums.failures),
+        worst(sums.downtime),
+        worst(sums.cost),
+    )
+    return performance, list(_doubts(survey, sums.take(machines), machines))
+
+
+def _sums(survey: Survey, since: datetime | None) -> _Sums:
+    log, size = survey.history.timeline.log, len(survey.history.register.ids)
+    start = np.fmax(_watched_from(survey), since.timestamp() if since else np.nan)
+
+    def in_period(machine: Ints, at: Floats) -> Flags:
+        return at >= start[machine] if since else ~(at < start[machine])
+
+    renewals = find_renewals(survey.history.timeline, survey.parts, survey.scope.merge_days)
+    failing = survey.parts.machine[renewals.part]
+    counts = renewals.failed & survey.wanted[renewals.part] & in_period(failing, renewals.at)
+    events, part = in_period(log.machine, log.at), survey.part_of_events
+    if survey.scope.component is not None:
+        events &= np.append(survey.wanted, False)[part]
+    down, priced = events & ~np.isnan(log.downtime_hours), events & ~np.isnan(log.cost)
+    repairs = down & (log.kind == FAILURE) & (part != NONE)
+    # Orders for one part at one instant are one repair.
+    instants = np.where(np.isnan(log.at), log.usage, log.at)
+    jobs = np.unique(part[repairs] + 1j * instants[repairs]).real.astype(np.int64)
+    days = np.fmax((survey.log_end - start) / DAY, 0.0) * ~survey.history.timeline.undated
+    return _Sums(
+        days=days,
+        failures=np.bincount(failing, counts, size),
+        dated_failures=np.bincount(failing, counts & (days[failing] > 0), size),
+        downtime=np.bincount(log.machine[down], log.downtime_hours[down], size),
+        with_downtime=np.bincount(log.machine, down, size),
+        repair_hours=np.bincount(log.machine[repairs], log.downtime_hours[repairs], size),
+        timed_repairs=np.bincount(survey.parts.machine[jobs], minlength=size).astype(float),
+        cost=np.bincount(log.machine[priced], log.cost[priced], size),
+        with_cost=np.bincount(log.machine, priced, size),
+    )
+
+
+def _watched_from(survey: Survey) -> Floats:
+    """The start of the log or of the machine's service, whichever is later."""
+    timeline = survey.history.timeline
+    log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
+    start = np.fmax(timeline.log_start, machines.commissioned_at)
+    first = least(log.machine, log.at, size)
+    gap = ratio(survey.log_end - first, np.bincount(log.machine, minlength=size) - 1)
+    arrived_late = np.isnan(machines.commissioned_at) & (first - start > _LATE_ARRIVAL_GAPS * gap)
+    return np.where(arrived_late, first, start)
+
+
+def _figures(
+    sums: _Sums,
+    rows: Ints | list[int],
+    type: str | None = None,
+    equipment: str | None = None,
+    name: str | None = None,
+) -> Figures:
+    total = {field.name: float(getattr(sums, field.name)[rows].sum()) for field in fields(sums)}
+    days, down_days = total["days"], total["downtime"] / _HOURS_A_DAY
+    # Downtime beyond the time observed is a fault in the records, and gives no figure.
+    up_days = days - down_days if 0 < days >= down_days else np.nan
+
+    def share(above: float, below: float) -> float | None:
+        return to_number(above / below) if below else None
+
+    return Figures(
+        equipment=equipment,
+        name=name,
+        type=type,
+        machines=len(rows),
+        observed_days=days or None,
+        failures=int(total["failures"]),
+        downtime_hours=total["downtime"] if total["with_downtime"] else None,
+        cost=total["cost"] if total["with_cost"] else None,
+        mtbf=share(up_days, total["dated_failures"]),
+        mttr_hours=share(total["repair_hours"], total["timed_repairs"]),
+        availability=share(up_days, days) if total["with_downtime"] else None,
+    )
+
+
+def _doubts(survey: Survey, sums: _Sums, machines: Ints) -> Iterator[Notice]:
+    failures, timed = int(sums.failures.sum()), int(sums.timed_repairs.sum())
+    if len(machines) and not failures:
+        yield Notice("no_failures", "No failure is recorded, so there is no MTBF or MTTR.")
+    if len(machines) and not sums.with_downtime.any():
+        yield Notice(
+            "downtime_missing",
+            "No event has `downtime_hours`, so there is no MTTR, availability or ranking by "
+            "downtime.",
+        )
+    elif timed < failures:
+        yield Notice(
+            "downtime_incomplete",
+            f"Only {timed:,} of {counted(failures, 'failure')} have `downtime_hours`, so "
+            "availability looks better than it is.",
+        )
+    if len(machines) and not sums.with_cost.any():
+        yield Notice("cost_missing", "No event has a `cost`, so there is no ranking by cost.")
+    if impossible := int(((sums.downtime / _HOURS_A_DAY > sums.days) & (sums.days > 0)).sum()):
+        yield Notice(
+            "downtime_exceeds_time",
+            f"Downtime exceeds the time observed on {counted(impossible, 'machine')}, which have "
+            "no MTBF or availability. Check its unit, and for orders that repeat one stop.",
+        )
+    if undated := int((sums.failures - sums.dated_failures).sum()):
+        yield Notice(
+            "missing_dates",
+            f"MTBF leaves out {counted(undated, 'failure')} on machines with no dated period.",
+        )
+    if silent := int((survey.history.silent & survey.history.has_events)[machines].sum()):
+        yield Notice(
+            "silent_equipment",
+            f"Time observed stops at the last record of {counted(silent, 'machine')} that fell "
+            "silent. Set `retired_at` or `observed_until`.",
+        )

@@ -1,0 +1,157 @@
+"""The shapes that a plan is kept and given in."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from app.methods.patterns import Pattern
+from app.methods.tasks import Consequence, Costs, Task
+from app.notices import Notice
+from app.services.lives import Clock
+
+# Best evidence first.
+Basis = Literal["rul_model", "wear_fit", "inspection", "life_model", "fmea", "none"]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What one source says of a part."""
+
+    basis: Basis
+    source_id: int | None = None
+    failure_probability: float | None = None
+    due_at: datetime | None = None
+    observed_at: datetime | None = None
+    remaining_life: float | None = None
+    remaining_life_interval: tuple[float, float | None] | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class SuggestedCosts:
+    """Means of the work orders' own costs, and how many jobs each rests on."""
+
+    planned: float | None
+    failure: float | None
+    replacements: int
+    failures: int
+
+
+@dataclass(frozen=True)
+class Policy:
+    """What holds for every part of one type and component."""
+
+    type: str | None
+    component: str | None
+    clock: Clock
+    unit: str
+    task: Task
+    basis: Basis
+    pattern: Pattern | None
+    consequence: Consequence
+    costs: Costs | None
+    suggested_costs: SuggestedCosts | None
+    failures: int
+    suspensions: int
+    fmea_worksheet_id: int | None
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...]  # the reasons that still hold when a part's own condition decides
+    warnings: tuple[Notice, ...]
+
+
+class Entry(NamedTuple):
+    """One part's figures. Instants are Unix seconds, and NaN is a missing value."""
+
+    machine: int
+    policy: int
+    age: float
+    least_age: float  # where `age` is unknown
+    daily_use: float  # 1 on the calendar clock
+    metered_at: float
+    renewed_at: float
+    origin: float  # the last renewal on the part's clock
+    checked_at: float  # the last event of any kind
+    log_end: float
+    stale: bool
+    interval: float
+    due_in: float
+    due_at: float
+    failure_probability: float
+    rough_chance: float  # ranks the parts that have no `failure_probability`
+    yearly_saving: float
+    risk: float
+
+
+# Entries are computed, ranked and stored as one array, and become rows only a page at a time.
+ENTRY = np.dtype(list(Entry.__annotations__.items()))
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What readings and inspections say of one part. With a `task`, they overrule its policy."""
+
+    task: Task | None
+    evidence: tuple[Evidence, ...]  # the one that overrules comes first
+    reasons: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class Totals:
+    rows: int
+    overdue: int
+    due: int
+    stale: int
+    yearly_saving: float | None
+
+
+@dataclass(frozen=True)
+class Outline:
+    """All of a plan but its entries. `conditions` are by position in the ranking, from 0."""
+
+    as_of: datetime
+    computed_at: datetime
+    window_days: float
+    supported_as_of: datetime | None
+    totals: Totals
+    warnings: list[Notice]
+    tags: list[str]
+    names: list[str | None]
+    policies: list[Policy]
+    conditions: dict[int, Condition]
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str
+    rank: int
+    equipment: str
+    name: str | None
+    type: str | None
+    component: str | None
+    task: Task
+    due_at: datetime | None
+    overdue: bool
+    due_in: float | None
+    interval: float | None
+    failure_probability: float | None
+    consequence: Consequence
+    risk: float | None
+    pattern: Pattern | None
+    basis: Basis
+    stale: bool
+    supported_as_of: datetime | None
+    clock: Clock
+    unit: str
+    age: float | None
+    renewed_at: datetime | None
+    failures: int
+    suspensions: int
+    costs: Costs | None
+    suggested_costs: SuggestedCosts | None
+    yearly_saving: float | None
+    evidence: list[Evidence]
+    reasons: list[str]
+    warnings: list[Notice]

@@ -1,0 +1,206 @@
+"""One group's task, from its lives, its strategy and its FMEA."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
+from app.methods.lifetime import LifeModel
+from app.methods.lives import DAY, Lives
+from app.methods.tasks import (
+    Consequence,
+    Recommendation,
+    Strategy,
+    Task,
+    cost_rate,
+    recommend_for_lives,
+)
+from app.methods.tasks.evidence import FEWEST_FAILURES
+from app.methods.tasks.replacement import run_to_failure_cost_rate
+from app.methods.trends import renewal_warnings
+from app.notices import Notice
+from app.services.evidence import WorstFailureMode
+from app.services.lives.doubts import late_failure_logging
+from app.services.lives.scoped import mixed_modes
+from app.services.plan.answers import Basis, Policy
+from app.services.plan.groups import Group
+from app.services.plan.survey import Survey
+from app.services.tasks import strategy_from_row
+
+YEAR_DAYS = 365.25
+# FMEA ratings, from 1 to 10.
+_HARMFUL_SEVERITY = 9
+_TRIFLING_SEVERITY = 3
+_DETECTABLE = 5
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A policy, and what it takes to apply it to a part. Rates are per unit of its clock."""
+
+    policy: Policy
+    strategy: Strategy
+    model: LifeModel | None  # None when too few failures support one
+    interval: float | None
+    failure_rate: float  # failures over time observed
+    rough_daily_rate: float  # to rank by when there is no model
+
+    def saving_rate(self, task: Task) -> float:
+        """The cost that a task saves over running to failure, or NaN."""
+        costs, model = self.strategy.costs, self.model
+        if costs is None or model is None:
+            return math.nan
+        unplanned = run_to_failure_cost_rate(model, costs)
+        if task == "time_based" and self.interval:
+            return unplanned - float(cost_rate(model, costs, self.interval))
+        if task == "on_condition":
+            return unplanned * (1 - costs.planned / costs.failure)
+        return 0.0 if task == "run_to_failure" else math.nan
+
+
+def advise(survey: Survey, number: int) -> Advice:
+    group = survey.groups[number]
+    lives = survey.lives.of_parts(group.rows.start, group.rows.stop)
+    data, strategy = lives.spans.life_data(), _strategy(group)
+    found = recommend_for_lives(data, strategy, group.unit)
+    model = found.model if data.failures >= FEWEST_FAILURES else None
+    task, reasons, warnings = found.task, found.reasons, found.warnings
+    if task == "collect_data" and group.fmea and not model and not strategy.hidden:
+        task, reasons, warnings = _by_fmea(group.fmea, strategy, found)
+    policy = Policy(
+        type=group.type,
+        component=group.component,
+        clock=group.clock,
+        unit=group.unit,
+        task=task,
+        basis=_basis(group, model, found),
+        pattern=None if found.thin_evidence else found.pattern,
+        consequence=strategy.consequence,
+        costs=strategy.costs,
+        suggested_costs=None if strategy.costs else survey.suggested_costs[number],
+        failures=data.failures,
+        suspensions=data.suspensions,
+        fmea_worksheet_id=group.fmea.worksheet_id if group.fmea else None,
+        reasons=reasons,
+        notes=tuple(_sources(group, strategy)),
+        warnings=(*_doubts(survey, number, lives, strategy), *warnings),
+    )
+    exposure = float((data.time - data.entry).sum())
+    return Advice(
+        policy=policy,
+        strategy=strategy,
+        model=model,
+        interval=found.interval,
+        failure_rate=data.failures / exposure if exposure else math.nan,
+        rough_daily_rate=0.0 if model else _rough_daily_rate(group, lives),
+    )
+
+
+def _strategy(group: Group) -> Strategy:
+    """The FMEA may set the consequence, unless the component has a strategy of its own."""
+    strategy = strategy_from_row(group.strategy) if group.strategy else Strategy()
+    if group.fmea is None or (group.strategy and not _is_inherited(group)):
+        return strategy
+    consequence: Consequence = strategy.consequence
+    if group.fmea.severity >= _HARMFUL_SEVERITY and not strategy.is_critical:
+        consequence = "safety"
+    elif group.fmea.severity <= _TRIFLING_SEVERITY and group.strategy is None:
+        consequence = "non_operational"
+    return replace(strategy, consequence=consequence)
+
+
+def _is_inherited(group: Group) -> bool:
+    return bool(group.strategy and group.strategy.component is None and group.component)
+
+
+def _basis(group: Group, model: LifeModel | None, found: Recommendation) -> Basis:
+    if model or (found.task == "failure_finding" and found.interval):
+        return "life_model"
+    return "fmea" if group.fmea else "none"
+
+
+def _by_fmea(
+    mode: WorstFailureMode, strategy: Strategy, found: Recommendation
+) -> tuple[Task, tuple[str, ...], tuple[Notice, ...]]:
+    """Ratings can name a kind of task, but never a date."""
+    task: Task
+    if strategy.consequence == "non_operational":
+        task, reason = "run_to_failure", "A failure matters little, so repair it when it comes."
+    elif mode.detection <= _DETECTABLE:
+        task = "on_condition"
+        reason = "The FMEA rates the fault as detectable: watch for it, and set `pf_interval`."
+    elif strategy.is_critical:
+        task = "redesign"
+        reason = (
+            "The FMEA rates the failure as harmful and hard to detect: change the design, or add "
+            "protection or a means of detection."
+        )
+    else:
+        return found.task, found.reasons, found.warnings
+    thin = Notice("thin_evidence", "Too few failures are recorded: the task rests on FMEA ratings.")
+    others = (warning for warning in found.warnings if warning.code != thin.code)
+    return task, (reason,), (thin, *others)
+
+
+def _fmea_in_words(mode: WorstFailureMode) -> str:
+    name = f", {mode.failure_mode}," if mode.failure_mode else ""
+    action = f" Its action: {mode.action}" if mode.action else ""
+    return (
+        f"The FMEA rates the worst failure mode{name} as {mode.category.replace('_', ' ')} risk, "
+        f"and the highest severity as {mode.severity:.3g} of 10.{action}"
+    )
+
+
+def _sources(group: Group, strategy: Strategy) -> Iterator[str]:
+    if group.fmea:
+        yield _fmea_in_words(group.fmea)
+    if group.strategy and _is_inherited(group):
+        yield "The component has no strategy of its own, so the whole machine's was used."
+    stated = group.strategy.consequence if group.strategy else Strategy().consequence
+    if strategy.consequence != stated:
+        consequence = strategy.consequence.replace("_", "-")
+        yield f"The consequence is taken as {consequence} from the FMEA's severity."
+
+
+def _doubts(survey: Survey, number: int, lives: Lives, strategy: Strategy) -> Iterator[Notice]:
+    group, history = survey.groups[number], survey.history
+    yield from late_failure_logging(history, np.array([group.fleet]))
+    yield from renewal_warnings(lives.histories)
+    machines = survey.parts.machine[group.rows]
+    if len(lives.spans.time) and (history.silent[machines] & history.has_events[machines]).any():
+        yield Notice(
+            "silent_equipment",
+            "Machines of this type that fell silent count as survivors, so lives look longer than "
+            "they are. Set their `retired_at` or `observed_until`.",
+        )
+    if lives.states.unplaced.any() or lives.states.broken_by_meter.any():
+        yield Notice(
+            "lives_left_out",
+            "Some renewals of this component have no sound place on its clock, and were left out. "
+            "`/v1/lives` names the machines.",
+        )
+    if len(modes := survey.failure_modes[number]) > 1:
+        yield mixed_modes(modes)
+    if group.fmea and group.fmea.severity >= _HARMFUL_SEVERITY and not strategy.is_critical:
+        yield Notice(
+            "consequence_disagrees",
+            f"The FMEA rates the severity {group.fmea.severity:.3g} of 10, but the strategy, "
+            f"which was followed, says {strategy.consequence}. Check its `consequence`.",
+        )
+    unstated = group.strategy and group.strategy.pf_interval and not group.strategy.clock
+    if unstated and group.clock == "usage" and not history.timeline.undated[machines].all():
+        yield Notice(
+            "pf_interval_unit_assumed",
+            f"`pf_interval` was read in {group.unit}, not days. Set the strategy's `clock`.",
+        )
+
+
+def _rough_daily_rate(group: Group, lives: Lives) -> float:
+    """The FMEA's occurrence as a rate, or else the few failures seen over at least a year."""
+    if group.fmea:
+        yearly = np.interp(group.fmea.occurrence, range(1, 11), (0.01, *DEFAULT_OCCURRENCE_RATES))
+        return float(yearly) / YEAR_DAYS
+    days = np.nansum(lives.spans.ended_at - lives.spans.started_at) / DAY
+    return len(lives.histories.age) / max(float(days), YEAR_DAYS)
