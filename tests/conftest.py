@@ -89,8 +89,8 @@ def run_jobs(engine):
 
 
 @pytest.fixture
-def serve():
-    """Starts `wearout serve` with these options; see `Service`."""
+def serve(folder):
+    """Starts `wearout serve` with these options; see `Service`. It stops before `folder` goes."""
     with ExitStack() as stack:
         yield lambda *options, **settings: stack.enter_context(
             Service("serve", *options, **settings)

@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 from fastapi import Request
 from fastapi.dependencies.utils import get_flat_params
-from fastapi.params import Query
+from fastapi.params import Path
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -51,7 +51,7 @@ async def refuse_unknown_query(request: Request) -> None:
     if not request.scope["query_string"]:
         return
     parameters = get_flat_params(request.scope["route"].dependant)
-    known = [field.alias for field in parameters if isinstance(field.field_info, Query)]
+    known = [field.alias for field in parameters if not isinstance(field.field_info, Path)]
     for name in request.query_params:
         if name not in known:
             close = get_close_matches(name, known, n=1)

@@ -1,0 +1,1 @@
+"""Baselines, generators and drivers that benchmarks use."""
