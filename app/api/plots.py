@@ -1,3 +1,172 @@
-from fastapi import APIRouter
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any
 
-router = APIRouter(tags=["plots"])
+from fastapi import APIRouter, Depends, Query, Response
+from pydantic import StringConstraints
+
+from app.api.dependencies import DbSession
+from app.api.models import WITHOUT_NUL, Name, Timestamp
+from app.api.scope import ScopeQuery
+from app.errors import InvalidInput
+from app.methods.tasks import Costs
+from app.plots.chart import Canvas, Chart, ImageFormat, render
+from app.services.paging import LARGEST_ID
+from app.services.plots import life, stored
+
+_MEDIA_TYPES: dict[ImageFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
+_IMAGE: dict[str, Any] = {
+    "description": "The plot, with its warnings written under it.",
+    "content": {
+        media_type: {"schema": {"type": "string", "format": "binary"}}
+        for media_type in _MEDIA_TYPES.values()
+    },
+}
+_HEADERS = {
+    # An SVG opened by itself is a document, so it is denied scripts and requests.
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
+    "X-Content-Type-Options": "nosniff",
+}
+_NUMBER = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+MOST_CHANNELS = 8
+
+router = APIRouter(
+    prefix="/plots", tags=["plots"], default_response_class=Response, responses={200: _IMAGE}
+)
+
+
+async def _canvas(
+    format: Annotated[ImageFormat, Query(description="A PNG has twice the pixels.")] = "svg",
+    width: Annotated[
+        int, Query(ge=320, le=2000, description="In CSS pixels. Text keeps its size.")
+    ] = 720,
+) -> Canvas:
+    return Canvas(format, width)
+
+
+def _id(description: str) -> Any:
+    return Query(ge=0, le=LARGEST_ID, description=description, examples=[1])
+
+
+def _cost(description: str, example: float) -> Any:
+    return Query(ge=1e-9, le=1e15, description=description, examples=[example])
+
+
+def _named(description: str, *example: str) -> Any:
+    return Query(max_length=1000, description=f"{description} Repeats.", examples=[list(example)])
+
+
+def _by_name(field: str, pairs: Sequence[str], lowest: float, highest: float) -> dict[str, float]:
+    numbers: dict[str, float] = {}
+    for pair in pairs:
+        name, _, number = pair.rpartition(":")
+        if (
+            not _NUMBER.fullmatch(number)
+            or not lowest <= float(number) <= highest
+            or name in numbers
+        ):
+            raise InvalidInput(
+                "invalid_request",
+                f"`{field}={pair}` cannot be used. Give each name once, as NAME:NUMBER with a "
+                f"number from {lowest:g} to {highest:g}.",
+            )
+        numbers[name] = float(number)
+    return numbers
+
+
+NamedNumber = Annotated[str, StringConstraints(max_length=500, pattern=WITHOUT_NUL)]
+CanvasQuery = Annotated[Canvas, Depends(_canvas)]
+PresentAge = Annotated[
+    float | None, Query(ge=0, le=1e15, description="Marks a part's age now, on the scope's clock.")
+]
+
+
+def _image(chart: Chart, canvas: Canvas) -> Response:
+    return Response(render(chart, canvas), headers=_HEADERS, media_type=_MEDIA_TYPES[canvas.format])
+
+
+@router.get("/weibull", summary="Plot the lives on Weibull paper, with the fit and its bounds")
+def plot_weibull(session: DbSession, scope: ScopeQuery, canvas: CanvasQuery) -> Response:
+    return _image(life.weibull(session, scope), canvas)
+
+
+@router.get("/hazard", summary="Plot the failure rate against age")
+def plot_hazard(
+    session: DbSession, scope: ScopeQuery, canvas: CanvasQuery, age: PresentAge = None
+) -> Response:
+    return _image(life.hazard(session, scope, age), canvas)
+
+
+@router.get("/replacement_cost", summary="Plot the cost against the age of replacement")
+def plot_replacement_cost(
+    session: DbSession,
+    scope: ScopeQuery,
+    canvas: CanvasQuery,
+    planned_cost: Annotated[float | None, _cost("By default the stored strategy's.", 400)] = None,
+    failure_cost: Annotated[float | None, _cost("Goes with `planned_cost`.", 5000)] = None,
+    age: PresentAge = None,
+) -> Response:
+    if (planned_cost is None) != (failure_cost is None):
+        raise InvalidInput(
+            "invalid_request", "Give both `planned_cost` and `failure_cost`, or neither."
+        )
+    costs = Costs(planned_cost, failure_cost) if planned_cost and failure_cost else None
+    return _image(life.replacement_cost(session, scope, costs, age), canvas)
+
+
+@router.get("/cumulative_failures", summary="Plot the failures of machines as they age")
+def plot_cumulative_failures(
+    session: DbSession, scope: ScopeQuery, canvas: CanvasQuery
+) -> Response:
+    return _image(life.cumulative_failures(session, scope), canvas)
+
+
+@router.get("/rul", summary="Plot a machine's readings and its remaining life")
+def plot_rul(
+    session: DbSession,
+    canvas: CanvasQuery,
+    equipment: Annotated[Name, Query(description="The machine's tag.", examples=["C-301"])],
+    model_id: Annotated[int | None, _id("By default the newest trained for its type.")] = None,
+    component: Annotated[Name | None, Query(description="Picks among its type's models.")] = None,
+    channel: Annotated[
+        list[Name] | None,
+        Query(max_length=MOST_CHANNELS, description="May be repeated; by default the first three."),
+    ] = None,
+    as_of: Annotated[Timestamp | None, Query(description="Later readings are ignored.")] = None,
+) -> Response:
+    return _image(stored.rul(session, equipment, model_id, component, channel or (), as_of), canvas)
+
+
+@router.get("/inspection_cost", summary="Plot the cost against the time to the next inspection")
+def plot_inspection_cost(
+    session: DbSession,
+    canvas: CanvasQuery,
+    system_id: Annotated[int, _id("The stored system.")],
+    wear: Annotated[
+        list[NamedNumber] | None,
+        _named("`COMPONENT:LEVEL`. By default as the last inspection left it.", "jaw:22"),
+    ] = None,
+) -> Response:
+    levels = _by_name("wear", wear or (), highest=1e15, lowest=-1e15)
+    return _image(stored.inspection_cost(session, system_id, levels), canvas)
+
+
+@router.get("/tree", summary="Plot a tree with the value of each node")
+def plot_tree(
+    session: DbSession,
+    canvas: CanvasQuery,
+    tree_id: Annotated[int, _id("The stored tree.")],
+    leaf: Annotated[
+        list[NamedNumber] | None,
+        _named("`LEAF:RELIABILITY`.", "pump_a:0.9", "pump_b:0.7", "fan:0.95", "valve:1"),
+    ] = None,
+) -> Response:
+    leaves = _by_name("leaf", leaf or (), lowest=0, highest=1)
+    return _image(stored.tree(session, tree_id, leaves, canvas), canvas)
+
+
+@router.get("/fmea_matrix", summary="Plot a worksheet's risk matrix")
+def plot_fmea_matrix(
+    session: DbSession, canvas: CanvasQuery, worksheet_id: Annotated[int, _id("The worksheet.")]
+) -> Response:
+    return _image(stored.fmea_matrix(session, worksheet_id), canvas)

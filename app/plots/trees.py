@@ -1,0 +1,114 @@
+"""A fuzzy neural tree as an outline, each node with a bar for its value."""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from app.methods.trees.assessment import Assessment
+from app.methods.trees.structure import Tree
+from app.notices import Notice
+from app.plots.chart import BLUE, FAINT, GREY, INK, RED, Canvas, Chart
+from app.plots.text import shortened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROWS = 60
+_MOST_CHILDREN = 12
+_ROW_HEIGHT = 22
+# The outline's width, where the bars run from 0 to 1.
+_OUTLINE = 1.5
+
+Path = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Row:
+    path: Path
+    parent_row: int
+    hidden_inputs: int
+
+
+def tree_chart(
+    subject: str, tree: Tree, assessment: Assessment, canvas: Canvas, warnings: Sequence[Notice]
+) -> Chart:
+    values = assessment.leaves | assessment.nodes
+    rows = list(_in_outline_order(tree, _branches_to_open(tree, values)))
+    weakest = tuple(assessment.weakest_path)
+    columns = canvas.columns() * _OUTLINE / (_OUTLINE + 1.3)
+    indent = min(3 / columns, 0.4 / max(len(row.path) for row in rows))
+
+    def draw(panels: Sequence["Axes"]) -> None:
+        (axes,) = panels
+        for y, row in enumerate(rows):
+            name, depth = row.path[-1], len(row.path) - 1
+            is_weakest = row.path == weakest[: len(row.path)]
+            x, step = _OUTLINE * (depth * indent - 1), _OUTLINE * indent
+            more = f" (+{row.hidden_inputs:,})" if row.hidden_inputs else ""
+            label = shortened(name, int(0.85 * columns * (1 - depth * indent)) - len(more)) + more
+            weight = "bold" if name in tree.nodes else "normal"
+            axes.text(x, y, label, va="center", weight=weight, color=RED if is_weakest else INK)
+            if depth:
+                corner = x - 0.7 * step
+                elbow = [corner, corner, x - 0.15 * step], [row.parent_row + 0.4, y, y]
+                axes.plot(*elbow, color=GREY, linewidth=0.7)
+            axes.text(1.03, y, f"{values[name]:.3f}", va="center", weight=weight)
+        axes.barh(range(len(rows)), 1, 0.6, color=FAINT)
+        for on_path, colour, label in ((True, RED, "Weakest path"), (False, BLUE, None)):
+            ys = [
+                y for y, row in enumerate(rows) if (row.path == weakest[: len(row.path)]) == on_path
+            ]
+            if ys:
+                axes.barh(
+                    ys, [values[rows[y].path[-1]] for y in ys], 0.6, color=colour, label=label
+                )
+        axes.set(xlim=(-_OUTLINE, 1.1), ylim=(len(rows) - 0.4, -0.6), yticks=[], xticks=[0, 0.5, 1])
+        axes.set_xlabel("Value (0 failed, 1 sound)", loc="right")
+        axes.spines[:].set_visible(False)
+        axes.grid(False)
+
+    summary = (
+        f"The system's value is {assessment.value:.3f}. Leaves are reliabilities; the value of a "
+        "node is a possibility, not a probability."
+    )
+    notes = []
+    if any(row.hidden_inputs for row in rows):
+        notes.append("The weakest branches are opened first; (+n) counts inputs not shown.")
+    height = 50 + _ROW_HEIGHT * len(rows)
+    return Chart(f"Reliability tree: {subject}", summary, draw, warnings, notes, height=height)
+
+
+def _branches_to_open(tree: Tree, values: Mapping[str, float]) -> dict[Path, list[str]]:
+    """The inputs to show under each node, while there is room: those that take most from it.
+
+    A shared node is listed under each of its parents, so a row is known by its whole path.
+    """
+    opened: dict[Path, list[str]] = {}
+    waiting: list[tuple[float, Path]] = [(0.0, (tree.root,))]
+    room = MOST_ROWS - 1
+    while waiting and room:
+        turn, path = heapq.heappop(waiting)
+        inputs = tree.nodes[path[-1]].inputs
+        by_loss = sorted(inputs, key=lambda child: (inputs[child] * (values[child] - 1), child))
+        fits_whole = len(tree.names) <= MOST_ROWS
+        opened[path] = by_loss[: room if fits_whole else min(room, _MOST_CHILDREN)]
+        room -= len(opened[path])
+        for place, child in enumerate(opened[path]):
+            if child in tree.nodes:
+                on_weakest_path = place == 0 and turn == 0
+                later = 0.0 if on_weakest_path else 1 + values[child]
+                heapq.heappush(waiting, (later, (*path, child)))
+    return opened
+
+
+def _in_outline_order(tree: Tree, opened: Mapping[Path, list[str]]) -> Iterator[_Row]:
+    waiting: list[tuple[Path, int]] = [((tree.root,), 0)]
+    number = 0
+    while waiting:
+        path, parent_row = waiting.pop()
+        shown = opened.get(path, [])
+        node = tree.nodes.get(path[-1])
+        yield _Row(path, parent_row, len(node.inputs) - len(shown) if node else 0)
+        waiting += [((*path, child), number) for child in reversed(shown)]
+        number += 1

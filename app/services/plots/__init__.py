@@ -1,0 +1,1 @@
+"""For each plot: load its data, run its method, and have it drawn."""

@@ -1,0 +1,87 @@
+"""Plots of the lives in a scope."""
+
+from sqlalchemy.orm import Session
+
+from app.errors import InvalidInput
+from app.methods.tasks import Costs
+from app.methods.tasks.evidence import evidence_from_lives
+from app.methods.trends import analyse_trend
+from app.methods.weibull import fit_weibull
+from app.methods.weibull.curves import fitted_curves
+from app.plots.chart import Chart
+from app.plots.costs import replacement_cost_chart
+from app.plots.life import cumulative_failures_chart, hazard_chart, probability_chart
+from app.services.lives import Scope, load_lives
+from app.services.tasks import recommend_for_scope
+from app.services.wording import listed
+
+# These explain fields of the JSON answers that the plots do not have.
+_NOT_DRAWN = ("no_bounds", "turnbull_estimate", "conditional_on_entry")
+
+
+def weibull(session: Session, scope: Scope) -> Chart:
+    scoped = load_lives(session, scope)
+    fit = fit_weibull(scoped.data)
+    curves = fitted_curves(fit)
+    warnings = [
+        w for w in fit.warnings + scoped.warnings + curves.warnings if w.code not in _NOT_DRAWN
+    ]
+    return probability_chart(_subject(scope), scoped.unit, fit, curves, warnings)
+
+
+def hazard(session: Session, scope: Scope, age: float | None) -> Chart:
+    scoped = load_lives(session, scope)
+    fit, evidence = fit_weibull(scoped.data), evidence_from_lives(scoped.data)
+    assert evidence.model is not None and evidence.classification is not None
+    warnings = evidence.warnings + scoped.warnings
+    return hazard_chart(
+        _subject(scope), scoped.unit, fit, evidence.model, evidence.classification, age, warnings
+    )
+
+
+def replacement_cost(
+    session: Session, scope: Scope, costs: Costs | None, age: float | None
+) -> Chart:
+    """Without `costs`, those of the stored strategy."""
+    found = recommend_for_scope(session, scope, {"costs": costs} if costs else {})
+    data = fit_weibull(found.lives.data).data  # Refuses lives that support no model, and says why.
+    if found.strategy.costs is None:
+        raise InvalidInput(
+            "costs_missing",
+            "No costs are known for this scope. Give `planned_cost` and `failure_cost`, or name "
+            "one `type` and store its costs with PUT /v1/strategies.",
+        )
+    return replacement_cost_chart(
+        _subject(scope),
+        found.lives.unit,
+        found.recommendation,
+        found.strategy.costs,
+        age,
+        longest=float(data.time.max()),
+    )
+
+
+def cumulative_failures(session: Session, scope: Scope) -> Chart:
+    scoped = load_lives(session, scope)
+    fleet = scoped.histories
+    if not (fleet.end > fleet.start).any():
+        reasons = " ".join(doubt.message for doubt in scoped.doubts)
+        raise InvalidInput(
+            "no_lives", f"No machine in scope has a history. {reasons or 'Record its events.'}"
+        )
+    analysis = analyse_trend(fleet)
+    # Counting failures takes no repair for a renewal, so pooling components misleads nobody here.
+    ignored = (*_NOT_DRAWN, "mixed_components", "mixed_modes")
+    warnings = [w for w in analysis.warnings + scoped.doubts if w.code not in ignored]
+    return cumulative_failures_chart(_subject(scope), scoped.unit, fleet, analysis, warnings)
+
+
+def _subject(scope: Scope) -> str:
+    machines = [scope.type, listed(scope.equipment, 3), scope.under and f"under {scope.under}"]
+    names = [
+        " ".join(filter(None, machines)) or "whole plant",
+        scope.component,
+        scope.failure_mode,
+        scope.as_of and f"as of {scope.as_of:%Y-%m-%d}",
+    ]
+    return ", ".join(name for name in names if name)
