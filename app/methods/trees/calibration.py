@@ -27,7 +27,7 @@ _MOST_STARTS = 24
 _MOST_STEPS = 200
 # Work is counted in links, not seconds, so that every machine finds the same widths. The budget
 # is about two seconds, and a layer's fixed cost is that of 100 links.
-_BUDGET = 8_000_000
+_BUDGET = 3_000_000
 _LINKS_PER_LAYER = 100
 
 

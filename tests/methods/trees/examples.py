@@ -1,5 +1,6 @@
 """Trees that tests and benchmarks share."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,17 @@ def calibrated(nodes, calibration="whole"):
     )
 
 
+def by_recursion(tree, name, leaves):
+    """The published formula, applied as plainly as can be."""
+    if name in leaves:
+        return leaves[name]
+    node = tree.nodes[name]
+    inputs = [(w, by_recursion(tree, child, leaves)) for child, w in node.inputs.items()]
+    if name == tree.root:
+        return sum(w * x for w, x in inputs)
+    return math.exp(-0.5 * sum((w * (x - 1) / node.width) ** 2 for w, x in inputs))
+
+
 def random_nodes(leaves, fan_in, seed, shared=0):
     """Nodes under `root`, each with `shared` extra links to anything below it."""
     random = np.random.default_rng(seed)
@@ -38,7 +50,7 @@ def random_nodes(leaves, fan_in, seed, shared=0):
         groups = [tier[start : start + fan_in] for start in range(0, len(tier), fan_in)]
         tier = [f"node{len(nodes) + i}" for i in range(len(groups))]
         for name, group in zip(tier, groups, strict=True):
-            children = group + random.choice(below, shared).tolist()
+            children = group + [below[at] for at in random.integers(len(below), size=shared)]
             nodes.append(Node(name, {child: random.uniform(0.1, 1) for child in children}))
         below += tier
     return [*nodes, Node("root", dict.fromkeys(tier, 1 / len(tier)))]

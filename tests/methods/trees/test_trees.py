@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 
@@ -7,7 +5,7 @@ from app.errors import InvalidInput
 from app.methods.trees.assessment import assess
 from app.methods.trees.calibration import consistency_rmse
 from app.methods.trees.structure import Node, build_tree
-from tests.methods.trees.examples import PAPER_NODES, calibrated, random_nodes
+from tests.methods.trees.examples import PAPER_NODES, by_recursion, calibrated, random_nodes
 
 LEVELS = np.arange(1, 10) / 10
 
@@ -24,16 +22,6 @@ def shared_tree():
 
 def all_at(tree, level):
     return assess(tree, dict.fromkeys(tree.leaves, level))
-
-
-def by_recursion(tree, name, leaves):
-    if name in leaves:
-        return leaves[name]
-    node = tree.nodes[name]
-    inputs = [(w, by_recursion(tree, child, leaves)) for child, w in node.inputs.items()]
-    if name == tree.root:
-        return sum(w * x for w, x in inputs)
-    return math.exp(-0.5 * sum((w * (x - 1) / node.width) ** 2 for w, x in inputs))
 
 
 def test_the_node_and_the_root_that_ciftcioglu_prints():

@@ -1,0 +1,1 @@
+"""FMEA worksheets: stored, scored, imported, exported, and held against real failures."""

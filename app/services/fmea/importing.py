@@ -1,0 +1,138 @@
+"""An FMEA file into a worksheet: a new one, the one it made before, or one that it revises."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
+
+from app.db.tables.fmea import FmeaRevision, FmeaRow, FmeaWorksheet
+from app.methods.fmea.scales import Scale, doubt_default_scale
+from app.services.fmea import revisions, worksheets
+from app.services.fmea.entries import IDENTITY, Entry
+from app.services.fmea.sheets.reading import read_sheet
+from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.report import ImportReport
+from app.services.imports.run import ImportRun, run_import
+from app.services.wording import counted, listed
+
+# Makes two simultaneous imports of one file find each other.
+_IMPORT_LOCK = int.from_bytes(b"fmea")
+
+
+@dataclass(frozen=True)
+class Destination:
+    """The options that only an FMEA import has."""
+
+    name: str | None = None
+    scale: str | None = None
+    worksheet_id: int | None = None
+
+
+def import_fmea(
+    session: Session, upload: Upload, options: ImportOptions, destination: Destination
+) -> tuple[ImportReport, int | None]:
+    """The report and the worksheet's id, which a dry run has only if the worksheet exists."""
+    scale = Scale.parse(destination.scale) if destination.scale else None
+    worksheet_id = destination.worksheet_id
+
+    def load(run: ImportRun) -> None:
+        nonlocal worksheet_id
+        known = None if worksheet_id is None else worksheets.find_worksheet(session, worksheet_id)
+        stored_scale = worksheets.scale_of(known) if known and known.scale else None
+        entries, found_scale = read_sheet(run, upload, scale, stored_scale)
+
+        session.execute(select(func.pg_advisory_xact_lock(_IMPORT_LOCK)))
+        session.expire_all()
+        fingerprint = revisions.fingerprint(run.options.type, destination.name, entries)
+        stated = {"name": destination.name, "type": run.options.type, "scale": found_scale}
+        settings = {name: str(value) for name, value in stated.items() if value}
+        if worksheet_id is None:
+            worksheet_id = revisions.imported_as(session, fingerprint, settings.get("scale"))
+        if worksheet_id is None:
+            worksheet, before = _create(run, upload, settings, entries), None
+            worksheet_id = None if run.dry_run else worksheet.id
+        else:
+            worksheet = worksheets.find_worksheet(session, worksheet_id, lock=True)
+            before = revisions.snapshot(session, worksheet)
+            (_revise if known else _repeat)(run, worksheet, settings, entries)
+        if worksheet.scale is None:
+            run.warnings.extend(doubt_default_scale([entry.ratings for entry in entries]))
+        if (after := revisions.snapshot(session, worksheet)) != before:
+            revision = FmeaRevision(import_id=run.id, worksheet_id=worksheet.id)
+            revision.fingerprint, revision.before, revision.after = fingerprint, before, after
+            session.add(revision)
+            session.flush()
+
+    report = run_import(session, "fmea", upload, options, load)
+    return report, worksheet_id
+
+
+def _create(
+    run: ImportRun, upload: Upload, settings: dict[str, str], entries: Sequence[Entry]
+) -> FmeaWorksheet:
+    type = run.options.type
+    of_type = select(FmeaWorksheet.id).where(FmeaWorksheet.type == type).order_by(FmeaWorksheet.id)
+    if type and (others := run.session.scalars(of_type).all()):
+        run.warn(
+            "other_worksheets",
+            f"The type {type!r} has other worksheets ({listed(others)}), and the plan takes each "
+            "item's worst row among them all. If this file is a new version of one, undo this "
+            "import and send it again with worksheet_id=ID.",
+        )
+    name = (upload.filename or (f"FMEA of {type}" if type else "FMEA"))[:200]
+    run.created = len(entries)
+    return worksheets.create_worksheet(run.session, {"name": name} | settings, entries)
+
+
+def _repeat(
+    run: ImportRun, worksheet: FmeaWorksheet, settings: dict[str, str], entries: Sequence[Entry]
+) -> None:
+    """The same rows again: edits made since stay, and only a scale not stated before is taken."""
+    if worksheet.scale is None and "scale" in settings:
+        worksheets.update_worksheet(run.session, worksheet.id, {"scale": settings["scale"]})
+        run.updated = len(entries)
+    else:
+        run.unchanged = len(entries)
+    if list(worksheets.load_entries(run.session, worksheet.id).values()) != list(entries):
+        run.warn(
+            "worksheet_differs",
+            f"This file was imported before, into worksheet {worksheet.id}, whose rows now differ "
+            f"from it and were left alone. To overwrite them, add worksheet_id={worksheet.id}.",
+        )
+
+
+def _revise(
+    run: ImportRun, worksheet: FmeaWorksheet, settings: dict[str, str], entries: Sequence[Entry]
+) -> None:
+    stored = worksheets.load_entries(run.session, worksheet.id)
+    unmatched = dict(zip(_keys(list(stored.values())), stored, strict=True))
+    new, changed = [], []
+    for key, entry in zip(_keys(entries), entries, strict=True):
+        row_id = unmatched.pop(key, None)
+        if row_id is None:
+            new.append(entry)
+        elif stored[row_id] != entry:
+            changed.append(vars(entry) | {"id": row_id})
+    if changed:
+        run.session.execute(update(FmeaRow), changed)
+    worksheets.update_worksheet(run.session, worksheet.id, settings)
+    worksheets.add_rows(run.session, worksheet.id, new)
+    run.created, run.updated = len(new), len(changed)
+    run.unchanged = len(entries) - len(new) - len(changed)
+    if unmatched:
+        run.warn(
+            "rows_not_in_file",
+            f"Kept {counted(len(unmatched), 'stored row')} that the file does not have (ids "
+            f"{listed(unmatched.values())}). Delete any that were dropped or reworded.",
+        )
+
+
+def _keys(entries: Sequence[Entry]) -> Iterator[tuple[tuple[str | None, ...], int]]:
+    """Rows with the same texts pair off in order."""
+    seen: Counter[tuple[str | None, ...]] = Counter()
+    for entry in entries:
+        identity = tuple(getattr(entry, name) for name in IDENTITY)
+        seen[identity] += 1
+        yield identity, seen[identity]

@@ -1,0 +1,1 @@
+"""Fuzzy neural trees: stored, built from the plant, and assessed."""

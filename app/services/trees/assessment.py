@@ -1,0 +1,87 @@
+"""Assessing a stored tree, with leaves given or filled from the plant's fitted lives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from sqlalchemy.orm import Session
+
+from app.db.tables.trees import StoredTree
+from app.errors import InvalidInput
+from app.methods.trees.assessment import Assessment, assess
+from app.methods.trees.structure import Tree, refuse_names
+from app.notices import Notice
+from app.services.equipment import ids_by_tag
+from app.services.plan.chances import failure_chances
+from app.services.trees.store import Part, as_tree
+from app.services.wording import listed
+
+DEFAULT_WINDOW_DAYS = 30.0
+
+
+@dataclass(frozen=True)
+class LeafSources:
+    """A leaf takes its given reliability, else its part's fitted survival, else the default."""
+
+    reliabilities: Mapping[str, float] = field(default_factory=dict)
+    window_days: float | None = None
+    as_of: datetime | None = None
+    default_reliability: float | None = None
+
+
+def assess_stored(
+    session: Session, stored: StoredTree, sources: LeafSources
+) -> tuple[Tree, Assessment]:
+    if not stored.parts and (sources.window_days or sources.as_of):
+        raise InvalidInput(
+            "no_parts",
+            "No leaf of this tree stands for equipment, so `window_days` and `as_of` have nothing "
+            "to fill. Give `reliabilities`, or store the tree with `parts`.",
+        )
+    tree = as_tree(stored)
+    given = sources.reliabilities
+    parts = {leaf: Part(**part) for leaf, part in stored.parts.items() if leaf not in given}
+    fitted, warnings = _survival(session, parts, sources) if parts else ({}, [])
+    values = {**fitted, **given}
+
+    missing = [leaf for leaf in tree.leaves if leaf not in values]
+    if sources.default_reliability is None:
+        remedy = (
+            "The stored events give no life model or no age for these leaves' parts, so give them "
+            "in `reliabilities`, or set `default_reliability`"
+        )
+        unfitted = [leaf for leaf in missing if leaf in parts]
+        refuse_names("missing_leaf", remedy, unfitted, "reliabilities")
+    elif missing:
+        values |= dict.fromkeys(missing, sources.default_reliability)
+        message = f"Nothing is known of {listed(missing)}: each took `default_reliability`."
+        warnings.append(Notice("assumed_leaves", message))
+    result = assess(tree, values)
+    of_tree = [Notice(**notice) for notice in stored.warnings]
+    return tree, replace(result, warnings=[*result.warnings, *warnings, *of_tree])
+
+
+def _survival(
+    session: Session, parts: Mapping[str, Part], sources: LeafSources
+) -> tuple[dict[str, float], list[Notice]]:
+    """Each part's chance of surviving the window from its present age, by its fleet's lives."""
+    ids = ids_by_tag(session, {part.equipment for part in parts.values()})
+    window_days = sources.window_days or DEFAULT_WINDOW_DAYS
+    chances = {
+        (chance.equipment_id, chance.component): chance
+        for chance in failure_chances(session, list(ids.values()), sources.as_of, window_days)
+    }
+    survival, stale = {}, []
+    for leaf, part in parts.items():
+        chance = chances.get((ids.get(part.equipment, 0), part.component))
+        if chance and chance.probability is not None:
+            survival[leaf] = 1 - chance.probability
+            if chance.stale:
+                stale.append(leaf)
+    if not stale:
+        return survival, []
+    message = (
+        f"The records of {listed(sorted(stale))} end long before `as_of`, so their ages, and so "
+        "their values, are guesses. Import newer events, or set `as_of` to where the records end."
+    )
+    return survival, [Notice("stale_leaves", message)]
