@@ -30,6 +30,7 @@ def serve(
 
     from app.api.access import is_loopback
     from app.api.application import create_app
+    from app.cli.demo import start_demo
 
     settings = start_command(data_dir)
     settings.data_dir = settings.data_dir or default_data_dir(demo)
@@ -39,6 +40,8 @@ def serve(
         if public and not settings.api_key:
             _require_stored_key(engine, host)
         listener = stack.enter_context(_bind(host, port))
+        if demo:
+            start_demo(engine)
         if not no_worker:
             stack.enter_context(supervised_worker(engine))
         config = uvicorn.Config(

@@ -1,0 +1,133 @@
+"""What the simulated plant has, and how its parts truly fail."""
+
+from dataclasses import dataclass
+
+ROOT_TAG = "DEMO"
+ROOT_NAME = "Simulated demo plant"
+UNITS = {"COOLING": "Cooling water (simulated)", "PROCESS": "Process line (simulated)"}
+
+
+@dataclass(frozen=True)
+class Part:
+    """Lives are Weibull, in days. With `renewed_at`, half the parts that reach it are replaced."""
+
+    name: str
+    mode: str
+    shape: float
+    scale: float
+    planned_cost: float
+    failure_cost: float
+    renewed_at: float | None = None
+    checked_every: float | None = None
+
+
+@dataclass(frozen=True)
+class Fleet:
+    type: str
+    name: str
+    unit: str
+    tags: tuple[str, ...]
+    parts: tuple[Part, ...] = ()
+    metered: bool = False
+    years: tuple[float, float] = (7, 9)  # the range of its machines' ages
+
+
+def _tags(prefix: str, first: int, count: int) -> tuple[str, ...]:
+    return tuple(f"{prefix}-{number}" for number in range(first, first + count))
+
+
+PUMPS = Fleet(
+    "pump",
+    "Cooling water pump",
+    "COOLING",
+    _tags("P", 101, 12),
+    (
+        Part("bearing", "Fatigue", 2.6, 640, 900, 7500, renewed_at=540),
+        Part("seal", "Leak", 1.0, 420, 450, 1800, checked_every=28),
+        Part("impeller", "Erosion", 4.0, 1300, 2600, 9000),
+    ),
+    metered=True,
+)
+FANS = Fleet(
+    "fan",
+    "Cooling tower fan",
+    "COOLING",
+    _tags("F", 201, 8),
+    (
+        Part("belt", "Snapped", 3.6, 330, 120, 1400),
+        Part("motor", "Winding short", 0.7, 900, 2200, 3000),
+    ),
+)
+RELIEF_VALVES = Fleet(
+    "relief_valve",
+    "Relief valve",
+    "PROCESS",
+    _tags("RV", 501, 10),
+    (Part("seat", "Stuck closed", 1.0, 2200, 300, 600, checked_every=85),),
+)
+ROTOR = Part("rotor", "Imbalance", 3.2, 620, 9000, 60000)
+COMPRESSORS = Fleet("compressor", "Air compressor", "PROCESS", _tags("C", 301, 6))
+CONVEYORS = Fleet("conveyor", "Ore conveyor", "PROCESS", _tags("CV", 401, 6), years=(1.4, 2.8))
+CRUSHERS = Fleet("crusher", "Jaw crusher", "PROCESS", ("CR-601",))
+TRANSFORMERS = Fleet("transformer", "Main transformer", "PROCESS", ("T-701",))
+FLEETS = (PUMPS, FANS, COMPRESSORS, CONVEYORS, RELIEF_VALVES, CRUSHERS, TRANSFORMERS)
+
+LINER_LIMIT = 10.0
+
+
+def _costed(type_: str, part: Part, **others: object) -> dict[str, object]:
+    costs = {"planned_cost": part.planned_cost, "failure_cost": part.failure_cost}
+    return {"type": type_, "component": part.name, **costs, **others}
+
+
+_BEARING, _SEAL, _IMPELLER = PUMPS.parts
+_BELT, _MOTOR = FANS.parts
+STRATEGIES = (
+    _costed("pump", _BEARING),
+    _costed("pump", _SEAL, clock="calendar", pf_interval=60.0),
+    _costed("pump", _IMPELLER),
+    _costed("fan", _BELT),
+    _costed("fan", _MOTOR, consequence="non_operational"),
+    _costed("compressor", ROTOR),
+    {"type": "conveyor", "component": "liner", "planned_cost": 4000.0, "failure_cost": 25000.0},
+    {"type": "relief_valve", "component": "seat", "hidden": True, "max_unavailability": 0.02},
+)
+
+CRUSHER_SYSTEM = {
+    "shock_rate": 0.02,
+    "costs": {"inspection": 300.0, "downtime": 4000.0},
+    "components": [
+        {
+            "name": "jaw",
+            "wear_limit": 40.0,
+            "gamma_shape": 0.5,
+            "gamma_rate": 1.2,
+            "shock_damage": {"mean": 2.0, "sd": 0.5},
+            "replacement_cost": 2500.0,
+        },
+        {
+            "name": "toggle",
+            "wear_limit": 6.0,
+            "gamma_shape": 0.2,
+            "gamma_rate": 5.0,
+            "shock_limit": 9.0,
+            "shock_size": {"mean": 5.0, "sd": 1.5},
+            "replacement_cost": 600.0,
+        },
+        {
+            "name": "bearing",
+            "wear_limit": 0.5,
+            "gamma_shape": 0.1,
+            "gamma_rate": 60.0,
+            "replacement_cost": 1800.0,
+        },
+    ],
+}
+CRUSHER_THRESHOLDS = {"jaw": 30.0, "toggle": 4.6, "bearing": 0.42}
+CRUSHER_WEAR = {"jaw": 22.0, "toggle": 1.5, "bearing": 0.2}
+
+COOLING_TREE = {
+    "cooling": {"pumping": 0.6, "air_side": 0.4},
+    "pumping": {"pump_a": 0.6, "pump_b": 0.6, "valve": 0.3},
+    "air_side": {"fan": 0.8, "valve": 0.2},
+}

@@ -1,0 +1,156 @@
+"""Simulates the plant's history up to a given moment, as the files that a CMMS would export."""
+
+import csv
+import io
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from app.demo import plant
+from app.demo.plant import Fleet, Part
+from app.methods.rul.simulator import Channel, Simulator, simulate_runs
+
+WORK_TYPES = {"CM": "failure", "PR": "replacement", "PM": "service"}
+_CODES = {kind: code for code, kind in WORK_TYPES.items()}
+_SEED = 7
+_READING_DAYS = 7
+_COMPRESSOR = Simulator(
+    mode="wear",
+    channels=(Channel(noise=0.05), Channel(noise=0.08)),
+    interval=_READING_DAYS,
+    life_shape=plant.ROTOR.shape,
+    life_scale=plant.ROTOR.scale,
+)
+
+Row = dict[str, object]
+
+
+@dataclass(frozen=True)
+class Exports:
+    equipment: bytes
+    work_orders: bytes
+    readings: bytes
+
+
+@dataclass(frozen=True)
+class _Machine:
+    tag: str
+    commissioned_at: datetime
+    age: float  # days
+    hours_a_day: float | None
+
+    def at(self, day: float) -> str:
+        return f"{self.commissioned_at + timedelta(days=day):%Y-%m-%d %H:%M}"
+
+
+def simulate_plant(now: datetime) -> Exports:
+    simulation = _Simulation(now)
+    for fleet in plant.FLEETS:
+        simulation.add_fleet(fleet)
+    orders = sorted(simulation.orders, key=lambda order: str(order["Date"]))
+    numbered = [{"Work order": f"WO-{n:05}", **order} for n, order in enumerate(orders, 1)]
+    units = [{"Tag": tag, "Name": n, "Parent": plant.ROOT_TAG} for tag, n in plant.UNITS.items()]
+    equipment = [{"Tag": plant.ROOT_TAG, "Name": plant.ROOT_NAME}, *units, *simulation.machines]
+    return Exports(_csv(equipment), _csv(numbered), _csv(simulation.readings))
+
+
+@dataclass
+class _Simulation:
+    now: datetime
+    random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(_SEED))
+    machines: list[Row] = field(default_factory=list)
+    orders: list[Row] = field(default_factory=list)
+    readings: list[Row] = field(default_factory=list)
+
+    def add_fleet(self, fleet: Fleet) -> None:
+        for number, tag in enumerate(fleet.tags, 1):
+            age = round(365 * self.random.uniform(*fleet.years))
+            hours_a_day = self.random.uniform(17, 22) if fleet.metered else None
+            machine = _Machine(tag, self.now - timedelta(days=age), age, hours_a_day)
+            self.machines.append(
+                {
+                    "Tag": tag,
+                    "Name": f"{fleet.name} {number}" if len(fleet.tags) > 1 else fleet.name,
+                    "Type": fleet.type,
+                    "Parent": fleet.unit,
+                    "Commissioned at": machine.at(0),
+                    "Observed from": machine.at(0),
+                    "Usage unit": "hours" if fleet.metered else None,
+                }
+            )
+            for part in fleet.parts:
+                self._wear_out(machine, part)
+            if fleet is plant.COMPRESSORS:
+                self._monitor_rotor(machine)
+            if fleet is plant.CONVEYORS:
+                self._measure_liner(machine)
+
+    def _wear_out(self, machine: _Machine, part: Part) -> None:
+        day = 0.0
+        while day < machine.age:
+            life = part.scale * self.random.weibull(part.shape)
+            due = part.renewed_at if part.renewed_at and self.random.random() < 0.5 else life
+            day += min(life, due)
+            self._order(machine, day, part, "replacement" if due < life else "failure")
+        if part.checked_every:
+            last = machine.age - self.random.uniform(1, part.checked_every)
+            for day in last - part.checked_every * np.arange(12):
+                self._order(machine, day, part, "service")
+
+    def _monitor_rotor(self, machine: _Machine) -> None:
+        start = 0.0
+        while start < machine.age:
+            (run,) = simulate_runs(_COMPRESSOR, 1, seed=int(self.random.integers(2**31)))
+            for age, (shaking, heat) in zip(run.ages[1:], run.values[1:], strict=True):
+                self._read(
+                    machine, start + age, vibration=2 + 5 * shaking, temperature=60 + 25 * heat
+                )
+            start += run.life
+            self._order(machine, start, plant.ROTOR, "failure")
+
+    def _measure_liner(self, machine: _Machine) -> None:
+        days = np.arange(machine.age % 30 - 3, machine.age, 30)[1:]
+        yearly_wear = self.random.uniform(2.9, 4.1)
+        wear = np.cumsum(self.random.gamma(3, yearly_wear / 365 * np.diff(days, prepend=0) / 3))
+        self._read(machine, 0, liner_wear=0)
+        for day, level in zip(days, wear, strict=True):
+            self._read(machine, float(day), liner_wear=level)
+
+    def _read(self, machine: _Machine, day: float, **values: float) -> None:
+        if day < machine.age:
+            rounded = {channel: round(value, 3) for channel, value in values.items()}
+            self.readings.append(
+                {"Equipment": machine.tag, "Timestamp": machine.at(day), **rounded}
+            )
+
+    def _order(self, machine: _Machine, day: float, part: Part, kind: str) -> None:
+        if day >= machine.age:
+            return
+        text, cost, hours = {
+            "failure": (f"{part.mode}: replaced the {part.name}", part.failure_cost, 14),
+            "replacement": (f"Replaced the {part.name} as planned", part.planned_cost, 3),
+            "service": (f"Checked the {part.name}", 60, 0),
+        }[kind]
+        spread = self.random.lognormal(0, 0.25)
+        self.orders.append(
+            {
+                "Asset": machine.tag,
+                "Date": machine.at(day),
+                "Meter": round(day * machine.hours_a_day, 1) if machine.hours_a_day else None,
+                "Work type": _CODES[kind],
+                "Component": part.name,
+                "Failure mode": part.mode if kind == "failure" else None,
+                "Description": f"{text} (simulated)",
+                "Downtime hours": round(hours * spread, 1),
+                "Cost": round(cost * spread),
+            }
+        )
+
+
+def _csv(rows: list[Row]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()
