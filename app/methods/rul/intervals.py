@@ -9,8 +9,7 @@ from app.methods.lives.log import Floats
 from app.methods.rul.samples import Outcomes
 
 PROBABILITIES = np.array([0.005, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.995])
-_P05, _P10, _P50, _P95 = 2, 3, 11, 20
-# A mean never quite reaches the cap. From this share of it, "at least the horizon" is the answer.
+_P05, _P10, _P20, _P50, _P95 = 2, 3, 5, 11, 20
 NEAR_HORIZON = 0.96
 
 
@@ -52,9 +51,9 @@ def summarise(
 ) -> tuple[Floats, Floats, Floats]:
     """The remaining life to report, and the ends of its 90% interval."""
     capped = quantiles >= horizon * (1 - 1e-9)
-    remaining = np.where(
-        capped[:, _P50] & (predicted >= NEAR_HORIZON * horizon), horizon, predicted
-    )
+    # A mean never quite reaches the cap, so "at least the horizon" is said once that is likely.
+    beyond = capped[:, _P20] | (capped[:, _P50] & (predicted >= NEAR_HORIZON * horizon))
+    remaining = np.where(beyond, horizon, predicted)
     # Nothing can lie above an interval that ends at the cap, so all of its 10% lies below.
     low = np.where(capped[:, _P95], quantiles[:, _P10], quantiles[:, _P05])
     high = np.where(capped[:, _P95], horizon, quantiles[:, _P95])

@@ -133,7 +133,7 @@ def _fit_regime(offsets: Floats, values: Floats) -> tuple[Floats, Floats, Floats
             continue
         x, y = offsets[read] - offsets[read].mean(axis=0), column[read] - column[read].mean()
         # The penalty leaves no slope where the settings barely move.
-        slope = np.linalg.solve(x.T @ x + np.eye(x.shape[1]), x.T @ y)
+        slope = np.linalg.solve(x.T @ x + 1e-5 * len(x) * np.eye(x.shape[1]), x.T @ y)
         slopes[:, index] = slope
         means[index] = column[read].mean() - offsets[read].mean(axis=0) @ slope
         spreads[index] = (y - x @ slope).std() if np.ptp(column[read]) > 0 else 0.0

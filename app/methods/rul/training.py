@@ -140,7 +140,7 @@ def _anfis_candidate(
         columns = np.arange(len(names))
     else:
         required = [names.index(name) for name in recipe.starting_values if name != AGE]
-        columns = start.choose_channels(trace.latest, trace.ages, outcomes, required)
+        columns = start.choose_channels(trace, outcomes, required)
     input_names = [*(names[column] for column in columns), AGE]
     expert = {input_names.index(name): given for name, given in recipe.starting_values.items()}
 

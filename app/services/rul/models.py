@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
@@ -36,9 +36,10 @@ def list_models(
 
 def newest_models(session: Session) -> list[RulModel]:
     """The last trained model of each type and component."""
-    keys = (RulModel.type, RulModel.component)
-    newest = select(RulModel.id).where(RulModel.trained_at.is_not(None)).distinct(*keys)
-    query = select(RulModel).where(RulModel.id.in_(newest.order_by(*keys, RulModel.id.desc())))
+    newest = select(func.max(RulModel.id)).where(RulModel.trained_at.is_not(None))
+    query = select(RulModel).where(
+        RulModel.id.in_(newest.group_by(RulModel.type, RulModel.component))
+    )
     return list(session.scalars(query.order_by(RulModel.id)))
 
 

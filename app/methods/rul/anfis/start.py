@@ -7,8 +7,9 @@ import numpy as np
 
 from app.methods.lives.log import Floats, Ints
 from app.methods.rul.anfis.system import BASE_RULES, NORMAL, WORN, Inputs, Parameters, Rules
-from app.methods.rul.features import fit_ridge
+from app.methods.rul.features import fit_ridge, trending_channels
 from app.methods.rul.samples import Outcomes
+from app.methods.rul.smoothing import Trace
 
 # Beyond a few inputs nobody can read a rule, and mixed rules multiply by three with each.
 CHOSEN_CHANNELS = 4
@@ -25,14 +26,13 @@ class StartingValues:
     worn: float | None = None
 
 
-def choose_channels(
-    scores: Floats, ages: Floats, outcomes: Outcomes, required: Collection[int]
-) -> Ints:
-    """Add, one at a time, the channel that most lowers a linear model's held-out error."""
-    if scores.shape[1] <= CHOSEN_CHANNELS:
-        return np.arange(scores.shape[1])
+def choose_channels(trace: Trace, outcomes: Outcomes, required: Collection[int]) -> Ints:
+    """Add, one at a time, the trending channel that most lowers a linear model's held-out error."""
+    if trace.latest.shape[1] <= CHOSEN_CHANNELS:
+        return np.arange(trace.latest.shape[1])
     rows = outcomes.failed & ~outcomes.copied
-    scores, ages, outcomes = scores[rows], ages[rows] / ages[rows].std(), outcomes.take(rows)
+    trace, outcomes = trace.take(rows), outcomes.take(rows)
+    scores, ages = trace.latest, trace.ages / trace.ages.std()
 
     def error(columns: list[int]) -> float:
         inputs = np.column_stack([scores[:, columns], ages])
@@ -43,8 +43,9 @@ def choose_channels(
         return total
 
     chosen = sorted(required)
-    while len(chosen) < CHOSEN_CHANNELS:
-        errors = {new: error([*chosen, new]) for new in range(scores.shape[1]) if new not in chosen}
+    trending = set(trending_channels(trace, outcomes).tolist())
+    while len(chosen) < CHOSEN_CHANNELS and (left := sorted(trending - set(chosen))):
+        errors = {new: error([*chosen, new]) for new in left}
         best = min(errors, key=errors.__getitem__)
         if chosen and errors[best] > 0.99 * error(chosen):
             break

@@ -15,7 +15,7 @@ BASE_RULES = 3
 MIN_SHARE = 0.01
 # The fleet's life model answers up to the first of these shares of a typical life, and the rules
 # from the second: age * (1 - share) / share is worthless near age 0.
-HANDOVER = (0.1, 0.4)
+HANDOVER = (0.05, 0.25)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ STEPS = 300
 LEARNING_RATE = 0.03
 MOST_ROWS = 3000
 # Divided by the number of failed runs: with few, sets and slopes stay near where they began.
-SET_PENALTY = 2e-3
+SET_PENALTY = 2e-2
 CONSEQUENT_PENALTY = 2e-3
 
 
