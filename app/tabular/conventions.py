@@ -1,34 +1,31 @@
 """Settle from a whole column what one cell leaves open: 01/02/2024 and 1.234."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import chain, islice, zip_longest
 
 from app.errors import FieldError, InvalidInput
-from app.tabular.cells import StoredNumber, quoted
+from app.tabular.cells import quoted, trim
 from app.tabular.dates import orders_possible
-from app.tabular.numbers import mark_shown
+from app.tabular.numbers import marks_shown
 from app.tabular.options import DateOrder, DecimalMark, ReadOptions
 from app.tabular.sheet import Line
 
 _DATE = re.compile(r"\s*(?:[A-Za-z]{3,9}\.?,? )?(\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?![\d.])")
-_SHORT_POINT = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")
 
 
 @dataclass
 class _Dates:
-    """A column's distinct all-number dates: the row of each, and what each order makes of it."""
+    """A column's distinct all-number dates, and the day that each order makes of them."""
 
-    rows: dict[str, int] = field(default_factory=dict)
     days: dict[str, dict[DateOrder, date]] = field(default_factory=dict)
 
-    def add(self, row: int, text: str) -> None:
-        if text not in self.rows:
-            self.rows[text] = row
-            if days := orders_possible(text):
-                self.days[text] = days
+    def add(self, text: str) -> None:
+        if text not in self.days and (days := orders_possible(text)):
+            self.days[text] = days
 
     @cached_property
     def orders(self) -> list[DateOrder]:
@@ -57,12 +54,12 @@ class Conventions:
         options: ReadOptions,
         delimiter: str | None,
         headers: list[str],
-        lines: Callable[[], Iterator[Line]],
+        batches: Callable[[], Iterator[list[Line]]],
     ) -> None:
         self.options = options
         self._delimiter = delimiter
         self._headers = headers
-        self._lines = lines
+        self._batches = batches
         self._orders: dict[int, DateOrder] = {}
         self._marks: dict[int, DecimalMark] = {}
 
@@ -80,10 +77,9 @@ class Conventions:
     @cached_property
     def _dates(self) -> list[_Dates]:
         columns = [_Dates() for _ in self._headers]
-        for row, cells in self._lines():
-            for dates, cell in zip(columns, cells, strict=False):
-                if len(cell) > 5 and (found := _DATE.match(cell)):
-                    dates.add(row, found[1])
+        for column, cells in self._column_parts():
+            for found in filter(None, map(_DATE.match, dict.fromkeys(cells))):
+                columns[column].add(found[1])
         return columns
 
     def _settle_order(self, column: int) -> DateOrder:
@@ -99,7 +95,7 @@ class Conventions:
                 meanings = " or ".join(f"{days[order]:%d %B %Y}" for order in orders)
                 remedies = " or ".join(f"date_order={order}" for order in orders)
                 cause = f"{quoted(text)} could be {meanings}, and no other date settles it"
-                raise self._refusal("ambiguous_date", column, dates.rows[text], cause, remedies)
+                raise self._refusal("ambiguous_date", column, text, cause, remedies)
         return orders[0]
 
     def _mixed_dates(self, column: int) -> InvalidInput:
@@ -110,44 +106,49 @@ class Conventions:
         )
         cause = (
             f"{quoted(not_dmy)} cannot be day first, but {quoted(not_mdy)} in row "
-            f"{dates.rows[not_mdy]} cannot be month first"
+            f"{self._row_of(column, not_mdy)} cannot be month first"
         )
         remedy = "date_order=dmy or date_order=mdy to have the rows that disagree named"
-        return self._refusal("ambiguous_date", column, dates.rows[not_dmy], cause, remedy)
+        return self._refusal("ambiguous_date", column, not_dmy, cause, remedy)
 
     @cached_property
     def _marks_shown(self) -> list[set[DecimalMark]]:
         columns: list[set[DecimalMark]] = [set() for _ in self._headers]
-        for _, cells in self._lines():
-            for marks, cell in zip(columns, cells, strict=False):
-                if "," in cell or ("." in cell and (not marks or cell.count(".") > 1)):
-                    if len(marks) < 2 and (mark := mark_shown(cell)):
-                        marks.add(mark)
-                elif "point" not in marks and _SHORT_POINT.fullmatch(cell):
-                    marks.update(() if isinstance(cell, StoredNumber) else ("point",))
+        for column, cells in self._column_parts():
+            columns[column] |= marks_shown(cells)
         return columns
 
     def _settle_mark(self, column: int, cell: str) -> DecimalMark:
-        shown = self._marks_shown[column] or set().union(*self._marks_shown)
+        own = self._marks_shown[column]
+        if not own and self._delimiter == "," and not {",", "€"} & set(cell):
+            return "point"
+        shown = own or set().union(*self._marks_shown)
         if len(shown) == 1:
             return next(iter(shown))
-        if not self._marks_shown[column] and self._point_is_usual(cell):
+        if not own and self._point_is_usual(cell):
             return "point"
-        row = next((row for row, cells in self._lines() if cell in "".join(cells[column:][:1])), 0)
         cause = f"{quoted(cell)} could have decimals or thousands, and no other number settles it"
         raise self._refusal(
-            "ambiguous_number", column, row, cause, "decimal=point or decimal=comma"
+            "ambiguous_number", column, cell, cause, "decimal=point or decimal=comma"
         )
 
     def _point_is_usual(self, cell: str) -> bool:
         if "," in cell:
             return "$" in cell or "£" in cell
-        if self._delimiter == ",":
-            return True
         dotted_dates = any("." in text for dates in self._dates for text in dates.days)
         return self._delimiter != ";" and "€" not in cell and not dotted_dates
 
-    def _refusal(self, code: str, column: int, row: int, cause: str, remedy: str) -> InvalidInput:
-        header = self._headers[column]
+    def _column_parts(self) -> Iterator[tuple[int, Iterable[str]]]:
+        """Each column's cells, a batch of rows at a time."""
+        for lines in self._batches():
+            columns = zip_longest(*(cells for _, cells in lines), fillvalue="")
+            yield from enumerate(islice(columns, len(self._headers)))
+
+    def _row_of(self, column: int, text: str) -> int:
+        lines = chain.from_iterable(self._batches())
+        return next((row for row, cells in lines if text in trim("".join(cells[column:][:1]))), 0)
+
+    def _refusal(self, code: str, column: int, text: str, cause: str, remedy: str) -> InvalidInput:
+        header, row = self._headers[column], self._row_of(column, text)
         message = f"In column '{header}', row {row}, {cause}. Add {remedy}."
         return InvalidInput(code, message, [FieldError(message, row=row, column=header)])

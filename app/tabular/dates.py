@@ -63,6 +63,14 @@ _ODATA_TIME = re.compile(r"PT(?:(\d\d?)H)?(?:(\d\d?)M)?(?:(\d\d?(?:\.\d+)?)S)?")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)[日.]?")
 _ALL_NUMBERS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
+_RESPELLINGS = (
+    (
+        re.compile(r"(\d[ -]\d\d?)\.(\d\d)\.(\d\d(?:\.\d+)?(?: ?[AP]M)?)$"),
+        r"\1:\2:\3",
+    ),  # Oracle, Db2
+    (re.compile(r"([A-Za-z]{3}\d{4}):"), r"\1 "),  # SAS
+    (re.compile(r"( \d\d:\d\d:\d\d(?: [A-Z]+)?)( \d{4})$"), r"\2\1"),  # C's ctime
+)
 _FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de", "er", "at"})
 
 
@@ -97,6 +105,8 @@ def _moment(text: str, order_of: OrderOf) -> datetime | None:
         return datetime.fromisoformat(f"{compact[1]}T{compact[2] or '00'}{compact[3] or ''}")
     if _NUMBER.fullmatch(text):
         return _from_number(float(text.replace(",", ".")))
+    for spelling, usual in _RESPELLINGS:
+        text = spelling.sub(usual, text)
     clock = _TIME.search(text)
     day_text = text[: clock.start()].rstrip("T ,-_@") if clock else text
     day = _day(_WEEKDAY.sub("", day_text), order_of)
@@ -183,7 +193,8 @@ def at_time_of_day(day: datetime, cell: str) -> datetime:
     midnight = day.replace(hour=0, minute=0, second=0, microsecond=0, tzinfo=zone)
     with suppress(ValueError):
         if len(text) < 100 and (clock := _TIME.search(_as_clock(text))):
-            return _at_clock(midnight, clock)
+            moment = _at_clock(midnight, clock)
+            return day if moment == midnight and day.time() != moment.time() else moment
     raise CellError(f"{quoted(text)} is not a time of day. Write it like 14:30 or 2:30 PM.")
 
 

@@ -18,6 +18,7 @@ WIDE_SPACE = "  "  # aligned columns, whose cells may hold single spaces
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "bar": "|"}
 # In order of preference: a comma is the likeliest to be a part of the values.
 _MARKS = ("\t", ";", "|", ",")
+_ANY_MARK = re.compile("[;|,]")
 _SAMPLE_LINES = 200
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n?', re.IGNORECASE)
 _WIDE_GAP = re.compile(r"\s{2,}")
@@ -120,14 +121,19 @@ def _swallowed_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
 
 def _find_delimiter(sample: list[str]) -> str:
     """The mark that cuts the most lines into the same number of cells."""
-    rows = {mark: _sample_rows(sample, mark) for mark in (*_MARKS, WIDE_SPACE, SPACE)}
-    agreeing = {mark: _agreeing(rows[mark]) for mark in rows}
-    mark = max(_MARKS, key=agreeing.__getitem__)
-    spaces = max((SPACE, WIDE_SPACE), key=agreeing.__getitem__)
-    if agreeing[spaces] > agreeing[mark] and _split_by_spaces(sample, rows[spaces], mark):
-        return spaces
-    # Titles and names hold the odd comma or bar; a file of one column must survive them.
-    return mark if agreeing[mark] else ","
+    rows = {mark: _sample_rows(sample, mark) for mark in (*_MARKS, SPACE, WIDE_SPACE)}
+    marks = list(_MARKS)
+    if _commonest_width(rows["\t"])[0] < len(sample) / 2:  # a tab is a space too
+        marks += [mark for mark in (SPACE, WIDE_SPACE) if _spaces_fit(sample, rows[mark])]
+
+    def fit(mark: str) -> tuple[int, bool, int]:
+        lines, width = _commonest_width(rows[mark])
+        cells = [cell for cells in rows[mark] for cell in cells if "," in cell]
+        explains_commas = mark != "," and bool(cells) and all(map(_NUMERAL.fullmatch, cells))
+        return lines, explains_commas, width * (mark in _MARKS)
+
+    # If nothing splits the lines, the file has one column.
+    return max(marks, key=fit) if any(fit(mark)[0] for mark in marks) else ","
 
 
 def _sample_rows(sample: Iterable[str], delimiter: str) -> list[list[str]]:
@@ -138,21 +144,21 @@ def _sample_rows(sample: Iterable[str], delimiter: str) -> list[list[str]]:
     return rows
 
 
-def _agreeing(rows: list[list[str]]) -> int:
+def _commonest_width(rows: list[list[str]]) -> tuple[int, int]:
+    """How many rows have it, and the width."""
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-    return max(widths.values(), default=0)
+    return max(((lines, width) for width, lines in widths.items()), default=(0, 0))
 
 
-def _split_by_spaces(sample: list[str], rows: list[list[str]], rival: str) -> bool:
-    """Spaces are in most files, so they must split nearly every line and leave no marks."""
-    if _agreeing(rows) < 0.6 * len(rows):
+def _spaces_fit(sample: list[str], rows: list[list[str]]) -> bool:
+    """Spaces are in most files, so they must split most lines alike and leave no other marks."""
+    lines, width = _commonest_width(rows)
+    if not lines or lines < 0.6 * len(rows):
         return False
-    if len(rows[-1]) == 2 and (len(rows[0]) == 1 or _TWO_WORD_HEADER.fullmatch(sample[0])):
+    if width == 2 and (len(rows[0]) == 1 or _TWO_WORD_HEADER.fullmatch(sample[0])):
         return False
     marked = sum(
-        any(
-            mark in cell and not _NUMERAL.fullmatch(cell) for cell in cells for mark in {rival, ","}
-        )
+        any(_ANY_MARK.search(cell) and not _NUMERAL.fullmatch(cell) for cell in cells)
         for cells in rows
     )
     return marked < len(rows) / 2

@@ -52,6 +52,9 @@ def read_table(
         for sheet in read_sheets(content, options)
         if (header := find_header(sheet, options, known))
     ]
+    if not tables and options.header_row:
+        message = f"The file has nothing from row {options.header_row} on. Correct header_row."
+        raise InvalidInput("no_header", message)
     if not tables:
         raise InvalidInput("empty_file", "The file is empty. Send a header and rows of data.")
 

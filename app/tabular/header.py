@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from statistics import median_high
 
-from app.errors import InvalidInput
 from app.tabular.cells import clean_text, trim
 from app.tabular.options import ReadOptions
 from app.tabular.sheet import Line, Sheet
@@ -40,8 +39,6 @@ def find_header(
         return list(sheet.keys), 0
     sample = list(islice(filled_lines(sheet, max((options.header_row or 0) - 1, 0)), SAMPLE_ROWS))
     if not sample:
-        if options.header_row and any(filled_lines(sheet)):
-            return None if sheet.name else _refuse_row(options.header_row)
         return None
     if options.header_row is None:
         number, cells = _likeliest(sample, known)
@@ -52,10 +49,6 @@ def find_header(
     if options.columns:
         return list(options.columns), number - headerless
     return ([""] * len(cells), number - 1) if headerless else (cells, number)
-
-
-def _refuse_row(row: int) -> None:
-    raise InvalidInput("no_header", f"The file ends before row {row}. Correct header_row.")
 
 
 def _likeliest(sample: list[Line], known: Recogniser) -> Line:

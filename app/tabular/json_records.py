@@ -99,7 +99,7 @@ def _record_list(document: Any, name: str | None) -> list[Any]:
     lists = dict(_lists(document))
     if name in lists:
         return lists[name]
-    paths = _usual(lists) or [path for path in lists if lists[path]]
+    paths = _usual(lists) or _lists_in_envelope(document, lists)
     if len(paths) > 1 or (name and paths):
         raise InvalidInput(
             "ambiguous_sheet",
@@ -107,6 +107,13 @@ def _record_list(document: Any, name: str | None) -> list[Any]:
             f"Name the one to read, such as sheet={paths[0]}.",
         )
     return lists[paths[0]] if paths else [document]
+
+
+def _lists_in_envelope(document: Any, lists: dict[str, list[Any]]) -> list[str]:
+    """An object with more fields of its own than its lists' items have is itself a record."""
+    paths = [path for path in lists if lists[path]]
+    own = sum(not isinstance(value, list | dict) for value in document.values()) if paths else 0
+    return [path for path in paths if len(lists[path][0]) > own or len(lists[path]) > own]
 
 
 def _flat(number: int, record: Any) -> dict[str, str]:

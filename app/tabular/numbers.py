@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from app.tabular.cells import CellError, StoredNumber, clean_text, quoted
@@ -28,6 +28,7 @@ _SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
 }
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
 _THREE_DECIMALS = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+_TWO_POINTS = re.compile(r"\.\d+\.")
 _MAX_LENGTH = 100
 
 _CLOCK = re.compile(r"(?:(\d+)(?: days?,? |\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
@@ -60,12 +61,26 @@ def _meanings(text: str) -> dict[DecimalMark, float]:
     return meanings
 
 
-def mark_shown(cell: str) -> DecimalMark | None:
-    """The decimal mark that the cell proves its writer to use."""
-    if isinstance(cell, StoredNumber) or not ("." in cell or "," in cell):
-        return None
-    meanings = _meanings(clean_text(cell) or "")
-    return next(iter(meanings)) if len(meanings) == 1 else None
+def _proof(mark: str, other: str) -> re.Pattern[str]:
+    """Finds a line that holds a number which only this decimal mark can read."""
+    decimals = rf"\d*{mark}(?:\d\d?|\d{{4,}}|\d{{3}}[eE][-+]?\d+)|(?:0|\d{{4,}})?{mark}\d{{3}}"
+    groups = rf"\d{{1,3}}(?:(?:{other}|['’ \xa0\u202f])\d{{2,3}})+(?:{mark}\d+|{other}\d{{3}})"
+    trimming = rf"(?:[-+−()%\t \xa0]|{_CURRENCY}){{0,6}}"
+    return re.compile(rf"^{trimming}(?:{decimals}|{groups})(?:[eE][-+]?\d+)?{trimming}$", re.M)
+
+
+_PROOFS: dict[DecimalMark, re.Pattern[str]] = {
+    "point": _proof(r"\.", ","),
+    "comma": _proof(",", r"\."),
+}
+
+
+def marks_shown(cells: Iterable[str]) -> set[DecimalMark]:
+    """The decimal marks that these cells prove their writers to use."""
+    lines = "\n".join([cell for cell in cells if type(cell) is not StoredNumber])
+    if "," not in lines and not _TWO_POINTS.search(lines):  # spares most columns one search
+        return {"point"} if "." in lines and _PROOFS["point"].search(lines) else set()
+    return {mark for mark, proof in _PROOFS.items() if proof.search(lines)}
 
 
 def _point_unless_comma(text: str) -> DecimalMark:

@@ -7,8 +7,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from app.errors import FieldError
-from app.tabular.cells import CellError, StoredNumber, clean_text, parse_flag
-from app.tabular.dates import at_time_of_day, parse_moment
+from app.notices import Notice
+from app.tabular.cells import CellError, StoredNumber, clean_text, parse_flag, quoted
+from app.tabular.dates import at_time_of_day, orders_possible, parse_moment
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
 
 if TYPE_CHECKING:
@@ -67,6 +68,7 @@ class Rows:
         order_of = partial(self.table.conventions.date_order, column)
         days = self._parse(column, lambda cell: parse_moment(cell, order_of))
         moments, errors = days.values, days.errors
+        self._check_for_swapped_dates(column)
         if time_column is not None:
             for index, (day, cell) in enumerate(zip(moments, self.cells(time_column), strict=True)):
                 try:
@@ -77,6 +79,21 @@ class Rows:
 
     def error(self, index: int, column: int, message: str) -> FieldError:
         return FieldError(message, row=self.row_numbers[index], column=self.table.headers[column])
+
+    def _check_for_swapped_dates(self, column: int) -> None:
+        """A spreadsheet in another locale converts the dates it can, wrongly, and leaves the rest."""
+        cells = set(self.cells(column))
+        converted = [cell for cell in cells if cell[4:5] == "-" == cell[7:8]]
+        if not converted or any(cell[8:10] > "12" for cell in converted):
+            return
+        left = [days for days in map(orders_possible, cells) if days]
+        if left and not any({"dmy", "mdy"} <= days.keys() for days in left):
+            message = (
+                f"Column '{self.table.headers[column]}' has dates in one form up to the 12th of a "
+                "month and in another after it. A spreadsheet may have swapped day and month in "
+                f"such as {quoted(min(converted))}. Import the export without opening it first."
+            )
+            self.table.warn(Notice("mixed_dates", message))
 
     def _number_parser(self, column: int) -> Callable[[str], float | None]:
         conventions = self.table.conventions

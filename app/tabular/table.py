@@ -16,8 +16,9 @@ from app.tabular.options import ReadOptions
 from app.tabular.rows import Rows
 from app.tabular.sheet import Line, Sheet
 
-# Small enough that no single call on a batch keeps other threads waiting.
-_BATCH_CELLS = 40_000
+# Small enough that no call on a batch keeps other threads waiting, and that its rows are gone
+# before the garbage collector takes an interest in them.
+_BATCH_ROWS, _BATCH_CELLS = 1_500, 40_000
 _TOTAL_WORDS = r"(?:grand |sub-? ?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?"
 _TOTAL = re.compile(
     rf"(?:{_TOTAL_WORDS})(?: g[eé]n[eé]ral| geral| costs?)?[\s:]*(?:\(.*\)|\d+)?"
@@ -50,7 +51,7 @@ class Table:
         limits.check_count(width, limits.MAX_COLUMNS, "columns")
         self._names = (names + [""] * width)[:width]
         self.headers = [name or f"column_{at + 1}" for at, name in enumerate(self._names)]
-        self.conventions = Conventions(options, sheet.delimiter, self.headers, self._data)
+        self.conventions = Conventions(options, sheet.delimiter, self.headers, self._line_batches)
         self.clock = LocalClock(options.zone(), self.warn)
 
     @property
@@ -72,9 +73,13 @@ class Table:
         return self._rows(lines)
 
     def batches(self) -> Iterator[Rows]:
+        return map(self._rows, self._line_batches())
+
+    def _line_batches(self) -> Iterator[list[Line]]:
         lines = self._data()
-        while batch := list(islice(lines, _BATCH_CELLS // max(len(self.headers), 1))):
-            yield self._rows(batch)
+        size = min(_BATCH_ROWS, _BATCH_CELLS // max(len(self.headers), 1))
+        while batch := list(islice(lines, size)):
+            yield batch
 
     def _data(self) -> Iterator[Line]:
         width = len(self.headers)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import exists, func, select
+from sqlalchemy import BigInteger, Select, exists, func, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
@@ -103,22 +104,29 @@ def last_read_at(
     return {key: moment for key, last in newest.items() if (moment := to_moment(last))}
 
 
-def list_channels(session: Session, equipment_ids: Iterable[int]) -> list[ChannelSummary]:
+def select_channels() -> Select[Any]:
+    """A query for the fields of `ChannelSummary`, which reads no values."""
     block = ReadingBlock
-    ends = (func.min(block.first_key), func.max(block.last_key))
-    rows = session.execute(
+    first, last = func.min(block.first_key), func.max(block.last_key)
+    return (
         select(
             block.equipment_id,
             block.channel,
-            func.sum(block.size),
-            *(func.to_timestamp(end.filter(block.dated)) for end in ends),
-            *(end.filter(~block.dated) for end in ends),
+            func.sum(block.size).cast(BigInteger).label("count"),
+            func.to_timestamp(first.filter(block.dated)).label("first_at"),
+            func.to_timestamp(last.filter(block.dated)).label("last_at"),
+            first.filter(~block.dated).label("first_usage"),
+            last.filter(~block.dated).label("last_usage"),
         )
-        .where(among(block.equipment_id, equipment_ids), block.channel != METER)
+        .where(block.channel != METER)
         .group_by(block.equipment_id, block.channel)
         .order_by(block.equipment_id, block.channel)
     )
-    return [ChannelSummary(row[0], row[1], int(row[2]), *row[3:]) for row in rows]
+
+
+def list_channels(session: Session, equipment_ids: Iterable[int]) -> list[ChannelSummary]:
+    query = select_channels().where(among(ReadingBlock.equipment_id, equipment_ids))
+    return [ChannelSummary(*row) for row in session.execute(query)]
 
 
 def equipment_with_readings(session: Session, equipment_ids: Iterable[int]) -> set[int]:

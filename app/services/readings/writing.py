@@ -108,7 +108,8 @@ def write_values(
     """
     if not len(values):
         return Counts()
-    rows = np.unique(values["row"])
+    rows = np.sort(values["row"])
+    rows = rows[run_starts(rows)]  # np.unique is slower, and keeps other threads waiting
     outcomes = np.full(len(rows), _UNCHANGED, np.uint8)
     for part in (values[_reading_starts(values)], _meter_values(values)):
         results = _write(session, part, channels, import_id)

@@ -1,0 +1,133 @@
+"""Import a file of readings, in little memory however long it is."""
+
+import tempfile
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.db.arrays import among
+from app.db.tables.readings import ReadingBlock
+from app.errors import FieldError, InvalidInput
+from app.services.imports.headers import recogniser
+from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.report import PREVIEW_ROWS, ImportReport
+from app.services.imports.run import ImportRun, run_import
+from app.services.readings.batch import check_series
+from app.services.readings.file_values import ValueReader
+from app.services.readings.layout import FIELDS, find_layout
+from app.services.readings.points import METER, runs, to_moment, to_optional
+from app.services.readings.spool import Spool
+from app.services.readings.writing import Values, without_clashes, write_values
+from app.services.wording import listed
+from app.tabular import Table, read_table
+
+
+def import_readings(
+    session: Session, upload: Upload, options: ImportOptions, equipment: str | None = None
+) -> ImportReport:
+    """`equipment` is the tag for a file that has no column of tags."""
+    return run_import(session, "readings", upload, options, partial(_load, upload, equipment))
+
+
+def _load(upload: Upload, equipment: str | None, run: ImportRun) -> None:
+    table = read_table(upload.file, run.options.reading, recogniser([FIELDS], run.options.map))
+    run.fields = list(FIELDS)
+    run.describe(table.headers, 0, {})
+    with tempfile.TemporaryFile() as file:
+        spool = Spool(file)
+        reader = _read(run, table, equipment, spool)
+        run.warnings += table.warnings
+        run.check_rows()
+        _write(run, reader, spool)
+    run.check_rows()
+    run.skipped = run.rows - run.created - run.updated - run.unchanged - len(run.rejected)
+
+
+def _read(run: ImportRun, table: Table, equipment: str | None, spool: Spool) -> ValueReader:
+    batches = table.batches()
+    first = next(batches, None)
+    if first is None:
+        raise InvalidInput("empty_file", "The file has a header but no rows of readings.")
+    layout = find_layout(first, run.options.map, equipment)
+    run.describe(table.headers, 0, layout.columns)
+    reader = ValueReader(layout, equipment)
+    for rows in chain([first], batches):
+        values, faults = reader.read(rows)
+        run.rows += len(rows)
+        run.reject(faults)
+        check_series(max(len(reader.tags), len(reader.channels)))
+        spool.add(values)
+        if len(run.preview) < PREVIEW_ROWS:
+            run.preview = (run.preview + _preview(values, reader))[:PREVIEW_ROWS]
+    return reader
+
+
+def _preview(values: Values, reader: ValueReader) -> list[dict[str, Any]]:
+    tags, channels = list(reader.tags), list(reader.channels)
+    return [
+        {
+            "equipment": tags[row["equipment"][0]],
+            "at": to_moment(row["at"][0]),
+            "usage": to_optional(row["usage"][0]),
+            "values": {channels[c]: value for c, value in row[["channel", "value"]].tolist() if c},
+        }
+        for row in (values[span] for span in runs(values["row"])[:PREVIEW_ROWS])
+    ]
+
+
+def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
+    by_tag = run.claim_equipment(reader.tags)
+    ids = np.array([by_tag[tag] for tag in reader.tags], np.int64)
+    if run.options.type:
+        run.fill_in("type", dict.fromkeys(by_tag.values(), run.options.type))
+    channels = _as_stored(run.session, by_tag.values(), list(reader.channels))
+    series = 0
+    ends: dict[int, datetime] = {}
+    for group in spool.groups():
+        group["equipment"] = ids[group["equipment"]]
+        values, clashes = without_clashes(group, channels)
+        series += len(runs(values["equipment"], values["channel"]))
+        check_series(series)
+        run.reject(
+            FieldError(
+                f"Row {clash.earlier_row} gives another value of {clash.channel or 'usage'} for "
+                "the same equipment and time. Keep one; or, if a column of times or of channels "
+                "was missed, name it with map=time:COLUMN or map=channel:COLUMN.",
+                row=clash.row,
+            )
+            for clash in clashes
+        )
+        counts = write_values(run.session, values, channels, run.id)
+        run.created += counts.created
+        run.updated += counts.updated
+        run.unchanged += counts.unchanged
+        for span in runs(values["equipment"]):
+            if last := to_moment(np.fmax.reduce(values["at"][span])):
+                ends[int(values["equipment"][span.start])] = last
+    _vouch(run, ends)
+
+
+def _as_stored(session: Session, equipment_ids: Iterable[int], channels: list[str]) -> list[str]:
+    """A channel that differs from a stored one only in letter case is that one."""
+    query = select(ReadingBlock.channel).where(among(ReadingBlock.equipment_id, equipment_ids))
+    stored = set(session.scalars(query.distinct())) | {METER}
+    spellings = {name.casefold(): name for name in sorted(stored - set(channels))}
+    return [name if name in stored else spellings.pop(name.casefold(), name) for name in channels]
+
+
+def _vouch(run: ImportRun, ends: dict[int, datetime]) -> None:
+    now = datetime.now(UTC)
+    before = run.journal.before
+    if ahead := [before[key]["tag"] for key in ends if ends[key] > now + timedelta(days=1)]:
+        run.warn(
+            "future_dates",
+            f"{listed(ahead)} had readings dated in the future. They were stored, but analyses "
+            "leave them out until then. Check date_order and the clock of the logger.",
+        )
+    run.vouch({key: min(end, now) for key, end in ends.items()})
