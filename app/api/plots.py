@@ -13,6 +13,7 @@ from app.methods.tasks import Costs
 from app.plots.chart import Canvas, Chart, ImageFormat, render
 from app.services.paging import LARGEST_ID
 from app.services.plots import life, stored
+from app.services.trees.assessment import LeafSources
 
 _MEDIA_TYPES: dict[ImageFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
 _IMAGE: dict[str, Any] = {
@@ -75,6 +76,7 @@ def _by_name(field: str, pairs: Sequence[str], lowest: float, highest: float) ->
 
 
 NamedNumber = Annotated[str, StringConstraints(max_length=500, pattern=WITHOUT_NUL)]
+AsOf = Annotated[Timestamp | None, Query(description="Later records are ignored.")]
 CanvasQuery = Annotated[Canvas, Depends(_canvas)]
 PresentAge = Annotated[
     float | None, Query(ge=0, le=1e15, description="Marks a part's age now, on the scope's clock.")
@@ -132,7 +134,7 @@ def plot_rul(
         list[Name] | None,
         Query(max_length=MOST_CHANNELS, description="May be repeated; by default the first three."),
     ] = None,
-    as_of: Annotated[Timestamp | None, Query(description="Later readings are ignored.")] = None,
+    as_of: AsOf = None,
 ) -> Response:
     return _image(stored.rul(session, equipment, model_id, component, channel or (), as_of), canvas)
 
@@ -160,9 +162,18 @@ def plot_tree(
         list[NamedNumber] | None,
         _named("`LEAF:RELIABILITY`.", "pump_a:0.9", "pump_b:0.7", "fan:0.95", "valve:1"),
     ] = None,
+    window_days: Annotated[
+        float | None,
+        Query(gt=0, le=36_500, description="Other leaves take their parts' survival over this."),
+    ] = None,
+    as_of: AsOf = None,
+    default_reliability: Annotated[
+        float | None, Query(ge=0, le=1, description="For leaves that still have no value.")
+    ] = None,
 ) -> Response:
     leaves = _by_name("leaf", leaf or (), lowest=0, highest=1)
-    return _image(stored.tree(session, tree_id, leaves, canvas), canvas)
+    sources = LeafSources(leaves, window_days, as_of, default_reliability)
+    return _image(stored.tree(session, tree_id, sources, canvas), canvas)
 
 
 @router.get("/fmea_matrix", summary="Plot a worksheet's risk matrix")

@@ -101,7 +101,8 @@ class TaskAnswer(Analysis):
         "(`on_condition`) or tests (`failure_finding`)."
     )
     due_in: float | None = Field(
-        description="For `time_based`: the time left from `age`. Negative is overdue."
+        description="From `age`, the time to the replacement (negative is overdue) or, for a "
+        "hidden function found working now, until the next test."
     )
     pattern: Pattern | None = Field(description=PATTERN_KEY)
     probabilities: Probabilities | None

@@ -99,7 +99,7 @@ def _lay_out(figure: "Figure", chart: Chart, canvas: Canvas) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    per_row = max(canvas.columns() // (max(map(len, entries), default=0) + 7), 1)
+    per_row = _legend_columns(list(entries), canvas)
     above = [
         (wrapped(chart.title, canvas.columns(1.15 * _TITLE_SIZE)), _TITLE_SIZE, INK, "bold"),
         (wrapped(chart.summary, canvas.columns()), _TEXT_SIZE, GREY, "normal"),
@@ -128,7 +128,7 @@ def _lay_out(figure: "Figure", chart: Chart, canvas: Canvas) -> None:
 
     left = _MARGIN / canvas.width
     bottom = write(above, _MARGIN) + plot_height
-    area = (left / 2, 1 - bottom / total, 1 - 1.5 * left, plot_height / total)
+    area = (left / 2, 1 - bottom / total, 1 - 1.5 * left, (plot_height - 6) / total)
     if figure.axes:
         figure.set_layout_engine("constrained", rect=area)
     if entries:
@@ -140,6 +140,13 @@ def _lay_out(figure: "Figure", chart: Chart, canvas: Canvas) -> None:
             bbox_to_anchor=(left, 1 - bottom / total),
         )
     write(below, bottom + legend_height + 4)
+
+
+def _legend_columns(labels: list[str], canvas: Canvas) -> int:
+    widths = [len(label) + 6 for label in labels]  # with the room that its mark takes
+    if sum(widths) <= canvas.columns():
+        return max(len(labels), 1)
+    return max(canvas.columns() // max(widths), 1)
 
 
 def _height(lines: list[str], size: float) -> float:

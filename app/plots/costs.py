@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.methods.inspections.advice import Advice
-from app.methods.tasks import Costs, Recommendation, cost_rate
+from app.methods.tasks import Recommendation, cost_rate
 from app.methods.tasks.wording import figure, per_cent
 from app.notices import Notice
 from app.plots.chart import BLUE, GREY, INK, ORANGE, Chart
@@ -19,11 +19,12 @@ _STEPS = np.linspace(0.002, 1, 400)
 
 
 def replacement_cost_chart(
-    subject: str, unit: str, found: Recommendation, costs: Costs, age: float | None, longest: float
+    subject: str, unit: str, found: Recommendation, age: float | None, longest: float
 ) -> Chart:
     """`longest` is the greatest age observed."""
     model, best, unplanned = found.model, found.replacement, found.run_to_failure_cost_rate
-    assert model is not None and unplanned is not None
+    costs = found.strategy.costs
+    assert model is not None and costs is not None and unplanned is not None
     advised = found.interval if found.task == "time_based" else None
     most_have_failed = min(float(model.quantile(0.99)), 2 * longest)
     last = max(min(most_have_failed, 5 * best.age), 1.3 * best.age) if best else most_have_failed
@@ -55,7 +56,8 @@ def replacement_cost_chart(
             f"{figure(unplanned)} for running to failure."
         )
     title = f"Cost by age of replacement: {subject}"
-    return Chart(title, summary, draw, found.warnings, notes=[" ".join(found.reasons)])
+    warnings = [warning for warning in found.warnings if warning.code != "pf_interval_missing"]
+    return Chart(title, summary, draw, warnings, notes=[" ".join(found.reasons)])
 
 
 def inspection_cost_chart(
@@ -67,7 +69,7 @@ def inspection_cost_chart(
         return Chart(title, summary, lambda panels: panels[0].remove(), warnings, notes, height=1)
     last = float(curve.edges[-1])
     if optimum is not None:
-        last = min(last, 3 * optimum.interval)
+        last = min(last, 2.5 * optimum.interval)
     intervals = last * _STEPS
     parts = curve.parts(intervals)
     total = parts.sum(axis=0)

@@ -81,7 +81,7 @@ def hazard_chart(
         mark_present_age(axes, age)
         # A hazard can be unbounded at either end, which would flatten all the rest.
         highest = np.nanmax(rates)
-        top = 1.15 * np.clip(hazard[ages > last / 20].max(), highest, 2 * highest)
+        top = 1.15 * np.clip(hazard[ages > last / 20].max(), highest, 1.5 * highest)
         axes.set(xlim=(0, last), ylim=(0, top), xlabel=f"Age ({unit_label(unit)})")
         axes.set_ylabel(f"Failure rate ({per_unit(unit)})")
 

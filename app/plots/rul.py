@@ -38,22 +38,22 @@ def rul_chart(
             axes.plot(ages, values, ".-", color=INK, markersize=2.5, linewidth=0.7)
             axes.set_title(shortened(name, 40), loc="left", fontsize="medium", pad=3)
             axes.locator_params(axis="y", nbins=4)
-        life.plot(ages, forecast.remaining, color=BLUE, label="Predicted")
+        life.plot(ages, forecast.remaining, color=BLUE, label="Remaining life")
         life.plot(now, remaining, "o", color=BLUE)
         draw_band(life, ages, forecast.low, forecast.high, "90% interval")
         life.axhline(horizon, color=GREY, linestyle="--", linewidth=0.8, label="Horizon")
         life.set(ylim=(0, 1.08 * horizon), xlabel=f"Age ({unit_label(unit)})")
         life.set_title(f"Remaining life ({unit_label(unit)})", loc="left", fontsize="medium", pad=3)
         for axes in panels if not beyond_horizon else ():
-            axes.axvspan(now + low, now + high, color=RED, alpha=0.13, lw=0, label="Failure likely")
-            axes.axvline(now + remaining, color=RED, linewidth=1)
+            axes.axvspan(now + low, now + high, color=RED, alpha=0.13, lw=0, label="Failure window")
+            axes.axvline(now + remaining, color=RED, linewidth=1, label="Failure expected")
 
-    summary = f"At the last reading, at an age of {figure(now)}, "
-    if beyond_horizon:
-        summary += f"at least {figure(horizon)} {unit} remain (90% interval from {figure(low)})."
-    else:
-        upper = f"{figure(high)} or more" if high >= horizon else figure(high)
-        summary += f"{figure(remaining)} {unit} remain (90% interval {figure(low)} to {upper})."
+    estimate = f"At least {figure(horizon)}" if beyond_horizon else f"About {figure(remaining)}"
+    upper = f"{figure(high)} or more" if high >= horizon else figure(high)
+    summary = (
+        f"{estimate} {unit} left after the last reading (90% interval: {figure(low)} to {upper}). "
+        f"Age then: {figure(now)} {unit}."
+    )
     heights = [_CHANNEL_HEIGHT] * len(readings) + [_LIFE_HEIGHT]
     return Chart(
         f"Remaining life: {subject}", summary, draw, warnings, notes, heights, 30 + sum(heights)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from app.methods.trees.assessment import Assessment
 from app.methods.trees.structure import Tree
-from app.notices import Notice
 from app.plots.chart import BLUE, FAINT, GREY, INK, RED, Canvas, Chart
 from app.plots.text import shortened
 
@@ -31,7 +30,7 @@ class _Row:
 
 
 def tree_chart(
-    subject: str, tree: Tree, assessment: Assessment, canvas: Canvas, warnings: Sequence[Notice]
+    subject: str, tree: Tree, assessment: Assessment, canvas: Canvas, notes: Sequence[str]
 ) -> Chart:
     values = assessment.leaves | assessment.nodes
     rows = list(_in_outline_order(tree, _branches_to_open(tree, values)))
@@ -72,11 +71,11 @@ def tree_chart(
         f"The system's value is {assessment.value:.3f}. Leaves are reliabilities; the value of a "
         "node is a possibility, not a probability."
     )
-    notes = []
     if any(row.hidden_inputs for row in rows):
-        notes.append("The weakest branches are opened first; (+n) counts inputs not shown.")
+        notes = [*notes, "The weakest branches are opened first; (+n) counts inputs not shown."]
     height = 50 + _ROW_HEIGHT * len(rows)
-    return Chart(f"Reliability tree: {subject}", summary, draw, warnings, notes, height=height)
+    title = f"Reliability tree: {subject}"
+    return Chart(title, summary, draw, assessment.warnings, notes, height=height)
 
 
 def _branches_to_open(tree: Tree, values: Mapping[str, float]) -> dict[Path, list[str]]:

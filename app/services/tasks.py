@@ -18,7 +18,6 @@ from app.services.lives import Scope, ScopedLives, load_lives
 @dataclass(frozen=True)
 class ScopedRecommendation:
     lives: ScopedLives
-    strategy: Strategy
     recommendation: Recommendation
 
 
@@ -30,7 +29,7 @@ def recommend_for_scope(
     strategy, reasons, warnings = Strategy(), [], []
     if stored is not None:
         strategy = strategy_from_row(stored)
-        reasons.append(f"What the request leaves unsaid comes from stored strategy {stored.id}.")
+        reasons.append(f"Stored strategy {stored.id} was used, except where the request differs.")
         other_clock = scope.clock not in (None, stored.clock or "calendar")
         if other_clock and stored.pf_interval is not None and "pf_interval" not in stated:
             strategy = replace(strategy, pf_interval=None)
@@ -46,7 +45,7 @@ def recommend_for_scope(
         reasons=(*found.reasons, *reasons),
         warnings=(*scoped.warnings, *warnings, *found.warnings),
     )
-    return ScopedRecommendation(scoped, strategy, found)
+    return ScopedRecommendation(scoped, found)
 
 
 def strategy_from_row(row: table.Strategy) -> Strategy:

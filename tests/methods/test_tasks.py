@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.methods.lifetime import CompetingWeibulls, LifeData, Weibull
+from app.methods.lifetime import CompetingWeibulls, LifeData, Weibull, WeibullMixture
 from app.methods.tasks import Costs, Strategy, recommend_for_lives, recommend_for_model
 
 DEAR = Costs(planned=1, failure=10)
@@ -102,6 +102,13 @@ def test_the_check_interval_is_half_the_pf_interval_and_is_never_guessed():
     assert "pf_interval_missing" in codes(for_shape(1))
 
 
+def test_an_old_hidden_part_that_wears_out_is_due_for_a_test_sooner():
+    wearing, random = (for_shape(shape, hidden=True) for shape in (4, 1))
+
+    assert wearing.due_in(900) < wearing.due_in(0) / 10
+    assert random.due_in(900) == pytest.approx(random.interval, rel=1e-6)
+
+
 def test_failure_finding_says_what_it_assumed():
     stated = for_shape(1, hidden=True, max_unavailability=0.001)
 
@@ -121,6 +128,7 @@ def test_failure_finding_says_what_it_assumed():
         LifeData.of([100, 200], failed=[False, False]),
         LifeData.of([1000, 1003, 1010, 1020]),
         LifeData.of([50] * 20),
+        LifeData.of([10, 35, 60, 95, 150, 280]),
         # The shape is near 2, but its lower bound is below 1.
         LifeData.of([30, 55, 70, 85, 98, 100], [1, 1, 1, 1, 1, 0], count=[1, 1, 1, 1, 1, 20]),
     ],
@@ -182,6 +190,13 @@ def test_random_failures_before_wear_out_do_not_pull_the_age_forward():
     assert found.pattern == "B"
     best = recommend_for_model(truth, Strategy(DEAR), "days").interval
     assert found.interval == pytest.approx(best, rel=0.02)
+
+
+def test_a_weak_population_does_not_set_the_age_of_the_strong():
+    found = recommend_for_model(WeibullMixture(0.2, 2, 40, 6, 1000), Strategy(), "days")
+
+    assert found.task == "time_based"
+    assert found.interval == pytest.approx(Weibull(6, 1000).quantile(0.1))
 
 
 def test_an_age_far_beyond_the_lives_is_flagged():

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 from app.errors import InvalidInput
 from app.methods.distributions import fit_distribution
-from app.methods.lifetime import LifeData, LifeModel, ModelName, Weibull
-from app.methods.patterns import Classification, classify_lives, classify_model
+from app.methods.lifetime import LifeData, LifeModel, ModelName
+from app.methods.patterns import Classification, Pattern, classify_lives, classify_model
+from app.methods.patterns.bands import SHAPE_BANDS
 from app.methods.tasks.replacement import parts_of
 from app.methods.weibull import WeibullFit, fit_weibull
+from app.methods.weibull.doubts import FEW_FAILURES
 from app.notices import Notice
 
-# With fewer, the 95% bounds on a Weibull shape span more than three of the five shape bands.
+# With fewer, the 95% bounds on a Weibull shape lie a factor of about 5 or more apart.
 FEWEST_FAILURES = 5
 # Twice the log-likelihood that a second Weibull must add under pattern B: chi-square, 2 degrees
 # of freedom, 1%.
@@ -60,21 +62,19 @@ def evidence_from_lives(data: LifeData, model_name: ModelName | None = None) -> 
 
     model, doubts = _choose_model(fit, classification, model_name)
     wears_out = _shows_wear_out(fit, classification, model)
-    if classification.pattern in "ABC" and not wears_out:
-        shortfall = (
-            f"the {data.failures} failures hint at wear-out, but are too few to rule out a "
-            "failure rate that does not rise"
-        )
+    shortfall = _shortfall(fit, classification.pattern, wears_out)
     return Evidence(model, classification, wears_out, shortfall, data, warnings + doubts)
 
 
-def wear_out_part(model: LifeModel) -> LifeModel:
-    """The model itself, or its steeper part if its other part is early or random failure."""
-    parts = [part for part in parts_of(model) if isinstance(part, Weibull)]
-    if len(parts) < 2:
-        return model
-    gentle, steep = sorted(parts, key=lambda part: part.shape)
-    return steep if gentle.shape < 1.65 and steep.shape > 1 else model
+def _shortfall(fit: WeibullFit, pattern: Pattern, wears_out: bool) -> str | None:
+    failures, (lowest, highest) = fit.data.failures, fit.bounds.shape
+    if pattern in "ABC" and not wears_out:
+        return (
+            f"the {failures:,} failures hint at wear-out, but do not rule out a level failure rate"
+        )
+    if not wears_out and failures < FEW_FAILURES and lowest <= 1 and highest > SHAPE_BANDS["C"][0]:
+        return f"{failures} failures are too few to tell wear-out from a level failure rate"
+    return None
 
 
 def _too_few(data: LifeData) -> str | None:
@@ -94,7 +94,7 @@ def _choose_model(
         return named.model, named.warnings
     is_bathtub = classification.pattern == "A"
     # Random failures before the wear-out pull a single Weibull's shape below its band.
-    has_floor = classification.pattern == "B" and fit.model.shape < 3
+    has_floor = classification.pattern == "B" and fit.model.shape < SHAPE_BANDS["B"][0]
     if name is None and (is_bathtub or has_floor):
         try:
             two_modes = fit_distribution("competing_weibulls", fit.data)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from app.methods.lifetime import LifeData, LifeModel, ModelName
 from app.methods.patterns import DESCRIPTIONS, Pattern
-from app.methods.tasks.decision import Case, Task, decide
+from app.methods.tasks.decision import Case, Task, decide, unavailability_allowed
 from app.methods.tasks.evidence import (
     Evidence,
     evidence_from_lives,
     evidence_from_model,
-    wear_out_part,
 )
+from app.methods.tasks.failure_finding import failure_finding_interval
 from app.methods.tasks.replacement import Replacement, run_to_failure_cost_rate
 from app.methods.tasks.schedule import find_schedule
 from app.methods.tasks.strategy import Strategy
@@ -24,7 +24,8 @@ class Recommendation:
     """`interval` is the age to replace at, or the time between checks or tests, as `task` needs.
 
     `model` is None when nothing could be fitted. With `thin_evidence` it is too doubtful to
-    give a date from, and neither `max_age` nor `replacement` is set.
+    give a date from, and neither `max_age` nor `replacement` is set. `wear_out` is the model, or
+    the part of it, that `max_age` comes from.
     """
 
     task: Task
@@ -33,6 +34,8 @@ class Recommendation:
     probabilities: dict[Pattern, float] | None
     model: LifeModel | None
     thin_evidence: bool
+    strategy: Strategy
+    wear_out: LifeModel | None
     max_age: float | None
     replacement: Replacement | None
     run_to_failure_cost_rate: float | None
@@ -40,15 +43,22 @@ class Recommendation:
     warnings: tuple[Notice, ...]
 
     def due_in(self, age: float) -> float | None:
-        """The time left before a time-based task; negative when it is overdue."""
-        return self.interval - age if self.task == "time_based" and self.interval else None
+        """The time until a part working at `age` is to be replaced, or tested if it is hidden."""
+        if self.interval is None or self.task == "on_condition":
+            return None
+        if self.task == "time_based":
+            return self.interval - age
+        if self.model is None or self.thin_evidence or not age:
+            return self.interval
+        from_now = failure_finding_interval(self.model, unavailability_allowed(self.strategy), age)
+        return min(from_now, self.interval)
 
     def urgency(self, age: float) -> Urgency | None:
         if self.model is None or self.thin_evidence:
             return None
-        if self.max_age is None:
+        if self.wear_out is None or self.max_age is None:
             return CONDITION_ONLY
-        return urgency_at(age, wear_out_part(self.model), self.max_age)
+        return urgency_at(age, self.wear_out, self.max_age)
 
 
 def recommend_for_lives(
@@ -79,6 +89,8 @@ def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendat
         probabilities=classification.probabilities if classification else None,
         model=model,
         thin_evidence=evidence.shortfall is not None,
+        strategy=strategy,
+        wear_out=schedule.wear_out,
         max_age=schedule.max_age,
         replacement=schedule.replacement,
         run_to_failure_cost_rate=unplanned,

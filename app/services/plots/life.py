@@ -45,7 +45,7 @@ def replacement_cost(
     """Without `costs`, those of the stored strategy."""
     found = recommend_for_scope(session, scope, {"costs": costs} if costs else {})
     data = fit_weibull(found.lives.data).data  # Refuses lives that support no model, and says why.
-    if found.strategy.costs is None:
+    if found.recommendation.strategy.costs is None:
         raise InvalidInput(
             "costs_missing",
             "No costs are known for this scope. Give `planned_cost` and `failure_cost`, or name "
@@ -55,7 +55,6 @@ def replacement_cost(
         _subject(scope),
         found.lives.unit,
         found.recommendation,
-        found.strategy.costs,
         age,
         longest=float(data.time.max()),
     )

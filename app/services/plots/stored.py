@@ -9,7 +9,6 @@ from sqlalchemy.orm import Session
 from app.errors import InvalidInput
 from app.methods.inspections.advice import advise
 from app.methods.tasks.wording import figure
-from app.methods.trees.assessment import assess
 from app.plots.chart import Canvas, Chart
 from app.plots.costs import inspection_cost_chart
 from app.plots.fmea import risk_matrix_chart
@@ -19,7 +18,8 @@ from app.plots.trees import tree_chart
 from app.services.fmea.scoring import ScoredRow, review_worksheet
 from app.services.inspections.subject import load_subject
 from app.services.rul.prediction import course_of
-from app.services.trees.store import as_tree, find_tree
+from app.services.trees.assessment import DEFAULT_WINDOW_DAYS, LeafSources, assess_stored
+from app.services.trees.store import find_tree
 from app.services.wording import listed
 
 _USUAL_CHANNELS = 3
@@ -67,11 +67,14 @@ def inspection_cost(session: Session, system_id: int, wear: Mapping[str, float])
     )
 
 
-def tree(session: Session, tree_id: int, leaves: Mapping[str, float], canvas: Canvas) -> Chart:
+def tree(session: Session, tree_id: int, sources: LeafSources, canvas: Canvas) -> Chart:
     stored = find_tree(session, tree_id)
-    structure = as_tree(stored)
-    assessment = assess(structure, leaves)
-    return tree_chart(stored.name, structure, assessment, canvas, assessment.warnings)
+    structure, assessment = assess_stored(session, stored, sources)
+    notes = []
+    if stored.parts.keys() - sources.reliabilities.keys():
+        days = sources.window_days or DEFAULT_WINDOW_DAYS
+        notes.append(f"A leaf that stands for a part shows its chance of lasting {days:g} days.")
+    return tree_chart(stored.name, structure, assessment, canvas, notes)
 
 
 def fmea_matrix(session: Session, worksheet_id: int) -> Chart:
