@@ -11,6 +11,7 @@ from starlette.middleware.cors import CORSMiddleware
 
 from app.api import status
 from app.api.access import Gate, check_role
+from app.api.dashboard import add_dashboard
 from app.api.guards import BodyLimit, refuse_unknown_query
 from app.api.observation import Observer
 from app.api.problems import EXCEPTION_HANDLERS, MEDIA_TYPE, Problem, ProblemResponder
@@ -54,6 +55,7 @@ def create_app(engine: Engine, settings: Settings, public: bool = False) -> Fast
     checks = [Depends(check_role), Depends(refuse_unknown_query)]
     for router in ROUTERS:
         app.include_router(router, prefix="/v1", dependencies=checks)
+    add_dashboard(app)
     _declare_problem_media_type(app)
     return app
 

@@ -1,0 +1,34 @@
+// How a row of the plan reads, on the plan and on a machine's page.
+
+import { h } from "../dom.js";
+import { NOTHING, TASKS, date } from "../format.js";
+import { address } from "../routes.js";
+import { badge, warnings } from "../widgets.js";
+
+export const task = (row) => badge(TASKS[row.task], row.task);
+
+export function due(row) {
+  if (row.stale) return badge("records too old", "caution");
+  if (!row.due_at) return NOTHING;
+  return [h("time", {}, date(row.due_at)), row.overdue && [" ", badge("overdue", "urgent")]];
+}
+
+export const reasons = (row) => [
+  h("ul", { class: "reasons" }, row.reasons.map((reason) => h("li", {}, reason))),
+  warnings(row.warnings),
+];
+
+/** Offers the date that an old export supports. */
+export function staleOffer(plan, page, query) {
+  if (!plan.supported_as_of) return null;
+  const href = address(page, { ...query, as_of: plan.supported_as_of });
+  const day = date(plan.supported_as_of);
+  return h(
+    "p",
+    { class: "note warning" },
+    `Some records end on ${day} or before, so those parts' present ages are unknown. `,
+    "Import newer work orders, or ",
+    h("a", { href }, `see the plan as of ${day}`),
+    ".",
+  );
+}
