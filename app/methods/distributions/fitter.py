@@ -28,10 +28,12 @@ from app.methods.weibull.likelihood import Likelihood
 _COARSE_AGES = 120
 _FINE_AGES = 3000
 # A two-part model can always gain likelihood by putting a spike on a chance cluster of failures.
-# So each part must explain a few, and more if it is far steeper than the lives as a whole.
+# So a part far steeper than the other must explain many failures, or gain more than chance does.
 _FEWEST_IN_PART = 2.5
+_SPIKE_STEEPNESS = {"competing_weibulls": 10, "weibull_mixture": 2.5}
 _FEWEST_IN_SPIKE = 7.5
-_SPIKE_STEEPNESS = 8.0
+_LEAST_SHARE_IN_SPIKE = 0.25
+_GAIN_BEYOND_CHANCE = 8.0
 
 _NO_PEAK = "its likelihood has no peak: a parameter runs off to its limit"
 _NO_SECOND_PART = (
@@ -61,12 +63,9 @@ class Fitter:
     def fit(self, name: str) -> LifeModel:
         """Raises `InvalidInput` with the reason when this family cannot be fitted."""
         if name == "exponential":
-            best = self._likelihood.slice(1.0).best()
-            return Exponential(self._likelihood.model(best.level, 1.0).scale)
-        # Every other family can also narrow to a point, so it has no estimate if this has none.
-        weibull = self._weibull
+            return Exponential(self._constant_hazard.scale)
         if name == "weibull":
-            return weibull
+            return self._weibull
         self._check_enough_failures(name)
         model = self._with_threshold() if name == "weibull_3p" else self._search(name)
         try:
@@ -83,8 +82,20 @@ class Fitter:
         return self._likelihood.model(best.level, best.shape)
 
     @cached_property
+    def _constant_hazard(self) -> Weibull:
+        return self._likelihood.model(self._likelihood.slice(1.0).best().level, 1.0)
+
+    @cached_property
+    def _guide(self) -> Weibull:
+        """Where searches start. A richer model can have an estimate when the Weibull has none."""
+        try:
+            return self._weibull
+        except InvalidInput:
+            return self._constant_hazard
+
+    @cached_property
     def _failures(self) -> Failures:
-        return Failures.of(self._data, self._weibull)
+        return Failures.of(self._data, self._guide)
 
     @cached_property
     def _exact(self) -> Tally:
@@ -103,8 +114,8 @@ class Fitter:
 
     def _check_enough_failures(self, name: str) -> None:
         needed = parameter_count(name)
-        if needed > 2 and self._data.failures <= needed:
-            raise _unfit(name, f"its {needed} parameters need more than {needed} failures")
+        if needed > 2 and self._data.failures < 2 * needed:
+            raise _unfit(name, f"its {needed} parameters need at least {2 * needed} failures")
         if needed > 2 and len(self._failures.ages) < needed:
             raise _unfit(name, f"its {needed} parameters need failures at {needed} different ages")
 
@@ -134,14 +145,16 @@ class Fitter:
     def _parts_are_real(self, model: LifeModel) -> bool:
         if not isinstance(model, CompetingWeibulls | WeibullMixture):
             return True
-        failures = self._failures
-        share = np.nan_to_num(model.first_share(failures.ages), nan=0.5)
-        for shape, explained in ((model.shape_1, share), (model.shape_2, 1 - share)):
-            is_spike = shape > _SPIKE_STEEPNESS * max(self._weibull.shape, 1)
-            if explained @ failures.counts < (_FEWEST_IN_SPIKE if is_spike else _FEWEST_IN_PART):
-                return False
-        # A lesser peak of a richer model is no fit: the plain Weibull is a special case of it.
-        return self.log_likelihood(model) > self.log_likelihood(self._weibull)
+        failures, total = self._failures, self._data.failures
+        first = np.nan_to_num(model.first_share(failures.ages), nan=0.5) @ failures.counts
+        (flat, in_flat), (steep, in_steep) = sorted(
+            [(model.shape_1, first), (model.shape_2, total - first)]
+        )
+        is_spike = steep > _SPIKE_STEEPNESS[model.name] * max(flat, 1)
+        is_small = in_steep < max(_FEWEST_IN_SPIKE, _LEAST_SHARE_IN_SPIKE * total)
+        gain = self.log_likelihood(model) - self.log_likelihood(self._guide)
+        least_gain = _GAIN_BEYOND_CHANCE if is_spike and is_small else 0
+        return min(in_flat, in_steep) >= _FEWEST_IN_PART and gain > least_gain
 
     def _with_threshold(self) -> ThreeParameterWeibull:
         """The highest local peak of the profile in the threshold.
@@ -157,7 +170,7 @@ class Fitter:
         def profile(log_gaps: Floats) -> Floats:
             return np.array([self._shifted_fit(threshold(gap))[1] for gap in log_gaps.flat])
 
-        closest = 12 + np.log(max(self._weibull.shape, 1))
+        closest = 12 + np.log(max(self._guide.shape, 1))
         grid = -np.append(0, np.geomspace(0.01, closest, 18))
         peak = _highest_local_peak(profile, grid, self._flat / 100)
         if peak is not None and peak.point[0] < 0:
@@ -173,11 +186,10 @@ class Fitter:
     def _shifted_fit(self, threshold: float) -> tuple[Weibull | None, float]:
         data = self._data.select(self._data.time > threshold)
         entry, after = (np.maximum(ages - threshold, 0) for ages in (data.entry, data.after))
-        likelihood = Likelihood(
-            LifeData(data.time - threshold, data.failed, data.count, entry, after)
-        )
+        shifted = LifeData(data.time - threshold, data.failed, data.count, entry, after)
         try:
-            best = likelihood.maximum()
+            likelihood = Likelihood(shifted)
+            best = likelihood.maximum(near=self._guide.shape)
             return likelihood.model(best.level, best.shape), best.value
         except InvalidInput:
             return None, -np.inf

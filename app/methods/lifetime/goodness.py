@@ -44,11 +44,11 @@ def check_fit(data: LifeData, model: LifeModel, fitted_parameters: int) -> Goodn
     """`model` must be the maximum-likelihood fit of `data`, which has no zero times."""
     if data.failures < _FEWEST_FAILURES:
         return Goodness()
-    edges = _band_edges(data, fitted_parameters)
+    edges, observed = _bands(data, fitted_parameters)
     freedom = len(edges) + 1 - fitted_parameters
     if freedom < 1:
         return Goodness()
-    multipliers, gain = _fit_multipliers(data, model, edges)
+    multipliers, gain = _fit_multipliers(data, model, edges, observed)
     if not math.isfinite(gain):
         return Goodness()
     # The model was fitted to the ages themselves, not to the bands, so its parameters use up
@@ -61,27 +61,34 @@ def check_fit(data: LifeData, model: LifeModel, fitted_parameters: int) -> Goodn
     )
 
 
-def _band_edges(data: LifeData, fitted_parameters: int) -> Floats:
-    """Ages of failure that divide the bands; a failure at an edge belongs to the band below."""
+def _bands(data: LifeData, fitted_parameters: int) -> tuple[Floats, Floats]:
+    """The ages that divide the bands, and the exact failures in each, counting its upper edge."""
     bands = min(max(round(math.sqrt(data.failures)), fitted_parameters + 2), _MOST_BANDS)
-    ages, counts = data.time[data.failed], data.count[data.failed]
-    order = np.argsort(ages)
+    rows = np.flatnonzero(data.failed)
+    rows = rows[np.argsort(data.time[rows])]
+    ages, counts = data.time[rows], data.count[rows]
     wanted = np.arange(1, bands) * (data.failures / bands)
-    edges = np.unique(ages[order[np.searchsorted(np.cumsum(counts[order]), wanted)]])
-    return edges[edges < data.time.max()]
+    edges = np.unique(ages[np.searchsorted(np.cumsum(counts), wanted)])
+    edges = edges[edges < data.time.max()]
+    exact = np.cumsum(counts * data.exact[rows])
+    below = exact[np.searchsorted(ages, edges, side="right") - 1]
+    return edges, np.diff(np.concatenate([[0.0], below, exact[-1:]]))
 
 
-def _fit_multipliers(data: LifeData, model: LifeModel, edges: Floats) -> tuple[Floats, float]:
+def _fit_multipliers(
+    data: LifeData, model: LifeModel, edges: Floats, observed: Floats
+) -> tuple[Floats, float]:
     """The multipliers, and the log-likelihood that they gain."""
-    bands = len(edges) + 1
+    bands = len(observed)
     limits = np.concatenate([[0.0], model.cumulative_hazard(edges), [np.inf]])
+
+    def spent_in_bands(spent: Floats) -> Floats:
+        return np.diff([data.count @ np.minimum(spent, limit) for limit in limits])
+
     seen = model.cumulative_hazard(data.after)
-    reached = data.count @ np.minimum(seen[:, None], limits)
+    expected = spent_in_bands(seen)
     if data.has_late_entry:
-        reached -= data.count @ np.minimum(model.cumulative_hazard(data.entry)[:, None], limits)
-    expected = np.diff(reached)
-    band = np.searchsorted(edges, data.time[data.exact])
-    observed = np.bincount(band, data.count[data.exact], bands)
+        expected -= spent_in_bands(model.cumulative_hazard(data.entry))
     if not data.has_intervals:
         multipliers = observed / expected
         gain = special.xlogy(observed, multipliers).sum() - observed.sum() + expected.sum()

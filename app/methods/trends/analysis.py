@@ -81,9 +81,10 @@ def _doubts_about_curves(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[N
             "The power law has no finite estimate: there are no failures, or they crowd at the "
             "very start or end of the ages observed.",
         )
-    if fleet.start.min() > 0:
+    starts = fleet.start[fleet.end > fleet.start]
+    if len(starts) and starts.all():
         yield Notice(
             "conditional_on_entry",
-            f"No machine was watched before age {fleet.start.min():.4g}, so `mcf` counts "
+            f"No machine was watched before age {starts.min():.4g}, so `mcf` counts "
             "failures from that age, and `power_law` from age zero.",
         )

@@ -13,7 +13,6 @@ from scipy import special
 from app.methods.lifetime import Floats
 from app.methods.lifetime.model import at_limits
 from app.methods.weibull.likelihood import (
-    LARGEST_SHAPE,
     SMALLEST_SHAPE,
     Likelihood,
     Point,
@@ -141,6 +140,8 @@ class LikelihoodRatioBounds(Bounds):
         self._z = _normal_quantile(confidence)
         self._floor = best.value - self._z**2 / 2
         self._shape_is_fixed = shape_is_fixed
+        # A region that reaches this far is open: only rounding would ever close it.
+        self._steepest = 1000 * max(best.shape, 1)
 
     @property
     def shape(self) -> Interval:
@@ -149,7 +150,7 @@ class LikelihoodRatioBounds(Bounds):
         low, high = self._shape_limits
         return (
             low if low > SMALLEST_SHAPE * 1.001 else 0.0,
-            high if high < LARGEST_SHAPE / 1.001 else math.inf,
+            high if high < self._steepest / 1.001 else math.inf,
         )
 
     def _range(self, quantity: Quantity) -> tuple[Floats, Floats]:
@@ -171,7 +172,7 @@ class LikelihoodRatioBounds(Bounds):
 
             return math.exp(centre + side * falling_root(excess, min(guess, room / 2), 0, room))
 
-        return limit(SMALLEST_SHAPE), limit(LARGEST_SHAPE)
+        return limit(SMALLEST_SHAPE), limit(self._steepest)
 
     @cached_property
     def _edge(self) -> tuple[Floats, Floats]:

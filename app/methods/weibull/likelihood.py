@@ -93,26 +93,31 @@ class Slice:
 
 
 class Likelihood:
-    """The likelihood of lives that have no zero times."""
+    """The likelihood of lives that have no zero times. Refuses lives that were never watched."""
 
     def __init__(self, data: LifeData) -> None:
         self._data = data
         self.longest = float(data.time.max())
-        x = self.log_age(data.time)
-        exact_counts = data.count * data.exact
-        self.exact_failures = float(exact_counts.sum())
-        self._exact_x = float(exact_counts @ x)
+        exact = np.flatnonzero(data.exact)
+        self.exact_failures = float(data.count[exact].sum())
+        self._exact_x = float(data.count[exact] @ self.log_age(data.time[exact]))
 
         watched = data.after > data.entry
         seen = data if watched.all() else data.select(watched)
         self._last_seen = float(seen.after.max(initial=0))
+        if not self._last_seen:
+            raise InvalidInput(
+                "no_finite_estimate",
+                "No part was seen working for any length of time, so every life could be "
+                "arbitrarily short. Add suspensions, exact failure times, or `after`.",
+            )
         self._seen_count = seen.count
         self._seen_x = np.log(seen.after / self._last_seen)
-        self._late = np.flatnonzero(seen.entry)
+        self._late = np.flatnonzero(seen.entry > 0)
         self._late_span = _log_ratio(seen.after[self._late], seen.entry[self._late])
 
         self._interval_count = data.count[data.interval]
-        self._interval_x = x[data.interval]
+        self._interval_x = self.log_age(data.time[data.interval])
         self._interval_span = _log_ratio(data.time[data.interval], data.after[data.interval])
 
     def log_age(self, age: Floats | float) -> Floats:
@@ -129,12 +134,6 @@ class Likelihood:
 
     def slice(self, shape: float) -> Slice:
         failures = self.exact_failures
-        if not self._last_seen:
-            raise InvalidInput(
-                "no_finite_estimate",
-                "No part was seen working for any length of time, so every life could be "
-                "arbitrarily short. Add suspensions, exact failure times, or `after`.",
-            )
         exact_terms = (
             failures * math.log(shape / self.longest) + (shape - 1) * self._exact_x,
             failures / shape + self._exact_x,
@@ -147,15 +146,17 @@ class Likelihood:
             shape, failures, exact_terms, self._exposure(shape), self._interval_count, intervals
         )
 
-    def maximum(self) -> Point:
-        """The maximum over level and shape, or a refusal that says why there is none."""
+    def maximum(self, near: float | None = None) -> Point:
+        """The maximum over level and shape, or a refusal that says why there is none.
+
+        `near` is a shape known to be close to it, which spares the look for other peaks.
+        """
         data = self._data
-        if not data.has_late_entry and self._last_seen <= data.time[data.failed].min():
-            self.slice(1.0)
+        if not data.has_late_entry and not (data.failed & (data.time < self._last_seen)).any():
             raise no_estimate(_TOO_STEEP)
         low, high = _LOG_SHAPE_RANGE
-        start = 0.0
-        if data.has_late_entry and data.has_intervals:
+        start = self._first_guess() if near is None else math.log(near)
+        if near is None and data.has_late_entry and data.has_intervals:
             low, start, high = self._bracket_highest_peak()
         best = self.slice(math.exp(falling_root(self._profile_slope, start, low, high))).best()
         if best.shape < SMALLEST_SHAPE * 1.001:
@@ -163,6 +164,12 @@ class Likelihood:
         if best.shape > LARGEST_SHAPE / 1.001 or best.profile_curvature >= 0:
             raise no_estimate(_TOO_STEEP)
         return best
+
+    def _first_guess(self) -> float:
+        """The log of the shape that the spread of all log times suggests."""
+        x = self._seen_x
+        variance = float(x @ x) / len(x) - float(x.mean()) ** 2
+        return math.log(1.4 / math.sqrt(variance)) if variance > 1e-12 else 0.0
 
     def _profile_slope(self, log_shape: float) -> tuple[float, float]:
         point = self.slice(math.exp(log_shape)).best()
@@ -185,7 +192,10 @@ class Likelihood:
 
     def _exposure(self, shape: float) -> tuple[float, float, float]:
         x = self._seen_x
-        weights = self._seen_count * np.exp(shape * x)
+        # In place: with many lives, fresh arrays cost more than the arithmetic.
+        weights = shape * x
+        np.exp(weights, out=weights)
+        weights *= self._seen_count
         late_bend = 0.0
         if len(self._late):
             log_share, slope, bend = _log_share(shape, self._late_span)
@@ -194,9 +204,9 @@ class Likelihood:
             x = x.copy()
             x[self._late] += slope
         total = float(weights.sum())
-        mean = float(weights @ x) / total
-        spread = x - mean
-        variance = (float((weights * spread) @ spread) + late_bend) / total
+        weights *= x
+        mean = float(weights.sum()) / total
+        variance = (float(weights @ x) + late_bend) / total - mean**2
         offset = math.log(self._last_seen / self.longest)
         return math.log(total) + shape * offset, mean + offset, variance
 
@@ -233,7 +243,7 @@ def falling_root(
             return x
         low, high = (x, high) if value > 0 else (low, x)
         step = -value / slope if slope < 0 else math.copysign(math.inf, value)
-        if abs(step) < 1e-9:
+        if abs(step) < 1e-7:
             return x + step
         if abs(step) > min(reach, 0.7 * last_step) or not low < x + step < high:
             step = math.copysign(min(reach, (high - low) / 2), value)
