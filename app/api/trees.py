@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter
-from pydantic import ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints
 
 from app.api.dependencies import READ_ONLY, DbSession, Paging
 from app.api.models import (
@@ -26,10 +26,17 @@ from app.services.trees.store import MAX_LINKS, MAX_NODES, Part, TreeDefinition
 
 router = APIRouter(prefix="/trees", tags=["trees"])
 
+
+def _not_tiny(weight: float) -> float:
+    if 0 < weight < 1e-9:
+        raise ValueError("Give 0, or a weight of at least 1e-9")
+    return weight
+
+
 # Long enough for a tag and a component together.
 NodeName = Annotated[str, StringConstraints(min_length=1, max_length=500, pattern=WITHOUT_NUL)]
 Reliability = Annotated[float, Field(ge=0, le=1)]
-Weight = Annotated[float, Field(ge=0, le=1e6)]
+Weight = Annotated[float, Field(ge=0, le=1e6), AfterValidator(_not_tiny)]
 
 _CALIBRATION = (
     "Where all leaves at r should give r: at the root (`whole`), or at each of its inputs "
@@ -42,7 +49,7 @@ class TreeNode(RequestModel):
     inputs: dict[NodeName, Weight] = Field(
         max_length=MAX_LINKS, description="Weight by child. A child that is no node is a leaf."
     )
-    width: float | None = Field(None, ge=1e-9, le=1e9, description="Trained if left out.")
+    width: float | None = Field(None, ge=1e-12, le=1e9, description="Trained if left out.")
 
 
 class TreePart(RequestModel):

@@ -54,7 +54,7 @@ def test_root_weights_are_scaled_to_one_with_a_warning(client):
     assert (round(answer["value"], 3), answer["sensitivity"]) == (0.991, {"a": 0.4, "b": 0.6})
 
 
-@pytest.mark.parametrize("weight", [1e-320, 1e6])
+@pytest.mark.parametrize("weight", [1e-9, 1e6])
 def test_the_size_of_a_nodes_weights_does_not_matter(client, weight):
     client.post("/v1/trees", json=tree_of(root={"n": weight}, n={"a": weight, "b": 0}))
     answer = assess(client, reliabilities={"a": 0.5, "b": 0.5})

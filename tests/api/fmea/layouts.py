@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import openpyxl
 
@@ -57,7 +57,7 @@ def rpn(row):
 def abridged(mark=None):
     """The rows with whatever repeats the row above replaced by `mark`."""
     lines = [list(ROWS[0])]
-    for above, row in zip(ROWS, ROWS[1:], strict=False):
+    for above, row in pairwise(ROWS):
         same = next(at for at in range(len(row)) if row[at] != above[at])
         lines.append([mark] * same + list(row[same:]))
     return lines
@@ -157,7 +157,7 @@ def with_guidance():
     header += ["SEVERITY (1 - 10)", "Potential Causes", "OCCURRENCE (1 - 10)", "DETECTION (1 - 10)"]
     questions = [
         "What is the step under investigation?",
-        "In what ways could the step go wrong?",
+        "List the ways the step could lose its function",
         "What is the impact on the customer if this is not prevented?",
         "How severe is the effect?",
         "What causes the step to go wrong?",
@@ -233,7 +233,65 @@ def with_look_alikes():
     return as_csv([header, *lines])
 
 
+def with_remarks():
+    header = [
+        "Item\nWhat function does the part serve?",
+        "Failure mode (the way its function is lost, with any effect)",
+        "Effects: what the customer sees if no control stops it",
+        "Severity (how bad it is if there is no detection)",
+        "Cause - why it occurs despite the current controls",
+        "Occurrence (how often the cause arises after start-up)",
+        "Detection\nHow likely are controls to see it before it occurs?",
+    ]
+    return as_xlsx({"FMEA": [header, *ROWS]})
+
+
+def title_touching_header():
+    title = [None, "Failure Modes, Effects and Criticality Analysis"]
+    entries = ["Process name", "Pumping", None, "Responsible", "Ana", "Revised", "B"]
+    lines = [["x", *row] for row in ROWS]
+    return as_xlsx({"FMEA": [title, entries, ["Mark", *ENGLISH], *lines]})
+
+
+def effects_by_level():
+    """MIL-STD-1629 forms divide the effect."""
+    top = ["Item", "Failure mode", "Failure effects", None, None, "S", "Cause", "O", "D"]
+    lines = [[*row[:2], None, row[2], None, *row[3:]] for row in ROWS]
+    return as_xlsx({"FMECA": [top, [None, None, "Local", "System", "End"], *lines]})
+
+
+def with_sections_and_key():
+    key = [[], [None, None, "Rated in the March workshop"], [None, None, "Key", "Severity"]]
+    key += [[None, None, word, rating] for word, rating in (("Minor", 2), ("Grave", 9))]
+    header = [*ENGLISH[:2], "Consequence", *ENGLISH[3:]]
+    lines = [["1. Wet end", None, "Reviewed with operations"], *ROWS[:3], [], ["2. Drive end"]]
+    return as_csv([header, *lines, *ROWS[3:], *key])
+
+
+def french_grid():
+    top = ["N°", "Élément", "Défaillance", None, None, "Détection", "Criticité", None, None, None]
+    bottom = [None, None, "Mode", "Cause", "Effet", None, "F", "G", "N", "C"]
+    lines = [
+        [at, item, mode, cause, effect, "Visuelle", o, s, d, s * o * d]
+        for at, (item, mode, effect, s, cause, o, d) in enumerate(ROWS, start=1)
+    ]
+    return as_csv([["AMDEC machine"], top, bottom, *lines], ";", "cp1252")
+
+
+def two_lines_a_row():
+    """Every cell is merged with the one below it, but for the two kinds of control."""
+    lines = [line for row in ROWS for line in ([*row, "P: design"], [None] * 7 + ["D: test"])]
+    merged = [(top, top + 1, at, at) for top in range(2, 14, 2) for at in range(1, 8)]
+    return as_xlsx({"FMEA": [[*ENGLISH, "Controls"], *lines]}, merged)
+
+
 LAYOUTS = {
+    "with remarks": with_remarks,
+    "title touching header": title_touching_header,
+    "effects by level": effects_by_level,
+    "with sections and key": with_sections_and_key,
+    "French grid": french_grid,
+    "two lines a row": two_lines_a_row,
     "blank means as above": lambda: as_csv([ENGLISH, *abridged()]),
     "ditto marks": lambda: as_csv([ENGLISH, *abridged('"')]),
     "title block": lambda: as_csv([*TITLE_BLOCK, ENGLISH, *ROWS], ";", "utf-16"),
@@ -265,9 +323,9 @@ HEADERS = [
     "|Probability of detection|Risk Priority Number|Task|S'|O'|D'|RPN'",
     "Process step|Potential failure mode|Potential effect|SEV|Potential cause|OCCURENCE|DET|RPN"
     "|Actions recommended|pSEV|pOCC|pDET|pRPN",
-    "Pieza|Modo de fallo potencial|Efecto potencial del fallo|Gravedad (9)|Causa potencial del fallo"
-    "|Ocurrencia (8)|Detección (10)|Nº Prioridad Riesgo (NPR)|Acciones recomendadas|Gravedad"
-    "|Ocurrencia|Detección|NPR",
+    "Pieza|Modo de fallo potencial|Efecto potencial del fallo|Gravedad (9)"
+    "|Causa potencial del fallo|Ocurrencia (8)|Detección (10)|Nº Prioridad Riesgo (NPR)"
+    "|Acciones recomendadas|Gravedad|Ocurrencia|Detección|NPR",
     "Componente|Modo de falla|Efecto|G|Causa|F|D|IPR|Acción correctora|G|F|D|IPR",
     "Elemento|Falla|Efectos|Severidad|Causas|Frecuencia|Detectabilidad|NPR|Acciones|Nueva severidad"
     "|Nueva frecuencia|Nueva detectabilidad|Nuevo NPR",

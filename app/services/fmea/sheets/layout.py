@@ -101,14 +101,16 @@ def choose_layout(columns: Sequence[Column], mapping: Mapping[str, str]) -> Layo
 def _read(
     stack: tuple[str, ...], meaning_of: Callable[[str], Meaning | None]
 ) -> tuple[str, Meaning | None]:
-    """The lowest label that means something, with the labels under it; else all of them."""
-    # Guidance under a header, such as "How often does the cause occur?", names other fields.
-    labels = [label for label in stack if "?" not in label] or stack
-    for top in reversed(range(len(labels))):
-        name = " ".join(labels[top:])
+    """The lowest label that means something, with the labels under it; else the lowest."""
+    for top in reversed(range(len(stack))):
+        name = " ".join(stack[top:])
         if meaning := meaning_of(name):
+            group = meaning_of(stack[top - 1]) if top else None
+            # "System" and "Component" under "Effects" are levels of the effect.
+            if group and group.field == "effect" and meaning.field in ("system", "item"):
+                return f"{stack[top - 1]} {name}", group
             return name, meaning
-    return (labels[-1] if labels else ""), None
+    return (stack[-1] if stack else ""), None
 
 
 def _meaning(columns: Sequence[Column], field: str) -> list[Column]:

@@ -100,6 +100,11 @@ def _warn(run: ImportRun, reading: Reading, layout: Layout) -> None:
             reading.unrated,
             "Left out {count} without ratings, such as headings and notes: {rows}.",
         ),
+        "rows_below_table": (
+            reading.below_table,
+            "Left out {count} below the table that do not fit its columns, such as a key to the "
+            "ratings: {rows}.",
+        ),
         "ratings_from_above": (
             reading.rated_from_above,
             "Took a blank rating to mean the one above it in {count}: {rows}.",

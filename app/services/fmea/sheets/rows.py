@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from app.errors import FieldError
 from app.methods.fmea.scales import RATINGS
@@ -32,12 +33,13 @@ class SourceRow:
 
 @dataclass
 class Reading:
-    """Row numbers are the file's. `skipped` counts the `unrated` rows and continuation lines."""
+    """Row numbers are the file's. `skipped` counts continuation lines too."""
 
     entries: dict[int, Entry] = field(default_factory=dict)
     rejected: list[FieldError] = field(default_factory=list)
     skipped: int = 0
     unrated: list[int] = field(default_factory=list)
+    below_table: list[int] = field(default_factory=list)
     rated_from_above: list[int] = field(default_factory=list)
     unreadable_after: list[int] = field(default_factory=list)
     wrong_rpns: list[str] = field(default_factory=list)
@@ -49,7 +51,17 @@ def read_rows(rows: Sequence[SourceRow], layout: Layout, blanks_repeat: bool) ->
         if not blanks_repeat:
             reader.above = {}
         reader.read(row, following)
+    _set_aside_legend(reader.reading, [row.number for row in rows])
     return reader.reading
+
+
+def _set_aside_legend(reading: Reading, numbers: Sequence[int]) -> None:
+    """What cannot be read beyond a gap under the last good row is no part of the table."""
+    last = max(reading.entries, default=math.inf)
+    start = next((b for a, b in pairwise(numbers) if a >= last and b > a + 1), math.inf)
+    reading.below_table = [e.row for e in reading.rejected if e.row and e.row >= start]
+    reading.rejected = [e for e in reading.rejected if e.row and e.row < start]
+    reading.skipped += len(reading.below_table)
 
 
 class _Unreadable(Exception):
@@ -64,20 +76,25 @@ class _Reader:
         self.layout = layout
         self.reading = Reading()
         self.above: dict[int, str] = {}
+        self.last_number = 0
         self.continued: int | None = None  # The entry that a continuation line would add to.
 
     def read(self, row: SourceRow, following: SourceRow | None) -> None:
         written = {name for name in (*TEXTS, *RATINGS, *AFTER) if self._own(row, name)}
         if not (written or row.fault) or self._is_summary(row):
             return
-        if self.continued and written and written <= set(_ADDITIONS):
+        adjoins, self.last_number = row.number == self.last_number + 1, row.number
+        if self.continued and adjoins and written and written <= set(_ADDITIONS):
             self._extend(self.continued, row)
             return
         self.continued = None
-        cells, from_above = self._fill(row)
-        self.above = cells
-        if row.fault:
-            self.reading.rejected.append(row.fault)
+        cells, item_is_new, mode_is_new = self._fill_texts(row)
+        # Past a blank line, a row with no ratings of its own is a note.
+        is_rated = adjoins or not written.isdisjoint(RATINGS)
+        from_above = self._ratings_from_above(cells, item_is_new, mode_is_new) if is_rated else {}
+        self.above = cells = cells | from_above
+        if fault := row.fault or self._lost_cells(row):
+            self.reading.rejected.append(fault)
         elif self._is_unrated(row, cells, written, following):
             self.reading.skipped += 1
             self.reading.unrated.append(row.number)
@@ -110,8 +127,8 @@ class _Reader:
         self.reading.entries[number] = replace(entry, **longer)  # type: ignore[arg-type]
         self.reading.skipped += 1
 
-    def _fill(self, row: SourceRow) -> tuple[dict[int, str], bool]:
-        """The row's cells by position, and whether a blank rating was taken from above.
+    def _fill_texts(self, row: SourceRow) -> tuple[dict[int, str], bool, bool]:
+        """The row's cells by position, and whether its item and its mode are new.
 
         A merged cell or a ditto mark always repeats. A blank does only while the row continues
         the one above, lest a new item inherit the causes, or a new mode the ratings, of the last.
@@ -127,18 +144,22 @@ class _Reader:
                 # Of several effect columns, one left blank beside another is just empty.
                 if not self._own(row, name):
                     cells |= self._from_above(cells, name)
+        return cells, item_is_new, mode_is_new
 
+    def _ratings_from_above(
+        self, cells: dict[int, str], item_is_new: bool, mode_is_new: bool
+    ) -> dict[int, str]:
+        """A severity belongs to the mode or effect, the others to the cause; or the RPN tells."""
         blanks = self._from_above(cells, *RATINGS)
         if not blanks or self._product_is_stated(cells | blanks):
-            return cells | blanks, bool(blanks)
+            return blanks
         same_mode = not (item_is_new or mode_is_new)
         carries_over = {
             "severity": same_mode or (not item_is_new and self._repeats(cells, "effect")),
             "occurrence": same_mode and self._repeats(cells, "cause"),
             "detection": same_mode and self._repeats(cells, "cause"),
         }
-        blanks = self._from_above(cells, *(name for name in RATINGS if carries_over[name]))
-        return cells | blanks, bool(blanks)
+        return self._from_above(cells, *(name for name in RATINGS if carries_over[name]))
 
     def _fill_breakdown(self, row: SourceRow, cells: dict[int, str]) -> tuple[bool, bool, bool]:
         """Fill each level up to the first that changes. Says what changed, and if any was blank."""
@@ -194,13 +215,18 @@ class _Reader:
             and not self._own(following, "failure_mode")
         )
 
-    def _entry(self, row: SourceRow, cells: Mapping[int, str]) -> Entry:
+    def _lost_cells(self, row: SourceRow) -> FieldError | None:
+        """A line of a text file that holds numbers, yet ends before the last of them should."""
         last_number = max(column.position for column in self._columns(*RATINGS, "rpn"))
-        if row.width <= last_number and row.width < len(row.cells):
-            raise _Unreadable(
-                f"The row has {row.width} cells for {len(row.cells)} columns, so its ratings may "
-                "be under the wrong headers. Add the missing cells."
-            )
+        if row.width > last_number or sum(map(vocabulary.is_rating, row.cells[1:])) < 2:
+            return None
+        message = (
+            f"The row has {row.width} cells for {len(row.cells)} columns, so its ratings may be "
+            "under the wrong headers. Add the missing cells."
+        )
+        return FieldError(message, row=row.number)
+
+    def _entry(self, row: SourceRow, cells: Mapping[int, str]) -> Entry:
         values: dict[str, object] = {name: self._rating(cells, name) for name in RATINGS}
         for name in TEXTS:
             values[name] = _join([clean_text(cells[c.position]) for c in self._columns(name)])

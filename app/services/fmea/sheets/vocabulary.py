@@ -116,6 +116,10 @@ _TEXT_HINTS = (
         "failure_mode",
         _any(r"failure|\bfaults?\b|defect|\bfal[lh][ao]|defaillance|fehler|ausfall|失效|故障"),
     ),
+    (
+        "failure_mode",
+        _any(r"^(potential )?(risk|hazard|problem|error|risco|riesgo)s?( descr\w+)?$"),
+    ),
     ("cause", _any(r"mechanism")),
     ("function", _any(r"requirement|purpose|requisit|exigence|anforderung")),
     ("item", _any(r"\b(tag|name|product)\b")),
@@ -136,10 +140,13 @@ _AFTER, _BEFORE = re.compile(_AFTER_WORDS), re.compile(_BEFORE_WORDS)
 _SECOND = re.compile(r"(['′’]|[^\W\d][ _]?2)$")
 _QUALIFIERS = _any(_AFTER_WORDS, _BEFORE_WORDS, r"\d+|\b(rating|score|rank|index|action|to)\b")
 
+_REMARK = re.compile(r"([(（:¿]| [-–] | (What|How|Which|In what|Describe|List|Enter) ).{22,}")
+_TITLE = _any(r"fmec?a|amfe|amef|amdec|an[aá]l[yi]s|分析")
 _STATED_RANGE = re.compile(r"(?<![\d.])([01]) ?(?:-|–|~|\.\.\.?|to|a|à|bis) ?(100|[1-9]\d?)\b")
 _WORDED_RATING = re.compile(r"(\d{1,3}) ?[-–:=(] ?[^\d]{1,60}|[^\d]{1,60}[-–:=(] ?(\d{1,3})\)?")
 _DITTO = re.compile(
-    r"[\"”“〃↑^]+|''|-\"-|ditt?o\.?|[ií]dem\.?|(same )?as above|see above|same|s\. ?o\.|wie oben|同上",
+    r"[\"”“〃↑^]+|''|-\"-|ditt?o\.?|[ií]dem\.?|(same )?as above|see above|same"
+    r"|s\. ?o\.|wie oben|同上",
     re.IGNORECASE,
 )
 SUMMARY = re.compile(
@@ -156,7 +163,6 @@ class Meaning:
     confidence: int
 
 
-@lru_cache(maxsize=4096)
 def plain(header: str) -> str:
     """Lower-case words without accents: 'FailureMode', 'S E V' and 'Sév.' come out as words."""
     text = _WORD_BREAK.sub(" ", header)
@@ -169,9 +175,25 @@ def plain(header: str) -> str:
     return ("" if upright else " ").join(words)
 
 
+@lru_cache(maxsize=4096)
 def number_meaning(header: str) -> Meaning | None:
     """The rating, or the RPN, that a column of numbers under this header holds."""
-    text = plain(header[:_LONGEST_HEADER])
+    return _number_meaning(_without_remark(header)) or _number_meaning(header[:_LONGEST_HEADER])
+
+
+@lru_cache(maxsize=4096)
+def text_meaning(header: str) -> Meaning | None:
+    """The field that a column of text under this header holds."""
+    return _text_meaning(_without_remark(header)) or _text_meaning(header[:_LONGEST_HEADER])
+
+
+def _without_remark(header: str) -> str:
+    """A remark such as '(how the part could lose its function)' names other fields."""
+    return _REMARK.sub("", header[:_LONGEST_HEADER])
+
+
+def _number_meaning(header: str) -> Meaning | None:
+    text = plain(header)
     core = " ".join(_QUALIFIERS.sub(" ", text).split())
     if core in _INITIALS:
         return Meaning(_INITIALS[core], SURE)
@@ -186,9 +208,8 @@ def number_meaning(header: str) -> Meaning | None:
     return Meaning(field, LIKELY) if field else None
 
 
-def text_meaning(header: str) -> Meaning | None:
-    """The field that a column of text under this header holds."""
-    text = plain(header[:_LONGEST_HEADER])
+def _text_meaning(header: str) -> Meaning | None:
+    text = plain(header)
     for table, confidence in ((_TEXTS, SURE), (_TEXT_HINTS, LIKELY)):
         for field, pattern in table:
             if pattern.search(text):
@@ -200,13 +221,21 @@ def text_meaning(header: str) -> Meaning | None:
     return None
 
 
+def could_name_group(label: str) -> bool:
+    """False of a form's title and of its entries, such as the process and who is responsible."""
+    meaning = text_meaning(label)
+    is_entry = meaning and meaning.field in ("system", "item", "function", "owner")
+    return not (is_entry or _TITLE.search(plain(label[:_LONGEST_HEADER])))
+
+
 def names_an_item(header: str) -> bool:
     """True of 'Item / Function', which is a function only beside another column for the item."""
-    return bool(re.match(_ITEM, plain(header).removeprefix("process ")))
+    return bool(re.match(_ITEM, plain(header[:_LONGEST_HEADER]).removeprefix("process ")))
 
 
 def is_after(header: str) -> bool | None:
     """Whether the header speaks of the state after the action, or before it, or of neither."""
+    header = _without_remark(header) or header[:_LONGEST_HEADER]
     text = plain(header)
     if _BEFORE.search(text):
         return False
