@@ -74,6 +74,7 @@ class EventChange(EventFields):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"description": "Seen on rounds"}]})
 
+    # Optional but never null. The defaults are not used, and a factory keeps them out of OpenAPI.
     equipment: Name = Field(default_factory=str, description="Moves the event to this tag.")
     kind: EventKind = Field(default_factory=lambda: "service", description=_KINDS)
 

@@ -69,7 +69,9 @@ def list_equipment(
     for word in (search or "").split():
         texts = (Equipment.tag, Equipment.name, Equipment.type)
         query = query.where(or_(*(text.icontains(word, autoescape=True) for text in texts)))
-    rows = query.with_only_columns(Bundle("row", Equipment.id, *list(query.selected_columns)[1:]))
+    rows: Select[Any] = query.with_only_columns(
+        Bundle("row", Equipment.id, *list(query.selected_columns)[1:])
+    )
     return page_by_id(session, rows, Equipment.id, page)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Double, Row, delete, extract, func, tuple_, update
+from sqlalchemy import ColumnElement, Double, Row, delete, extract, func, tuple_
 from sqlalchemy.orm import Session
 
 from app.db.tables.events import Event, EventKind
@@ -14,11 +14,12 @@ from app.services.equipment import claim, select_ids
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.storing import (
     WITH_TAG,
+    Comparison,
     EventRecord,
     as_record,
     compare_events,
-    content_of,
     last_records,
+    write_events,
 )
 from app.services.paging import Listing, PageRequest, decode_cursor, encode_cursor
 
@@ -94,11 +95,7 @@ def update_event(session: Session, event_id: int, changes: Mapping[str, Any]) ->
             "content. Delete one of the two.",
         )
     if event != stored:
-        session.execute(
-            update(Event)
-            .where(Event.id == event_id)
-            .values(equipment_id=ids[event.equipment], import_id=None, **content_of(event))
-        )
+        write_events(session, Comparison([], {event_id: (stored, event)}, [], 1), ids)
         advance_observed_until(session, last_records([event], ids))
     return read_event(session, event_id)
 

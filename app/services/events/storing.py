@@ -1,11 +1,11 @@
 """Storing events so that sending one again changes nothing."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Row, delete, func, insert, literal, or_, select, update
+from sqlalchemy import Row, delete, func, insert, literal, literal_column, or_, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
@@ -135,17 +135,26 @@ def write_events(
     if comparison.changed:
         if import_id is not None:
             _keep_revisions(session, comparison.changed, import_id, withdrawn=False)
-        changes = [
-            {"id": key, "import_id": import_id, **content_of(event)}
+        # Deleting and copying under the same ids is many times faster than updating one by one.
+        session.connection().execute(delete(Event).where(among(Event.id, comparison.changed)))
+        versions = (
+            (key, ids[event.equipment], import_id, *event[1:])
             for key, (_, event) in comparison.changed.items()
-        ]
-        session.execute(update(Event), changes)
+        )
+        _copy(session, ("id", "equipment_id", "import_id", *_CONTENT), versions)
     if comparison.new:
-        statement = f"COPY events (equipment_id, import_id, {', '.join(_CONTENT)}) FROM STDIN"
-        driver: Any = session.connection().connection.driver_connection
-        with driver.cursor() as cursor, cursor.copy(statement) as copy:
-            for event in comparison.new:
-                copy.write_row((ids[event.equipment], import_id, *event[1:]))
+        news = ((ids[event.equipment], import_id, *event[1:]) for event in comparison.new)
+        _copy(session, ("equipment_id", "import_id", *_CONTENT), news)
+
+
+def find_elsewhere(session: Session, events: Collection[EventRecord]) -> list[EventRecord]:
+    """Stored events with the `external_id` and time of one of these, on any equipment."""
+    orders = {(event.external_id, event.at) for event in events if event.external_id}
+    if not orders:
+        return []
+    query = WITH_TAG.where(among(Event.external_id, {order for order, _ in orders}))
+    stored = map(as_record, session.connection().execute(query))
+    return [event for event in stored if (event.external_id, event.at) in orders]
 
 
 def withdraw_events(session: Session, orders: Collection[tuple[str, str]], import_id: int) -> int:
@@ -156,8 +165,16 @@ def withdraw_events(session: Session, orders: Collection[tuple[str, str]], impor
     )
     gone = [row.id for row in session.execute(query) if (row.equipment, row.external_id) in orders]
     _keep_revisions(session, gone, import_id, withdrawn=True)
-    session.execute(delete(Event).where(among(Event.id, gone)))
+    session.connection().execute(delete(Event).where(among(Event.id, gone)))
     return len(gone)
+
+
+def _copy(session: Session, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    driver: Any = session.connection().connection.driver_connection
+    statement = f"COPY events ({', '.join(columns)}) FROM STDIN"
+    with driver.cursor() as cursor, cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)
 
 
 def _keep_revisions(
@@ -168,7 +185,7 @@ def _keep_revisions(
         Event.id,
         Event.equipment_id,
         literal(withdrawn),
-        func.to_jsonb(Event.__table__.table_valued()),
+        func.to_jsonb(literal_column(Event.__tablename__)),
         Event.import_id,
     ).where(among(Event.id, event_ids))
     names = ["import_id", "event_id", "equipment_id", "withdrawn", "before", "before_import_id"]
@@ -177,7 +194,3 @@ def _keep_revisions(
 
 def as_record(row: Row[Any]) -> EventRecord:
     return EventRecord._make(row[: len(EventRecord._fields)])
-
-
-def content_of(event: EventRecord) -> dict[str, Any]:
-    return dict(zip(_CONTENT, event[1:], strict=True))

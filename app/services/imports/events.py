@@ -13,6 +13,7 @@ from app.services.events.storing import (
     Comparison,
     EventRecord,
     compare_events,
+    find_elsewhere,
     last_records,
     withdraw_events,
     write_events,
@@ -64,6 +65,7 @@ def _store(run: ImportRun, orders: WorkOrders) -> None:
     run.vouch(last_records(events, ids))
 
     comparison = compare_events(run.session, events, ids)
+    _warn_of_moved_orders(run, comparison, events)
     write_events(run.session, comparison, ids, run.id)
     counts = comparison.counts
     run.created, run.updated, run.unchanged = counts.created, counts.updated, counts.unchanged
@@ -138,6 +140,21 @@ def _warn_of_overlap(run: ImportRun, comparison: Comparison) -> None:
             f"{run.columns['external_id']!r} but another date and text. If that column only "
             "numbers the rows, undo this import and give map=external_id:.",
         )
+
+
+def _warn_of_moved_orders(
+    run: ImportRun, comparison: Comparison, events: Sequence[EventRecord]
+) -> None:
+    """An event is known by equipment and order, so correcting an order's asset adds a second."""
+    if elsewhere := find_elsewhere(run.session, comparison.new):
+        sent = {event.identity for event in events}
+        left = [f"{e.external_id} on {e.equipment}" for e in elsewhere if e.identity not in sent]
+        if left:
+            run.warn(
+                "orders_moved",
+                f"Some orders are already stored on other equipment: {listed(left)}. If their "
+                "equipment was corrected, delete those events, or the failure counts twice.",
+            )
 
 
 def _warn_of_coverage(run: ImportRun, ids: Mapping[str, int]) -> None:

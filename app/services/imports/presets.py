@@ -22,6 +22,8 @@ class Mark:
 
 @dataclass(frozen=True)
 class Preset:
+    """Lists of headers and codes are written as one text, split by commas."""
+
     name: str
     title: str
     evidence: str
@@ -85,6 +87,9 @@ _MAXIMO = Preset(
         "wonum",
         "assetnum, worktype",
         "assetnum, siteid",
+        "assetnum, failurecode",
+        "assetnum, reportdate",
+        "assetnum, faildate",
         "Work Order, Failure Class",
         "Work Order, Is Task",
         "Work Order, Work Type, Reported Date, Site",

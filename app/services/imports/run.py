@@ -114,7 +114,7 @@ class ImportRun(ImportReport):
 
     def _observe_from(self, start: datetime) -> None:
         claimed = self.journal.before
-        self.session.execute(
+        self.session.connection().execute(
             update(Equipment)
             .where(among(Equipment.id, claimed), Equipment.observed_from.is_distinct_from(start))
             .values(observed_from=start)

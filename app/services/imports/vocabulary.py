@@ -92,7 +92,8 @@ EVENT_FIELDS = {
     ),
     "description": names(
         "description, wo description, work order description, work description, short text, "
-        "original short text, short description, desc, title, summary, subject, text, kurztext, "
+        "original short text, short description, failure description, problem description, desc, "
+        "title, summary, subject, text, kurztext, "
         "beschreibung, titel, descripción, descrição, notes, note, comments, comment, remarks"
     ),
     "downtime_hours": (
@@ -150,6 +151,12 @@ EQUIPMENT_FIELDS = {
     "usage_unit": names("usage unit, meter unit"),
     "original_parts": ("original parts",),
 }
+
+# Read as the equipment for want of better, these may name a place with several machines.
+PLACES = names(
+    "unit, location, location.location, functional location, functional loc, tplnr, techn platz, "
+    "technischer platz"
+)
 
 # An unread header with one of these in it may hold the field, and earns a warning.
 LOOKALIKES = {

@@ -72,7 +72,7 @@ def check_events(
     yield _similar_names(session, selected)
 
 
-def _follow_ups(failures: Select[Any], within: timedelta) -> Select[Any]:
+def _follow_ups(failures: Select[*tuple[Any, ...]], within: timedelta) -> Select[*tuple[Any, ...]]:
     def previous(column: Any) -> ColumnElement[Any]:
         part = (Event.equipment_id, Event.component)
         return func.lag(column, type_=column.type).over(
@@ -86,7 +86,10 @@ def _follow_ups(failures: Select[Any], within: timedelta) -> Select[Any]:
 
 
 def _run(
-    session: Session, check: Finding, query: Select[Any], describe: Callable[[Row[Any]], str]
+    session: Session,
+    check: Finding,
+    query: Select[*tuple[Any, ...]],
+    describe: Callable[[Row[Any]], str],
 ) -> Finding:
     hits = query.subquery()
     newest = select(hits, func.count().over().label("total")).order_by(
@@ -106,7 +109,7 @@ def _similar_names(session: Session, selected: ColumnElement[bool]) -> Finding:
             .where(selected, column.is_not(None))
             .group_by(column)
         )
-        seen_on = {row[0]: row[1] for row in session.execute(query)}
+        seen_on = {name: tag for name, tag in session.execute(query) if name}
         examples += [
             Example(seen_on[group[-1]], f"The {column.key}s {' and '.join(map(repr, group))}.")
             for group in spelled_alike(seen_on)

@@ -183,6 +183,8 @@ def test_a_changed_order_updates_its_event_and_a_cancelled_one_withdraws_it(clie
     [
         ("Asset,Date,Text,Part\nP-1,2024-01-01,Leak,seal", "possible_duplicates"),
         ("ID,Asset,Date,Text\n1,P-1,2024-05-05,Noise", "ids_reused"),
+        ("ID,Asset,Date,Text\n1,P-2,2024-01-01,Leak", "orders_moved"),
+        ("Unit,Pump,Date\nCrude,P-1,2024-05-05", "column_guessed"),
         ("Asset,Date\np 1,2024-05-05", "similar_tags"),
         ("Asset,Date,Part\nP-1,2024-05-05,Seal\nP-1,2024-06-06,seal", "similar_components"),
         ("Asset,Date,Machine downtime total\nP-1,2024-05-05,3", "column_not_read"),
@@ -210,6 +212,20 @@ def test_doubts_are_voiced(client, second, warning):
 def test_the_time_of_an_event(client, file, at):
     load(client, file, "kind=failure")
     assert stored(client, "at") == [(at,)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "hours"),
+    [
+        ("Downtime", "40:30:00", 40.5),
+        ("DOWNTIMEMINUTES", "90", 1.5),
+        ("Downtime [d]", "2", 48),
+        ("Downtime", "Yes", None),
+    ],
+)
+def test_downtime_in_the_unit_of_its_header(client, header, cell, hours):
+    load(client, f"Asset,Date,{header}\nA,2024-01-05,{cell}", "kind=failure")
+    assert stored(client, "downtime_hours") == [(hours,)]
 
 
 def test_a_saved_mapping_fills_in_what_the_request_leaves_out(client):

@@ -5,7 +5,7 @@ import re
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key, missing_column
 from app.services.imports.presets import Preset
-from app.services.imports.vocabulary import names
+from app.services.imports.vocabulary import PLACES, names
 from app.tabular import Rows
 
 _YES_OR_NO = frozenset(names("y, n, yes, no, true, false, x, ja, nein"))
@@ -35,6 +35,14 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
         _take_the_only_date(reader, traps)
     reader.describe()
     reader.warn_of_doubtful_columns(traps)
+    place = reader.columns.get("equipment")
+    if "equipment" not in options.map and place in candidates(reader.headers, PLACES):
+        reader.run.warn(
+            "column_guessed",
+            f"{reader.run.columns['equipment']!r} was read as the equipment. If it names a place "
+            "with several machines, their histories merge. Confirm or change it with "
+            "map=equipment:COLUMN.",
+        )
 
 
 def require_columns(reader: FieldReader) -> None:

@@ -99,8 +99,7 @@ def read_stopped(reader: FieldReader, preset: Preset) -> Sequence[bool | None] |
 def _stated_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
     if (column := reader.columns.get("downtime_hours")) is None:
         return reader.nothing()
-    words = [word.lower() for word in _WORDS.findall(reader.headers[column])]
-    default = next((w for w in reversed(words) if w in _HOURS_IN), preset.downtime_unit or "h")
+    default = _unit_in(reader.headers[column]) or preset.downtime_unit or "h"
     in_hours = _HOURS_IN[default] == 1
     values = reader.values(reader.rows.hours(column) if in_hours else reader.rows.numbers(column))
     units = reader.texts("downtime_unit")
@@ -113,6 +112,15 @@ def _stated_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
             else:
                 values[index] = value if factor == 1 else round(value * factor, 9)
     return values
+
+
+def _unit_in(header: str) -> str | None:
+    """As in 'Downtime (min)', 'DOWNTIMEMINUTES' and 'Minutes down'."""
+    words = [word.lower() for word in _WORDS.findall(header)]
+    if words and words[-1] in _HOURS_IN:
+        return words[-1]
+    spelled = re.search("minutes|minuten|mins|min$|seconds|secs?$|days", header_key(header))
+    return spelled[0] if spelled else None
 
 
 def _read(reader: FieldReader, preset: Preset, column: int) -> Parsed[datetime]:

@@ -44,7 +44,7 @@ def undo_equipment(session: Session, import_id: int) -> tuple[int, int, list[str
     unused = {key for key in created if not later[key] and _unedited(own[key], current[key])}
     removed = _childless(unused - history_of(session, unused).keys(), parents)
     session.flush()
-    session.execute(delete(EquipmentRevision).filter_by(import_id=import_id))
+    session.connection().execute(delete(EquipmentRevision).filter_by(import_id=import_id))
     session.connection().execute(delete(Equipment).where(among(Equipment.id, removed)))
     kept = sorted(current[key]["tag"] for key in created - removed)
     return len(removed), len(changes.keys() - created), kept
@@ -100,7 +100,7 @@ def _restore(session: Session, changes: Mapping[int, dict[str, Any]]) -> dict[in
         .where(among(Event.equipment_id, moved), Event.at <= func.now(), Event.import_id.is_(None))
         .group_by(Event.equipment_id)
     )
-    advance_observed_until(session, {row[0]: row[1] for row in last_events})
+    advance_observed_until(session, {key: at for key, at in last_events if at})
     return parents
 
 

@@ -16,23 +16,9 @@ from app.services import readings
 from app.services.equipment.locks import lock_equipment, lock_register
 from app.services.fmea import revisions
 from app.services.imports.history import get_import
-from app.services.imports.undo_equipment import undo_equipment
+from app.services.imports.undo.equipment import undo_equipment
+from app.services.imports.undo.events import undo_events
 from app.services.wording import counted, listed
-
-# A later import's "before" that is this import's work becomes whatever came before that.
-_HAND_OVER = """
-UPDATE event_revisions later SET before = own.before, before_import_id = own.before_import_id
-FROM event_revisions own
-WHERE later.before_import_id = :id AND own.import_id = :id AND own.event_id = later.event_id
-"""
-_RESTORE = """
-INSERT INTO events
-SELECT version.* FROM event_revisions, jsonb_populate_record(
-    NULL::events, before || jsonb_build_object('import_id', before_import_id)
-) AS version
-WHERE event_revisions.import_id = :id AND (withdrawn OR event_id = ANY(:removed))
-ON CONFLICT DO NOTHING
-"""
 
 
 @dataclass(frozen=True)
@@ -43,19 +29,9 @@ class Undone:
     warnings: list[Notice]
 
 
-def _undo_events(session: Session, import_id: int) -> None:
-    session.execute(text(_HAND_OVER), {"id": import_id})
-    session.execute(delete(EventRevision).where(EventRevision.before_import_id == import_id))
-    removed = session.connection().scalars(
-        delete(Event).where(Event.import_id == import_id).returning(Event.id)
-    )
-    session.execute(text(_RESTORE), {"id": import_id, "removed": removed.all()})
-    session.execute(delete(EventRevision).where(EventRevision.import_id == import_id))
-
-
 # What each kind of import stores besides equipment.
 UNDO: dict[ImportKind, Callable[[Session, int], object]] = {
-    "events": _undo_events,
+    "events": undo_events,
     "readings": readings.undo_import,
     "fmea": revisions.undo_import,
 }
@@ -66,7 +42,8 @@ def undo_import(session: Session, import_id: int) -> Undone:
     record = get_import(session, import_id)
     if record.undone_at:
         raise Conflict(
-            "already_undone", f"Import {import_id} is undone. Send the file again to redo it."
+            "already_undone",
+            f"Import {import_id} is undone already. Send the file again to redo it.",
         )
     named = select(EquipmentRevision.equipment_id).where(EquipmentRevision.import_id == import_id)
     lock_equipment(session, Equipment.id.in_(named))
