@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.api.models import Name, RequestModel, ResponseModel
 from app.api.scope import ScopeModel
+from app.methods.distributions.comparison import MOST_LIVES
 from app.methods.lifetime import (
     LONGEST_TIME,
     PARAMETER_RANGES,
@@ -24,7 +25,6 @@ from app.methods.weibull.curves import Curve
 from app.notices import Notice
 from app.services.lives import load_lives
 
-MOST_LIVES = 200_000
 UNSTATED_UNIT = "as given"
 
 Age = Annotated[float, Field(ge=0, le=LONGEST_TIME)]
@@ -38,8 +38,8 @@ Figure = Annotated[
 ]
 Range = tuple[Figure, Figure]
 
-EXAMPLE_SCOPE = {"type": "pump", "component": "bearing"}
-EXAMPLE_LIVES = [
+EXAMPLE_SCOPE: Any = {"type": "pump", "component": "bearing"}
+EXAMPLE_LIVES: Any = [
     *({"time": time, "status": "failure"} for time in (410, 655, 720, 880, 935, 1040, 1190, 1420)),
     {"time": 800, "status": "suspension", "count": 3},
 ]

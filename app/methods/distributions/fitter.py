@@ -146,7 +146,7 @@ class Fitter:
         if not isinstance(model, CompetingWeibulls | WeibullMixture):
             return True
         failures, total = self._failures, self._data.failures
-        first = np.nan_to_num(model.first_share(failures.ages), nan=0.5) @ failures.counts
+        first = float(np.nan_to_num(model.first_share(failures.ages), nan=0.5) @ failures.counts)
         (flat, in_flat), (steep, in_steep) = sorted(
             [(model.shape_1, first), (model.shape_2, total - first)]
         )

@@ -67,13 +67,15 @@ class Failures:
         variance = np.average(np.log(self.ages / self.anchor) ** 2, weights=self.counts)
         return float(_LOG_SPREAD / max(np.sqrt(variance), 0.02 / self.weibull.shape))
 
-    def splits(self, shares: tuple[float, ...]) -> Iterator[tuple["Failures", "Failures"]]:
-        """Early and late failures, divided at these shares and at the widest gap."""
-        if len(self.ages) < 4:
-            return
+    @property
+    def share_at_widest_gap(self) -> float:
+        last = np.diff(np.log(self.ages[1:-1])).argmax() + 1
+        return float((self.counts[: last + 1].sum() - 0.5) / self.counts.sum())
+
+    def splits(self, *shares: float) -> Iterator[tuple["Failures", "Failures"]]:
+        """Early and late failures, divided at these shares. Each side has two ages or more."""
         cuts = np.searchsorted(np.cumsum(self.counts), np.multiply(shares, self.counts.sum())) + 1
-        widest_gap = np.diff(np.log(self.ages[1:-1])).argmax() + 2
-        for cut in np.unique(np.clip([*cuts, widest_gap], 2, len(self.ages) - 2)):
+        for cut in np.unique(np.clip(cuts, 2, len(self.ages) - 2)):
             yield (
                 Failures(self.ages[:cut], self.counts[:cut], self.weibull),
                 Failures(self.ages[cut:], self.counts[cut:], self.weibull),
@@ -121,7 +123,7 @@ def competing_weibulls(failures: Failures) -> Iterator[Search]:
         return CompetingWeibulls(*_two_weibulls(anchors, *coordinates))
 
     shape = failures.weibull.shape
-    for early, late in failures.splits((0.25, 0.6, 0.85)):
+    for early, late in failures.splits(0.5, 0.85):
         gained = np.log(-np.expm1(shape * np.log(early.ages[-1] / late.anchor)))
         start = [
             np.log(0.7 * shape),
@@ -140,7 +142,7 @@ def weibull_mixture(failures: Failures) -> Iterator[Search]:
 
     shape = failures.weibull.shape
     failed = float(failures.weibull.cdf(failures.ages[-1]))
-    for early, late in failures.splits((0.1, 0.3, 0.5, 0.7, 0.9)):
+    for early, late in failures.splits(0.1, 0.3, 0.5, 0.7, 0.9, failures.share_at_widest_gap):
         weight = failed * early.counts.sum() / failures.counts.sum()
         late_level = np.log(-np.log1p(-(failed - weight) / (1 - weight) / 2))
         for late_shape in (late.own_shape, shape):

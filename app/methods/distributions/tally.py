@@ -30,7 +30,7 @@ class Tally:
             np.concatenate([[0.0], data.entry, data.after, data.time]), return_inverse=True
         )
         if most_ages is not None and len(ages) > most_ages:
-            weights = np.bincount(position[1:], np.tile(data.count, 3), len(ages))
+            weights = np.bincount(position[1:], np.tile(data.count, 3), len(ages)).astype(float)
             ages, merged = _merge(ages, weights, data.time[data.failed], most_ages)
             position = merged[position]
         entry, after, time = position[1:].reshape(3, -1)
@@ -42,9 +42,9 @@ class Tally:
         pairs, pair = np.unique(after[spanned] * size + time[spanned], return_inverse=True)
         return cls(
             ages[1:],
-            survived[1:],
+            survived[1:].astype(float),
             ages[failures > 0],
-            failures[failures > 0],
+            failures[failures > 0].astype(float),
             np.array(np.divmod(pairs, size)),
             np.bincount(pair, data.count[spanned]).astype(float),
         )

@@ -50,7 +50,7 @@ def _turnbull(data: LifeData) -> Steps:
     survivors, first, last = _survivors(data, ages)
     size = len(ages) + 1
     spans, span = np.unique((first * size + last + 1)[data.failed], return_inverse=True)
-    counts = np.bincount(span, data.count[data.failed])
+    counts = np.bincount(span, data.count[data.failed]).astype(float)
     first, past = np.divmod(spans, size)
     # Where nobody is known to survive, the step is infinite and explains each failure over it.
     fatal = (survivors == 0) & (_covering(first, past, counts, len(ages)) > 0)

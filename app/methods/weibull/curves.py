@@ -132,7 +132,8 @@ def _line_ages(fit: WeibullFit, points: PlottedFailures) -> Floats:
     start = np.clip(model.quantile(min(points.probability.min(initial=1), 0.1)), first / 10, first)
     lowest, highest = model.quantile(np.array([1e-12, 1 - 1e-6]))
     ends = np.clip([start / margin, longest * margin], lowest, highest)
-    return np.geomspace(*np.clip(ends, *_DRAWABLE), _LINE_POINTS)
+    start, end = np.clip(ends, *_DRAWABLE)
+    return np.geomspace(start, end, _LINE_POINTS)
 
 
 def _doubts_about_steps(fit: WeibullFit, steps: Steps) -> tuple[Notice, ...]:
