@@ -12,6 +12,7 @@ from app.api.application import create_app
 from app.db.database import make_engine, new_session
 from app.db.embedded import embedded_postgres
 from app.db.schema import migrate
+from app.demo import load_demo
 from app.jobs.worker import drain_queue
 from app.settings import Settings
 from benchmarks import harness
@@ -30,15 +31,16 @@ hypothesis.settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def new_database():
-    """Makes a database without tables, and gives its URL."""
+    """Makes a database, without tables or as a copy of another, and gives its URL."""
     numbers = itertools.count()
     with scratch_folder() as folder, embedded_postgres(folder) as url:
         server = create_engine(url, isolation_level="AUTOCOMMIT")
 
-        def create():
+        def create(copy_of=None):
             name = f"test_{next(numbers)}"
             with server.connect() as connection:
-                connection.execute(text(f"CREATE DATABASE {name}"))
+                template = copy_of.database if copy_of else "template1"
+                connection.execute(text(f"CREATE DATABASE {name} TEMPLATE {template}"))
             return url.set(database=name)
 
         yield create
@@ -80,6 +82,18 @@ def _client(_migrated_engine):
 @pytest.fixture
 def client(engine, _client):
     return _client
+
+
+@pytest.fixture(scope="session")
+def new_demo_database(new_database):
+    """Makes a database that holds the demo plant with its models trained, and gives its URL."""
+    original = make_engine(new_database())
+    migrate(original)
+    with new_session(original) as session, session.begin():
+        load_demo(session)
+    drain_queue(original)
+    original.dispose()
+    return lambda: new_database(copy_of=original.url)
 
 
 @pytest.fixture

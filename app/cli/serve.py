@@ -1,6 +1,8 @@
 """The commands that keep running: `wearout serve` and `wearout worker`."""
 
+import gc
 import socket
+import sys
 from contextlib import ExitStack
 from typing import Annotated
 
@@ -54,6 +56,7 @@ def serve(
         listener.listen()
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         print(f"Dashboard: {address}/\nAPI:       {address}/docs", flush=True)
+        _favour_short_requests()
         uvicorn.Server(config).run(sockets=[listener])
 
 
@@ -69,6 +72,12 @@ def worker(
         follow_supervisor()
     with migrated_database(settings) as engine:
         run_worker(engine)
+
+
+def _favour_short_requests() -> None:
+    """Keep a long import, in its thread, from holding up the event loop."""
+    gc.freeze()  # a full collection over the loaded libraries stops every thread for 100 ms
+    sys.setswitchinterval(0.001)
 
 
 def _require_stored_key(engine: Engine, host: str) -> None:

@@ -111,7 +111,7 @@ class _Simulation:
 
     def _measure_liner(self, machine: _Machine) -> None:
         days = np.arange(machine.age % 30 - 3, machine.age, 30)[1:]
-        yearly_wear = self.random.uniform(2.9, 4.1)
+        yearly_wear = self.random.uniform(2.7, 3.7)
         wear = np.cumsum(self.random.gamma(3, yearly_wear / 365 * np.diff(days, prepend=0) / 3))
         self._read(machine, 0, liner_wear=0)
         for day, level in zip(days, wear, strict=True):

@@ -1,0 +1,70 @@
+"""Every route's example, sent as /docs would send it, to the demo plant."""
+
+import pytest
+from fastapi.testclient import TestClient
+
+from app.api.application import create_app
+from app.db.database import make_engine
+from app.settings import Settings
+from tests.contract.document import current_document, operations
+
+DOCUMENT = current_document()
+# The demo's jobs have ended, and these records have others that depend on them.
+REFUSED_WITH_REASON = {"cancel_job", "delete_equipment", "undo_import"}
+
+
+def example(schema):
+    if "$ref" in schema:
+        return example(DOCUMENT["components"]["schemas"][schema["$ref"].split("/")[-1]])
+    if "examples" in schema:
+        return schema["examples"][0]
+    if schema.get("type") == "array":
+        return [example(schema["items"])]
+    return {name: example(member) for name, member in schema["properties"].items()}
+
+
+def parameters(operation, place):
+    return {
+        parameter["name"]: example(parameter["schema"])
+        for parameter in operation.get("parameters", [])
+        if parameter["in"] == place and (parameter["required"] or "examples" in parameter["schema"])
+    }
+
+
+def body(operation):
+    content = operation.get("requestBody", {}).get("content", {})
+    if "text/csv" in content:
+        return {"content": content["text/csv"]["example"]}
+    if "application/json" in content:
+        described = content["application/json"]
+        named = [each["value"] for each in described.get("examples", {}).values()]
+        return {"json": named[0] if named else example(described["schema"])}
+    return {}
+
+
+@pytest.fixture(scope="module")
+def demo(new_demo_database):
+    engine = make_engine(new_demo_database())
+    app = create_app(engine, Settings(api_key=None))
+    with TestClient(app, base_url="http://127.0.0.1") as client:
+        yield client
+    engine.dispose()
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "operation"),
+    [pytest.param(*each, id=each[2]["operationId"]) for each in operations(DOCUMENT)],
+)
+def test_the_example_works(demo, new_demo_database, monkeypatch, method, path, operation):
+    if method != "get" and operation.get("x-role") != "read":
+        monkeypatch.setattr(demo.app.state, "engine", make_engine(new_demo_database()))
+    url = path.format(**parameters(operation, "path"))
+    answer = demo.request(method, url, params=parameters(operation, "query"), **body(operation))
+    demo.app.state.engine.dispose()
+
+    assert operation["summary"]
+    if operation["operationId"] in REFUSED_WITH_REASON:
+        assert answer.status_code == 409, answer.text
+    else:
+        assert answer.is_success, answer.text
+        assert str(answer.status_code) in operation["responses"]
