@@ -14,7 +14,7 @@ from app.services.inspections.subject import load_subject
 
 router = APIRouter()
 
-MAX_TIMES = 500
+MAX_TIMES = 2_000
 Times = Annotated[list[NotNegative], Field(max_length=MAX_TIMES)]
 
 
@@ -101,7 +101,7 @@ class ReliabilityCurves(Analysis):
 @router.post("/next", summary="Find the cheapest time to inspect next", openapi_extra=READ_ONLY)
 def next_inspection(session: DbSession, body: NextInspectionRequest) -> NextInspection:
     """The global minimum of the cost rate. At most 50 components, and 2,000 shocks expected in
-    the system's remaining life."""
+    the system's remaining life (20,000 over the number of components, if that is less)."""
     subject = load_subject(session, body.chosen(), body.wear)
     method = body.method if body.surrogate_id is None else "neural"
     return NextInspection.model_validate(

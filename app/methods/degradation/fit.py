@@ -62,9 +62,11 @@ def fit_wear(
         if model in (None, found.model) and time_scale in (None, found.time_scale)
     ]
     found = max(allowed, key=_merit)
+    # Differences between units too faint to prove are still allowed for in their lives.
+    widest = [one for one in allowed if one.free_power == found.free_power][-1]
     new_wear = _new_wear(runs, found, gauge)
-    fitted = WearModel(found.process, make_predictor(found, steps, noise), gauge, new_wear)
-    validation = leave_one_out(runs, steps, found, gauge.limit, noise)
+    fitted = WearModel(found.process, make_predictor(widest, steps, noise), gauge, new_wear)
+    validation = leave_one_out(runs, steps, widest, gauge.limit, noise)
     warnings = (
         *doubts.reading_doubts(runs, stride),
         *doubts.evidence_doubts(fitted, runs, steps),
@@ -91,7 +93,7 @@ def _check_wear(runs: Sequence[Run], steps: Steps, model: ModelName | None) -> N
 def _estimate_all(
     steps: Steps, model: ModelName | None, time_scale: TimeScale | None
 ) -> list[Estimate]:
-    """Every model that was asked for, or that the data are enough to judge."""
+    """Every model that was asked for, or that the data are enough to judge; simplest first."""
     count = len(steps.rise)
     rates = model == "gamma_unit_rates" or 3 <= steps.runs <= count - 3
     power = time_scale == "power" or count >= 8

@@ -24,12 +24,14 @@ _BOUNDS = np.log([(1e-8, MOST_REGULAR), (0.05, MOST_REGULAR), (MIN_POWER, MAX_PO
 
 @dataclass(frozen=True)
 class Process:
-    """The rate is Gamma(`rate_shape`, `rate_rate`): over the units, or as far as it is known."""
+    """The rate is Gamma(`rate_shape`, `rate_rate`): over the units if `unit_rates`, else one
+    rate as far as it is known."""
 
     shape: float
     power: float
     rate_shape: float
     rate_rate: float
+    unit_rates: bool
 
     @property
     def rate(self) -> float:
@@ -43,8 +45,11 @@ class Process:
 class Estimate:
     process: Process
     log_likelihood: float
-    unit_rates: bool
     free_power: bool
+
+    @property
+    def unit_rates(self) -> bool:
+        return self.process.unit_rates
 
     @property
     def model(self) -> ModelName:
@@ -78,7 +83,7 @@ def estimate(steps: Steps, unit_rates: bool, free_power: bool, precision: float 
             "maxfev": 800,
         },
     )
-    return Estimate(*evaluate(found.x), unit_rates, free_power)
+    return Estimate(*evaluate(found.x), free_power)
 
 
 def profile(
@@ -91,7 +96,8 @@ def profile(
     shared = float((shapes - 1) @ np.log(steps.rise) - gammaln(shapes).sum())
     if rate_shape is None:
         total, wear = float(shapes.sum()), float(steps.rise.sum())
-        return Process(shape, power, total, wear), shared + total * (np.log(total / wear) - 1)
+        fitted = shared + total * float(np.log(total / wear) - 1)
+        return Process(shape, power, total, wear, unit_rates=False), fitted
 
     totals, wears = np.bincount(steps.run, shapes), np.bincount(steps.run, steps.rise)
     own = np.log(rate_shape * wears) - np.log(totals)
@@ -103,7 +109,9 @@ def profile(
     rate_rate = float(np.exp(brentq(score, own.min() - 1, own.max() + 1)))
     per_run = gammaln(totals) - betaln(rate_shape, totals) - totals * np.log(rate_rate + wears)
     per_run -= rate_shape * np.log1p(wears / rate_rate)
-    return Process(shape, power, rate_shape, rate_rate), shared + float(per_run.sum())
+    return Process(shape, power, rate_shape, rate_rate, unit_rates=True), shared + float(
+        per_run.sum()
+    )
 
 
 def mean_step_shape(process: Process, steps: Steps) -> float:

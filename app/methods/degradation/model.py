@@ -48,7 +48,7 @@ class WearModel:
         """
         process = self.process
         variation = 1 / (self.span * process.rate)
-        if self.predictor.unit_rates:
+        if process.unit_rates:
             variation += 1 / process.rate_shape
         rate = 1 / (variation * self.span)
         return rate * max(process.power, 1) * self.span / self.typical_life, rate
@@ -104,7 +104,7 @@ def part_lives(model: WearModel, tracks: Sequence[Track]) -> list[PartLife]:
     runs = [cut_runs(machine, track, model.gauge)[-1] for machine, track in enumerate(tracks)]
     condition = condition_of(runs, model.new_wear)
     spans = time_to_reach(model.predictor, condition, model.gauge.limit)
-    rates = np.divide(*own_rates(model.process, condition, model.predictor.unit_rates))
+    rates = np.divide(*own_rates(model.process, condition))
     lives = []
     for index, (run, track) in enumerate(zip(runs, tracks, strict=True)):
         low, median, high = (span if span < np.inf else None for span in spans[:, index].tolist())

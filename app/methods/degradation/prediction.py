@@ -31,7 +31,6 @@ class Predictor:
 
     processes: tuple[Process, ...]
     weights: tuple[float, ...]
-    unit_rates: bool
     noise: float
     time_scale: float  # a typical run's length
 
@@ -68,22 +67,28 @@ def make_predictor(found: Estimate, steps: Steps, noise: float) -> Predictor:
     best, count = found.process, len(steps.rise)
     step_shape = mean_step_shape(best, steps)
     shapes = step_shape * _precision_ratios(count, 1 + found.free_power)
-    # A new unit is also unlike the others by as much as their mean is uncertain.
-    rate_shapes = best.rate_shape * _precision_ratios(steps.runs, 1) / (1 + 1 / steps.runs)
     powers = [(1.0, 1.0)]
     if found.free_power:
         spread = _log_power_sd(found, steps) * _POINTS
         plausible = np.clip(best.power * np.exp(spread), MIN_POWER, MAX_POWER)
         powers = list(zip(plausible, _WEIGHTS, strict=True))
     processes, weights = [], []
-    for shape, rate_shape, weight in zip(shapes, rate_shapes, _WEIGHTS, strict=True):
+    for shape, rate_shape, weight in zip(shapes, _rate_shapes(best, steps), _WEIGHTS, strict=True):
         for power, power_weight in powers:
-            process, _ = profile(steps, shape, rate_shape if found.unit_rates else None, power)
+            process, _ = profile(steps, shape, rate_shape, power)
             processes.append(process)
             weights.append(float(weight * power_weight))
-    return Predictor(
-        tuple(processes), tuple(weights), found.unit_rates, noise, float(np.median(steps.end) * 2)
-    )
+    return Predictor(tuple(processes), tuple(weights), noise, float(np.median(steps.end) * 2))
+
+
+def _rate_shapes(best: Process, steps: Steps) -> list[float | None]:
+    """From wide to narrow. Units look different by chance too, so few of them prove little."""
+    if not best.unit_rates:
+        return [None] * len(_POINTS)
+    by_chance = steps.runs / best.shape_between(steps.start, steps.end).sum()
+    seen = (1 / best.rate_shape + by_chance) / _precision_ratios(steps.runs, 1)
+    # The last term is the uncertainty of the fleet's mean.
+    return (1 / (np.maximum(seen - by_chance, 0) + seen / steps.runs)).tolist()
 
 
 def _precision_ratios(count: int, fitted: int) -> Floats:
@@ -100,10 +105,11 @@ def _log_power_sd(found: Estimate, steps: Steps) -> float:
     return float(max((2 * found.log_likelihood - beside) / nudge**2, 1) ** -0.5)
 
 
-def own_rates(process: Process, condition: Condition, unit_rates: bool) -> tuple[Floats, Floats]:
+def own_rates(process: Process, condition: Condition) -> tuple[Floats, Floats]:
     """The shape and rate of each unit's rate: every reading of a unit sharpens its own."""
     seen = process.shape_between(condition.first_age, condition.age)
-    return process.rate_shape + unit_rates * seen, process.rate_rate + unit_rates * condition.gain
+    own = process.unit_rates
+    return process.rate_shape + own * seen, process.rate_rate + own * condition.gain
 
 
 def chance_reached(
@@ -115,7 +121,7 @@ def chance_reached(
     for error, error_weight in errors:
         headroom = np.maximum(level - condition.wear + error, 0)
         for process, weight in zip(predictor.processes, predictor.weights, strict=True):
-            rate_shape, rate_rate = own_rates(process, condition, predictor.unit_rates)
+            rate_shape, rate_rate = own_rates(process, condition)
             shape = np.maximum(process.shape_between(condition.age, condition.age + span), 1e-300)
             below = betainc(shape, rate_shape, headroom / (headroom + rate_rate))
             chance += error_weight * weight * (1 - below)

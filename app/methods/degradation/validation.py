@@ -88,7 +88,7 @@ def _predict(
     condition = condition_of([case[0] for case in held], new_wear=0)
     levels, truth = np.array([case[1:] for case in held]).T
     lives = time_to_reach(make_predictor(refit, others, noise), condition, levels)
-    rate_shape, rate_rate = own_rates(refit.process, condition, refit.unit_rates)
+    rate_shape, rate_rate = own_rates(refit.process, condition)
     gain = (
         refit.process.shape_between(condition.age, condition.age + truth) * rate_rate / rate_shape
     )

@@ -86,9 +86,7 @@ def _resolve_panels(system: System, wear: Floats, longest: float) -> tuple[Float
     starts, widths = longest * _FIRST_EDGES[:-1], longest * np.diff(_FIRST_EDGES)
     kept = []
     for halvings_left in reversed(range(_MAX_HALVINGS)):
-        curves = failure_curves(system, wear, (starts[:, None] + widths[:, None] * _POINTS).ravel())
-        replacement = (system.replacement_costs @ curves.components).reshape(len(starts), -1)
-        downtime = system.downtime_cost * curves.system.reshape(len(starts), -1)
+        replacement, downtime = _sample(system, wear, starts[:, None] + widths[:, None] * _POINTS)
         series = np.stack([replacement, downtime], axis=1) @ _TO_SERIES
 
         error = np.abs(series[:, :, -2:]).sum(axis=2)
@@ -105,3 +103,12 @@ def _resolve_panels(system: System, wear: Floats, longest: float) -> tuple[Float
     starts, widths, series = (np.concatenate(column) for column in zip(*kept, strict=True))
     order = starts.argsort()
     return starts[order], widths[order], series[order]
+
+
+def _sample(system: System, wear: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """Expected replacement cost and downtime cost rate, at times that have a row a panel."""
+    batches = np.array_split(times, 1 + len(times) // 8)  # each within the limit on times
+    curves = [failure_curves(system, wear, batch.ravel()) for batch in batches]
+    replacement = system.replacement_costs @ np.hstack([curve.components for curve in curves])
+    downtime = system.downtime_cost * np.hstack([curve.system for curve in curves])
+    return replacement.reshape(times.shape), downtime.reshape(times.shape)

@@ -14,6 +14,9 @@ from app.errors import InvalidInput
 from app.methods.inspections.system import Component, Floats, System
 
 MAX_EXPECTED_SHOCKS = 2_000
+_MAX_SHOCKS_TIMES_COMPONENTS = 20_000
+_MAX_TERMS = 1_500_000
+_TIMES_AT_ONCE = 64
 
 # Tails of less than about exp(-_TAIL) are left out; _TAIL_SDS is the same cut on a normal curve.
 _TAIL = 23.0
@@ -41,7 +44,13 @@ class FailureCurves:
 def failure_curves(system: System, wear: Floats, times: Floats) -> FailureCurves:
     # Past the time when every part has surely failed, the shocks need not be counted.
     times = np.minimum(times, life_bounds(system, wear, 1e-10).max())
-    check_expected_shocks(system, times.max())
+    _check_work(system, times)
+    batches = np.array_split(times, 1 + len(times) // _TIMES_AT_ONCE)
+    curves = np.hstack([_poisson_sum(system, wear, batch) for batch in batches])
+    return FailureCurves(curves[0], curves[1:])
+
+
+def _poisson_sum(system: System, wear: Floats, times: Floats) -> Floats:
     index, shocks, weights = shock_counts(system.shock_rate * times)
     failed = np.array(
         [
@@ -50,8 +59,7 @@ def failure_curves(system: System, wear: Floats, times: Floats) -> FailureCurves
         ]
     )
     rows = [system.chance_down(failed), *failed]
-    summed = np.clip([np.bincount(index, weights * row, len(times)) for row in rows], 0, 1)
-    return FailureCurves(summed[0], summed[1:])
+    return np.clip([np.bincount(index, weights * row, len(times)) for row in rows], 0, 1)
 
 
 def life_bounds(system: System, wear: Floats, survival: float) -> Floats:
@@ -80,15 +88,23 @@ def system_life_bound(system: System, wear: Floats, survival: float) -> float:
     return float(np.sort(life_bounds(system, wear, survival))[-system.required])
 
 
-def check_expected_shocks(system: System, span: float) -> None:
-    expected = system.shock_rate * span
-    if expected > MAX_EXPECTED_SHOCKS:
+def _check_work(system: System, times: Floats) -> None:
+    count, expected = len(system.components), system.shock_rate * times
+    limit = min(MAX_EXPECTED_SHOCKS, _MAX_SHOCKS_TIMES_COMPONENTS // count)
+    if expected.max() > limit:
         raise InvalidInput(
             "too_many_shocks",
-            f"About {expected:.3g} shocks are expected in the {span:.3g} units of time that must "
-            f"be studied, and the limit is {MAX_EXPECTED_SHOCKS:,}. Shocks so frequent act as "
-            "steady wear: count them in gamma_shape and gamma_rate, and keep shock_rate for the "
-            "rare large ones.",
+            f"About {expected.max():.3g} shocks are expected in the {times.max():.3g} units of "
+            f"time that must be studied, and the limit for this many components is {limit:,}. "
+            "Shocks so frequent act as steady wear: count them in gamma_shape and gamma_rate, and "
+            "keep shock_rate for the rare large ones.",
+        )
+    terms = count * np.sum(2 * _TAIL_SDS * np.sqrt(expected) + 1)
+    if terms > _MAX_TERMS:
+        raise InvalidInput(
+            "too_many_times",
+            f"With this many components and shocks, about {len(times) * _MAX_TERMS / terms:.0f} "
+            "such times can be worked out at once. Ask for fewer.",
         )
 
 
