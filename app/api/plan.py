@@ -86,7 +86,7 @@ class PlanItem(ResponseModel):
     clock: Clock
     unit: str = Field(description="Of `age`, `interval` and `due_in`.")
     age: float | None = Field(description="Null when the last renewal is unknown.")
-    renewed_at: datetime | None
+    renewed_at: datetime | None = Field(description="Or when it was commissioned.")
     failures: int = Field(description="Failed lives of this component over its whole type.")
     suspensions: int
     costs: PlanCosts | None = Field(description="From the strategy.")

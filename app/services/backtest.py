@@ -24,6 +24,7 @@ from app.services.wording import counted
 RECENT_WINDOWS = 6
 MOST_EVENT_WINDOWS = 2_000_000
 _MANY_REPLACEMENTS = 0.05
+_ROUNDING = 1e-3  # seconds
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,9 @@ def _cuts(
         )
     end, count = float(np.nanmax(ends)), windows or (1 if as_of else RECENT_WINDOWS)
     if as_of is None:
-        cuts = [end - span * back for back in range(count, 0, -1)]
+        # A few machines whose records run on alone would leave little to score.
+        usual_end = float(np.nanquantile(ends, 0.75, method="lower"))
+        cuts = [usual_end - span * back for back in range(count, 0, -1)]
     else:
         start = as_of.timestamp()
         cuts = [start + span * n for n in range(count) if start + span * (n + 1) <= end]
@@ -161,7 +164,7 @@ def _trials(assessment: Assessment, future: History, watched_until: Floats) -> t
         failures=np.bincount(renewals.part[renewals.failed], minlength=len(parts)),
         replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
     )
-    scored = survey.in_service & ~survey.stale & (watched_until[parts.machine] >= end)
+    scored = survey.in_service & ~survey.stale & (watched_until[parts.machine] >= end - _ROUNDING)
     scored &= np.isfinite(chance + trials.expected + trials.constant_rate)
     missed = int(trials.failures[survey.in_service & ~scored].sum())
     if survey.scope.component is None:

@@ -52,7 +52,9 @@ def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
         type_extent[fleet],
         type_gaps[fleet],
     )
-    return (alone & ~np.isnan(last)) | (together & np.isnan(timeline.machines.observed_until))
+    dateless = np.isnan(last) & (np.bincount(log.machine, minlength=size) > 0)
+    unvouched = np.isnan(timeline.machines.observed_until) & ~dateless
+    return (alone & ~np.isnan(last)) | (together & unvouched)
 
 
 def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:

@@ -7,6 +7,8 @@ import numpy as np
 from app.methods.lives.log import DAY, Flags, Floats, Log, Machines, MeterReadings, greatest, least
 from app.methods.lives.meters import Meters, build_meters
 
+_FURTHEST_BACK = 50 * 365 * DAY
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -86,5 +88,8 @@ def _with_dates(log: Log, meters: Meters, latest: Floats) -> Log:
     dateless = np.isnan(log.at)
     machine = log.machine[dateless]
     at = log.at.copy()
-    at[dateless] = np.minimum(meters.date_of(machine, log.usage[dateless]), latest[machine])
+    inferred = np.minimum(meters.date_of(machine, log.usage[dateless]), latest[machine])
+    # A meter that hardly moves would send an event centuries back.
+    credible = inferred >= meters.first_at()[machine] - _FURTHEST_BACK
+    at[dateless] = np.where(credible, inferred, np.nan)
     return replace(log, at=at)

@@ -8,12 +8,12 @@ import numpy as np
 
 from app.methods.lives import DAY
 from app.notices import Notice
-from app.services.lives.columns import to_date, to_number
+from app.services.lives.columns import to_number
 from app.services.lives.doubts import late_failure_logging
 from app.services.plan.answers import Condition
 from app.services.plan.counts import counts_at_constant_rate, counts_by_life_model
+from app.services.plan.doubts import stale_warning
 from app.services.plan.entries import Assessment
-from app.services.plan.ranking import stale_warning
 from app.services.wording import counted
 
 DemandBasis = Literal["condition", "life_model", "constant_rate", "none"]
@@ -74,9 +74,7 @@ def _basis(known: bool, watched: bool, modelled: bool) -> DemandBasis:
 
 def doubts_about_demand(assessment: Assessment, demands: list[Demand]) -> Iterator[Notice]:
     survey = assessment.survey
-    stale = assessment.entries[survey.in_service & assessment.entries["stale"]]
-    if len(stale):
-        yield from stale_warning(len(stale), to_date(stale["log_end"].max()))
+    yield from stale_warning(assessment.entries[survey.in_service], survey.history.register.tags)
     fleets = np.unique([survey.groups[number].fleet for number in assessment.advice])
     yield from late_failure_logging(survey.history, fleets.astype(np.int64))
     if thin := sum(demand.basis in ("constant_rate", "none") for demand in demands):

@@ -73,11 +73,13 @@ class Entry(NamedTuple):
     renewed_at: float
     origin: float  # the last renewal on the part's clock
     checked_at: float  # the last event of any kind
+    checked_usage: float
     log_end: float
     stale: bool
     interval: float
     due_in: float
     due_at: float
+    overdue: bool
     failure_probability: float
     rough_chance: float  # ranks the parts that have no `failure_probability`
     yearly_saving: float

@@ -11,7 +11,7 @@ from app.methods.lives.log import ratio
 from app.methods.plan import chance_at_unknown_age
 from app.methods.tasks.decision import unavailability_allowed
 from app.methods.tasks.failure_finding import failure_finding_interval
-from app.services.plan.answers import ENTRY
+from app.services.plan.answers import ENTRY, Entry
 from app.services.plan.policies import YEAR_DAYS, Advice, advise
 from app.services.plan.survey import Survey
 
@@ -31,9 +31,7 @@ class Assessment:
 def assess(survey: Survey, window_days: float) -> Assessment:
     entries = _present_state(survey)
     span = survey.rate * window_days
-    last_check = np.fmax(survey.checked_at, survey.lives.states.renewed_at)
-    since_check = survey.since(last_check)
-    since_check = np.where(np.isnan(last_check), survey.age, since_check)
+    since_check = np.fmin(survey.since(*survey.last_event), survey.age)
     advice = {}
     for number in np.unique(survey.group_of[survey.in_service]).tolist():
         found = advice[number] = advise(survey, number)
@@ -47,12 +45,12 @@ def assess(survey: Survey, window_days: float) -> Assessment:
         else:
             group["failure_probability"] = _chances(found.model, age, least_age, span[rows])
             if np.isnan(span[rows]).any():
-                group["rough_chance"] = found.model.cdf(np.fmax(age, least_age))
+                group["rough_chance"] = found.model.cdf(least_age)
         if found.interval is None:
             continue
         if found.policy.task == "time_based":
             group["interval"] = found.interval
-            group["due_in"] = found.interval - np.where(least_age > 0, np.fmax(age, least_age), age)
+            group["due_in"] = found.interval - np.where(least_age > 0, least_age, age)
         else:
             group["interval"] = _check_intervals(found, found.interval, age - since_check[rows])
             # With no check on record, the first is due now.
@@ -74,13 +72,14 @@ def _present_state(survey: Survey) -> NDArray[np.void]:
         "metered_at": np.where(survey.parts.on_usage, metered_at, np.nan),
         "renewed_at": states.renewed_at,
         "origin": states.origin,
-        "checked_at": survey.checked_at,
+        "checked_at": survey.last_event[0],
+        "checked_usage": survey.last_event[1],
         "log_end": survey.log_end[machine],
         "stale": survey.stale,
     }
-    entries = np.empty(len(machine), ENTRY)
-    for name in ENTRY.names or ():
-        entries[name] = known.get(name, np.nan)
+    entries = np.zeros(len(machine), ENTRY)
+    for name, kind in Entry.__annotations__.items():
+        entries[name] = known.get(name, np.nan if kind is float else False)
     return entries
 
 

@@ -198,7 +198,7 @@ def _metered_fleets(history: History) -> Flags:
     events = np.bincount(of_event, minlength=size)
     dated = np.bincount(of_event, ~np.isnan(log.at), size)
     metered = np.bincount(of_event, has_meter[log.machine] & ~np.isnan(log.usage), size)
-    metered -= np.bincount(fleet, timeline.extrapolated_usage * has_meter, size)
+    metered = metered - np.bincount(fleet, timeline.extrapolated_usage * has_meter, size)
     of_point = fleet[meters.machine]
     falling = ratio(np.bincount(of_point, meters.falls, size), np.bincount(of_point, None, size))
     covers = (metered >= _SHARE_METERED * events) & (np.bincount(fleet, has_meter, size) > 0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
 from app.methods.lifetime import LifeModel
-from app.methods.lives import DAY, Lives
+from app.methods.lives import DAY, NONE, Lives
 from app.methods.tasks import (
     Consequence,
     Recommendation,
@@ -84,7 +84,7 @@ def advise(survey: Survey, number: int) -> Advice:
         suspensions=data.suspensions,
         fmea_worksheet_id=group.fmea.worksheet_id if group.fmea else None,
         reasons=reasons,
-        notes=tuple(_sources(group, strategy)),
+        notes=tuple(_sources(survey, group, strategy)),
         warnings=(*_doubts(survey, number, lives, strategy), *warnings),
     )
     exposure = float((data.time - data.entry).sum())
@@ -153,7 +153,14 @@ def _fmea_in_words(mode: WorstFailureMode) -> str:
     )
 
 
-def _sources(group: Group, strategy: Strategy) -> Iterator[str]:
+def _sources(survey: Survey, group: Group, strategy: Strategy) -> Iterator[str]:
+    renewed = survey.history.renewed_components[group.fleet]
+    if group.component is None and NONE in renewed:
+        yield (
+            "This row covers the events that name no component."
+            if len(renewed) > 1
+            else "The events name no component, so each repair counts as renewing the machine."
+        )
     if group.fmea:
         yield _fmea_in_words(group.fmea)
     if group.strategy and _is_inherited(group):

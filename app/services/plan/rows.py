@@ -41,7 +41,8 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
     else:
         reasons = [*policy.reasons, *_age(outline, policy, entry), *_due(policy, entry)]
         warnings += policy.warnings
-        last_check = entry.checked_at if task in _CHECKS and not isnan(entry.interval) else None
+        periodic = task in _CHECKS and not isnan(entry.interval)
+        last_check = _either(entry.checked_at, entry.checked_usage) if periodic else None
     return Row(
         key=_key(tag, policy, entry, last_check),
         rank=position + 1,
@@ -51,7 +52,7 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
         component=policy.component,
         task=task,
         due_at=to_date(entry.due_at),
-        overdue=entry.due_in < 0,
+        overdue=entry.overdue,
         due_in=to_number(entry.due_in),
         interval=to_number(entry.interval),
         failure_probability=to_number(entry.failure_probability),
@@ -78,9 +79,12 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
 
 def _key(tag: str, policy: Policy, entry: Entry, last_check: float | None) -> str:
     """Names the next job on a part: it changes only when the last one is recorded as done."""
-    renewed = entry.origin if isnan(entry.renewed_at) else entry.renewed_at
-    job = json.dumps([tag, policy.component, renewed, last_check])
+    job = json.dumps([tag, policy.component, _either(entry.renewed_at, entry.origin), last_check])
     return hashlib.sha256(job.encode()).hexdigest()[:20]
+
+
+def _either(at: float, usage: float) -> float:
+    return usage if isnan(at) else at
 
 
 def _evidence(policy: Policy, entry: Entry, condition: Condition | None) -> list[Evidence]:
@@ -121,11 +125,12 @@ def _due(policy: Policy, entry: Entry) -> Iterator[str]:
         yield f"Replacement is {when}{' at best' if isnan(entry.age) else ''}."
         return
     check = _CHECKS[policy.task]
-    if isnan(entry.checked_at):
+    if isnan(_either(entry.checked_at, entry.checked_usage)):
         first = when if entry.due_in else "due now"
         yield f"No {check} is on record, and the first is {first}."
     else:
-        yield f"It was last worked on {day(entry.checked_at)}, so the next {check} is {when}."
+        last = "" if isnan(entry.checked_at) else f", counted from {day(entry.checked_at)}"
+        yield f"The next {check} is {when}{last}."
     yield f"Record each {check} as a `service` event of the component."
 
 

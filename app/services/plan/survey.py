@@ -92,21 +92,24 @@ class Survey:
 
     @cached_property
     def least_age(self) -> Floats:
-        """How long the log has watched a part that it never saw renewed."""
+        """The age; where that is unknown, how long the log has watched the part."""
         timeline = self.history.timeline
         machines, log, size = timeline.machines, timeline.log, len(timeline.machines)
         first_record = np.maximum(least(log.machine, log.at, size), timeline.log_start)
         since = np.where(
             machines.commissioned_at < timeline.log_start, timeline.log_start, first_record
         )
-        watched = self.since(since[self.parts.machine])
-        unknown = self.stale | (self.lives.states.unplaced > 0)
-        return np.where(unknown, 0.0, np.nan_to_num(watched))
+        at = since[self.parts.machine]
+        watched = np.nan_to_num(self.since(at, self._usage_at(at)))
+        unwatched = self.stale | (self.lives.states.unplaced > 0)
+        return np.where(np.isnan(self.age), np.where(unwatched, 0.0, watched), self.age)
 
     @cached_property
-    def checked_at(self) -> Floats:
-        log, part = self.history.timeline.log, self.part_of_events
-        return greatest(part[part != NONE], log.at[part != NONE], len(self.parts))
+    def last_event(self) -> tuple[Floats, Floats]:
+        """The date and meter value of each part's newest event of any kind."""
+        part = self.part_of_events
+        log, part = self.history.timeline.log.take(part != NONE), part[part != NONE]
+        return greatest(part, log.at, len(self.parts)), greatest(part, log.usage, len(self.parts))
 
     @cached_property
     def part_of_events(self) -> Ints:
@@ -132,15 +135,17 @@ class Survey:
             modes[key >> 32].append(self.history.modes[key & 0xFFFFFFFF])
         return modes
 
-    def since(self, at: Floats, usage: Floats | None = None) -> Floats:
-        """The time on each part's clock from a date, or from a known meter value, to `as_of`."""
+    def since(self, at: Floats, usage: Floats) -> Floats:
+        """The time on each part's clock from that date and meter value to `as_of`."""
+        used = self.usage_now[self.parts.machine] - usage
+        days = (self.history.timeline.as_of - at) / DAY
+        return np.maximum(np.where(self.parts.on_usage, used, days), 0.0)
+
+    def _usage_at(self, at: Floats) -> Floats:
         timeline, machine = self.history.timeline, self.parts.machine
-        days = (timeline.as_of - at) / DAY
-        if usage is None:
-            recent = at > timeline.end_usage_at[machine]
-            carried_on = self.usage_now[machine] - days * self.rate
-            usage = np.where(recent, carried_on, timeline.meters.usage_at(machine, at))
-        return np.maximum(np.where(self.parts.on_usage, self.usage_now[machine] - usage, days), 0.0)
+        carried_on = self.usage_now[machine] - (timeline.as_of - at) / DAY * self.rate
+        recent = at > timeline.end_usage_at[machine]
+        return np.where(recent, carried_on, timeline.meters.usage_at(machine, at))
 
     def _mean_costs(self, kind: int) -> tuple[list[float], list[int]]:
         log, part, size = self.history.timeline.log, self.part_of_events, len(self.groups)

@@ -88,4 +88,6 @@ def test_azure_observed_from_2015(client, send):
     plan = every_item(client, "/v1/plan", as_of="2016-01-01T06:00:00")
     assert len({row["key"] for row in plan}) == len(plan) == 400
     assert {(row["basis"], row["stale"]) for row in plan} == {("life_model", False)}
+    for row in plan:
+        assert row["overdue"] == (row["task"] == "time_based" and row["age"] > row["interval"])
     assert plan[0]["failure_probability"] > 5 * plan[-1]["failure_probability"]

@@ -1,0 +1,139 @@
+"""Readings, inspections and FMEA rows beside the fleet's lives. The plants are simulated."""
+
+import numpy as np
+import pytest
+
+from tests.plants import codes, day, day_number, event, machine, ok, simulate, store
+
+
+def bases(row):
+    return [evidence["basis"] for evidence in row["evidence"]]
+
+
+def read_wear(tag, start, end, per_day):
+    random = np.random.default_rng([start, end, *tag.encode()])
+    days = np.linspace(start, end, 15)
+    wear = np.append(0, random.gamma(30, per_day * (days[1] - days[0]) / 30, 14).cumsum())
+    points = zip(days, wear, strict=True)
+    return [{"equipment": tag, "at": day(at), "values": {"wear": level}} for at, level in points]
+
+
+@pytest.fixture
+def pumps(client):
+    """Bearings last about 300 days. `worn` is young and nearly worn out, `sound` the reverse."""
+    equipment, events = simulate("pump", 12, 3.5, 300, 1000)
+    readings = []
+    for tag, renewed, per_day in ("worn", 950, 0.19), ("sound", 700, 0.005), ("usual", 850, 0.03):
+        equipment.append(machine(tag))
+        events.append(event(tag, renewed, "replacement", component="bearing"))
+        readings += read_wear(tag, renewed, 999, per_day)
+    store(client, equipment, events)
+    ok(client.post("/v1/readings", json={"items": readings}))
+
+
+@pytest.fixture
+def wear_fit(client, pumps):
+    body = {"type": "pump", "channel": "wear", "wear_limit": 10, "model": "gamma_unit_rates"}
+    return ok(client.post("/v1/degradation/fit", json=body | {"component": "bearing"}))
+
+
+def test_a_wear_fit_overrules_age_and_the_disagreement_is_shown(wear_fit, plan, row):
+    worn, sound = row("worn"), row("sound")
+    assert plan()["items"][0]["equipment"] == "worn"
+    assert bases(worn) == bases(sound) == ["wear_fit", "life_model"]
+    assert (worn["basis"], worn["task"]) == ("wear_fit", "on_condition")
+    assert worn["failure_probability"] > 0.9 > 0.1 > worn["evidence"][1]["failure_probability"]
+    assert sound["failure_probability"] < 0.01
+    assert "evidence_disagrees" in codes(worn) & codes(sound)
+    soonest = worn["evidence"][0]["remaining_life_interval"][0]
+    assert day_number(worn["due_at"]) == pytest.approx(999 + soonest)
+    assert row("pump-00")["basis"] == "life_model"
+
+
+def test_a_renewal_ends_what_the_readings_said(client, wear_fit, row):
+    store(client, events=[event("worn", 999.5, "replacement", component="bearing")])
+    assert (row("worn")["basis"], row("worn")["overdue"]) == ("life_model", False)
+
+
+def test_readings_long_outlived_decide_nothing(client, wear_fit, row):
+    store(client, events=[event("worn", 1190, "service")])
+    later = row("worn", 1200)
+    assert later["basis"] == "life_model"
+    assert "outdated_evidence" in codes(later)
+
+
+def test_the_newest_rul_model_comes_before_a_wear_fit(client, pumps, run_jobs, row):
+    readings = []
+    for number in range(8):
+        tag, life = f"run-{number}", 200 + 25 * number
+        ends = [
+            event(tag, 0, "replacement", component="bearing"),
+            event(tag, life, component="bearing"),
+        ]
+        store(client, [machine(tag, retired_at=life)], ends)
+        readings += read_wear(tag, 0, life, 10 / life)
+    ok(client.post("/v1/readings", json={"items": readings}))
+    subject = {"type": "pump", "component": "bearing"}
+    ok(client.post("/v1/degradation/fit", json=subject | {"channel": "wear", "wear_limit": 10}))
+    model = ok(client.post("/v1/rul/models", json=subject | {"method": "anfis"}))
+    run_jobs()
+    request = {"model_id": model["id"], "equipment": ["usual"], "as_of": day(1000)}
+    (predicted,) = ok(client.post("/v1/rul/predict", json=request))["items"]
+
+    usual = row("usual")
+    assert bases(usual) == ["rul_model", "wear_fit", "life_model"]
+    assert usual["evidence"][0]["source_id"] == model["id"]
+    assert usual["evidence"][0]["remaining_life"] == pytest.approx(predicted["rul"])
+
+
+def test_an_inspection_sets_the_next_date(client, row):
+    store(client, [machine("CR", "crusher")])
+    jaw = {"name": "jaw", "wear_limit": 40, "gamma_shape": 0.5, "gamma_rate": 1.2}
+    system = {
+        "equipment": "CR",
+        "costs": {"inspection": 300, "downtime": 4000},
+        "components": [jaw | {"replacement_cost": 2500}],
+    }
+    path = (
+        f"/v1/inspections/systems/{ok(client.post('/v1/inspections/systems', json=system))['id']}"
+    )
+    assert row("CR")["task"] == "collect_data"
+    seen = ok(client.post(f"{path}/inspections", json={"at": day(995), "wear": {"jaw": 10}}))
+
+    found = row("CR")
+    assert (found["component"], found["basis"]) == ("jaw", "inspection")
+    assert day_number(found["due_at"]) == pytest.approx(day_number(seen["next_due_at"]))
+    assert row("CR", 990)["basis"] == "none"
+    ok(client.post(f"{path}/inspections", json={"at": day(999), "wear": {"jaw": 12}}))
+    assert row("CR")["key"] != found["key"]
+
+
+def rate(client, type, **ratings):
+    names = ("severity", "occurrence", "detection")
+    items = [
+        {"item": item, "failure_mode": "breaks"} | dict(zip(names, values, strict=True))
+        for item, values in ratings.items()
+    ]
+    ok(client.post("/v1/fmea/worksheets", json={"name": type, "type": type, "items": items}))
+
+
+def test_fmea_rows_alone_name_a_task_but_no_date(client, plan):
+    store(client, [machine("T", "transformer")])
+    rate(client, "transformer", paint=(2, 5, 2), fan=(6, 5, 8), oil=(7, 6, 3), bushing=(10, 3, 9))
+    rows = plan()["items"]
+    assert [(r["component"], r["task"], r["consequence"]) for r in rows] == [
+        ("bushing", "redesign", "safety"),
+        ("oil", "on_condition", "operational"),
+        ("fan", "collect_data", "operational"),
+        ("paint", "run_to_failure", "non_operational"),
+    ]
+    found = {(r["basis"], r["due_at"], r["failure_probability"]) for r in rows}
+    assert found == {("fmea", None, None)}
+
+
+def test_severity_sets_the_consequence_unless_a_strategy_does(client, pumps, row):
+    rate(client, "pump", Bearing=(9, 4, 4))
+    assert (row("usual")["consequence"], bases(row("usual"))) == ("safety", ["life_model", "fmea"])
+    store(client, strategies=[{"type": "pump", "component": "bearing"}])
+    assert row("usual")["consequence"] == "operational"
+    assert "consequence_disagrees" in codes(row("usual"))
