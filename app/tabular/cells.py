@@ -27,8 +27,9 @@ NOTHING = frozenset(
 _YES = frozenset({"true", "t", "yes", "y", "1", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí"})
 _NO = frozenset({"false", "f", "no", "n", "0", "nein", "falsch", "non", "faux"})
 
-# Control characters, soft hyphens, zero-width spaces, direction marks and lone surrogates.
+# Colour codes, control characters, soft hyphens, zero-width and direction marks, and surrogates.
 _INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|"
     "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]"
 )
 _FIXED_SPACE = re.compile("[\xa0\u2007\u2009\u202f]")

@@ -12,7 +12,7 @@ from app.tabular.cells import quoted, trim
 from app.tabular.dates import orders_possible
 from app.tabular.numbers import marks_shown
 from app.tabular.options import DateOrder, DecimalMark, ReadOptions
-from app.tabular.sheet import Line
+from app.tabular.sheet import Line, Sheet
 
 _DATE = re.compile(r"\s*(?:[A-Za-z]{3,9}\.?,? )?(\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?![\d.])")
 
@@ -52,12 +52,12 @@ class Conventions:
     def __init__(
         self,
         options: ReadOptions,
-        delimiter: str | None,
+        sheet: Sheet,
         headers: list[str],
         batches: Callable[[], Iterator[list[Line]]],
     ) -> None:
         self.options = options
-        self._delimiter = delimiter
+        self._sheet = sheet
         self._headers = headers
         self._batches = batches
         self._orders: dict[int, DateOrder] = {}
@@ -119,24 +119,28 @@ class Conventions:
         return columns
 
     def _settle_mark(self, column: int, cell: str) -> DecimalMark:
+        if self._sheet.decimal_points_only and "€" not in cell:
+            return "point"
         own = self._marks_shown[column]
-        if not own and self._delimiter == "," and not {",", "€"} & set(cell):
+        if not own and self._sheet.delimiter == "," and not {",", "€"} & set(cell):
             return "point"
         shown = own or set().union(*self._marks_shown)
         if len(shown) == 1:
             return next(iter(shown))
-        if not own and self._point_is_usual(cell):
-            return "point"
+        if not own and (usual := self._usual_mark(cell)):
+            return usual
         cause = f"{quoted(cell)} could have decimals or thousands, and no other number settles it"
         raise self._refusal(
             "ambiguous_number", column, cell, cause, "decimal=point or decimal=comma"
         )
 
-    def _point_is_usual(self, cell: str) -> bool:
+    def _usual_mark(self, cell: str) -> DecimalMark | None:
+        """Semicolons, euros and dates with points come from where the decimal mark is a comma."""
+        semicolons = self._sheet.delimiter == ";"
         if "," in cell:
-            return "$" in cell or "£" in cell
+            return "point" if "$" in cell or "£" in cell else "comma" if semicolons else None
         dotted_dates = any("." in text for dates in self._dates for text in dates.days)
-        return self._delimiter != ";" and "€" not in cell and not dotted_dates
+        return None if semicolons or "€" in cell or dotted_dates else "point"
 
     def _column_parts(self) -> Iterator[tuple[int, Iterable[str]]]:
         """Each column's cells, a batch of rows at a time."""

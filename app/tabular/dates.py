@@ -146,11 +146,11 @@ def _in_order(parts: re.Match[str], order: DateOrder) -> date:
 
 
 def _year(digits: str) -> int:
-    """Two digits turn over where POSIX has them turn: 69 is 1969, and 68 is 2068."""
+    """Two digits are 1950 to 2049, as in Windows."""
     if len(digits) == 1:
         raise ValueError(digits)
     year = int(digits)
-    return year if len(digits) > 2 else year + (1900 if year >= 69 else 2000)
+    return year if len(digits) > 2 else year + (1900 if year >= 50 else 2000)
 
 
 def orders_possible(cell: str) -> dict[DateOrder, date]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 
-from app.errors import FieldError, InvalidInput
+from app.errors import FieldError, InvalidInput, WearoutError
 from app.tabular import limits
 from app.tabular.sheet import Line, Sheet
 from app.tabular.source import Source
@@ -19,6 +19,9 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": "
 # In order of preference: a comma is the likeliest to be a part of the values.
 _MARKS = ("\t", ";", "|", ",")
 _ANY_MARK = re.compile("[;|,]")
+_MILLIONS = re.compile(r"\.\d\d\d\.")
+_CHUNK = 2**18
+_MAX_RECORD_LINES = 2_000
 _SAMPLE_LINES = 200
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n?', re.IGNORECASE)
 _WIDE_GAP = re.compile(r"\s{2,}")
@@ -27,7 +30,7 @@ _TWO_WORD_HEADER = re.compile(r"\S+ (?:name|number|no\.?|id|tag|code)\s*", re.IG
 
 
 def read_delimited(source: Source, encoding: str, stated: str | None) -> Sheet:
-    _check_lines(source, encoding)
+    plain = _scan(source, encoding)
     with source.open_text(encoding) as text:
         sample = list(islice(filter(str.strip, text), _SAMPLE_LINES))
     declared = _SEP_LINE.fullmatch(sample[0]) if sample else None
@@ -35,18 +38,28 @@ def read_delimited(source: Source, encoding: str, stated: str | None) -> Sheet:
         delimiter = _checked(stated)
     else:
         delimiter = _checked(declared[1]) if declared else _find_delimiter(sample)
-    return Sheet(partial(_lines, source, encoding, delimiter, bool(declared)), delimiter=delimiter)
+    return Sheet(
+        partial(_lines, source, encoding, delimiter, bool(declared)),
+        delimiter=delimiter,
+        decimal_points_only=plain and delimiter == ",",
+    )
 
 
-def _check_lines(source: Source, encoding: str) -> None:
-    """Refuse an oversized file before any of it is parsed."""
+def _scan(source: Source, encoding: str) -> bool:
+    """Refuse an oversized file before parsing it, and tell whether it is plain.
+
+    A plain file has no quotes, which a decimal comma between commas needs, and no 1.000.000.
+    """
     rows = unbroken = 0
+    plain = True
     with source.open_text(encoding) as text:
-        while chunk := text.read(limits.MEBIBYTE):
+        while chunk := text.read(_CHUNK) + text.readline(100):
             rows += chunk.count("\n")
             unbroken = 0 if "\n" in chunk else unbroken + len(chunk)
             limits.check_count(rows, limits.MAX_ROWS, "rows")
             limits.check_bytes(unbroken, limits.MAX_LINE_BYTES, "One line of the file")
+            plain = plain and '"' not in chunk and not _MILLIONS.search(chunk)
+    return plain
 
 
 def _checked(stated: str) -> str:
@@ -69,6 +82,8 @@ def _lines(source: Source, encoding: str, delimiter: str, declared: bool) -> Ite
 
 def _split(numbered: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Line]:
     for number, line in numbered:
+        if len(line) > limits.MAX_CELLS_IN_LINE:
+            limits.check_count(line.count(delimiter), limits.MAX_CELLS_IN_LINE, "columns")
         if delimiter == WIDE_SPACE:
             yield number, _WIDE_GAP.split(line.strip())
         elif '"' in line:
@@ -89,6 +104,8 @@ def _split_quoted(
         yield taken[0]
         for _, more in following:
             taken.append(more)
+            if len(taken) > _MAX_RECORD_LINES:
+                return
             yield more
 
     reader = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
@@ -138,7 +155,7 @@ def _find_delimiter(sample: list[str]) -> str:
 
 def _sample_rows(sample: Iterable[str], delimiter: str) -> list[list[str]]:
     rows = []
-    with suppress(InvalidInput):  # the wrong delimiter, or a sample that ends inside a quote
+    with suppress(WearoutError):  # the wrong delimiter, or a sample that ends inside a quote
         for _, cells in _split(enumerate(sample), delimiter):
             rows.append(cells)
     return rows

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from statistics import median_high
 
-from app.tabular.cells import clean_text, trim
+from app.tabular.cells import trim
 from app.tabular.options import ReadOptions
 from app.tabular.sheet import Line, Sheet
 
@@ -14,7 +14,7 @@ Recogniser = Callable[[str], bool]
 SAMPLE_ROWS = 200
 _MAX_TITLE_ROWS = 50
 # Blank, or a rule drawn under a header: ----, ====, |:--|
-_NO_CONTENT = re.compile(r"[\s\-=_+|:*\x00\x1a\ufeff\u200b]*")
+_NO_CONTENT = re.compile(r"[\s\-=_+|:*`\x00\x1a\ufeff\u200b]*")
 _VALUE = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d\s.,:/+\-TZeE]*(?:[AP]M|[%)€])?", re.IGNORECASE)
 
 
@@ -42,35 +42,34 @@ def find_header(
         return None
     if options.header_row is None:
         number, cells = _likeliest(sample, known)
-        headerless = _is_data(cells) and not any(map(known, cells))
+        if any(map(known, cells)) or not _is_data(number, cells, sample, bool(options.columns)):
+            return list(options.columns or cells), number
+        # A first row that is cut short must be named as a fault, not dropped as a title.
+        number = min([number, *(row for row, cells in sample if all(map(is_value, cells)))])
     else:
         number, cells = sample[0]
-        headerless = options.header_row == 0
-    if options.columns:
-        return list(options.columns), number - headerless
-    return ([""] * len(cells), number - 1) if headerless else (cells, number)
+        if options.header_row:
+            return list(options.columns or cells), number
+    return list(options.columns or [""] * len(cells)), number - 1
 
 
 def _likeliest(sample: list[Line], known: Recogniser) -> Line:
     """The row with most known names; failing that, the first that is as wide as the table."""
-    names = [
-        {text for cell in cells if (text := clean_text(cell))}
-        for _, cells in sample[:_MAX_TITLE_ROWS]
-    ]
-    usual = median_high(sum(bool(cell.strip()) for cell in cells) for _, cells in sample)
-    widths = [sum(bool(cell.strip()) for cell in cells) for _, cells in sample[:_MAX_TITLE_ROWS]]
-    wide = [row for row, width in enumerate(widths) if width > 0.6 * usual] or [0]
-    first = next((row for row in wide if widths[row] > 1), wide[0])
-    if usual == 1 and first > 2:
-        first = wide[0]
-    recognised = [sum(map(known, row_names)) for row_names in names]
-    best = max(range(len(names)), key=lambda row: (recognised[row], row == first))
-    # Data can hold a word or two that are also headers, but then it holds values as well.
-    if recognised[best] >= 2 and (best <= first or not any(map(is_value, names[best]))):
-        return sample[best]
-    return sample[best if recognised[best] and widths[best] >= usual and best < first else first]
+    filled = [[cell for cell in cells if cell.strip()] for _, cells in sample]
+    usual = median_high(map(len, filled))
+    rows = range(min(len(sample), _MAX_TITLE_ROWS))
+    first = next((row for row in rows if len(filled[row]) > 0.6 * usual), 0)
+    # Data can hold words that are also headers, but then it holds numbers or dates as well.
+    candidates = [row for row in rows if row <= first or not any(map(is_value, filled[row]))]
+    recognised = {row: sum(map(known, set(map(trim, filled[row])))) for row in candidates}
+    best = max(candidates, key=lambda row: (recognised[row], row == first))
+    return sample[best if recognised[best] >= 2 else first]
 
 
-def _is_data(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip()]
-    return sum(map(is_value, filled)) >= len(filled) / 2
+def _is_data(number: int, cells: list[str], sample: list[Line], named: bool) -> bool:
+    """Whoever names the columns probably has no header, so then the row must prove to be one."""
+    values = sum(map(is_value, cells))
+    if not named:
+        return values >= sum(bool(cell.strip()) for cell in cells) / 2
+    below = next((cells for row, cells in sample if row > number), [])
+    return values > 0 or not any(map(is_value, below))

@@ -23,6 +23,7 @@ _LIST_KEYS = frozenset(
 )
 _NEXT_PAGE_KEYS = ("nextPage", "oslc:nextPage", "__next", "@odata.nextLink", "nextPageUrl")
 _MAX_DEPTH = 8
+_MAX_KEY_LENGTH = 200  # an object's key is repeated for each of its fields
 # A hook written in Python lets other threads run while a large document is parsed.
 _DECODER = json.JSONDecoder(object_hook=lambda record: record, strict=False)
 _BETWEEN_VALUES = re.compile(r"[\s\x1a]*")
@@ -47,10 +48,9 @@ def read_json(source: Source, encoding: str, list_name: str | None) -> Sheet:
         numbered = list(enumerate((record for page in pages for record in page), start=1))
     if numbered and all(isinstance(record, list) for _, record in numbered):
         return Sheet(lambda: ((number, list(map(_cell, row))) for number, row in numbered))
-    records = [(number, _flat(number, record)) for number, record in numbered]
-    keys = tuple(dict.fromkeys(key for _, record in records for key in record))
-    limits.check_count(len(keys), limits.MAX_COLUMNS, "columns")
-    return Sheet(partial(_lines, records, keys), keys=keys, warnings=_more_pages(last))
+    keys: dict[str, int] = {}
+    rows = [(number, _flat(number, record, keys)) for number, record in numbered]
+    return Sheet(partial(_lines, rows, len(keys)), keys=tuple(keys), warnings=_more_pages(last))
 
 
 def _documents(text: str) -> list[tuple[int, Any]]:
@@ -80,7 +80,7 @@ def _lists(document: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str,
         yield path, document
     elif isinstance(document, dict) and depth < _MAX_DEPTH:
         for key, value in document.items():
-            yield from _lists(value, f"{path}.{key}" if path else key, depth + 1)
+            yield from _lists(value, f"{path}.{key[:_MAX_KEY_LENGTH]}".lstrip("."), depth + 1)
 
 
 def _usual(paths: Iterable[str]) -> list[str]:
@@ -116,19 +116,24 @@ def _lists_in_envelope(document: Any, lists: dict[str, list[Any]]) -> list[str]:
     return [path for path in paths if len(lists[path][0]) > own or len(lists[path]) > own]
 
 
-def _flat(number: int, record: Any) -> dict[str, str]:
+def _flat(number: int, record: Any, keys: dict[str, int]) -> dict[int, str]:
+    """The record's cells by column. `keys` gains the columns that are new."""
     if not isinstance(record, dict):
         raise _invalid(f"record {number} is not an object")
+    cells = {}
     try:
-        return dict(_fields(record, ""))
+        for key, cell in _fields(record, ""):
+            cells[keys.setdefault(key, len(keys))] = cell
+            limits.check_count(len(keys), limits.MAX_COLUMNS, "columns")
     except RecursionError as error:
         raise _invalid(f"record {number} is nested too deeply") from error
+    return cells
 
 
 def _fields(record: Record, prefix: str) -> Iterator[tuple[str, str]]:
     for key, value in record.items():
         if isinstance(value, dict):
-            yield from _fields(value, f"{prefix}{key}.")
+            yield from _fields(value, f"{prefix}{key[:_MAX_KEY_LENGTH]}.")
         else:
             yield prefix + key, _cell(value)
 
@@ -143,9 +148,9 @@ def _cell(value: Any) -> str:
     return StoredNumber.of(value)
 
 
-def _lines(records: list[tuple[int, dict[str, str]]], keys: tuple[str, ...]) -> Iterator[Line]:
-    for number, record in records:
-        yield number, [record.get(key, "") for key in keys]
+def _lines(rows: list[tuple[int, dict[int, str]]], width: int) -> Iterator[Line]:
+    for number, cells in rows:
+        yield number, [cells.get(column, "") for column in range(width)]
 
 
 def _more_pages(envelope: Any) -> tuple[Notice, ...]:

@@ -5,9 +5,10 @@ from app.errors import TooLarge
 MEBIBYTE = 2**20
 
 MAX_BYTES = 1024 * MEBIBYTE  # as sent, and again once unpacked
-MAX_LINE_BYTES = 4 * MEBIBYTE
+MAX_LINE_BYTES = MEBIBYTE
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 2_000
+MAX_CELLS_IN_LINE = 16_384  # empty ones included, which Excel can write out to its last column
 
 # These cannot be streamed, so they are held in memory.
 MAX_JSON_BYTES = 128 * MEBIBYTE
@@ -15,7 +16,7 @@ MAX_WORKBOOK_BYTES = 512 * MEBIBYTE  # unpacked
 MAX_WORKBOOK_MEMORY = 2048 * MEBIBYTE
 MAX_WORKBOOK_SECONDS = 120
 MAX_LOADED_ROWS = 1_000_000
-MAX_LOADED_CELLS = 30_000_000
+MAX_LOADED_CELLS = 20_000_000
 
 
 def check_bytes(size: int, limit: int, subject: str) -> None:

@@ -1,6 +1,6 @@
 """Local clock times to UTC, across the nights when the clocks change."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from app.notices import Notice
@@ -15,22 +15,24 @@ class LocalClock:
         self._passing: dict[Hashable, tuple[datetime, bool]] = {}
 
     def to_utc(
-        self, moments: list[datetime | None], rows: list[int], series: Sequence[Hashable] | None
+        self, moments: list[datetime | None], rows: list[int], series: Iterable[Hashable] | None
     ) -> list[datetime | None]:
         """`series` says which rows are one log, whose order tells a repeated hour's two passes."""
         instants = {moment: self._instants(moment) for moment in set(moments) if moment}
-        result = [instants[moment][0] if moment else None for moment in moments]
+        firsts: dict[datetime | None, datetime] = {at: pair[0] for at, pair in instants.items()}
+        result = list(map(firsts.get, moments))
         if all(first == second for first, second in instants.values()):
             return result
+        keys = list(series or ())
         latest: dict[Hashable, datetime] = {}
         for index, moment in enumerate(moments):
             if moment is None:
                 continue
             first, second = instants[moment]
-            key = series[index] if series else None
+            key = keys[index] if keys else None
             if first != second:
-                self._warn(self._notice(rows[index], moment, first > second, bool(series)))
-            if first < second and series:
+                self._warn(self._notice(rows[index], moment, first > second, bool(keys)))
+            if first < second and keys:
                 result[index] = self._next_in_series(key, first, second, latest.get(key))
             latest[key] = first
         return result

@@ -29,6 +29,7 @@ _SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
 _THREE_DECIMALS = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
 _TWO_POINTS = re.compile(r"\.\d+\.")
+_TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _MAX_LENGTH = 100
 
 _CLOCK = re.compile(r"(?:(\d+)(?: days?,? |\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
@@ -43,7 +44,7 @@ _EXCEL_DURATION = re.compile(r"(?:1899-12-31|1900-0[12]-\d\d)(?:T\d\d:\d\d:\d\d(
 
 def _meanings(text: str) -> dict[DecimalMark, float]:
     """What the text is worth under each decimal mark that can read it."""
-    text = text.replace("−", "-").replace("–", "-")
+    text = text.translate(_TO_ASCII)
     bracketed = text.startswith("(") and text.endswith(")")
     amount = _AMOUNT.fullmatch(text[1:-1] if bracketed else text[: _MAX_LENGTH + 1])
     if not amount or len(text) > _MAX_LENGTH:
@@ -93,7 +94,7 @@ def parse_number(
     cell: str, mark_of: MarkOf = _point_unless_comma, stated: DecimalMark | None = None
 ) -> float | None:
     text = clean_text(cell)
-    if text is None:
+    if text is None or text == "None":
         return None
     meanings = _meanings(text)
     if isinstance(cell, StoredNumber):

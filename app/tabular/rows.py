@@ -1,14 +1,15 @@
 """Some rows of a table, converted a column at a time."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from operator import itemgetter
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from app.errors import FieldError
 from app.notices import Notice
-from app.tabular.cells import CellError, StoredNumber, clean_text, parse_flag, quoted
+from app.tabular.cells import CellError, clean_text, parse_flag, quoted
 from app.tabular.dates import at_time_of_day, orders_possible, parse_moment
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
 
@@ -39,7 +40,7 @@ class Rows:
         return len(self.grid)
 
     def cells(self, column: int) -> list[str]:
-        return [cells[column] for cells in self.grid]
+        return list(map(itemgetter(column), self.grid))
 
     def texts(self, column: int) -> list[str | None]:
         return self._parse(column, clean_text).values
@@ -62,7 +63,7 @@ class Rows:
         self,
         column: int,
         time_column: int | None = None,
-        series: Sequence[Hashable] | None = None,
+        series: Iterable[Hashable] | None = None,
     ) -> Parsed[datetime]:
         """Instants in UTC. `series` gives each row's log, for the hour that autumn repeats."""
         order_of = partial(self.table.conventions.date_order, column)
@@ -81,7 +82,7 @@ class Rows:
         return FieldError(message, row=self.row_numbers[index], column=self.table.headers[column])
 
     def _check_for_swapped_dates(self, column: int) -> None:
-        """A spreadsheet in another locale converts the dates it can, wrongly, and leaves the rest."""
+        """Excel in another locale converts the dates it can, wrongly, and leaves the rest."""
         cells = set(self.cells(column))
         converted = [cell for cell in cells if cell[4:5] == "-" == cell[7:8]]
         if not converted or any(cell[8:10] > "12" for cell in converted):
@@ -102,18 +103,18 @@ class Rows:
 
     def _parse(self, column: int, parse: Callable[[str], T | None]) -> Parsed[T]:
         """Cells repeat a great deal, so each distinct one is parsed once."""
-        values: list[T | None] = []
-        errors = {}
-        seen: dict[str, T | None] = {}
-        for cell in self.cells(column):
+        cells = self.cells(column)
+        # A stored number equals its text, but does not always mean the same.
+        keys: Sequence[Hashable] = cells
+        if self.table.sheet.delimiter is None:
+            keys = list(zip(cells, map(type, cells), strict=True))
+        values: dict[Hashable, T | None] = {}
+        messages = {}
+        for key, cell in dict(zip(keys, cells, strict=True)).items():
             try:
-                if type(cell) is StoredNumber:  # equal to its text, but not always in meaning
-                    value = parse(cell)
-                elif cell in seen:
-                    value = seen[cell]
-                else:
-                    value = seen[cell] = parse(cell)
+                values[key] = parse(cell)
             except CellError as error:
-                value, errors[len(values)] = None, self.error(len(values), column, str(error))
-            values.append(value)
-        return Parsed(values, errors)
+                messages[key] = str(error)
+        bad = [index for index, key in enumerate(keys) if key in messages] if messages else []
+        errors = {index: self.error(index, column, messages[keys[index]]) for index in bad}
+        return Parsed(list(map(values.get, keys)), errors)

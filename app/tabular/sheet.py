@@ -28,5 +28,6 @@ class Sheet:
     hidden: bool = False
     merged: tuple[MergedRange, ...] = ()
     delimiter: str | None = None  # text files only
+    decimal_points_only: bool = False  # known without a pass over the rows
     keys: tuple[str, ...] | None = None  # JSON only: the header is known, and in no row
     warnings: tuple[Notice, ...] = ()

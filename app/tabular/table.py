@@ -1,8 +1,9 @@
 """A sheet's rows under its header, without the blank rows, totals and footers of a report."""
 
-import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import partial
+from itertools import dropwhile, islice, takewhile
+from operator import itemgetter
 
 from app.errors import FieldError
 from app.notices import Notice
@@ -10,27 +11,16 @@ from app.tabular import limits
 from app.tabular.cells import clean_text, quoted, trim
 from app.tabular.conventions import Conventions
 from app.tabular.delimited import SPACE, WIDE_SPACE
-from app.tabular.header import SAMPLE_ROWS, filled_lines, is_blank, is_value
+from app.tabular.header import SAMPLE_ROWS, filled_lines, is_blank
 from app.tabular.local_time import LocalClock
 from app.tabular.options import ReadOptions
 from app.tabular.rows import Rows
 from app.tabular.sheet import Line, Sheet
+from app.tabular.totals import is_bare_total, is_labelled_summary
 
 # Small enough that no call on a batch keeps other threads waiting, and that its rows are gone
 # before the garbage collector takes an interest in them.
 _BATCH_ROWS, _BATCH_CELLS = 1_500, 40_000
-_TOTAL_WORDS = r"(?:grand |sub-? ?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?"
-_TOTAL = re.compile(
-    rf"(?:{_TOTAL_WORDS})(?: g[eé]n[eé]ral| geral| costs?)?[\s:]*(?:\(.*\)|\d+)?"
-    r"|.+ total|[合总]计|\*+",
-    re.IGNORECASE,
-)
-_FOOTER = re.compile(
-    r"\W*(?:\d+ (?:rows?|records?|items?)\b|end of (?:report|list|file|data)|page \d+|seite \d+"
-    r"|(?:report )?(?:generated|printed|exported|created) (?:on|at|by|from|\d)|source:|notes?:"
-    r"|(?:total|number of) (?:rows|records))",
-    re.IGNORECASE,
-)
 
 
 class Table:
@@ -46,12 +36,13 @@ class Table:
         self.has_rows = bool(sample)
         names = [" ".join(trim(header).split()) for header in headers]
         self._written_width = len(names)
+        self._is_report = sheet.keys is None  # JSON has no totals
         self._spaced = sheet.delimiter in (SPACE, WIDE_SPACE)
         width = len(names) if options.columns or self._spaced else _width(names, sample, sheet)
         limits.check_count(width, limits.MAX_COLUMNS, "columns")
         self._names = (names + [""] * width)[:width]
         self.headers = [name or f"column_{at + 1}" for at, name in enumerate(self._names)]
-        self.conventions = Conventions(options, sheet.delimiter, self.headers, self._line_batches)
+        self.conventions = Conventions(options, sheet, self.headers, self._line_batches)
         self.clock = LocalClock(options.zone(), self.warn)
 
     @property
@@ -82,24 +73,36 @@ class Table:
             yield batch
 
     def _data(self) -> Iterator[Line]:
+        last: Line | None = None
+        for line in self._body():
+            if last:
+                yield last
+            last = line
+        if last is None:
+            return
+        above = partial(self._body_above, last[0])
+        if self._is_report and (is_labelled_summary(last[1]) or is_bare_total(last[1], above)):
+            self._note_summary(last)
+        else:
+            yield last
+
+    def _body(self) -> Iterator[Line]:
         width = len(self.headers)
         first_name = self._names[0] if width else ""
-        held: Line | None = None  # a full row is a total only if it is the last
-        for line in self.sheet.lines():
-            number, cells = line
-            if number <= self.header_row:
-                continue
-            # The quick test that nearly every row passes.
-            plain = len(cells) == width > 1 and cells[0][:1].isalnum() and "" not in cells
-            if not plain and (is_blank(cells) or self._is_summary(line)):
-                continue
-            if cells[0].strip() == first_name and self._repeats_header(cells):
-                continue
-            if held:
-                yield held
-            held = line
-        if held and not self._is_summary(held):
-            yield held
+        for line in dropwhile(lambda line: line[0] <= self.header_row, self.sheet.lines()):
+            cells = line[1]
+            # The quick test that nearly every row passes. A full row is a total only if last.
+            if not (len(cells) == width > 1 and cells[0][:1].isalnum() and "" not in cells):
+                if is_blank(cells):
+                    continue
+                if self._is_report and is_labelled_summary(cells):
+                    self._note_summary(line)
+                    continue
+            if cells[0].strip() != first_name or not self._repeats_header(cells):
+                yield line
+
+    def _body_above(self, row: int) -> Iterator[Line]:
+        return takewhile(lambda line: line[0] < row, self._body())
 
     def _repeats_header(self, cells: list[str]) -> bool:
         return any(self._names) and all(
@@ -107,34 +110,24 @@ class Table:
             for name, cell in zip(self._names, cells, strict=False)
         )
 
-    def _is_summary(self, line: Line) -> bool:
-        number, cells = line
-        if self.sheet.keys is not None:
-            return False
-        label = next((trim(cell) for cell in cells if cell.strip()), "")
-        total, footer = _TOTAL.fullmatch(label), _FOOTER.match(label)
-        if not (total or footer):
-            return False
-        rest = [text for cell in cells if (text := clean_text(cell))][1:]
-        if rest and not (total and all(map(_is_amount, rest))):
-            return False
+    def _note_summary(self, line: Line) -> None:
+        label = next(filter(str.strip, line[1]))
         message = (
-            f"Row {number} ({quoted(label)}) is a total or a footer. It and any others like it "
+            f"Row {line[0]} ({quoted(label)}) is a total or a footer. It and any others like it "
             "were left out."
         )
         self.warn(Notice("totals_row", message))
-        return True
 
     def _rows(self, lines: list[Line]) -> Rows:
         width = len(self.headers)
-        grid = [cells for _, cells in lines]
+        numbers, grid = (list(map(itemgetter(part), lines)) for part in (0, 1))
         faults = {}
-        for index, (number, cells) in enumerate(lines):
+        for index, cells in enumerate(grid if set(map(len, grid)) != {width} else ()):
             if len(cells) != width:
                 grid[index] = (cells + [""] * width)[:width]
-                if message := self._misfit(number, cells):
-                    faults[index] = FieldError(message, row=number)
-        return Rows(self, [number for number, _ in lines], grid, faults)
+                if message := self._misfit(numbers[index], cells):
+                    faults[index] = FieldError(message, row=numbers[index])
+        return Rows(self, numbers, grid, faults)
 
     def _misfit(self, number: int, cells: list[str]) -> str | None:
         """Why a row of the wrong length cannot be trusted, if it cannot."""
@@ -156,11 +149,6 @@ class Table:
             )
             self.warn(Notice("short_rows", message))
         return None
-
-
-def _is_amount(text: str) -> bool:
-    """A number or a duration, and not a date."""
-    return is_value(text) and not re.match(r"\d+([-/.])\d\d?\1\d", text)
 
 
 def _width(names: list[str], sample: list[list[str]], sheet: Sheet) -> int:

@@ -6,14 +6,16 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 from app.errors import InvalidInput, TooLarge
+from app.notices import Notice
 from app.tabular import limits
-from app.tabular.cells import StoredNumber
+from app.tabular.cells import StoredNumber, trim
 from app.tabular.sheet import Line, MergedRange, Sheet
 from app.tabular.source import Source
 
@@ -32,21 +34,31 @@ def read_workbook(source: Source) -> list[Sheet]:
         with source.open() as stream:
             shutil.copyfileobj(stream, file)
         file.flush()
-        if source.head.startswith(_ZIP):
-            _check_unpacked_size(file)
+        warnings = _inspect_archive(file) if source.head.startswith(_ZIP) else ()
         _convert(file.name, output)
         limits.check_bytes(output.seek(0, 2), limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
         output.seek(0)
-        return list(_sheets(output))
+        return list(_sheets(output, warnings))
 
 
-def _check_unpacked_size(file: IO[bytes]) -> None:
+def _inspect_archive(file: IO[bytes]) -> tuple[Notice, ...]:
+    """Check the unpacked size, and look for the error cells that the parser gives as empty."""
     try:
         with zipfile.ZipFile(file) as archive:
             size = sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
+            limits.check_bytes(size, limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
+            sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+            faulty = any(_has_error_cells(archive, name) for name in sheets)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise _unreadable() from error
-    limits.check_bytes(size, limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
+    message = "The workbook has cells with errors such as #REF!. They were read as empty."
+    return (Notice("error_cells", message),) if faulty else ()
+
+
+def _has_error_cells(archive: zipfile.ZipFile, name: str) -> bool:
+    with archive.open(name) as sheet:
+        chunks = iter(lambda: sheet.read(limits.MEBIBYTE), b"")
+        return any(b' t="e"' in chunk for chunk in chunks)
 
 
 def _convert(path: str, output: IO[bytes]) -> None:
@@ -80,7 +92,7 @@ def _unreadable() -> InvalidInput:
     )
 
 
-def _sheets(output: IO[bytes]) -> Iterator[Sheet]:
+def _sheets(output: IO[bytes], warnings: tuple[Notice, ...]) -> Iterator[Sheet]:
     """Rows stay encoded until they are read: as objects they take ten times the memory."""
     sheets: list[tuple[bytes, list[bytes]]] = []
     for line in output:
@@ -94,7 +106,9 @@ def _sheets(output: IO[bytes]) -> Iterator[Sheet]:
             MergedRange(top + 1, bottom + 1, left, right)
             for (top, left), (bottom, right) in about["merged"] or ()
         )
-        yield Sheet(partial(_lines, rows), about["name"], about["hidden"], merged)
+        yield Sheet(
+            partial(_lines, rows), trim(about["name"]), about["hidden"], merged, warnings=warnings
+        )
 
 
 def _lines(rows: list[bytes]) -> Iterator[Line]:

@@ -110,6 +110,12 @@ def test_a_refusal_names_the_option_that_helps(client, text, remedy):
     assert listed(client) == []
 
 
+def test_readings_long_after_the_last_records_warn_that_they_extend_observation(client):
+    imported(client, WIDE)
+    report = imported(client, WIDE.replace("2024-01", "2024-06"))
+    assert [notice["code"] for notice in report["warnings"]] == ["observation_extended"]
+
+
 def test_a_dry_run_shows_columns_and_rows_and_stores_nothing(client):
     report = imported(client, WIDE, "dry_run=true")
     assert report["columns"] == {

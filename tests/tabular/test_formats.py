@@ -64,6 +64,7 @@ FORMS = {
     "trailing delimiter": as_csv([HEADERS, *([*row, ""] for row in TEXT_ROWS)]),
     "short rows": CSV.replace(",,\n", "\n"),
     "totals": CSV + 'Total,,"1,214.50",\n',
+    "totals without a label": CSV + ",,1214.5,\n",
     "subtotal and footer": CSV.replace("1001,", "007 Total,,1234.5,\n1001,")
     + "\n3 rows selected\n",
     "header on each page": CSV.replace("1001,", "tag,date,cost,note\n1001,"),
@@ -167,6 +168,20 @@ def test_a_file_without_a_header_loses_no_row():
 def test_columns_replace_a_header():
     table = table_of("a,b\n1,2\n", columns=("tag", "cost"))
     assert (table.headers, table.load().row_numbers) == (["tag", "cost"], [2])
+
+
+@pytest.mark.parametrize("text", ["A,fan,new\nB,pump,old\n", "A,2024-01-01,x\nB,2024-01-02,y\n"])
+def test_columns_keep_a_first_row_that_is_mostly_text(text):
+    assert table_of(text, columns=("a", "b", "c")).load().texts(0) == ["A", "B"]
+
+
+def test_a_last_row_that_lacks_its_tag_is_no_total():
+    assert len(table_of(CSV + ",,7,\n").load()) == 4
+
+
+def test_error_cells_in_a_workbook_are_warned_of():
+    table = table_of(as_xlsx([["tag", "cost"], ["A", "#REF!"]]))
+    assert [notice.code for notice in table.warnings] == ["error_cells"]
 
 
 def test_header_row_overrides_the_search():

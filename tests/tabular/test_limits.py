@@ -26,6 +26,7 @@ def zip_of_zeros():
         ("MAX_LOADED_ROWS", 2, as_csv()),
         ("MAX_LOADED_CELLS", 11, as_csv()),
         ("MAX_COLUMNS", 3, as_csv()),
+        ("MAX_CELLS_IN_LINE", 30, as_csv() + "," * 40),
         ("MAX_COLUMNS", 3, as_xlsx([HEADERS, HEADERS])),
         ("MAX_COLUMNS", 1, '[{"a": 1}, {"b": 2}]'),
         ("MAX_JSON_BYTES", 10, '[{"a": 1}, {"b": 2}]'),

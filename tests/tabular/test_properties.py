@@ -13,7 +13,7 @@ from tests.tabular.samples import HEADERS, as_csv, records, table_of
 ROWS = st.lists(
     st.tuples(
         st.builds(str.format, st.sampled_from(["0{}", "{}", "P-{}/A"]), st.integers(0, 9999)),
-        st.datetimes(datetime(1970, 1, 2), datetime(2068, 1, 1)).map(  # noqa: DTZ001
+        st.datetimes(datetime(1970, 1, 2), datetime(2049, 1, 1)).map(  # noqa: DTZ001
             lambda moment: moment.replace(second=0, microsecond=0, fold=0, tzinfo=UTC)
         ),
         st.none() | st.integers(-(10**9), 10**9).map(lambda number: number / 1000),

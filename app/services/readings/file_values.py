@@ -1,7 +1,8 @@
 """The rows of a readings file as values, a batch at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress, repeat
 from math import nan
 
 import numpy as np
@@ -29,9 +30,9 @@ class ValueReader:
     def read(self, rows: Rows) -> tuple[Values, list[FieldError]]:
         """The values of the sound rows, and the first fault of each other one."""
         fields, faults = self.layout.fields, dict(rows.faults)
-        tags = self._names(rows, "equipment", faults) or [self.equipment] * len(rows)
+        tags = self._names(rows, "equipment", faults) or [self.equipment or ""] * len(rows)
         names = self._names(rows, "channel", faults)
-        at = self._times(rows, list(zip(tags, names or tags, strict=True)), faults)
+        at = self._times(rows, zip(tags, names or tags, strict=True), faults)
         usage = _numbers(rows, fields.get("usage"), 0, LARGEST_USAGE, faults)
         columns = [fields["value"]] if names else list(self.layout.channels.values())
         grid = np.column_stack(
@@ -46,17 +47,17 @@ class ValueReader:
         present[list(faults)] = False
         indexes, places = np.nonzero(present)
         values = np.empty(len(indexes), VALUE)
-        values["equipment"] = _codes(self.tags, tags, present.any(axis=1))[indexes]
+        values["equipment"] = _codes(self.tags, tags, present.sum(axis=1) > 0)[indexes]
         values["channel"] = self._channel_codes(names, present, indexes, places)
         values["row"] = np.array(rows.row_numbers)[indexes]
         values["at"], values["usage"], values["value"] = at[indexes], usage[indexes], grid[present]
         return values, list(faults.values())
 
-    def _names(self, rows: Rows, name: str, faults: Faults) -> list[str | None]:
+    def _names(self, rows: Rows, name: str, faults: Faults) -> list[str]:
         column = self.layout.fields.get(name)
         if column is None:
             return []
-        texts = rows.texts(column)
+        texts = [text or "" for text in rows.texts(column)]
         if bad := {text for text in set(texts) if not text or len(text) > MAX_NAME_LENGTH}:
             message = f"The {name} is missing, or has more than {MAX_NAME_LENGTH} characters."
             for index, text in enumerate(texts):
@@ -64,19 +65,18 @@ class ValueReader:
                     faults.setdefault(index, rows.error(index, column, message))
         return texts
 
-    def _times(
-        self, rows: Rows, series: list[tuple[str | None, str | None]], faults: Faults
-    ) -> NDArray[np.float64]:
+    def _times(self, rows: Rows, series: Iterable[Hashable], faults: Faults) -> NDArray[np.float64]:
         fields = self.layout.fields
         if "at" not in fields:
             return np.full(len(rows), nan)
         times = rows.times(fields["at"], fields.get("time"), series)
         faults.update(times.errors | faults)
-        return np.array([moment.timestamp() if moment else nan for moment in times.values])
+        seconds = {moment: moment.timestamp() if moment else nan for moment in set(times.values)}
+        return np.fromiter(map(seconds.get, times.values), float)
 
     def _channel_codes(
         self,
-        names: list[str | None],
+        names: list[str],
         present: NDArray[np.bool_],
         indexes: NDArray[np.intp],
         places: NDArray[np.intp],
@@ -85,20 +85,19 @@ class ValueReader:
             wide = [METER, *self.layout.channels]
             return _codes(self.channels, wide, np.ones(len(wide), bool))[places]
         first_spelling = {
-            name: self._spellings.setdefault(name.casefold(), name)
-            for name in dict.fromkeys(names)
-            if name
+            name: self._spellings.setdefault(name.casefold(), name) for name in dict.fromkeys(names)
         }
-        spelt = [first_spelling.get(name or "") for name in names]
+        spelt = list(map(first_spelling.get, names, repeat("")))
         return _codes(self.channels, spelt, present[:, 1])[indexes] * places
 
 
 def _codes(
-    codes: dict[str, int], names: Sequence[str | None], used: NDArray[np.bool_]
+    codes: dict[str, int], names: Sequence[str], used: NDArray[np.bool_]
 ) -> NDArray[np.int64]:
     """Only used names get a code, so that a rejected row creates no equipment."""
-    pairs = zip(names, used.tolist(), strict=True)
-    return np.array([codes.setdefault(name or "", len(codes)) if use else 0 for name, use in pairs])
+    for name in dict.fromkeys(compress(names, used.tolist())):
+        codes.setdefault(name, len(codes))
+    return np.fromiter(map(codes.get, names, repeat(0)), np.int64)
 
 
 def _numbers(

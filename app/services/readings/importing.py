@@ -27,6 +27,8 @@ from app.services.readings.writing import Values, without_clashes, write_values
 from app.services.wording import listed
 from app.tabular import Table, read_table
 
+_UNRECORDED_SPAN = timedelta(days=31)
+
 
 def import_readings(
     session: Session, upload: Upload, options: ImportOptions, equipment: str | None = None
@@ -131,3 +133,15 @@ def _vouch(run: ImportRun, ends: dict[int, datetime]) -> None:
             "leave them out until then. Check date_order and the clock of the logger.",
         )
     run.vouch({key: min(end, now) for key, end in ends.items()})
+    extended = [
+        before[key]["tag"]
+        for key, end in run.journal.vouched.items()
+        if end - (before[key]["observed_until"] or end) > _UNRECORDED_SPAN
+    ]
+    if extended and not run.options.observed_until:
+        run.warn(
+            "observation_extended",
+            f"The readings of {listed(extended)} go on well past their other records, and that "
+            "time now counts as free of failures. Import the work orders for it, or undo this "
+            "import and give observed_until.",
+        )

@@ -79,6 +79,12 @@ def find_layout(sample: Rows, mapping: Mapping[str, str], equipment: str | None)
             f"A channel's name has 1 to {MAX_NAME_LENGTH} characters, unlike '{bad[0][:60]}'. "
             "Name it with map=values.CHANNEL:COLUMN.",
         )
+    if [header_key(name) for name in channels] == ["value"] and not named:
+        message = (
+            f"No column names the channel, so all values went to one called '{min(channels)}'. "
+            "Give map=channel:COLUMN, or name it with map=values.CHANNEL:COLUMN."
+        )
+        sample.table.warn(Notice("unnamed_channel", message))
     return Layout(fields, channels)
 
 

@@ -84,7 +84,9 @@ def _rolled_back(
 
 
 def _rewrite(
-    session: Session, blocks: Select[Any], change: Callable[[SeriesKey, Points], Points]
+    session: Session,
+    blocks: Select[int, int, str, bool],
+    change: Callable[[SeriesKey, Points], Points],
 ) -> None:
     rows = session.execute(blocks).all()
     for start in range(0, len(rows), _BLOCKS_AT_ONCE):
