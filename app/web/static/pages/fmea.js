@@ -31,7 +31,7 @@ const COLUMNS = [
   ["RPN", (row) => number(row.rpn), "number"],
   ["Action priority", (row) => row.action_priority && badge(...PRIORITIES[row.action_priority])],
   ["Risk", (row) => withNote(words(row.category), `fuzzy score ${number(row.fuzzy_score)}`)],
-  ["Action", (row) => withNote(row.action, row.after && `then ${words(row.after.category)}`)],
+  ["Action", (row) => withNote(row.action, row.after && `leaves: ${words(row.after.category)}`)],
 ];
 
 const disagreement = ({ observed }) =>

@@ -5,7 +5,11 @@ import { NOTHING, TASKS, date } from "../format.js";
 import { address } from "../routes.js";
 import { badge, warnings } from "../widgets.js";
 
-export const task = (row) => badge(TASKS[row.task], row.task);
+/** With a predicted remaining life, the date is that of the replacement and not of a check. */
+export function task(row) {
+  const predicted = row.task === "on_condition" && ["rul_model", "wear_fit"].includes(row.basis);
+  return badge(predicted ? "Replace on condition" : TASKS[row.task], row.task);
+}
 
 export function due(row) {
   if (row.stale) return badge("records too old", "caution");

@@ -1,0 +1,99 @@
+"""`python -m tests.contract.stored_plant` keeps a simulated plant as this version stores it.
+
+Beside the backup go the answers that this version gives from it, for later versions to match.
+"""
+
+import json
+import zipfile
+from datetime import UTC, datetime
+from pathlib import Path
+
+from fastapi.testclient import TestClient
+
+from app.api.application import create_app
+from app.db.database import new_session
+from app.db.schema import migrate
+from app.demo import load_demo
+from app.jobs.worker import drain_queue
+from app.services.backup import write_backup
+from app.services.keys import Role, create_key
+from app.settings import Settings
+from benchmarks.harness import database
+
+FOLDER = Path(__file__).with_name("stored")
+LISTS = (
+    "equipment?type=pump&limit=2",
+    "events?equipment=P-101&limit=2",
+    "readings?equipment=C-301&limit=2",
+    "strategies?limit=2",
+    "imports?limit=2",
+    "mappings",
+    "jobs",
+    "keys",
+    "fmea/rule-bases",
+    "fmea/worksheets",
+    "rul/models",
+    "degradation/fits",
+    "inspections/systems",
+    "inspections/surrogates",
+    "trees/1",
+)
+
+
+def open_client(engine, key=None):
+    app = create_app(engine, Settings(api_key=None))
+    headers = {"Authorization": f"Bearer {key}"} if key else {}
+    return TestClient(app, base_url="http://127.0.0.1/v1/", headers=headers)
+
+
+def ask(client, path, body):
+    answer = client.request("POST" if body else "GET", path, json=body)
+    assert answer.is_success, answer.text
+    return answer.json()
+
+
+def _questions():
+    now = datetime.now(UTC).isoformat()
+    for path in LISTS:
+        yield path, None
+    for model_id in (1, 2):
+        yield "rul/predict", {"model_id": model_id, "equipment": ["C-301"], "as_of": now}
+    yield "inspections/next", {"system_id": 1, "method": "neural"}
+    yield (
+        "trees/1/assess",
+        {"reliabilities": {"pump_a": 0.9, "pump_b": 0.5, "fan": 0.7, "valve": 1}},
+    )
+
+
+def _fill(engine):
+    """The demo, and rows for the tables that it leaves empty. Returns a key."""
+    with new_session(engine) as session, session.begin():
+        load_demo(session)
+        key = create_key(session, "fixture", Role.ADMIN)
+    with open_client(engine, key) as client:
+        ask(client, "rul/models", {"type": "compressor", "method": "ensemble"})
+        ask(client, "fmea/rule-bases", {"name": "Our rules"})
+        changed = "equipment,at,vibration\nC-306,2020-01-01,{}\n"
+        for level in (2.0, 2.5):
+            client.post("imports/readings", content=changed.format(level)).raise_for_status()
+        client.post("imports/equipment", content="tag,name\nT-701,Renamed\n").raise_for_status()
+    drain_queue(engine)
+    return key
+
+
+def main():
+    with database() as engine:
+        backup = FOLDER / f"{migrate(engine)}.zip"
+        assert not backup.exists(), "This schema is kept already, and must stay as it is."
+        key = _fill(engine)
+        with open_client(engine, key) as client:
+            answers = [[path, body, ask(client, path, body)] for path, body in _questions()]
+        FOLDER.mkdir(exist_ok=True)
+        write_backup(engine, backup)
+    backup.chmod(0o644)
+    with zipfile.ZipFile(backup, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("answers.json", json.dumps({"key": key, "answers": answers}))
+
+
+if __name__ == "__main__":
+    main()
