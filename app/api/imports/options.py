@@ -24,6 +24,7 @@ class FileOptions(BaseModel):
 
     kind: EventKind | None = Field(None, description="One kind for all events in the file.")
     type: Name | None = Field(None, description="One type for all equipment in the file.")
+    equipment: Name | None = Field(None, description="One tag for all events or readings in it.")
     preset: Name | None = Field(
         None, description="The source's name in GET /v1/imports/presets, or `none`. Else detected."
     )

@@ -20,7 +20,7 @@ from app.services.imports.vocabulary import EQUIPMENT_FIELDS
 from app.services.wording import listed
 from app.tabular import read_table
 
-_NAMES = ("tag", "site", "name", "type", "parent", "usage_unit")
+_NAMES = ("site", "name", "type", "parent", "usage_unit")
 _DATES = ("commissioned_at", "observed_from", "observed_until", "retired_at")
 
 # By the row's index. An empty cell sets nothing, so it cannot wipe a stored value.
@@ -68,6 +68,9 @@ def _choose_columns(reader: FieldReader) -> None:
 
 def _read(reader: FieldReader) -> Items:
     values: dict[str, Sequence[Any]] = {field: reader.names(field) for field in _NAMES}
+    values["tag"] = reader.identifiers("tag")
+    if not set(values["parent"]) & set(values["tag"]) - {None}:
+        values["parent"] = reader.identifiers("parent")
     for field, column in reader.columns.items():
         if field in _DATES:
             values[field] = reader.values(reader.rows.times(column))

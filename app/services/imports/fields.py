@@ -1,6 +1,7 @@
 """A file's rows, read a field at a time, keeping track of the rows that drop out."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
@@ -15,6 +16,7 @@ from app.tabular import Parsed, Rows, clean_text
 T = TypeVar("T")
 
 MAX_NAME_LENGTH = 200
+_WITH_POINT = re.compile(r"\d+\.0")
 
 
 class FieldReader:
@@ -76,6 +78,13 @@ class FieldReader:
                 f"The {field} is longer than {MAX_NAME_LENGTH} characters. Shorten it, or check "
                 "that this is the right column.",
             )
+        return texts
+
+    def identifiers(self, field: str) -> list[str | None]:
+        """Names, less the `.0` that a tool adds when it takes a whole column for numbers."""
+        texts = self.names(field)
+        if all(_WITH_POINT.fullmatch(text) for text in texts if text):
+            return [text and text.removesuffix(".0") for text in texts]
         return texts
 
     def row_list(self, indexes: Sequence[int]) -> str:

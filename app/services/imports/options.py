@@ -28,6 +28,7 @@ class ImportOptions:
     kinds: dict[str, KindOrSkip] = field(default_factory=dict)
     kind: EventKind | None = None
     type: str | None = None
+    equipment: str | None = None
     preset: str | None = None
     observed_until: str | None = None
     observed_from: str | None = None

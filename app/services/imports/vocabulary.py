@@ -48,7 +48,8 @@ AT = (
         "failure, failed, fail, breakdown, fault, event, incident, occurrence, occurred",
         "date time, date, at, on, start, time",
     ),
-    *names("date of failure, time of failure, ausfalldatum, störungsbeginn, fecha de falla"),
+    *_joined("date, date of, time of", "failure, failed, breakdown, fault, event, incident"),
+    *names("ausfalldatum, störungsbeginn, fecha de falla"),
     *names("date time, timestamp, date, datum, zeitpunkt, zeitstempel, fecha, data, 日期"),
     *_joined("downtime, outage", "start"),
     *_joined("reported, report, request, requested, raised", "date, at, on"),
@@ -104,7 +105,9 @@ EVENT_FIELDS = {
         *names("hours down, down hours, downtime, total downtime, ausfallzeit, ausfalldauer"),
     ),
     "downtime_unit": (),
-    "ended_at": names("downtime end, outage end, breakdown end, failure end, restored at"),
+    "ended_at": names(
+        "ended at, downtime end, outage end, breakdown end, failure end, restored at"
+    ),
     "cost": (
         *names("cost, costs, total cost, actual cost, total actual cost, actual total cost"),
         *names("total costs, repair cost, maintenance cost, kosten, istkosten, gesamtkosten"),
@@ -163,7 +166,7 @@ LOOKALIKES = {
     "component": ("component",),
     "failure_mode": ("failuremode",),
     "downtime_hours": ("downtime", "outage"),
-    "cost": ("totalcost", "actualcost"),
+    "cost": ("totalcost", "actualcost", "repaircost"),
     "usage": ("meterreading", "operatinghours"),
     "parent": ("parent",),
     "commissioned_at": ("commission", "install"),

@@ -53,6 +53,12 @@ def test_maximo_assets_find_their_parent_at_their_own_site(client):
     ]
 
 
+def test_a_parent_column_written_as_decimals_is_told_from_outline_numbers(client):
+    load(client, "tag,parent\n7,\n8,7.0\n", kind="equipment")
+    load(client, "tag,parent\n1.0,\n1.1,1.0\n", kind="equipment")
+    assert stored(client, "parent", "equipment") == [(None,), ("7",), (None,), ("1.0",)]
+
+
 def test_sap_equipment_loses_its_padding(client):
     load(client, "EQUNR,HEQUI\n000000000210100094,000000000000000007\n", kind="equipment")
     assert stored(client, "tag parent", "equipment")[0] == ("210100094", "7")

@@ -184,6 +184,7 @@ def test_a_changed_order_updates_its_event_and_a_cancelled_one_withdraws_it(clie
         ("Asset,Date,Text,Part\nP-1,2024-01-01,Leak,seal", "possible_duplicates"),
         ("ID,Asset,Date,Text\n1,P-1,2024-05-05,Noise", "ids_reused"),
         ("ID,Asset,Date,Text\n1,P-2,2024-01-01,Leak", "orders_moved"),
+        ("Asset,Created,First fail date\nP-1,2024-05-05,2024-05-01", "column_not_read"),
         ("Unit,Pump,Date\nCrude,P-1,2024-05-05", "column_guessed"),
         ("Asset,Date\np 1,2024-05-05", "similar_tags"),
         ("Asset,Date,Part\nP-1,2024-05-05,Seal\nP-1,2024-06-06,seal", "similar_components"),
@@ -226,6 +227,18 @@ def test_the_time_of_an_event(client, file, at):
 def test_downtime_in_the_unit_of_its_header(client, header, cell, hours):
     load(client, f"Asset,Date,{header}\nA,2024-01-05,{cell}", "kind=failure")
     assert stored(client, "downtime_hours") == [(hours,)]
+
+
+def test_identifiers_that_were_formatted_as_numbers_still_match(client):
+    load(client, "Order;Asset;Date\n1001;7;2024-01-05", "kind=failure")
+    for row in ("1001.0;7.0", "1,001;7", "1 001;7"):
+        assert load(client, f"Order;Asset;Date\n{row};2024-01-05", "kind=failure")["unchanged"] == 1
+
+
+def test_the_log_of_one_machine_and_our_own_field_names(client):
+    load(client, "Failure date\n2024-01-05", "equipment=A&kind=failure")
+    load(client, "equipment,type,at,kind\nB,fan,2024-01-05,service")
+    assert stored(client, "tag type", "equipment") == [("A", None), ("B", "fan")]
 
 
 def test_a_saved_mapping_fills_in_what_the_request_leaves_out(client):

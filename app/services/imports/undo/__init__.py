@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import delete, select, text
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.db.tables.equipment import Equipment
-from app.db.tables.events import Event
-from app.db.tables.imports import EquipmentRevision, EventRevision, Import, ImportKind
+from app.db.tables.imports import EquipmentRevision, Import, ImportKind
 from app.errors import Conflict
 from app.notices import Notice
 from app.services import readings

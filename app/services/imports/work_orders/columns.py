@@ -10,6 +10,7 @@ from app.tabular import Rows
 
 _YES_OR_NO = frozenset(names("y, n, yes, no, true, false, x, ja, nein"))
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)?|PT\w+", re.IGNORECASE)
+_FAILURE_DATE = re.compile(r"(?=.*date)(?=.*(fail|breakdown|fault))")
 _NOT_THE_DAY = re.compile(r"due|plan|sched|target|next|last|update|chang|modif|instal|status")
 
 
@@ -27,7 +28,11 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
     if any(_distinct(rows, column) for column in having("equipment")):
         own = candidates(reader.headers, names(preset.headers.get("equipment", "")))
         traps += [column for column in own[:-1] if not _distinct(rows, column)]
-    reader.match(aliases, options.map | ({"type": ""} if options.type else {}), traps)
+    # Type is usually the work type, but beside Kind it is the equipment's.
+    if candidates(reader.headers, ["kind"]):
+        aliases = {**aliases, "type": (*aliases["type"], "type")}
+    given = {name: "" for name in ("equipment", "type") if getattr(options, name)}
+    reader.match(aliases, options.map | given, traps)
 
     if "kind" not in options.map:
         _follow_the_codes(reader, having("kind"))
@@ -35,6 +40,19 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
         _take_the_only_date(reader, traps)
     reader.describe()
     reader.warn_of_doubtful_columns(traps)
+    _warn_of_weak_choices(reader)
+
+
+def _warn_of_weak_choices(reader: FieldReader) -> None:
+    options, headers = reader.run.options, reader.run.headers
+    failure_dates = [h for h in headers if _FAILURE_DATE.search(header_key(h))]
+    chosen = reader.run.columns.get("at")
+    if chosen and failure_dates and chosen not in failure_dates and "at" not in options.map:
+        reader.run.warn(
+            "column_not_read",
+            f"Events are dated by {chosen!r}. If {failure_dates[0]!r} is when they happened, give "
+            f"map=at:{failure_dates[0]}.",
+        )
     place = reader.columns.get("equipment")
     if "equipment" not in options.map and place in candidates(reader.headers, PLACES):
         reader.run.warn(
@@ -46,8 +64,8 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
 
 
 def require_columns(reader: FieldReader) -> None:
-    if "equipment" not in reader.columns:
-        raise missing_column("equipment", reader.headers)
+    if "equipment" not in reader.columns and not reader.run.options.equipment:
+        raise missing_column("equipment", reader.headers, ", or give one tag with equipment=TAG")
     if not {"at", "usage"} & reader.columns.keys():
         raise missing_column("at", reader.headers, ", or a meter with map=usage:COLUMN")
 

@@ -1,5 +1,6 @@
 """From a file's rows to events."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from app.services.imports.work_orders.times import read_dates, read_downtime, re
 from app.services.wording import counted
 
 MAX_DESCRIPTION_LENGTH = 20_000
+# An order number that a spreadsheet has shown with thousands separators.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+")
 
 Texts = list[str | None]
 Numbers = list[float | None]
@@ -75,9 +78,11 @@ def read_work_orders(reader: FieldReader, preset: Preset) -> WorkOrders:
 
 
 def _read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list[int]) -> Texts:
+    if tag := reader.run.options.equipment:
+        return [tag] * len(reader.rows)
     numbers = [
         None if text and text.casefold() == preset.no_equipment else text
-        for text in reader.names("equipment")
+        for text in reader.identifiers("equipment")
     ]
     missing = [index for index in reader.live if numbers[index] is None]
     # In a CMMS's own export the field is optional, so an empty one is no fault of the file.
@@ -117,7 +122,11 @@ def _refuse_shared_names(reader: FieldReader, preset: Preset, tags: Texts) -> No
 def _read_order_numbers(reader: FieldReader, preset: Preset) -> Texts:
     """An order with a row for each of its items gives an event for each."""
     width = preset.padded.get("external_id", 0)
-    numbers = [number and unpadded(number, width) for number in reader.names("external_id")]
+    numbers = [
+        number
+        and unpadded(re.sub("[, ]", "", number) if _GROUPED.fullmatch(number) else number, width)
+        for number in reader.identifiers("external_id")
+    ]
     return [
         f"{number}/{item.lstrip('0')}" if number and item and item.lstrip("0") else number
         for number, item in zip(numbers, reader.names("item"), strict=True)
