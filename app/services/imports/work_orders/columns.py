@@ -45,7 +45,7 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
 
 def _warn_of_weak_choices(reader: FieldReader) -> None:
     options, headers = reader.run.options, reader.run.headers
-    failure_dates = [h for h in headers if _FAILURE_DATE.search(header_key(h))]
+    failure_dates = [h for h in headers if _FAILURE_DATE.match(header_key(h))]
     chosen = reader.run.columns.get("at")
     if chosen and failure_dates and chosen not in failure_dates and "at" not in options.map:
         reader.run.warn(
