@@ -60,7 +60,7 @@ class Bounds(ABC):
     def cumulative_hazard(self, ages: Floats) -> tuple[Floats, Floats]:
         x = self._likelihood.log_age(ages)
         low, high = self._range(lambda level, shape: level + shape * x)
-        return np.where(ages > 0, np.exp(low), 0.0), np.where(ages > 0, np.exp(high), 0.0)
+        return np.where(np.isinf(x), 0.0, np.exp(low)), np.where(np.isinf(x), 0.0, np.exp(high))
 
     @at_limits
     def hazard(self, ages: Floats) -> tuple[Floats, Floats]:

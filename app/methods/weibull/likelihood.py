@@ -129,9 +129,6 @@ class Likelihood:
             raise no_estimate("the scale that fits best is astronomically far from these times")
         return Weibull(shape, math.exp(log_scale))
 
-    def level_of(self, model: Weibull) -> float:
-        return model.shape * (math.log(self.longest) - math.log(model.scale))
-
     def slice(self, shape: float) -> Slice:
         failures = self.exact_failures
         exact_terms = (
@@ -152,7 +149,9 @@ class Likelihood:
         `near` is a shape known to be close to it, which spares the look for other peaks.
         """
         data = self._data
-        if not data.has_late_entry and not (data.failed & (data.time < self._last_seen)).any():
+        # Two ages that differ only by rounding are one age.
+        outlived = data.failed & (data.time < self._last_seen * (1 - 1e-12))
+        if not data.has_late_entry and not outlived.any():
             raise no_estimate(_TOO_STEEP)
         low, high = _LOG_SHAPE_RANGE
         start = self._first_guess() if near is None else math.log(near)

@@ -95,6 +95,7 @@ NO_ESTIMATE = {
     "the same, after entry": {"time": [6, 6], "failed": [1, 0], "after": [0, NAN], "entry": [2, 2]},
     "intervals that overlap": {"time": [6, 8, 9], "after": [2, 5, 4]},
     "intervals that touch": {"time": [5, 10], "after": [0, 5]},
+    "the same, but for rounding": {"time": [0.3, 0.6], "after": [0, 0.1 + 0.2]},
     "fewer found failed with age": {
         "time": [1, 1, 9, 9],
         "failed": [1, 0, 1, 0],
