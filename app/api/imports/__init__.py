@@ -3,11 +3,11 @@
 from fastapi import APIRouter
 
 from app.api.imports import mappings, routes
-from app.api.imports.options import ImportQuery
+from app.api.imports.options import ImportQuery, Options
 from app.api.imports.report import ImportResult
 from app.api.imports.upload import UploadBody, upload_example
 
-__all__ = ["ImportQuery", "ImportResult", "UploadBody", "router", "upload_example"]
+__all__ = ["ImportQuery", "ImportResult", "Options", "UploadBody", "router", "upload_example"]
 
 router = APIRouter()
 router.include_router(routes.router)
