@@ -1,4 +1,4 @@
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter
 from pydantic import ConfigDict, Field
@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field
 from app.api.dependencies import READ_ONLY, DbSession
 from app.api.life_data import EXAMPLE_LIVES, EXAMPLE_SCOPE, LifeSourceRequest
 from app.api.models import Analysis
-from app.methods.patterns import DESCRIPTIONS, Pattern, classify_lives, classify_model
+from app.methods.patterns import DESCRIPTIONS, Basis, Pattern, classify_lives, classify_model
 from app.methods.weibull import fit_weibull
 from app.methods.weibull.doubts import few_failures
 
@@ -36,7 +36,7 @@ class PatternAnswer(Analysis):
     pattern: Pattern = Field(description=PATTERN_KEY)
     description: str = Field(description="The pattern in words.")
     probabilities: Probabilities
-    basis: Literal["lives", "shape", "distribution"] = Field(
+    basis: Basis = Field(
         description="What was read: the lives themselves, a Weibull shape, or a stated model."
     )
 

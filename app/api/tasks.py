@@ -1,7 +1,7 @@
 from typing import Any, Self
 
 from fastapi import APIRouter
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, JsonValue, model_validator
 
 from app.api.dependencies import READ_ONLY, DbSession
 from app.api.life_data import (
@@ -30,7 +30,7 @@ from app.services.tasks import recommend_for_scope
 
 router = APIRouter(prefix="/tasks", tags=["tasks"])
 
-_COSTS = {"planned": 400, "failure": 5000}
+_COSTS: JsonValue = {"planned": 400, "failure": 5000}
 
 
 class TaskRequest(LifeSourceRequest):

@@ -87,7 +87,7 @@ def render(chart: Chart, canvas: Canvas) -> bytes:
     return image.getvalue()
 
 
-def tick_label(value: float, _position: int | None = None) -> str:
+def tick_label(value: float, _position: float = 0) -> str:
     """Plain numbers: matplotlib's own powers of ten need mathtext, and its offsets mislead."""
     return f"{value:,.10g}" if 1e-5 <= abs(value) < 1e9 else f"{value:.6g}"
 

@@ -77,7 +77,8 @@ def hazard_chart(
         single = model == fit.model
         axes.plot(ages, hazard, color=BLUE, label="Weibull fit" if single else "Two-mode fit")
         if single:
-            draw_band(axes, ages, *np.minimum(fit.bounds.hazard(ages), 1e300), "95% bounds")
+            lower, upper = np.minimum(fit.bounds.hazard(ages), 1e300)
+            draw_band(axes, ages, lower, upper, "95% bounds")
         mark_present_age(axes, age)
         # A hazard can be unbounded at either end, which would flatten all the rest.
         highest = np.nanmax(rates)

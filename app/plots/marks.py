@@ -31,8 +31,9 @@ def draw_band(
     """Leaves a gap wherever a bound does not exist."""
     known = np.isfinite(lower) & np.isfinite(upper)
     if known.any():
-        step = "post" if steps else None
-        axes.fill_between(x, lower, upper, known, step=step, color=PALE_BLUE, lw=0, label=label)
+        axes.fill_between(
+            x, lower, upper, known, step="post" if steps else None, fc=PALE_BLUE, lw=0, label=label
+        )
 
 
 def mark_present_age(axes: "Axes", age: float | None) -> None:

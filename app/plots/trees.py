@@ -35,6 +35,7 @@ def tree_chart(
     values = assessment.leaves | assessment.nodes
     rows = list(_in_outline_order(tree, _branches_to_open(tree, values)))
     weakest = tuple(assessment.weakest_path)
+    on_weakest_path = [row.path == weakest[: len(row.path)] for row in rows]
     columns = canvas.columns() * _OUTLINE / (_OUTLINE + 1.3)
     indent = min(3 / columns, 0.4 / max(len(row.path) for row in rows))
 
@@ -42,26 +43,23 @@ def tree_chart(
         (axes,) = panels
         for y, row in enumerate(rows):
             name, depth = row.path[-1], len(row.path) - 1
-            is_weakest = row.path == weakest[: len(row.path)]
             x, step = _OUTLINE * (depth * indent - 1), _OUTLINE * indent
             more = f" (+{row.hidden_inputs:,})" if row.hidden_inputs else ""
             label = shortened(name, int(0.85 * columns * (1 - depth * indent)) - len(more)) + more
             weight = "bold" if name in tree.nodes else "normal"
-            axes.text(x, y, label, va="center", weight=weight, color=RED if is_weakest else INK)
+            axes.text(
+                x, y, label, va="center", weight=weight, color=RED if on_weakest_path[y] else INK
+            )
             if depth:
                 corner = x - 0.7 * step
                 elbow = [corner, corner, x - 0.15 * step], [row.parent_row + 0.4, y, y]
                 axes.plot(*elbow, color=GREY, linewidth=0.7)
             axes.text(1.03, y, f"{values[name]:.3f}", va="center", weight=weight)
-        axes.barh(range(len(rows)), 1, 0.6, color=FAINT)
-        for on_path, colour, label in ((True, RED, "Weakest path"), (False, BLUE, None)):
-            ys = [
-                y for y, row in enumerate(rows) if (row.path == weakest[: len(row.path)]) == on_path
-            ]
-            if ys:
-                axes.barh(
-                    ys, [values[rows[y].path[-1]] for y in ys], 0.6, color=colour, label=label
-                )
+        places, bars = range(len(rows)), [values[row.path[-1]] for row in rows]
+        axes.barh(places, 1, 0.6, color=FAINT)
+        # The root's bar is the first, so its colour stands in the legend.
+        colours = [RED if is_weakest else BLUE for is_weakest in on_weakest_path]
+        axes.barh(places, bars, 0.6, color=colours, label="Weakest path" if weakest else None)
         axes.set(xlim=(-_OUTLINE, 1.1), ylim=(len(rows) - 0.4, -0.6), yticks=[], xticks=[0, 0.5, 1])
         axes.set_xlabel("Value (0 failed, 1 sound)", loc="right")
         axes.spines[:].set_visible(False)

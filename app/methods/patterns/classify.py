@@ -17,8 +17,10 @@ from app.methods.patterns.simulation import COARSEST_RESOLUTION, MOST_LATE_SHARE
 from app.methods.weibull import WeibullFit, fit_weibull
 from app.notices import Notice
 
+Basis = Literal["lives", "shape", "distribution"]
+
 # Below this probability the likeliest pattern is reported as doubtful.
-CONFIDENT = 0.7
+_CONFIDENT = 0.7
 _NEAR_EDGE = 0.03
 _MODEL_LEVELS = (np.arange(1000) + 0.5) / 1000
 _BAND_EDGES = np.log(np.clip(list(SHAPE_BANDS.values()), *SHAPE_RANGE))
@@ -30,15 +32,16 @@ class Classification:
 
     pattern: Pattern
     probabilities: dict[Pattern, float]
-    basis: Literal["lives", "shape", "distribution"]
+    basis: Basis
     warnings: tuple[Notice, ...]
 
 
 def classify_lives(fit: WeibullFit) -> Classification:
     """The pattern of the lives behind a maximum-likelihood fit that has 95% bounds."""
-    obstacle = _obstacle(fit.data)
+    watched = fit.data.select(fit.data.time > fit.data.entry)
+    obstacle = _obstacle(watched)
     if obstacle is None:
-        features = lives_features(_with_exact_ages(fit.data), fit.model.shape)
+        features = lives_features(_with_exact_ages(watched), fit.model.shape)
         chances = shipped_network("lives").probabilities(features)
         return _classification(zip(PATTERNS, chances, strict=True), "lives")
     fell_back = Notice(
@@ -82,12 +85,12 @@ def _classify_shape(shape: float) -> Classification:
 
 def _classification(
     chances: Iterable[tuple[Pattern, float]],
-    basis: Literal["lives", "shape", "distribution"],
+    basis: Basis,
     *warnings: Notice,
 ) -> Classification:
     probabilities = dict.fromkeys(PATTERNS, 0.0) | {name: float(p) for name, p in chances}
     first, second = sorted(PATTERNS, key=probabilities.__getitem__, reverse=True)[:2]
-    if probabilities[first] < CONFIDENT and all(w.code != "uncertain_pattern" for w in warnings):
+    if probabilities[first] < _CONFIDENT and all(w.code != "uncertain_pattern" for w in warnings):
         doubt = (
             f"The pattern is not settled: {first} has a probability of "
             f"{probabilities[first]:.0%} and {second} of {probabilities[second]:.0%}."
@@ -98,16 +101,14 @@ def _classification(
 
 def _obstacle(lives: LifeData) -> str | None:
     """Why these lives are unlike any that the lives network was trained on, if they are."""
+    if not lives.failures:
+        return "every failure came at the very age when observation began"
     if lives.count @ (lives.entry > 0) > MOST_LATE_SHARE * lives.count.sum():
         return "most of the parts came under observation late, so their youth was not seen"
     if lives.has_intervals:
         mean_failure_age = (lives.count * lives.failed) @ lives.time / lives.failures
         if (lives.time - lives.after).max() > COARSEST_RESOLUTION * mean_failure_age:
             return "failure ages are known only to lie between inspections that are far apart"
-    if not (lives.time > lives.entry).all():
-        watched = lives.select(lives.time > lives.entry)
-        if watched.failures < lives.failures:
-            return "some parts failed at the very age when their observation began"
     return None
 
 

@@ -52,7 +52,7 @@ def _wear_out(rng: Generator) -> Floats:
 
 def _added_bathtub(rng: Generator) -> Floats:
     """Early, random and wear-out failures compete for every part."""
-    early = log_uniform(rng, 0.2, 1.3) * AGES ** rng.uniform(0.25, 0.7)
+    early = rng.uniform(0.2, 1.2) * AGES ** rng.uniform(0.25, 0.75)
     return early + rng.choice([0, rng.uniform(0, 0.3)]) * AGES + _wear_out(rng)
 
 
@@ -69,13 +69,19 @@ def _burn_in_bathtub(rng: Generator) -> Floats:
     return early + rng.uniform(0, 0.5) * AGES + _wear_out(rng)
 
 
+def _shallow_bathtub(rng: Generator) -> Floats:
+    """Random failures fill much of the tub, as they do in field records."""
+    early = rng.uniform(0.12, 0.4) * -np.expm1(-AGES / log_uniform(rng, 0.03, 0.15))
+    return early + rng.uniform(0.3, 0.9) * AGES + AGES ** log_uniform(rng, 5, 14)
+
+
 def _flat_then_weibull(rng: Generator) -> Floats:
     return rng.uniform(0.02, 0.65) * AGES + AGES ** log_uniform(rng, 4.5, 14)
 
 
 def _flat_then_ramp(rng: Generator) -> Floats:
-    past_onset = np.maximum(AGES - 1, 0) / rng.uniform(0.1, 0.5)
-    return rng.uniform(0, 0.5) * AGES + past_onset ** rng.uniform(2, 3.5)
+    past_onset = np.maximum(AGES - 1, 0) / rng.uniform(0.1, 0.7)
+    return rng.choice([0, rng.uniform(0, 0.5)]) * AGES + past_onset ** rng.uniform(1.5, 3.5)
 
 
 def _straight_rise(rng: Generator) -> Floats:
@@ -109,6 +115,12 @@ def _weak_and_strong(rng: Generator) -> Floats:
     return -np.logaddexp(weak, np.log1p(-weak_share) - AGES)
 
 
+def _some_defective(rng: Generator) -> Floats:
+    """The rest never fail."""
+    spent = (AGES / log_uniform(rng, 3, 3000)) ** rng.uniform(0.5, 1.3)
+    return -np.log1p(rng.uniform(0.2, 0.7) * np.expm1(-spent))
+
+
 def anywhere_in_band(pattern: Pattern) -> Family:
     low, high = SHAPE_BANDS[pattern]
     return weibull(max(low, 0.2), min(high, 12))
@@ -118,12 +130,17 @@ def anywhere_in_band(pattern: Pattern) -> Family:
 # lands in the pattern's band unless the hazard has a bend that no Weibull has. The Weibulls from
 # anywhere in a band teach the network where the edges are, and how unsure to be near them.
 FAMILIES: dict[Pattern, list[tuple[Family, float]]] = {
-    "A": [(_added_bathtub, 0.45), (_mixed_bathtub, 0.3), (_burn_in_bathtub, 0.25)],
+    "A": [
+        (_added_bathtub, 0.38),
+        (_mixed_bathtub, 0.22),
+        (_burn_in_bathtub, 0.15),
+        (_shallow_bathtub, 0.25),
+    ],
     "B": [
         (weibull(3.6, 9), 0.33),
         (_flat_then_weibull, 0.28),
         (_flat_then_ramp, 0.16),
-        (lognormal(0.06, 0.24), 0.08),
+        (lognormal(0.06, 0.3), 0.08),
         (anywhere_in_band("B"), 0.15),
     ],
     "C": [
@@ -131,7 +148,7 @@ FAMILIES: dict[Pattern, list[tuple[Family, float]]] = {
         (_straight_rise, 0.26),
         (_curved_rise, 0.1),
         (gamma(3.8, 6), 0.06),
-        (lognormal(0.4, 0.5), 0.06),
+        (lognormal(0.37, 0.5), 0.06),
         (anywhere_in_band("C"), 0.15),
     ],
     "D": [
@@ -144,10 +161,11 @@ FAMILIES: dict[Pattern, list[tuple[Family, float]]] = {
     ],
     "E": [(weibull(1, 1), 0.85), (anywhere_in_band("E"), 0.15)],
     "F": [
-        (weibull(0.4, 0.78), 0.4),
-        (_burn_in_then_level, 0.17),
-        (_falling_then_level, 0.13),
-        (_weak_and_strong, 0.1),
+        (weibull(0.4, 0.78), 0.38),
+        (_burn_in_then_level, 0.16),
+        (_falling_then_level, 0.12),
+        (_weak_and_strong, 0.09),
+        (_some_defective, 0.05),
         (lognormal(1.5, 2.5), 0.05),
         (anywhere_in_band("F"), 0.15),
     ],

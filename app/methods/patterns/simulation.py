@@ -61,8 +61,8 @@ def draw_lives(
         return np.exp(np.interp(np.log(hazard + 1e-300), log_hazard, _LOG_AGES))
 
     limits = _censoring_ages(rng, age_at(-np.log(_EVEN_LEVELS)), size, recording)
-    if recording.thinning < 1:
-        limits = np.minimum(limits, age_at(3.0))
+    # Observation ends before the last of `AGES`, which stands for never.
+    limits = np.minimum(limits, 0.99 * (age_at(3.0) if recording.thinning < 1 else AGES[-1]))
     late = rng.random(size) < recording.late_share
     entry_hazard = late * rng.exponential(rng.uniform(0.1, 1), size)
     late &= age_at(entry_hazard) < limits

@@ -1,5 +1,6 @@
 """Rebuild the shipped weights from fixed seeds: `python -m app.methods.patterns.training`."""
 
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -20,10 +21,10 @@ from app.methods.patterns.features import (
 from app.methods.patterns.hazards import AGES, log_uniform
 from app.methods.patterns.network import WEIGHTS_FOLDER, Network
 from app.methods.patterns.simulation import draw_hazard, draw_lives, draw_recording
-from app.methods.weibull import fit_weibull
+from app.methods.weibull.likelihood import Likelihood
 
 SEED = 1
-SAMPLES = 300_000
+SAMPLES = 420_000
 EPOCHS = 30
 _HIDDEN_UNITS = (96, 64)
 _BATCH = 512
@@ -89,10 +90,9 @@ def _draw_features(rng: Generator, pattern: Pattern) -> Floats:
             lives = draw_lives(rng, hazard, size, recording)
             if pattern not in "AB" or _reaches_wear_out(lives, hazard):
                 break
-        try:
-            return lives_features(lives, fit_weibull(lives).model.shape)
-        except InvalidInput:
-            continue
+        if lives.failures:
+            with suppress(InvalidInput):
+                return lives_features(lives, Likelihood(lives).maximum().shape)
 
 
 def _reaches_wear_out(lives: LifeData, cumulative_hazard: Floats) -> bool:
