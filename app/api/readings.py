@@ -5,7 +5,7 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import ConfigDict, Field, model_validator
 
 from app.api.dependencies import DbSession, Paging
-from app.api.imports import ImportQuery, ImportResult, UploadBody, upload_example
+from app.api.imports import ImportResult, Options, UploadBody, upload_example
 from app.api.models import Batch, BatchResult, Name, Page, RequestModel, ResponseModel, Timestamp
 from app.api.records import ByBranch, ByEquipment, ByType, CreateMissing
 from app.services import readings
@@ -52,10 +52,6 @@ class ReadingItem(RequestModel):
     def reading(self) -> readings.Reading:
         values = {name: value for name, value in self.values.items() if value is not None}
         return readings.Reading(self.equipment, self.at, self.usage, values)
-
-
-class ReadingsQuery(ImportQuery):
-    equipment: Name | None = Field(None, description="One tag for a file that has none.")
 
 
 class Reading(ResponseModel):
@@ -170,13 +166,11 @@ def delete_readings(
     summary="Import a file of readings",
     openapi_extra=upload_example("equipment,at,pressure,flow\nP-102,2024-05-31 14:00,4.2,118\n"),
 )
-def import_readings(
-    upload: UploadBody, query: Annotated[ReadingsQuery, Query()], session: DbSession
-) -> ImportResult:
+def import_readings(upload: UploadBody, options: Options, session: DbSession) -> ImportResult:
     """Wide (a column for each channel) or long (`channel` and `value`). The counts are of rows.
 
     `map=values.CHANNEL:COLUMN` picks and names the channels of a wide file. For a file without
     a header, `columns=equipment,usage,a,b` names every column.
     """
-    report = importing.import_readings(session, upload, query.options(), query.equipment)
+    report = importing.import_readings(session, upload, options)
     return ImportResult.model_validate(report)

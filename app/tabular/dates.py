@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone
+from functools import cache, partial
 
 from app.tabular.cells import CellError, clean_text, quoted
 from app.tabular.options import DateOrder
@@ -44,6 +45,8 @@ _ZONES |= {"EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JS
 _ZONES |= {"AWST": 8, "AEST": 10, "AEDT": 11}
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)?)?")
+_PLAIN_DAY = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
+_PLAIN_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?(?: ([AP]M))?")
 _NO_DATE = re.compile(
     r"(?:0+(?:[-/.]0+)*|(?:0?0[/.]0?1|0?1/0?0)[/.](?:19)?00|0001-01-01|1899-12-3[01]|1900-01-0[01]"
     r"|9999-12-31|31[./]12[./]9999|12/31/9999)(?:[T ].*)?|00:00:00|false|none|/Date\(0\)/",
@@ -74,7 +77,33 @@ _RESPELLINGS = (
 _FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de", "er", "at"})
 
 
-def parse_moment(cell: str, order_of: OrderOf) -> datetime | None:
+def moment_parser(order_of: OrderOf) -> Callable[[str], datetime | None]:
+    """Reads a column's cells. A log has many times on each day, so the days are remembered."""
+    parse_day = cache(partial(_parse_moment, order_of=order_of))
+
+    def parse(cell: str) -> datetime | None:
+        day_text, _, clock_text = cell.partition(" ")
+        if _PLAIN_DAY.fullmatch(day_text) and (since := _plain_clock(clock_text)) is not None:
+            day = parse_day(day_text)
+            return day and day + since
+        return _parse_moment(cell, order_of)
+
+    return parse
+
+
+def _plain_clock(text: str) -> timedelta | None:
+    """The quick way to the time since midnight, for its commonest spellings only."""
+    clock = _PLAIN_CLOCK.fullmatch(text)
+    if not clock:
+        return None
+    hour, minute, second, half = clock.groups("")
+    if half and int(hour) > 12:
+        return None
+    hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
+    return timedelta(0, hours * 3600 + int(minute) * 60 + int(second or 0))
+
+
+def _parse_moment(cell: str, order_of: OrderOf) -> datetime | None:
     moment = None
     if _ISO.fullmatch(cell):
         with suppress(ValueError):
@@ -185,6 +214,8 @@ def _at_clock(midnight: datetime, clock: re.Match[str]) -> datetime:
 
 def at_time_of_day(day: datetime, cell: str) -> datetime:
     """Join a date with the cell of a separate time column."""
+    if not (day.tzinfo or day.hour or day.minute or day.second) and (since := _plain_clock(cell)):
+        return day + since
     text = clean_text(cell)
     if text is None:
         return day

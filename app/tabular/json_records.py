@@ -15,7 +15,8 @@ from app.tabular.source import Source
 
 Record = dict[str, Any]
 
-_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+# Also after a comment or a code fence, so that the refusal speaks of JSON.
+_START = re.compile(r'\s*(?:(?://|```).*\n\s*)?(?:\{\s*["}]|\[\s*[\[{\]])')
 # Where Maximo, OData, MaintainX, Odoo and others keep the records.
 _LIST_KEYS = frozenset(
     {"member", "rdfs:member", "results", "result", "value", "items", "data", "records", "rows"}

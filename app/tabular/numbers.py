@@ -27,7 +27,7 @@ _SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}(?:[.'’ ]\d{3})+)(?:,(\d*))?"),
 }
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
-_THREE_DECIMALS = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+_THREE_DECIMALS = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$", re.MULTILINE)
 _TWO_POINTS = re.compile(r"\.\d+\.")
 _TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _MAX_LENGTH = 100
@@ -110,13 +110,19 @@ def parse_number(
     return value
 
 
-def parse_plain_numbers(cells: list[str], mark_of: MarkOf) -> list[float | None] | None:
+def parse_plain_numbers(
+    cells: list[str], mark_of: MarkOf, stated: DecimalMark | None
+) -> list[float | None] | None:
     """Many times faster than cell by cell; None unless every cell is plain or empty."""
     joined = "\n".join(cells)
-    if not _PLAIN.fullmatch(joined):
+    mark: DecimalMark = "comma" if "," in joined and "." not in joined else "point"
+    if mark == "comma":
+        joined = joined.replace(",", ".")
+    plain = joined.split("\n")
+    if stated not in (None, mark) or len(plain) != len(cells) or not _PLAIN.fullmatch(joined):
         return None
     try:
-        values = [float(cell) if cell else None for cell in cells]
+        values = [float(cell) if cell else None for cell in plain]
     except ValueError:
         return None
     if math.inf in values or -math.inf in values:
@@ -124,7 +130,7 @@ def parse_plain_numbers(cells: list[str], mark_of: MarkOf) -> list[float | None]
     if _THREE_DECIMALS.search(joined):
         typed = (cell for cell in cells if not isinstance(cell, StoredNumber))
         doubtful = next(filter(_THREE_DECIMALS.match, typed), None)
-        if doubtful and mark_of(doubtful) != "point":
+        if doubtful and mark_of(doubtful) != mark:
             return None
     return values
 

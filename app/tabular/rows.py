@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 from app.errors import FieldError
 from app.notices import Notice
 from app.tabular.cells import CellError, clean_text, parse_flag, quoted
-from app.tabular.dates import at_time_of_day, orders_possible, parse_moment
+from app.tabular.dates import at_time_of_day, moment_parser, orders_possible
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
 
 if TYPE_CHECKING:
@@ -50,10 +50,10 @@ class Rows:
 
     def numbers(self, column: int) -> Parsed[float]:
         conventions = self.table.conventions
-        if conventions.options.decimal != "comma":
-            mark_of = partial(conventions.decimal_mark, column)
-            if (values := parse_plain_numbers(self.cells(column), mark_of)) is not None:
-                return Parsed(values, {})
+        mark_of = partial(conventions.decimal_mark, column)
+        values = parse_plain_numbers(self.cells(column), mark_of, conventions.options.decimal)
+        if values is not None:
+            return Parsed(values, {})
         return self._parse(column, self._number_parser(column))
 
     def hours(self, column: int) -> Parsed[float]:
@@ -67,7 +67,7 @@ class Rows:
     ) -> Parsed[datetime]:
         """Instants in UTC. `series` gives each row's log, for the hour that autumn repeats."""
         order_of = partial(self.table.conventions.date_order, column)
-        days = self._parse(column, lambda cell: parse_moment(cell, order_of))
+        days = self._parse(column, moment_parser(order_of))
         moments, errors = days.values, days.errors
         self._check_for_swapped_dates(column)
         if time_column is not None:

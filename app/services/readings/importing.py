@@ -30,20 +30,17 @@ from app.tabular import Table, read_table
 _UNRECORDED_SPAN = timedelta(days=31)
 
 
-def import_readings(
-    session: Session, upload: Upload, options: ImportOptions, equipment: str | None = None
-) -> ImportReport:
-    """`equipment` is the tag for a file that has no column of tags."""
-    return run_import(session, "readings", upload, options, partial(_load, upload, equipment))
+def import_readings(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:
+    return run_import(session, "readings", upload, options, partial(_load, upload))
 
 
-def _load(upload: Upload, equipment: str | None, run: ImportRun) -> None:
+def _load(upload: Upload, run: ImportRun) -> None:
     table = read_table(upload.file, run.options.reading, recogniser([FIELDS], run.options.map))
     run.fields = list(FIELDS)
     run.describe(table.headers, 0, {})
     with tempfile.TemporaryFile() as file:
         spool = Spool(file)
-        reader = _read(run, table, equipment, spool)
+        reader = _read(run, table, spool)
         run.warnings += table.warnings
         run.check_rows()
         _write(run, reader, spool)
@@ -51,14 +48,14 @@ def _load(upload: Upload, equipment: str | None, run: ImportRun) -> None:
     run.skipped = run.rows - run.created - run.updated - run.unchanged - len(run.rejected)
 
 
-def _read(run: ImportRun, table: Table, equipment: str | None, spool: Spool) -> ValueReader:
+def _read(run: ImportRun, table: Table, spool: Spool) -> ValueReader:
     batches = table.batches()
     first = next(batches, None)
     if first is None:
         raise InvalidInput("empty_file", "The file has a header but no rows of readings.")
-    layout = find_layout(first, run.options.map, equipment)
+    layout = find_layout(first, run.options.map, run.options.equipment)
     run.describe(table.headers, 0, layout.columns)
-    reader = ValueReader(layout, equipment)
+    reader = ValueReader(layout, run.options.equipment)
     for rows in chain([first], batches):
         values, faults = reader.read(rows)
         run.rows += len(rows)

@@ -159,7 +159,7 @@ def _numeric_columns(sample: Rows, taken: set[int], dropped: set[str]) -> dict[s
         texts = [text for text in sample.texts(column) if text]
         wanted = (headerless or table.is_named(column)) and header_key(header) not in _ROW_COUNTERS
         if wanted and len(sample.numbers(column).errors) <= len(texts) / 2:
-            channels[name] = column
+            channels[f"{name}#{column + 1}" if name in channels else name] = column
         elif texts:
             ignored.append(f"'{header}'")
     if ignored:
