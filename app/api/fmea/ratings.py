@@ -87,5 +87,5 @@ def ranked_fields(row: ScoredRow) -> dict[str, Any]:
     after = row.after and (
         dict(zip(RATINGS, row.after.ratings, strict=True)) | vars(row.after) | vars(row.after.score)
     )
-    rules = row.rules and [vars(fired.rule) | {"strength": fired.strength} for fired in row.rules]
+    rules = [vars(fired.rule) | vars(fired) for fired in row.rules] if row.rules else None
     return vars(row.entry) | vars(row) | vars(row.score) | {"after": after, "rules": rules}

@@ -20,7 +20,7 @@ from app.tabular import CSV_MEDIA_TYPE, XLSX_MEDIA_TYPE, write_csv, write_xlsx
 
 router = APIRouter(prefix="/fmea/worksheets")
 
-_EXAMPLE_ROW = {
+_EXAMPLE_ROW: dict[str, Any] = {
     "item": "seal",
     "failure_mode": "leak",
     "effect": "Loss of containment",

@@ -220,7 +220,10 @@ def grouped_ratings():
 
 
 def worded_ratings():
-    lines = [(*row[:3], f"{row[3]} - High", row[4], f"Low ({row[5]})", row[6]) for row in ROWS]
+    lines = [
+        (*row[:3], f"{row[3]} - High", row[4], f"Low ({row[5]})", chr(0xFF10 + row[6]))
+        for row in ROWS
+    ]
     return as_csv([ENGLISH, *lines])
 
 
@@ -316,6 +319,7 @@ RATED_AGAIN = {
 HEADERS = [
     "Item|Mode|Effect|S|Cause|O|D|RPN|Action|S|O|D|RPN",
     "Part|Failure|Consequence|Sev|Root cause|Occ|Det|RPN|Actions|New Sev|New Occ|New Det|New RPN",
+    "PROCESSSTEP|FAILUREMODE|FAILUREEFFECT|S|ROOTCAUSE|O|D|RPN|FAILUREMEASURE|S_2|O_2|D_2|RPN_2",
     "item|failure_mode|effect|sev|cause|occ|det|rpn|action|sev2|occ2|det2|rpn2",
     "Component|FailureMode|Effects|Impact|Causes|Likelihood|Detectability|Risk score|Mitigation"
     "|Residual impact|Residual likelihood|Residual detectability|Residual risk score",

@@ -1,5 +1,6 @@
 import io
 import json
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import openpyxl
@@ -237,6 +238,29 @@ def test_an_export_holds_no_formula_and_imports_as_it_was(client, format):
         assert (cell.value, cell.data_type) == ("=1+1", "s")
     copies = items(client, send(client, content))
     assert [item | {"id": 0} for item in copies] == [item | {"id": 0} for item in original]
+
+
+def test_a_damaged_sheet_is_read_or_refused_and_never_crashes(client):
+    oddities = [
+        "",
+        '"',
+        "N/A",
+        "1e308",
+        "-1",
+        "7,5",
+        "S",
+        "Severity (1-5)",
+        "After",
+        "Total",
+        "{0}",
+    ]
+    for seed in range(40):
+        dice = random.Random(seed)
+        lines = [line[: dice.choice([5, 12, 99, 99, 99])] for line in layouts.classic_form()]
+        for line in dice.choices([line for line in lines if line], k=8):
+            line[dice.randrange(len(line))] = dice.choice(oddities)
+        response = client.post("/v1/imports/fmea?on_error=skip", content=as_csv(lines))
+        assert response.status_code in (200, 422), (seed, response.text)
 
 
 @pytest.mark.parametrize(

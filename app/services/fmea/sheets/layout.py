@@ -36,7 +36,7 @@ class Column:
         return self.as_number.confidence if self.as_number else LAST_RESORT
 
 
-# Each field's columns, from left to right.
+# Each field's columns, in the order that their texts are joined.
 Layout = dict[str, list[Column]]
 
 
@@ -207,6 +207,9 @@ def _settle_item(texts: Layout) -> None:
         items = combined[:1]
         texts["function"] = [column for column in texts["function"] if column not in items]
     described = [column for column in items if "descri" not in vocabulary.plain(column.name)]
-    levels = sorted(texts["system"] + (described or items), key=lambda column: column.position)
-    texts["item"] = (described or items or levels)[-1:]
-    texts["system"] = [column for column in levels if column not in texts["item"]]
+    levels = [
+        column
+        for level in (texts["system"], described or items)
+        for column in sorted(level, key=lambda column: vocabulary.is_subdivision(column.name))
+    ]
+    texts["system"], texts["item"] = levels[:-1], levels[-1:]

@@ -1,8 +1,7 @@
 """A file's rated rows and their scale, with every doubt entered in the import's report."""
 
 from collections.abc import Mapping
-
-import numpy as np
+from operator import gt
 
 from app.errors import FieldError, InvalidInput
 from app.methods.fmea.scales import RATINGS, Scale
@@ -76,7 +75,7 @@ def _on_scale(
         for name, message in reversed(entry.faults(scale).items())
     }
     run.reject(errors.values())
-    too_high = [number for number in errors if np.any(scale.to_ten(entries[number].ratings) > 10)]
+    too_high = [number for number in errors if any(map(gt, entries[number].ratings, scale.highs))]
     if len(too_high) > max(len(entries) * _SHARE_OFF_SCALE, 1):
         highest = max(max(entries[number].ratings) for number in too_high)
         raise InvalidInput(

@@ -15,7 +15,6 @@ from app.tabular.cells import quoted, trim
 
 MERGED = "〃"  # Stands in the cells that a merged one covers.
 
-_BREAKDOWN = ("system", "item", "function", "failure_mode")
 _DETAILS = ("effect", "cause", "controls")
 _ADDITIONS = ("controls", "action", "owner")
 _LONGEST_TEXT = 20_000
@@ -118,8 +117,9 @@ class _Reader:
         return [text for text in texts if text and not vocabulary.is_ditto(text)]
 
     def _is_summary(self, row: SourceRow) -> bool:
-        words = [t for t in map(clean_text, row.cells) if t and not vocabulary.is_rating(t)]
-        return len(words) == 1 and bool(vocabulary.SUMMARY.fullmatch(words[0]))
+        """A word such as "Average", and otherwise only numbers."""
+        words = (t for t in map(clean_text, row.cells) if t and not vocabulary.is_rating(t))
+        return bool(vocabulary.SUMMARY.fullmatch(next(words, ""))) and not any(words)
 
     def _extend(self, number: int, row: SourceRow) -> None:
         entry = self.reading.entries[number]
@@ -165,7 +165,9 @@ class _Reader:
         """Fill each level up to the first that changes. Says what changed, and if any was blank."""
         modes = self._columns("failure_mode")
         item_is_new, mode_is_new, abridged = False, not modes, False
-        for column in sorted(self._columns(*_BREAKDOWN), key=lambda column: column.position):
+        # Some sheets divide items into functions, and others functions into items.
+        levels = sorted(self._columns("item", "function"), key=lambda column: column.position)
+        for column in (*self._columns("system"), *levels, *modes):
             text, above = trim(cells[column.position]), self.above.get(column.position, "")
             if not text and not item_is_new:
                 cells[column.position] = above

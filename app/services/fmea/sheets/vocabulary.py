@@ -16,6 +16,9 @@ SURE, LIKELY, LAST_RESORT = 2, 1, 0
 _LONGEST_HEADER = 160
 _WORD_BREAK = re.compile(
     r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=[一-鿿])(?=[A-Za-z])|(?<=[A-Za-z])(?=[一-鿿])|\(s\)"
+    # Database exports run words together in one letter case.
+    r"|(?i:(?<=failure)|(?<=potential)|(?<=root)|(?<=recommended))(?=[A-Za-z]{3})"
+    r"|(?i:(?<=process)(?=step))"
 )
 
 
@@ -233,6 +236,11 @@ def names_an_item(header: str) -> bool:
     return bool(re.match(_ITEM, plain(header[:_LONGEST_HEADER]).removeprefix("process ")))
 
 
+def is_subdivision(header: str) -> bool:
+    """True of 'Sub-component' and 'Subsystem', which lie below their namesakes."""
+    return plain(header[:_LONGEST_HEADER]).startswith(("sub", "sous", "unter", "子"))
+
+
 def is_after(header: str) -> bool | None:
     """Whether the header speaks of the state after the action, or before it, or of neither."""
     header = _without_remark(header) or header[:_LONGEST_HEADER]
@@ -254,6 +262,10 @@ def is_ditto(text: str) -> bool:
 
 def parse_rating(cell: str) -> float | None:
     """A number, alone or with its word, as in '8 - High' and 'High (8)'."""
+    if len(cell) < 4 and cell.isdecimal():
+        return float(cell)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell)  # Chinese keyboards type full-width digits.
     try:
         return parse_number(cell)
     except CellError:

@@ -1,5 +1,6 @@
 """From a file to the one sheet that holds its FMEA."""
 
+from bisect import bisect
 from dataclasses import dataclass
 from itertools import islice
 from typing import IO
@@ -92,10 +93,9 @@ def _read(sheet: Sheet, header: Header, options: ImportOptions, limit: int) -> C
 
 
 def _mark_merged(sheet: Sheet, grid: dict[int, list[str]], width: int) -> None:
-    last_row = max(grid, default=0)
+    numbers = list(grid)
     for merged in sheet.merged:
-        column = merged.first_column
-        if column < width and merged.first_row in grid:
-            for number in range(merged.first_row + 1, min(merged.last_row, last_row) + 1):
-                if number in grid:
-                    grid[number][column] = MERGED
+        if merged.first_column < width and merged.first_row in grid:
+            covered = slice(bisect(numbers, merged.first_row), bisect(numbers, merged.last_row))
+            for number in numbers[covered]:
+                grid[number][merged.first_column] = MERGED
