@@ -77,7 +77,7 @@ def render(chart: Chart, canvas: Canvas) -> bytes:
             for axes in figure.axes:
                 axes.xaxis.set_major_formatter(tick_label)
                 axes.yaxis.set_major_formatter(tick_label)
-                axes.locator_params(axis="x", nbins=min(canvas.width // 90, 10))
+                axes.locator_params(axis="x", nbins=min(canvas.width // 80, 10))
             chart.draw(figure.axes)
             _lay_out(figure, chart, canvas)
             image = io.BytesIO()

@@ -49,7 +49,7 @@ def replacement_cost_chart(
         f"A planned replacement costs {figure(costs.planned)}, a failure {figure(costs.failure)}."
     )
     if best is None:
-        summary += " No age is shown to be cheaper than running to failure."
+        summary += " The evidence supports no age as cheaper than running to failure."
     else:
         summary += (
             f" The cheapest age costs {figure(best.cost_rate)} {per_unit(unit)}, against "

@@ -19,7 +19,9 @@ from app.plots.marks import draw_band, mark_present_age, per_unit, unit_label
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PAPER_PER_CENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 40, 63.2, 90, 99, 99.99])
+_PAPER_PER_CENTS = np.array([1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 3, 10, 30, 63.2, 90, 99.9])
+# Ticks within a decade, and the least gap between them in decades.
+_LOG_STEPS = (([1, 1.5, 2, 3, 5, 7], 0.12), ([1, 2, 3, 5], 0.17), ([1, 2, 5], 0.3), ([1, 3], 0.47))
 _TRENDS = {
     "none": "No trend in the rate of failure",
     "worsening": "Failures are coming faster",
@@ -61,7 +63,7 @@ def hazard_chart(
     unit: str,
     fit: WeibullFit,
     model: LifeModel,
-    classification: Classification,
+    classification: Classification | None,
     age: float | None,
     warnings: Sequence[Notice],
 ) -> Chart:
@@ -81,16 +83,18 @@ def hazard_chart(
             draw_band(axes, ages, lower, upper, "95% bounds")
         mark_present_age(axes, age)
         # A hazard can be unbounded at either end, which would flatten all the rest.
-        highest = np.nanmax(rates)
+        widths = np.where(np.isnan(rates), 0, np.diff(edges))
+        highest = rates[widths >= widths.max() / 50].max()
         top = 1.15 * np.clip(hazard[ages > last / 20].max(), highest, 1.5 * highest)
         axes.set(xlim=(0, last), ylim=(0, top), xlabel=f"Age ({unit_label(unit)})")
         axes.set_ylabel(f"Failure rate ({per_unit(unit)})")
 
-    pattern = classification.pattern
-    summary = (
-        f"Pattern {pattern}, {DESCRIPTIONS[pattern]} (probability "
-        f"{min(classification.probabilities[pattern], 0.99):.0%}). Failures: {fit.data.failures:,}."
-    )
+    summary = "There is too little evidence to name a pattern."
+    if classification is not None:
+        pattern = classification.pattern
+        chance = min(classification.probabilities[pattern], 0.99)
+        summary = f"Pattern {pattern}, {DESCRIPTIONS[pattern]} (probability {chance:.0%})."
+    summary += f" Failures: {fit.data.failures:,}."
     return Chart(f"Failure rate by age: {subject}", summary, draw, warnings)
 
 
@@ -130,17 +134,13 @@ def cumulative_failures_chart(
 
 
 def _label_log_axis(axes: "Axes", low: float, high: float) -> None:
-    """The axis holds log10 of age. Its ticks are round ages, as many as its width has room for."""
+    """The axis holds log10 of age. Its ticks are round ages, as close as its width allows."""
     even = np.asarray(axes.xaxis.get_major_locator().tick_values(10**low, 10**high))
-    room = len(even) + 1
-    decades = 10.0 ** np.arange(np.floor(low), high + 1)
-    for steps in (np.arange(1, 10), [1, 2, 3, 5], [1, 2, 5], [1, 3], [1]):
-        ticks = np.outer(decades, steps).ravel()
-        ticks = ticks[(ticks >= 10**low) & (ticks <= 10**high)]
-        if len(ticks) <= room:
-            break
-    if len(ticks) < 2:
-        ticks = even
-    ticks = ticks[ticks > 0][:: max(len(ticks) // room, 1)]
+    ticks = even[even > 0]
+    if high - low > np.log10(3):
+        decades = 10.0 ** np.arange(np.floor(low), high + 1)
+        gap = (high - low) / (len(even) + 2)
+        steps = next((steps for steps, least in _LOG_STEPS if least >= gap), [1])
+        ticks = np.outer(decades[:: int(np.ceil(gap))], steps).ravel()
     axes.set_xticks(np.log10(ticks), [tick_label(tick) for tick in ticks])
     axes.set_xlim(low, high)

@@ -41,9 +41,13 @@ def warning_lines(warnings: Sequence[Notice]) -> list[str]:
     return lines
 
 
-def _fitting(text: str, columns: int) -> int:
-    """How many of this text's characters fit where `columns` of lower-case prose would."""
-    width = sum(
+def width(text: str) -> float:
+    """Roughly, in characters of lower-case prose."""
+    return sum(
         1.8 if unicodedata.east_asian_width(c) in "WF" else 1.25 if c.isupper() else 1 for c in text
     )
-    return max(int(columns * len(text) / max(width, 1)), 4)
+
+
+def _fitting(text: str, columns: int) -> int:
+    """How many of this text's characters fit in `columns`."""
+    return max(int(columns * len(text) / max(width(text), 1)), 4)

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from app.methods.trees.assessment import Assessment
 from app.methods.trees.structure import Tree
 from app.plots.chart import BLUE, FAINT, GREY, INK, RED, Canvas, Chart
-from app.plots.text import shortened
+from app.plots.text import shortened, width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
 MOST_ROWS = 60
 _MOST_CHILDREN = 12
 _ROW_HEIGHT = 22
-# The outline's width, where the bars run from 0 to 1.
-_OUTLINE = 1.5
+_VALUE_COLUMNS = 7
+_BOLD = 1.25  # The width of a bold character, in plain ones.
 
 Path = tuple[str, ...]
 
@@ -36,31 +38,32 @@ def tree_chart(
     rows = list(_in_outline_order(tree, _branches_to_open(tree, values)))
     weakest = tuple(assessment.weakest_path)
     on_weakest_path = [row.path == weakest[: len(row.path)] for row in rows]
-    columns = canvas.columns() * _OUTLINE / (_OUTLINE + 1.3)
-    indent = min(3 / columns, 0.4 / max(len(row.path) for row in rows))
+    # Lengths in the outline are in characters. It takes what it needs, up to half the width.
+    half = canvas.columns() / 2
+    indent = min(3, 0.4 * half / max(len(row.path) for row in rows))
+    starts = [(len(row.path) - 1) * indent for row in rows]
+    labels = [_label(row, int((half - x) / _BOLD)) for row, x in zip(rows, starts, strict=True)]
+    outline = 2 + max(x + _BOLD * width(label) for x, label in zip(starts, labels, strict=True))
+    character = 1 / (canvas.columns() - outline - _VALUE_COLUMNS)  # A full bar has the length 1.
 
     def draw(panels: Sequence["Axes"]) -> None:
         (axes,) = panels
         for y, row in enumerate(rows):
-            name, depth = row.path[-1], len(row.path) - 1
-            x, step = _OUTLINE * (depth * indent - 1), _OUTLINE * indent
-            more = f" (+{row.hidden_inputs:,})" if row.hidden_inputs else ""
-            label = shortened(name, int(0.85 * columns * (1 - depth * indent)) - len(more)) + more
+            name, x = row.path[-1], (starts[y] - outline) * character
             weight = "bold" if name in tree.nodes else "normal"
-            axes.text(
-                x, y, label, va="center", weight=weight, color=RED if on_weakest_path[y] else INK
-            )
-            if depth:
-                corner = x - 0.7 * step
-                elbow = [corner, corner, x - 0.15 * step], [row.parent_row + 0.4, y, y]
-                axes.plot(*elbow, color=GREY, linewidth=0.7)
-            axes.text(1.03, y, f"{values[name]:.3f}", va="center", weight=weight)
+            colour = RED if on_weakest_path[y] else INK
+            axes.text(x, y, labels[y], va="center", weight=weight, color=colour)
+            if y:
+                elbow = x - indent * character * np.array([0.7, 0.7, 0.15])
+                axes.plot(elbow, [row.parent_row + 0.4, y, y], color=GREY, linewidth=0.7)
+            axes.text(1 + character, y, f"{values[name]:.3f}", va="center", weight=weight)
         places, bars = range(len(rows)), [values[row.path[-1]] for row in rows]
         axes.barh(places, 1, 0.6, color=FAINT)
         # The root's bar is the first, so its colour stands in the legend.
         colours = [RED if is_weakest else BLUE for is_weakest in on_weakest_path]
         axes.barh(places, bars, 0.6, color=colours, label="Weakest path" if weakest else None)
-        axes.set(xlim=(-_OUTLINE, 1.1), ylim=(len(rows) - 0.4, -0.6), yticks=[], xticks=[0, 0.5, 1])
+        axes.set_xlim(-outline * character, 1 + _VALUE_COLUMNS * character)
+        axes.set(ylim=(len(rows) - 0.4, -0.6), yticks=[], xticks=[0, 0.5, 1])
         axes.set_xlabel("Value (0 failed, 1 sound)", loc="right")
         axes.spines[:].set_visible(False)
         axes.grid(False)
@@ -74,6 +77,11 @@ def tree_chart(
     height = 50 + _ROW_HEIGHT * len(rows)
     title = f"Reliability tree: {subject}"
     return Chart(title, summary, draw, assessment.warnings, notes, height=height)
+
+
+def _label(row: _Row, columns: int) -> str:
+    more = f" (+{row.hidden_inputs:,})" if row.hidden_inputs else ""
+    return shortened(row.path[-1], columns - len(more)) + more
 
 
 def _branches_to_open(tree: Tree, values: Mapping[str, float]) -> dict[Path, list[str]]:

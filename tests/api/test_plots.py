@@ -96,7 +96,7 @@ def test_life_plots_without_the_data_say_what_is_missing(client):
     assert {refusal(client, name, type="fan") for name in LIFE_PLOTS} == {"no_lives"}
     assert refusal(client, "replacement_cost", **BEARINGS) == "costs_missing"
     assert refusal(client, "replacement_cost", planned_cost=1) == "invalid_request"
-    assert "No age is shown" in words(client, "replacement_cost", planned_cost=1, failure_cost=1)
+    assert "supports no age" in words(client, "replacement_cost", planned_cost=1, failure_cost=1)
 
 
 def test_observed_hazard_is_failures_over_exposure():

@@ -32,11 +32,10 @@ def weibull(session: Session, scope: Scope) -> Chart:
 def hazard(session: Session, scope: Scope, age: float | None) -> Chart:
     scoped = load_lives(session, scope)
     fit, evidence = fit_weibull(scoped.data), evidence_from_lives(scoped.data)
-    assert evidence.model is not None and evidence.classification is not None
+    model = evidence.model or fit.model
+    classification = None if evidence.shortfall else evidence.classification
     warnings = evidence.warnings + scoped.warnings
-    return hazard_chart(
-        _subject(scope), scoped.unit, fit, evidence.model, evidence.classification, age, warnings
-    )
+    return hazard_chart(_subject(scope), scoped.unit, fit, model, classification, age, warnings)
 
 
 def replacement_cost(
