@@ -20,7 +20,9 @@ class RulValidation(ResponseModel):
     rmse: float
     mae: float
     bias: float = Field(description="The mean error. Above 0 is optimistic.")
-    coverage: float = Field(description="How often the 90% interval held the truth.")
+    coverage: float = Field(
+        description="How often the 90% interval held a truth below the horizon."
+    )
     late_start_rmse: float = Field(description="Had monitoring begun mid-life.")
     folds: int
 

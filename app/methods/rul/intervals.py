@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
 
-from app.methods.lives.log import Floats
+from app.methods.lives.log import Flags, Floats
 from app.methods.rul.samples import Outcomes
 
+COVERAGE = 0.9
 PROBABILITIES = np.array([0.005, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.995])
-_P05, _P10, _P20, _P50, _P95 = 2, 3, 5, 11, 20
+_P025, _P05, _P20, _P50, _P95, _P975 = 1, 2, 5, 11, 20, 21
 NEAR_HORIZON = 0.96
 
 
@@ -17,14 +18,16 @@ NEAR_HORIZON = 0.96
 class Calibration:
     """Quantiles of capped remaining life at each of `knots`, the predictions they belong to.
 
-    Monitoring that began mid-life gives wider ones, and has a table of its own.
+    Monitoring that began mid-life gives wider ones, and has a table of its own. An interval runs
+    from 5% to 95%, and `stretch` of the way on to 2.5% and 97.5%.
     """
 
     knots: Floats
     usual: Floats
     late: Floats
+    stretch: float
 
-    def quantiles(self, predicted: Floats, late: Floats) -> Floats:
+    def quantiles(self, predicted: Floats, late: Flags) -> Floats:
         """A row for each prediction, and a column for each of `PROBABILITIES`."""
         usual, mid_life = (
             np.column_stack([np.interp(predicted, self.knots, column) for column in table.T])
@@ -32,9 +35,28 @@ class Calibration:
         )
         return np.where(late[:, None], mid_life, usual)
 
+    def summarise(self, predicted: Floats, quantiles: Floats, horizon: float) -> Floats:
+        """Three rows: the remaining life to report, and the ends of its interval."""
+        capped = quantiles >= horizon * (1 - 1e-9)
+        # A mean never quite reaches the cap, so "at least the horizon" is said once it is likely.
+        beyond = capped[:, _P20] | (capped[:, _P50] & (predicted >= NEAR_HORIZON * horizon))
+        remaining = np.where(beyond, horizon, predicted)
+        inner, outer = quantiles[:, [_P05, _P95]], quantiles[:, [_P025, _P975]]
+        low, high = np.clip(inner + self.stretch * (outer - inner), 0, horizon).T
+        high = np.where(capped[:, _P95], horizon, high)
+        return np.array([remaining, np.minimum(low, remaining), np.maximum(high, remaining)])
+
+    def covers(self, predicted: Floats, outcomes: Outcomes, horizon: float) -> Flags:
+        _, low, high = self.summarise(predicted, self.quantiles(predicted, outcomes.late), horizon)
+        return (low <= outcomes.remaining) & (outcomes.remaining <= high)
+
 
 def calibrate(predicted: Floats, outcomes: Outcomes, horizon: float) -> Calibration:
-    """`predicted` must come from models that never saw the row's run."""
+    """`predicted` must come from models that never saw the row's run.
+
+    Machines far from failure are easy to cover and would flatter an average, so the interval is
+    stretched until it holds for those that do fail within the horizon.
+    """
     predicted, outcomes = predicted[outcomes.known], outcomes.take(outcomes.known)
     even = np.linspace(predicted.min(), predicted.max(), 15)
     knots = np.unique([*even, *np.quantile(predicted, np.linspace(0, 1, 15))])
@@ -43,21 +65,14 @@ def calibrate(predicted: Floats, outcomes: Outcomes, horizon: float) -> Calibrat
         if outcomes.take(rows).failed_runs < outcomes.failed_runs / 2:
             rows = np.ones_like(rows)
         tables.append(_quantile_table(knots, predicted[rows], outcomes.take(rows), horizon))
-    return Calibration(knots, *tables)
 
-
-def summarise(
-    predicted: Floats, quantiles: Floats, horizon: float
-) -> tuple[Floats, Floats, Floats]:
-    """The remaining life to report, and the ends of its 90% interval."""
-    capped = quantiles >= horizon * (1 - 1e-9)
-    # A mean never quite reaches the cap, so "at least the horizon" is said once that is likely.
-    beyond = capped[:, _P20] | (capped[:, _P50] & (predicted >= NEAR_HORIZON * horizon))
-    remaining = np.where(beyond, horizon, predicted)
-    # Nothing can lie above an interval that ends at the cap, so all of its 10% lies below.
-    low = np.where(capped[:, _P95], quantiles[:, _P10], quantiles[:, _P05])
-    high = np.where(capped[:, _P95], horizon, quantiles[:, _P95])
-    return remaining, np.minimum(low, remaining), np.maximum(high, remaining)
+    failing = outcomes.scored & (outcomes.remaining < horizon)
+    for stretch in (0.0, 0.25, 0.5, 0.75, 1.0):
+        calibration = Calibration(knots, tables[0], tables[1], stretch)
+        covered = calibration.covers(predicted[failing], outcomes.take(failing), horizon)
+        if covered.sum() >= COVERAGE * failing.sum():
+            break
+    return calibration
 
 
 def widen(quantiles: Floats, fallback: Floats, share: Floats) -> Floats:
@@ -74,10 +89,7 @@ def _quantile_table(knots: Floats, predicted: Floats, outcomes: Outcomes, horizo
     runs = max(outcomes.failed_runs, 2)
     neighbours = int(np.ceil(len(predicted) * 0.8 / np.sqrt(runs)))
     # Errors within a run move together, so Student's allowance is for the number of runs.
-    # It stretches the errors, and also reaches further into their tails, since an outcome at
-    # the cap has no error to stretch.
     allowance = stdtrit(runs - 1, 0.95) / ndtri(0.95) * np.sqrt(1 + 1 / runs)
-    levels = ndtr(allowance * ndtri(PROBABILITIES))
     truth = outcomes.remaining
     offset = 0.15 * truth.max()
     errors = (truth - predicted) / (predicted + offset)
@@ -86,5 +98,5 @@ def _quantile_table(knots: Floats, predicted: Floats, outcomes: Outcomes, horizo
         distances = np.abs(predicted - knot)
         near = distances <= np.partition(distances, neighbours - 1)[neighbours - 1]
         moved = knot + allowance * errors[near] * (knot + offset)
-        table.append(np.quantile(np.where(truth[near] >= horizon, horizon, moved), levels))
+        table.append(np.quantile(np.where(truth[near] >= horizon, horizon, moved), PROBABILITIES))
     return np.clip(table, 0, horizon)

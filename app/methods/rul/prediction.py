@@ -7,7 +7,7 @@ import numpy as np
 
 from app.methods.lives.log import Columns, Flags, Floats
 from app.methods.rul.doubts import doubts_about_run, stale_channels
-from app.methods.rul.intervals import PROBABILITIES, summarise, widen
+from app.methods.rul.intervals import PROBABILITIES, widen
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, spread_rows
 from app.methods.rul.smoothing import Trace, join_traces, trace_run
@@ -75,7 +75,7 @@ def _forecast(model: Model, trace: Trace) -> Forecast:
         lacking = (np.isnan(trace.latest) | stale_channels(model, trace)).mean(axis=1)
         by_age = model.fleet.remaining_life(trace.ages[:, None], PROBABILITIES)
         quantiles = widen(quantiles, np.minimum(by_age, model.horizon), np.minimum(2 * lacking, 1))
-    remaining, low, high = summarise(predicted, quantiles, model.horizon)
+    remaining, low, high = model.calibration.summarise(predicted, quantiles, model.horizon)
     whole_life = trace.ages + np.maximum(uncapped, remaining)
     return Forecast(
         ages=trace.ages,

@@ -75,7 +75,7 @@ def prepare(runs: Sequence[Run], horizon: float | None, seed: int) -> Prepared:
     trace, outcomes = draw_samples(
         runs, folds, scaler, life=life, horizon=horizon, late_after=late_after, random=random
     )
-    if not (outcomes.remaining < horizon).any():
+    if not (outcomes.remaining[outcomes.scored] < horizon).any():
         raise InvalidInput(
             "horizon_too_short",
             f"No reading was taken within the horizon ({horizon:g}) of a failure, so there is "

@@ -22,8 +22,9 @@ LEARNING_RATE = 0.01
 def fit_linear(trace: Trace, outcomes: Outcomes, life: float, age_scale: float) -> Regression:
     """Each member, its projection included, is fitted without one fold.
 
-    A channel with no steady trend may be mere drift, or may tell failure modes apart. It is left
-    out only when that is clearly better on held-out runs.
+    A channel with no steady trend may be mere drift, or may tell failure modes apart. Held-out runs
+    decide. A near tie leaves it out when runs are few, and keeps it when there are enough to learn
+    its meaning from.
     """
     whole_runs = outcomes.training_rows & ~outcomes.copied
     every = np.arange(trace.latest.shape[1])
@@ -40,7 +41,7 @@ def fit_linear(trace: Trace, outcomes: Outcomes, life: float, age_scale: float) 
         )
         for fit in fits
     )
-    return fits[1] if with_trending < 0.98 * with_all else fits[0]
+    return fits[1] if with_trending < (0.97 + 1 / outcomes.failed_runs) * with_all else fits[0]
 
 
 def _fit_members(
@@ -72,7 +73,7 @@ def add_networks(
     plain = outcomes.held_out(linear.remaining_by_member(trace)) / linear.reach
     gain = (outcomes.held_out(networks.answer(features)) - plain)[outcomes.known]
     wanted = (targets - plain)[outcomes.known]
-    best = float(np.clip(gain @ wanted / max(gain @ gain, 1e-12), 0, 1))
+    best = float(np.clip(gain @ wanted / (gain @ gain + 1e-12), 0, 1))
     # Few runs say little of the proportion, and a mean of networks beats the one held out.
     trust = outcomes.failed_runs / (outcomes.failed_runs + 10)
     return replace(linear, networks=networks, network_weight=trust * best + (1 - trust) * 0.8)

@@ -36,11 +36,11 @@ class Run:
         """Only these channels, and only the ages at which one of them was read."""
         values = self.values[:, columns]
         run = replace(self, values=values, settings=carry_forward(self.settings))
-        return run.select(~np.isnan(values).all(axis=1))
+        return run.select(np.flatnonzero(~np.isnan(values).all(axis=1)))
 
     def since_settings_known(self) -> "Run":
         """A reading means nothing until the regime that it was taken in is known."""
-        return self.select(~np.isnan(carry_forward(self.settings)).any(axis=1))
+        return self.select(np.flatnonzero(~np.isnan(carry_forward(self.settings)).any(axis=1)))
 
     def remaining(self, ages: Floats, horizon: float) -> Floats:
         """Remaining life at `ages`, capped at `horizon`, or NaN where it is not known.

@@ -1,11 +1,11 @@
-"""The field's scores, and a method's figures on held-out runs."""
+"""A method's figures on held-out runs."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.methods.lives.log import Floats
-from app.methods.rul.intervals import calibrate, summarise
+from app.methods.rul.intervals import calibrate
 from app.methods.rul.samples import Outcomes
 
 
@@ -22,20 +22,20 @@ class Validation:
 
 
 def validate(predicted: Floats, outcomes: Outcomes, horizon: float) -> Validation:
-    """Each fold's intervals come from the other folds' errors, so coverage is held out too."""
+    """Each fold's intervals come from the other folds' errors, so coverage is held out too.
+
+    It is counted where failure was within the horizon.
+    """
     covered = np.zeros(len(predicted), dtype=bool)
     for others in outcomes.training_rows:
         calibration = calibrate(predicted[others], outcomes.take(others), horizon)
-        own = predicted[~others]
-        _, low, high = summarise(own, calibration.quantiles(own, outcomes.late[~others]), horizon)
-        truth = outcomes.remaining[~others]
-        covered[~others] = (low <= truth) & (truth <= high)
+        covered[~others] = calibration.covers(predicted[~others], outcomes.take(~others), horizon)
     errors = predicted - outcomes.remaining
     return Validation(
         rmse=rmse(errors[outcomes.scored]),
         mae=float(np.abs(errors[outcomes.scored]).mean()),
         bias=float(errors[outcomes.scored].mean()),
-        coverage=float(covered[outcomes.scored].mean()),
+        coverage=float(covered[outcomes.scored & (outcomes.remaining < horizon)].mean()),
         late_start_rmse=rmse(errors[outcomes.known & outcomes.copied]),
         folds=len(outcomes.training_rows),
     )

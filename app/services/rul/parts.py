@@ -65,7 +65,7 @@ def parts_of(history: History, component: str | None, clock: Clock) -> Iterator[
     register, timeline = history.register, history.timeline
     machines, meters = register.machines, timeline.meters
     now = (datetime.now(UTC) if history.as_of == _END_OF_TIME else history.as_of).timestamp()
-    rows = np.flatnonzero(register.selected)
+    rows = np.flatnonzero(register.selected).tolist()
     own, every = renewals_of(history, component), renewals_of(history, None)
     unnamed = every.take((every.component == NONE) & (component is not None))
     dated_by_day = bool(np.all(own.at % DAY == 0))
@@ -100,7 +100,7 @@ def parts_of(history: History, component: str | None, clock: Clock) -> Iterator[
             retired=bool(machines.retired_at[row] <= now),
             position_now=float(position_now),
             meters=meters,
-            row=int(row),
+            row=row,
         )
 
 

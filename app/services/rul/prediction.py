@@ -143,9 +143,9 @@ def predict_each(
                 yield _prediction(
                     row, model, part, own, forecast.take(np.array([place])), doubts[place]
                 )
-        for part, own in batch:
-            if isinstance(own, Notice):
-                yield Prediction(part.equipment_id, part.tag, [own])
+        for part, reason in batch:
+            if isinstance(reason, Notice):
+                yield Prediction(part.equipment_id, part.tag, [reason])
 
 
 def course_of(

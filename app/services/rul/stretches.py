@@ -99,7 +99,7 @@ def _cut(
     for number in np.unique(numbers[numbers >= (len(part.renewals) if current_only else 0)]):
         rows = np.flatnonzero(numbers == number)
         rows = rows[np.argsort(positions[rows], kind="stable")]
-        moments = np.cumsum(np.diff(positions[rows], prepend=positions[rows[0]]) > 0)
+        moments = np.unique(positions[rows], return_inverse=True)[1]
         moments //= moments[-1] // MOST_MOMENTS + 1
         last = rows[np.flatnonzero(np.diff(moments, append=moments[-1] + 1))]
         table = np.full((len(last), len(channels)), np.nan)

@@ -93,7 +93,7 @@ def test_retuning_mends_a_bad_rule_but_keeps_its_stated_consequent(client, run_j
     assert queued.status_code == 202
     run_jobs()
     retuned = client.get(f"/v1/rul/models/{queued.json()['id']}").json()
-    assert retuned["effect"]["change"] < 0
+    assert retuned["validation"]["mae"] < worse["validation"]["mae"]
     assert retuned["rules"][3]["then"] == worse["rules"][3]["then"]
     assert retuned["rules"][3]["text"].endswith("THEN life used = 0.25")
     assert [own["healthy"] for own in retuned["inputs"]] == [

@@ -16,7 +16,11 @@ from app.methods.rul.validation import rmse
 from tests.rul_fleet import CHANNELS, cut, simulated
 
 NEW = simulated(60, seed=2)
-FIRST_RELEASE = {"ensemble": [0.0, 335.62, 600.0], "anfis": [0.0, 200.69, 600.0], "study": 145.22}
+FIRST_RELEASE = {
+    "ensemble": [95.05, 207.76, 271.0],
+    "anfis": [57.71, 183.48, 520.99],
+    "study": 56.72,
+}
 
 
 def on_new_runs(model, runs=NEW):

@@ -60,7 +60,7 @@ def tune(
             progress(step / STEPS)
         for group in optimiser.param_groups:
             group["lr"] = LEARNING_RATE * min(1, 2 * (1 - step / STEPS))
-        errors = torch.maximum(_shares(*current(), picks, inputs) - wanted, least_error)
+        errors = torch.maximum(_shares(current(), picks, inputs) - wanted, least_error)
         optimiser.zero_grad()
         (weights * errors.square()).sum().backward()
         optimiser.step()
@@ -73,13 +73,12 @@ def tune(
 
 
 def _shares(
-    centres: torch.Tensor,
-    log_sharpness: torch.Tensor,
-    consequents: torch.Tensor,
+    parameters: list[torch.Tensor],
     picks: torch.Tensor,
     inputs: torch.Tensor,
 ) -> torch.Tensor:
     """`Parameters.share` for a batch of systems. Rows are the last axis, which is much faster."""
+    centres, log_sharpness, consequents = parameters
     distances = inputs[:, None] - centres[..., None]
     pull = log_sharpness.exp()[..., None] * distances
     gaussians = -pull[:, :, :WORN] * distances[:, :, :WORN]
