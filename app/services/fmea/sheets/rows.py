@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 from app.errors import FieldError
 from app.methods.fmea.scales import RATINGS
-from app.services.fmea.entries import AFTER, IDENTITY, TEXTS, Entry
+from app.services.fmea.entries import AFTER, TEXTS, Entry
 from app.services.fmea.sheets import vocabulary
 from app.services.fmea.sheets.layout import Column, Layout
 from app.tabular import CellError, clean_text
@@ -123,8 +124,10 @@ class _Reader:
 
     def _extend(self, number: int, row: SourceRow) -> None:
         entry = self.reading.entries[number]
-        longer = {n: _join([getattr(entry, n), *self._own(row, n)]) for n in _ADDITIONS}
-        self.reading.entries[number] = replace(entry, **longer)  # type: ignore[arg-type]
+        longer: dict[str, Any] = {
+            name: _join([getattr(entry, name), *self._own(row, name)]) for name in _ADDITIONS
+        }
+        self.reading.entries[number] = replace(entry, **longer)
         self.reading.skipped += 1
 
     def _fill_texts(self, row: SourceRow) -> tuple[dict[int, str], bool, bool]:
@@ -208,7 +211,7 @@ class _Reader:
         if not any(texts):
             return True
         if not any(map(vocabulary.is_rating, self._own(row, *RATINGS))):
-            return not written & set(IDENTITY[3:])
+            return written.isdisjoint(("failure_mode", "effect", "cause"))
         return (
             not any(texts[1:])
             and "cause" not in written
@@ -229,16 +232,17 @@ class _Reader:
         return FieldError(message, row=row.number)
 
     def _entry(self, row: SourceRow, cells: Mapping[int, str]) -> Entry:
-        values: dict[str, object] = {name: self._rating(cells, name) for name in RATINGS}
+        values: dict[str, Any] = {name: self._rating(cells, name) for name in RATINGS}
         for name in TEXTS:
             values[name] = _join([clean_text(cells[c.position]) for c in self._columns(name)])
-        levels = [clean_text(cells[c.position]) for c in self._columns("system", "item")]
-        *system, item = [level for level in levels if level] or [None]
         if "item" in self.layout:
+            # Where a component has no sub-component, it is the item itself.
+            levels = [clean_text(cells[c.position]) for c in self._columns("system", "item")]
+            *system, item = [level for level in levels if level] or [None]
             values |= {"system": _join(system, " / "), "item": item}
         if any(len(str(values[name])) > _LONGEST_TEXT for name in TEXTS):
             raise _Unreadable(f"A text is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
-        entry = Entry(**values, **self._after(row, cells))  # type: ignore[arg-type]
+        entry = Entry(**values, **self._after(row, cells))
         self._check_rpn(row, cells, entry)
         return entry
 
