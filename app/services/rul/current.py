@@ -111,6 +111,12 @@ def _doubts(stretch: Stretch, last_read: float, row: RulModel, model: Model) -> 
             f"The readings of {listed(names)} stopped well before the others. The machine is "
             "taken to have stayed in the same regime since.",
         )
+    if stretch.has_unplaced:
+        yield Notice(
+            "unplaced_records",
+            f"Some of the machine's readings or renewals cannot be placed on the {part.clock} "
+            "clock and were ignored, so this run may be over. Give them both `at` and `usage`.",
+        )
     if stretch.origin(model.life) is None:
         yield Notice(
             "age_assumed",

@@ -1,7 +1,7 @@
 """One component of some machines, with its renewals placed on one clock."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -35,6 +35,7 @@ class Part:
     renewed_at: Floats
     resumed_at: Floats
     other_renewals: Floats  # those that name no component, when the part is a named one
+    has_unplaced: bool  # a renewal lacks this clock, and no meter record supplies it
     installed: float
     certain: bool
     observed_from: float
@@ -63,22 +64,24 @@ def renewals_of(history: History, component: str | None) -> Log:
 def parts_of(history: History, component: str | None, clock: Clock) -> Iterator[Part]:
     """A part for each selected machine."""
     register, timeline = history.register, history.timeline
-    machines, meters = register.machines, timeline.meters
+    machines = register.machines
     now = (datetime.now(UTC) if history.as_of == _END_OF_TIME else history.as_of).timestamp()
     rows = np.flatnonzero(register.selected).tolist()
     own, every = renewals_of(history, component), renewals_of(history, None)
     unnamed = every.take((every.component == NONE) & (component is not None))
-    dated_by_day = bool(np.all(own.at % DAY == 0))
+    known = _first_life_known(history, component, clock)
 
-    for row, certain in zip(rows, _first_life_known(history, component, clock), strict=True):
-        log, others = own.take(own.machine == row), unnamed.take(unnamed.machine == row)
+    for row, certain, log, others in zip(
+        rows, known, _by_machine(own, rows), _by_machine(unnamed, rows), strict=True
+    ):
+        meters = _own_meter(timeline.meters, row)
         places = _event_positions(log, clock)
         # Failures sort first at a tie, so that the one renewal kept for an instant is a failure.
         order = np.lexsort((log.kind != FAILURE, places))[: np.isfinite(places).sum()]
         order = order[np.diff(places[order], prepend=-np.inf) > 0]
         log = log.take(order)
         # An order with a date but no time cannot say which side of it that day's readings lie.
-        pause = np.fmax(log.downtime_hours * 3600, DAY if dated_by_day else 0.0)
+        pause = np.fmax(log.downtime_hours * 3600, DAY if np.all(log.at % DAY == 0) else 0.0)
         dates = np.array([machines.commissioned_at[row], now])
         installed, position_now = _positions(meters, row, clock, dates, np.full(2, np.nan))
         if clock == "usage":
@@ -94,6 +97,7 @@ def parts_of(history: History, component: str | None, clock: Clock) -> Iterator[
             renewed_at=log.at,
             resumed_at=log.at + pause,
             other_renewals=_event_positions(others, clock),
+            has_unplaced=bool(np.isnan(places).any()),
             installed=float(installed),
             certain=bool(certain),
             observed_from=float(machines.observed_from[row]),
@@ -102,6 +106,19 @@ def parts_of(history: History, component: str | None, clock: Clock) -> Iterator[
             meters=meters,
             row=row,
         )
+
+
+def _by_machine(log: Log, rows: list[int]) -> Iterator[Log]:
+    log = log.take(np.argsort(log.machine, kind="stable"))
+    for row in rows:
+        yield log.take(slice(*np.searchsorted(log.machine, (row, row + 1))))
+
+
+def _own_meter(meters: Meters, row: int) -> Meters:
+    """Each look-up passes over every point, so the whole fleet's would take quadratic time."""
+    points = slice(*np.searchsorted(meters.machine, (row, row + 1)))
+    names = ("machine", "at", "usage", "correction", "falls")
+    return replace(meters, **{name: getattr(meters, name)[points] for name in names})
 
 
 def _code(history: History, component: str) -> int:

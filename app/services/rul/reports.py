@@ -1,5 +1,6 @@
 """A trained model's report: what users read of it, stored beside its arrays."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -46,7 +47,7 @@ def model_warnings(row: RulModel) -> list[Notice]:
             data["failed_runs"],
             data["unfailed_runs"],
             row.report["validation"]["rmse"],
-            errors["age"],
+            errors["age"] if len(errors) > 1 else math.inf,  # `age` alone tried no readings
         ),
         *(Notice(**doubt) for doubt in row.report["data_warnings"]),
     ]

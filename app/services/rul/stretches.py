@@ -28,6 +28,7 @@ class Stretch:
     at: Floats
     usage: Floats
     values: Floats
+    has_unplaced: bool  # some of the machine's readings or renewals have no place on the clock
 
     @property
     def is_current(self) -> bool:
@@ -96,6 +97,7 @@ def _cut(
     columns = np.repeat([channels.index(name) for name in series], sizes)
     positions = part.positions(at, usage)
     numbers = _stretch_numbers(part, positions, at)
+    unplaced = part.has_unplaced or bool(np.isnan(positions).any())
     for number in np.unique(numbers[numbers >= (len(part.renewals) if current_only else 0)]):
         rows = np.flatnonzero(numbers == number)
         rows = rows[np.argsort(positions[rows], kind="stable")]
@@ -104,7 +106,7 @@ def _cut(
         last = rows[np.flatnonzero(np.diff(moments, append=moments[-1] + 1))]
         table = np.full((len(last), len(channels)), np.nan)
         table[moments, columns[rows]] = values[rows]  # where a moment repeats, the last is kept
-        yield Stretch(part, int(number), positions[last], at[last], usage[last], table)
+        yield Stretch(part, int(number), positions[last], at[last], usage[last], table, unplaced)
 
 
 def _stretch_numbers(part: Part, positions: Floats, at: Floats) -> Ints:

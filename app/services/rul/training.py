@@ -135,6 +135,12 @@ def _doubts_about_data(
             "counted age from the first reading. Give `commissioned_at` with `original_parts`, "
             "or record the renewal.",
         )
+    if tags := sorted({own.part.tag for own in stretches if own.has_unplaced}):
+        yield Notice(
+            "unplaced_records",
+            f"Training ignored readings or renewals of {listed(tags)} that cannot be placed on "
+            f"the {row.clock} clock. Give them both `at` and `usage`.",
+        )
     if unusable:
         yield Notice(
             "unusable_channels",

@@ -62,6 +62,8 @@ def test_each_doubt_is_named_and_a_sound_machine_has_none(client, run_jobs):
 
     post(client, "readings", [{"equipment": tags[0], "usage": WORN.end + 200}])
     assert codes(predict(client, model, equipment=tags[:1])["items"][0]) == {"stale_readings"}
+    post(client, "events", [{"equipment": tags[1], **by_date(50), "kind": "replacement"}])
+    assert codes(predict(client, model, equipment=tags[1:2])["items"][0]) == {"unplaced_records"}
 
 
 def test_dated_machines_their_history_and_the_plans_evidence(client, session, run_jobs):
