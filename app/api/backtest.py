@@ -40,7 +40,9 @@ class BacktestScores(ResponseModel):
 class BacktestComparison(ResponseModel):
     brier_gain: float = Field(description="The constant rate's Brier score less the life model's.")
     standard_error: float | None
-    better: Winner = Field(description="`neither` unless the gain is significant at 5%.")
+    better: Winner = Field(
+        description="`neither` unless the gain is significant, and 1% of the baseline's score."
+    )
 
 
 class BacktestWindow(ResponseModel):

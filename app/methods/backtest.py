@@ -12,6 +12,7 @@ Winner = Literal["life_model", "constant_rate", "neither"]
 TOP_SHARE = 0.2
 _BINS = 5
 _STANDARD_ERRORS = 1.96
+_NEGLIGIBLE_GAIN = 0.01  # of the baseline's score
 # With fewer of either outcome, a standard error is itself too uncertain to name a winner.
 FEWEST_OUTCOMES = 10
 
@@ -82,6 +83,7 @@ def compare(life_model: Forecasts, constant_rate: Forecasts, failed: Flags) -> C
     if min(failed.sum(), (~failed).sum()) < FEWEST_OUTCOMES:
         return Comparison(gain, None, "neither")
     error = float(gains.std(ddof=1) / np.sqrt(len(gains)))
-    if abs(gain) <= _STANDARD_ERRORS * error:
+    negligible = _NEGLIGIBLE_GAIN * np.mean((constant_rate.chance - failed) ** 2)
+    if abs(gain) <= max(_STANDARD_ERRORS * error, negligible):
         return Comparison(gain, error, "neither")
     return Comparison(gain, error, "life_model" if gain > 0 else "constant_rate")

@@ -24,6 +24,7 @@ from app.services.wording import counted
 RECENT_WINDOWS = 6
 MOST_EVENT_WINDOWS = 2_000_000
 _MANY_REPLACEMENTS = 0.05
+_FAR_OFF = 0.15
 _ROUNDING = 1e-3  # seconds
 
 
@@ -186,6 +187,13 @@ def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[Notice]:
             f"Parts failed in {failed.sum():,} of {counted(len(failed), 'forecast')}. It takes "
             f"{FEWEST_OUTCOMES} of each outcome to name the better model, and one of each to "
             "judge a ranking. Change `window_days`, or give more `windows`.",
+        )
+    predicted, came = trials.expected.sum(), trials.failures.sum()
+    if abs(came - predicted) > max(_FAR_OFF * predicted, 3 * np.sqrt(predicted + 1)):
+        yield Notice(
+            "count_far_off",
+            f"The life model predicted {predicted:,.0f} failures, and {came:,} came. The rate of "
+            "failure or of recording may have changed: see `/v1/trends/test` and `observed_from`.",
         )
     replaced = float(np.mean(trials.replacements > 0))
     if replaced > _MANY_REPLACEMENTS:

@@ -41,3 +41,11 @@ def test_a_window_without_records_is_refused(client):
     assert f"as_of={day(970)[:19]}" in late["detail"]
     assert client.get("/v1/backtest", params={"as_of": day(5)}).status_code == 422
     assert len(backtest(client, as_of=day(900), windows=10)["windows"]) == 3
+
+
+def test_a_forecast_that_missed_says_so(client):
+    equipment, events = simulate("pump", 20, 1, 200, 1000)
+    worse = [e for e in simulate("pump", 20, 1, 20, 1000, seed=1)[1] if e["at"] > day(900)]
+    store(client, equipment, events + worse)
+    assert "count_far_off" in codes(backtest(client, as_of=day(900), window_days=90))
+    assert "count_far_off" not in codes(backtest(client, as_of=day(800), window_days=90))

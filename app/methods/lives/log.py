@@ -88,6 +88,11 @@ def _key(machine: Ints, component: Ints) -> Ints:
     return (machine << 32) + component
 
 
+def total(group: Ints, values: NDArray[Any], size: int) -> Floats:
+    """Each group's sum, or its count of true values."""
+    return np.bincount(group, values, size).astype(np.float64)
+
+
 def least(group: Ints, values: Floats, size: int) -> Floats:
     """Each group's smallest known value, or NaN."""
     result = np.full(size, np.nan)

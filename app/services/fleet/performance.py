@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from app.methods.lives import DAY, FAILURE, NONE, find_renewals
-from app.methods.lives.log import Columns, Flags, Floats, Ints, least, ratio
+from app.methods.lives.log import Columns, Flags, Floats, Ints, least, ratio, total
 from app.notices import Notice
 from app.services.lives.columns import to_number
 from app.services.plan.survey import Survey
@@ -110,14 +110,14 @@ def _sums(survey: Survey, since: datetime | None) -> _Sums:
     days = np.fmax((survey.log_end - start) / DAY, 0.0) * ~survey.history.timeline.undated
     return _Sums(
         days=days,
-        failures=np.bincount(failing, counts, size),
-        dated_failures=np.bincount(failing, counts & (days[failing] > 0), size),
-        downtime=np.bincount(log.machine[down], log.downtime_hours[down], size),
-        with_downtime=np.bincount(log.machine, down, size),
-        repair_hours=np.bincount(log.machine[repairs], log.downtime_hours[repairs], size),
+        failures=total(failing, counts, size),
+        dated_failures=total(failing, counts & (days[failing] > 0), size),
+        downtime=total(log.machine[down], log.downtime_hours[down], size),
+        with_downtime=total(log.machine, down, size),
+        repair_hours=total(log.machine[repairs], log.downtime_hours[repairs], size),
         timed_repairs=np.bincount(survey.parts.machine[jobs], minlength=size).astype(float),
-        cost=np.bincount(log.machine[priced], log.cost[priced], size),
-        with_cost=np.bincount(log.machine, priced, size),
+        cost=total(log.machine[priced], log.cost[priced], size),
+        with_cost=total(log.machine, priced, size),
     )
 
 
@@ -139,8 +139,8 @@ def _figures(
     equipment: str | None = None,
     name: str | None = None,
 ) -> Figures:
-    total = {field.name: float(getattr(sums, field.name)[rows].sum()) for field in fields(sums)}
-    days, down_days = total["days"], total["downtime"] / _HOURS_A_DAY
+    summed = {field.name: float(getattr(sums, field.name)[rows].sum()) for field in fields(sums)}
+    days, down_days = summed["days"], summed["downtime"] / _HOURS_A_DAY
     # Downtime beyond the time observed is a fault in the records, and gives no figure.
     up_days = days - down_days if 0 < days >= down_days else np.nan
 
@@ -153,12 +153,12 @@ def _figures(
         type=type,
         machines=len(rows),
         observed_days=days or None,
-        failures=int(total["failures"]),
-        downtime_hours=total["downtime"] if total["with_downtime"] else None,
-        cost=total["cost"] if total["with_cost"] else None,
-        mtbf=share(up_days, total["dated_failures"]),
-        mttr_hours=share(total["repair_hours"], total["timed_repairs"]),
-        availability=share(up_days, days) if total["with_downtime"] else None,
+        failures=int(summed["failures"]),
+        downtime_hours=summed["downtime"] if summed["with_downtime"] else None,
+        cost=summed["cost"] if summed["with_cost"] else None,
+        mtbf=share(up_days, summed["dated_failures"]),
+        mttr_hours=share(summed["repair_hours"], summed["timed_repairs"]),
+        availability=share(up_days, days) if summed["with_downtime"] else None,
     )
 
 

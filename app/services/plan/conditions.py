@@ -31,6 +31,7 @@ _OUTLIVED_DAYS = 180
 _FORGOTTEN_DAYS = 730
 # Two chances disagree if they are this far apart, or if one is notable and many times the other.
 _WIDE_GAP, _NOTABLE, _MANY_TIMES = 0.3, 0.1, 5
+_AGE_ONLY = "no_better_than_age"
 _SOURCES: dict[Basis, str] = {
     "rul_model": "the RUL model",
     "wear_fit": "the wear fit",
@@ -43,11 +44,12 @@ _SOURCES: dict[Basis, str] = {
 class _Opinion:
     evidence: Evidence
     task: Task
-    interval: float | None
-    days_old: float
-    outlived: bool
     reasons: tuple[str, ...]
     warnings: tuple[Notice, ...]
+    days_old: float
+    outlived: bool = False
+    interval: float | None = None  # days between inspections
+    due_in: float = np.nan  # in the evidence's unit
 
 
 def load_findings(session: Session, history: History) -> list[Finding]:
@@ -110,7 +112,15 @@ def _from_readings(
     )
     outlived = days_old > _OUTLIVED_DAYS and high is not None and elapsed > high
     reasons = tuple(_readings_in_words(finding.basis, life, unit))
-    return _Opinion(evidence, "on_condition", None, days_old, outlived, reasons, life.warnings)
+    return _Opinion(
+        evidence,
+        task="on_condition",
+        reasons=reasons,
+        warnings=life.warnings,
+        days_old=days_old,
+        outlived=outlived,
+        due_in=np.nan if open_ended else low - elapsed,
+    )
 
 
 def _readings_in_words(basis: Basis, life: RemainingLife, unit: str) -> Iterator[str]:
@@ -148,7 +158,7 @@ def _from_inspection(due: InspectionDue, as_of: datetime, window_days: float) ->
     )
     # A schedule stands until its date, however far off that is.
     days_late = (as_of - (due_at or as_of)).total_seconds() / DAY
-    return _Opinion(evidence, task, interval, days_late, False, (reason,), due.warnings)
+    return _Opinion(evidence, task, (reason,), due.warnings, days_late, interval=interval)
 
 
 def _weigh(
@@ -160,6 +170,9 @@ def _weigh(
     current = [o for o in opinions if o.days_old <= limit and not o.outlived]
     fleet_knows = advice.policy.basis != "none" and not entry.stale
     candidates = current or ([] if fleet_knows else opinions)
+    if fleet_knows and advice.model is not None:
+        # A model that gains nothing from its readings knows less than the fit to all the lives.
+        candidates = [o for o in candidates if all(w.code != _AGE_ONLY for w in o.warnings)]
     chosen = max(
         (o for o in candidates if o.evidence.basis == candidates[0].evidence.basis),
         key=lambda opinion: opinion.evidence.failure_probability or 0.0,
@@ -187,11 +200,14 @@ def _overruled(
     evidence, as_of = chosen.evidence, assessment.survey.history.timeline.as_of
     due_at = evidence.due_at.timestamp() if evidence.due_at and not stale else np.nan
     chance, left = evidence.failure_probability, evidence.remaining_life
+    same_unit = evidence.unit == advice.policy.unit
     return entry._replace(
         stale=stale,
         log_end=evidence.observed_at.timestamp() if evidence.observed_at else entry.log_end,
         interval=(chosen.interval or np.nan) * entry.daily_use,
-        due_in=(due_at - as_of) / DAY * entry.daily_use,
+        due_in=chosen.due_in
+        if same_unit and not stale
+        else (due_at - as_of) / DAY * entry.daily_use,
         due_at=due_at,
         failure_probability=np.nan if stale or chance is None else chance,
         # Without dates there is no window, but less life left is still more urgent.

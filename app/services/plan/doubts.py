@@ -61,7 +61,8 @@ def gaps_in_evidence(tasks: NDArray[np.object_], policies: list[Policy]) -> Iter
             "thin_evidence",
             f"There is too little evidence to choose a task for {counted(thin, 'part')}.",
         )
-    if uncosted := [_name(p) for p in policies if p.costs is None and p.basis == "life_model"]:
+    priced = (p for p in policies if p.basis == "life_model" and p.task != "failure_finding")
+    if uncosted := [_name(p) for p in priced if p.costs is None]:
         yield Notice(
             "costs_missing",
             f"No strategy gives costs for {listed(uncosted)}, so no saving is known and no "

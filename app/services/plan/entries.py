@@ -15,6 +15,7 @@ from app.services.plan.answers import ENTRY, Entry
 from app.services.plan.policies import YEAR_DAYS, Advice, advise
 from app.services.plan.survey import Survey
 
+SHORTENS_WITH_AGE = "interval_shortens_with_age"
 _AGES_SOLVED = 9
 
 
@@ -93,11 +94,7 @@ def _chances(model: LifeModel, age: Floats, least_age: Floats, span: Floats) -> 
 def _check_intervals(advice: Advice, from_new: float, age_at_check: Floats) -> Floats | float:
     """A hidden part that wears out must be tested more often as it ages."""
     model, ages = advice.model, np.fmax(age_at_check, 0.0)
-    ages_matter = advice.policy.task == "failure_finding" and advice.policy.pattern not in (
-        None,
-        "E",
-        "F",
-    )
+    ages_matter = any(w.code == SHORTENS_WITH_AGE for w in advice.policy.warnings)
     if model is None or not ages_matter or not ages.any():
         return from_new
     allowed = unavailability_allowed(advice.strategy)

@@ -14,8 +14,9 @@ from app.methods.tasks.wording import figure, per_cent
 from app.notices import Notice
 from app.services.lives.columns import to_date, to_datetime, to_number
 from app.services.lives.doubts import as_query, day
-from app.services.plan.answers import Condition, Entry, Evidence, Outline, Policy, Row
+from app.services.plan.answers import Basis, Condition, Entry, Evidence, Outline, Policy, Row
 from app.services.plan.conditions import life_model_evidence
+from app.services.plan.entries import SHORTENS_WITH_AGE
 
 _WORTH_A_MENTION = 7 * DAY
 _CHECKS = {"on_condition": "check", "failure_finding": "test"}
@@ -31,7 +32,7 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
     policy, tag = outline.policies[entry.policy], outline.tags[entry.machine]
     condition = outline.conditions.get(position)
     task, basis, evidence = policy.task, policy.basis, _evidence(policy, entry, condition)
-    warnings = [*_doubts(entry, policy), *(condition.warnings if condition else ())]
+    warnings = list(condition.warnings) if condition else []
     if condition and condition.task:
         task, basis = condition.task, evidence[0].basis
         reasons = list(condition.reasons)
@@ -73,7 +74,7 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
         yearly_saving=to_number(entry.yearly_saving),
         evidence=evidence,
         reasons=[*reasons, *_stakes(outline, entry, task), *policy.notes],
-        warnings=warnings,
+        warnings=[*_doubts(entry, basis, policy.unit), *warnings],
     )
 
 
@@ -125,6 +126,8 @@ def _due(policy: Policy, entry: Entry) -> Iterator[str]:
         yield f"Replacement is {when}{' at best' if isnan(entry.age) else ''}."
         return
     check = _CHECKS[policy.task]
+    if entry.age > 0 and any(warning.code == SHORTENS_WITH_AGE for warning in policy.warnings):
+        yield f"At this part's age, the interval is {figure(entry.interval)} {policy.unit}."
     if isnan(_either(entry.checked_at, entry.checked_usage)):
         first = when if entry.due_in else "due now"
         yield f"No {check} is on record, and the first is {first}."
@@ -142,14 +145,14 @@ def _stakes(outline: Outline, entry: Entry, task: Task) -> Iterator[str]:
         yield "The saving assumes that every fault is caught, and leaves out the cost of checks."
 
 
-def _doubts(entry: Entry, policy: Policy) -> Iterator[Notice]:
+def _doubts(entry: Entry, basis: Basis, unit: str) -> Iterator[Notice]:
     if entry.stale:
         yield Notice(
             "stale",
             f"The records end long before `as_of`, so there is no due date. They support "
-            f"as_of={as_query(to_datetime(entry.log_end))}.",
+            f"as_of={as_query(to_datetime(entry.log_end))}",
         )
-    elif policy.basis == "life_model" and isnan(entry.age):
+    elif basis == "life_model" and isnan(entry.age):
         yield Notice(
             "age_unknown",
             "The part's age is unknown, so the life model speaks for any part of the fleet that "
@@ -158,7 +161,7 @@ def _doubts(entry: Entry, policy: Policy) -> Iterator[Notice]:
     if isnan(entry.daily_use):
         yield Notice(
             "no_rate_of_use",
-            f"No two records have both `at` and `usage`, so {policy.unit} cannot be turned into "
+            f"No two records have both `at` and `usage`, so {unit} cannot be turned into "
             "days: there is no due date and no chance within the window.",
         )
     elif entry.daily_use == 0:

@@ -47,6 +47,7 @@ def test_a_wear_fit_overrules_age_and_the_disagreement_is_shown(wear_fit, plan, 
     assert "evidence_disagrees" in codes(worn) & codes(sound)
     soonest = worn["evidence"][0]["remaining_life_interval"][0]
     assert day_number(worn["due_at"]) == pytest.approx(999 + soonest)
+    assert worn["due_in"] == pytest.approx(soonest - 1)
     assert row("pump-00")["basis"] == "life_model"
 
 

@@ -48,6 +48,17 @@ def test_a_row_agrees_with_the_fit_and_with_the_recommended_task(client, pumps, 
     assert old["yearly_saving"] == pytest.approx(saving)
 
 
+@pytest.mark.parametrize("rate", [None, 10])
+def test_a_replacement_is_due_from_the_last_of_many_renewals(client, plan, rate):
+    equipment, events = simulate("pump", 12, 3.5, 200 * (rate or 1), 1000, rate=rate)
+    store(client, equipment, events)
+    renewed = {e["equipment"]: day_number(e["at"]) for e in events}
+    for row in plan()["items"]:
+        due = renewed[row["equipment"]] + row["interval"] / (rate or 1)
+        assert day_number(row["due_at"]) == pytest.approx(due)
+        assert row["overdue"] == (due < 1000)
+
+
 def test_without_costs_the_accepted_chance_sets_the_date(client, pumps, row):
     young = row("young")
     assert survival(client)(day_number(young["due_at"]) - 980) == pytest.approx(0.9)
