@@ -97,6 +97,7 @@ def list_equipment(
     under: ByBranch = None,
     parent: Annotated[Name | None, Query(description="Only this tag's direct children.")] = None,
     top_level: Annotated[bool | None, Query(description="Whether it has no parent.")] = None,
+    has_children: Annotated[bool | None, Query(description="Whether it is a branch.")] = None,
     search: Annotated[
         OptionalName, Query(description="Words to find in tag, name or type, in any letter case.")
     ] = None,
@@ -109,6 +110,7 @@ def list_equipment(
         under=under,
         parent=parent,
         top_level=top_level,
+        has_children=has_children,
         search=search,
     )
     return Page[Equipment].model_validate(listing)

@@ -54,6 +54,8 @@ def test_fields_left_out_are_kept_and_null_clears(client, plant):
         ({"under": "UNIT"}, ["P-101/A", "000210", "UNIT"]),
         ({"under": "PLANT", "type": "fan"}, ["F-1"]),
         ({"top_level": True}, ["PLANT"]),
+        ({"has_children": True, "parent": "PLANT"}, ["UNIT"]),
+        ({"has_children": False, "parent": "PLANT"}, ["F-1"]),
         ({"search": "PUMP feed"}, ["P-101/A"]),
         ({"search": "%"}, ["P-101/A"]),
         ({"tag": "210"}, []),

@@ -69,7 +69,7 @@ class ScoresAfter(Scores):
     category_change: int = Field(description="In steps of the nine categories.")
 
 
-class FiredRule(ResponseModel):
+class FiredFmeaRule(ResponseModel):
     severity: Label
     occurrence: Label
     detection: Label
@@ -80,7 +80,7 @@ class FiredRule(ResponseModel):
 class RankedScores(Scores):
     rank: int = Field(description="1 is the most urgent. Ties share a rank.")
     after: ScoresAfter | None = Field(description="Null unless the row was rated again.")
-    rules: list[FiredRule] | None = Field(description="With `explain`: the rules that fired.")
+    rules: list[FiredFmeaRule] | None = Field(description="With `explain`: the rules that fired.")
 
 
 def ranked_fields(row: ScoredRow) -> dict[str, Any]:

@@ -59,6 +59,7 @@ def list_equipment(
     under: str | None = None,
     parent: str | None = None,
     top_level: bool | None = None,
+    has_children: bool | None = None,
     search: str | None = None,
 ) -> Listing[Row[Any]]:
     query = WITH_PARENT.where(*_filters(type, tag, under))
@@ -66,6 +67,10 @@ def list_equipment(
         query = query.where(_parent.c.tag == parent)
     if top_level is not None:
         query = query.where(Equipment.parent_id.is_(None) == top_level)
+    if has_children is not None:
+        child = aliased(Equipment)
+        is_parent = select(child.id).where(child.parent_id == Equipment.id).exists()
+        query = query.where(is_parent if has_children else ~is_parent)
     for word in (search or "").split():
         texts = (Equipment.tag, Equipment.name, Equipment.type)
         query = query.where(or_(*(text.icontains(word, autoescape=True) for text in texts)))
