@@ -12,9 +12,12 @@ from app.db.tables.equipment import Equipment
 from app.demo import plant
 from app.demo.simulation import WORK_TYPES, simulate_plant
 from app.errors import SetupError
+from app.methods.fmea.rule_base import build_rule_base
+from app.methods.mamdani import Operators
 from app.methods.trees.structure import Node
 from app.services.degradation.fits import FitRequest, fit_wear
 from app.services.fmea.importing import Destination, import_fmea
+from app.services.fmea.rule_bases import create_rule_base
 from app.services.imports.equipment import import_equipment
 from app.services.imports.events import import_events
 from app.services.imports.options import ImportOptions, Upload
@@ -63,6 +66,8 @@ def _load_records(session: Session, now: datetime) -> None:
 
 
 def _load_fmeas(session: Session) -> None:
+    centroid = build_rule_base(None, {}, Operators(defuzzifier="centroid"))
+    create_rule_base(session, "Centroid scores", centroid)
     for type_ in ("pump", "transformer"):
         sheet = resources.files(__package__).joinpath(f"fmea_{type_}.csv").read_bytes()
         name = f"{type_.capitalize()} FMEA (simulated)"

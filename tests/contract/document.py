@@ -21,5 +21,13 @@ def operations(document):
             yield method, path, operation
 
 
+def _as_lines(value, depth=3):
+    """JSON with one operation or model a line: short, and its diffs name what changed."""
+    if not (depth and isinstance(value, dict)):
+        return json.dumps(value, sort_keys=True)
+    members = (f"{json.dumps(name)}: {_as_lines(value[name], depth - 1)}" for name in sorted(value))
+    return "{\n" + ",\n".join(members) + "\n}"
+
+
 if __name__ == "__main__":
-    SNAPSHOT.write_text(json.dumps(current_document(), indent=1, sort_keys=True) + "\n")
+    SNAPSHOT.write_text(_as_lines(current_document()) + "\n")

@@ -72,7 +72,6 @@ def _fill(engine):
         key = create_key(session, "fixture", Role.ADMIN)
     with open_client(engine, key) as client:
         ask(client, "rul/models", {"type": "compressor", "method": "ensemble"})
-        ask(client, "fmea/rule-bases", {"name": "Our rules"})
         changed = "equipment,at,vibration\nC-306,2020-01-01,{}\n"
         for level in (2.0, 2.5):
             client.post("imports/readings", content=changed.format(level)).raise_for_status()

@@ -26,12 +26,14 @@ def demo(new_demo_database):
     ("method", "path", "operation"),
     [pytest.param(*each, id=each[2]["operationId"]) for each in operations(DOCUMENT)],
 )
-def test_the_example_works(demo, new_demo_database, monkeypatch, method, path, operation):
-    if method != "get" and operation.get("x-role") != "read":
-        monkeypatch.setattr(demo.app.state, "engine", make_engine(new_demo_database()))
+def test_the_example_works(demo, new_demo_database, method, path, operation):
+    shared = demo.app.state.engine
+    if method != "get":
+        demo.app.state.engine = make_engine(new_demo_database())
     url = path.format(**parameters(operation, "path"))
     answer = demo.request(method, url, params=parameters(operation, "query"), **body(operation))
     demo.app.state.engine.dispose()
+    demo.app.state.engine = shared
 
     assert operation["summary"]
     if operation["operationId"] in REFUSED_WITH_REASON:

@@ -18,6 +18,11 @@ def test_the_snapshot_covers_what_was_added():
     assert breaks(current_document(), RELEASED) == []
 
 
+def test_no_two_models_share_a_name():
+    """FastAPI would name them by their modules, and generated clients would follow every move."""
+    assert [name for name in current_document()["components"]["schemas"] if "__" in name] == []
+
+
 def schema(document, name):
     return document["components"]["schemas"][name]
 
