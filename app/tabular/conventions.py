@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain, islice, zip_longest
 
 from app.errors import FieldError, InvalidInput
+from app.notices import Notice
 from app.tabular.cells import quoted, trim
 from app.tabular.dates import orders_possible
 from app.tabular.numbers import marks_shown
@@ -55,11 +56,13 @@ class Conventions:
         sheet: Sheet,
         headers: list[str],
         batches: Callable[[], Iterator[list[Line]]],
+        warn: Callable[[Notice], None],
     ) -> None:
         self.options = options
         self._sheet = sheet
         self._headers = headers
         self._batches = batches
+        self._warn = warn
         self._orders: dict[int, DateOrder] = {}
         self._marks: dict[int, DecimalMark] = {}
 
@@ -128,6 +131,12 @@ class Conventions:
         if len(shown) == 1:
             return next(iter(shown))
         if not own and (usual := self._usual_mark(cell)):
+            if "," in cell:
+                message = (
+                    f"No number settles {quoted(cell)} in column '{self._headers[column]}'. It was "
+                    f"read as with decimal={usual}, which is usual in such a file."
+                )
+                self._warn(Notice("decimal_assumed", message))
             return usual
         cause = f"{quoted(cell)} could have decimals or thousands, and no other number settles it"
         raise self._refusal(

@@ -42,7 +42,7 @@ class Table:
         limits.check_count(width, limits.MAX_COLUMNS, "columns")
         self._names = (names + [""] * width)[:width]
         self.headers = [name or f"column_{at + 1}" for at, name in enumerate(self._names)]
-        self.conventions = Conventions(options, sheet, self.headers, self._line_batches)
+        self.conventions = Conventions(options, sheet, self.headers, self._line_batches, self.warn)
         self.clock = LocalClock(options.zone(), self.warn)
 
     @property

@@ -129,7 +129,8 @@ def test_a_dry_run_shows_columns_and_rows_and_stores_nothing(client):
 
 
 @pytest.mark.parametrize("order", [(0, 1), (1, 0)])
-def test_undo_restores_what_was_there_in_either_order(client, order):
+def test_undo_restores_what_was_there_in_either_order(client, order, monkeypatch):
+    monkeypatch.setattr(spool, "_GROUP_VALUES", 150)
     counts(client, *({"usage": n, "values": {"x": 1}} for n in range(300)))
     reports = [
         imported(client, "tag,usage,x\n" + "".join(f"A,{n},{value}\n" for n in steps))
@@ -148,8 +149,9 @@ def test_undo_restores_what_was_there_in_either_order(client, order):
     assert values() == first | {260: 4}
 
 
-def test_a_shuffled_file_of_many_batches_is_stored_whole(client, session, monkeypatch):
-    monkeypatch.setattr(spool, "_GROUP_VALUES", 5_000)
+@pytest.mark.parametrize("group", [1_000, 7_000])
+def test_a_shuffled_file_of_many_batches_is_stored_whole(client, session, monkeypatch, group):
+    monkeypatch.setattr(spool, "_GROUP_VALUES", group)
     order = np.random.default_rng(1).permutation(30_000)
     text = "tag,usage,x\n" + "".join(f"M{n % 7},{n},{n / 4}\n" for n in order)
     report = imported(client, text + f"M{order[0] % 7},{order[0]},-1\n", "on_error=skip&type=fan")

@@ -94,6 +94,12 @@ def test_an_unsettled_decimal_mark_is_asked_for(cell, point, comma):
     assert column([cell], ";", decimal="comma").numbers(1).values == [comma]
 
 
+def test_a_comma_taken_for_the_usual_one_is_warned_of():
+    rows = column(["1,234"], ";")
+    rows.numbers(1)
+    assert [notice.code for notice in rows.table.warnings] == ["decimal_assumed"]
+
+
 def test_a_stored_number_is_never_ambiguous():
     rows = table_of(as_xlsx([["tag", "x"], ["A", 1.234], ["A", "1.234"], ["A", "2,5"]])).load()
     assert rows.numbers(1).values == [1.234, 1234, 2.5]

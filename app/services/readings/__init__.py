@@ -1,10 +1,9 @@
-"""Readings: storing, loading as arrays, and removing. Other services use only these names."""
+"""Readings: storing, loading as arrays, and removing."""
 
 from app.services.readings.batch import Reading, store_readings
 from app.services.readings.loading import (
     ChannelSummary,
     Series,
-    equipment_with_readings,
     last_read_at,
     list_channels,
     load_meters,
@@ -16,7 +15,6 @@ __all__ = [
     "ChannelSummary",
     "Reading",
     "Series",
-    "equipment_with_readings",
     "last_read_at",
     "list_channels",
     "load_meters",

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import BigInteger, Select, exists, func, select
+from sqlalchemy import BigInteger, Select, func, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
-from app.db.tables.equipment import Equipment
 from app.db.tables.readings import ReadingBlock
 from app.services.readings.points import METER, binary_cursor, to_moment, unpack
 
@@ -127,10 +126,3 @@ def select_channels() -> Select[Any]:
 def list_channels(session: Session, equipment_ids: Iterable[int]) -> list[ChannelSummary]:
     query = select_channels().where(among(ReadingBlock.equipment_id, equipment_ids))
     return [ChannelSummary(*row) for row in session.execute(query)]
-
-
-def equipment_with_readings(session: Session, equipment_ids: Iterable[int]) -> set[int]:
-    read = exists().where(ReadingBlock.equipment_id == Equipment.id)
-    return set(
-        session.scalars(select(Equipment.id).where(among(Equipment.id, equipment_ids), read))
-    )

@@ -53,7 +53,7 @@ class Spool:
         self._file.write(values.tobytes())
 
     def groups(self) -> Iterator[Values]:
-        """All the values of some machines, then of the next ones."""
+        """Some machines at a time, oldest first. One machine's moment is never split."""
         self._write_part()
         group_of_code = (np.cumsum(self._counts) - self._counts) // _GROUP_VALUES
         _, first_codes = np.unique(group_of_code, return_index=True)
@@ -63,4 +63,16 @@ class Spool:
                 start, end = starts[np.searchsorted(codes, [low, high])] * VALUE.itemsize
                 self._file.seek(start)
                 content += self._file.read(end - start)
-            yield np.frombuffer(content, VALUE)
+            yield from _in_time_slices(np.frombuffer(content, VALUE))
+
+
+def _in_time_slices(values: Values) -> Iterator[Values]:
+    """Merging makes several copies, so a machine's long history goes a period at a time."""
+    count = len(values) // _GROUP_VALUES
+    if count < 2:
+        yield values
+        return
+    keys = np.where(np.isnan(values["at"]), values["usage"], values["at"])
+    cuts = np.quantile(keys, np.linspace(0, 1, count + 1)[1:-1])
+    for low, high in pairwise([-np.inf, *cuts, np.inf]):
+        yield values[(keys >= low) & (keys < high)]
