@@ -31,7 +31,7 @@ FLEETS = {
     "noisy gauge": (Wear(noise=0.3), 12),
     "noisy, read often": (Wear(noise=0.3, readings_a_life=500, rate_variation=0.2), 12),
 }
-UNITS_A_ROW = 480
+UNITS_A_ROW = 360
 
 
 def public_data() -> None:

@@ -28,6 +28,7 @@ from app.notices import Notice
 # The gain in log-likelihood that each refinement must bring: by chance, 2.5% and 1% of the time.
 _UNIT_RATES_PRICE, _POWER_PRICE = 1.92, 3.32
 _NEGLIGIBLE_BEND = 0.05
+_ERRATIC_RUN_SHAPE = 10
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,7 @@ def fit_wear(
         if model in (None, found.model) and time_scale in (None, found.time_scale)
     ]
     found = max(allowed, key=_merit)
-    # Differences between units too faint to prove are still allowed for in their lives.
-    widest = [one for one in allowed if one.free_power == found.free_power][-1]
+    widest = _for_prediction(found, allowed, steps)
     new_wear = _new_wear(runs, found, gauge)
     fitted = WearModel(found.process, make_predictor(widest, steps, noise), gauge, new_wear)
     validation = leave_one_out(runs, steps, widest, gauge.limit, noise)
@@ -109,6 +109,17 @@ def _merit(found: Estimate) -> float:
         return found.log_likelihood - 1e9
     price = _UNIT_RATES_PRICE * found.unit_rates + _POWER_PRICE * found.free_power
     return found.log_likelihood - price
+
+
+def _for_prediction(found: Estimate, allowed: Sequence[Estimate], steps: Steps) -> Estimate:
+    """Differences between units that are too faint to prove are still allowed for in lives.
+
+    Not so in erratic wear, whose own scatter dwarfs them: a lucky unit would pass for a good one.
+    """
+    run_shape = found.process.shape_between(steps.start, steps.end).sum() / steps.runs
+    if run_shape < _ERRATIC_RUN_SHAPE:
+        return found
+    return [one for one in allowed if one.free_power == found.free_power][-1]
 
 
 def _new_wear(runs: Sequence[Run], found: Estimate, gauge: Gauge) -> float:

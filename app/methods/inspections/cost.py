@@ -17,7 +17,7 @@ _DEGREE = 12
 _POINTS = (chebyshev.chebpts2(_DEGREE + 1) + 1) / 2
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _POINTS - 1, _DEGREE)).T
 _FIRST_EDGES = np.array([0, 1 / 4, 1 / 2, 1])
-_TOLERANCE = 1e-5
+_TOLERANCE = 1e-4
 _MAX_HALVINGS = 40
 _MAX_PANELS_AT_ONCE = 32
 

@@ -21,6 +21,7 @@ _TIMES_AT_ONCE = 64
 # Tails of less than about exp(-_TAIL) are left out; _TAIL_SDS is the same cut on a normal curve.
 _TAIL = 23.0
 _TAIL_SDS = 6.5
+_LOG_STEPS = np.linspace(0, 1, 101)
 
 
 def _wear_rule(count: int) -> tuple[Floats, Floats]:
@@ -65,22 +66,21 @@ def _poisson_sum(system: System, wear: Floats, times: Floats) -> Floats:
 def life_bounds(system: System, wear: Floats, survival: float) -> Floats:
     """For each component, a time that it outlives with a chance of at most `survival`.
 
-    This is Chernoff's bound, which covers wear, damage and breakage in one formula.
+    This is Chernoff's bound, which covers wear, damage and breakage in one formula. Any tilt
+    gives a bound, so a wide range is tried.
     """
     bounds = np.zeros(len(wear))
     for position, (part, level) in enumerate(zip(system.components, wear, strict=True)):
         headroom = part.wear_limit - level
         if headroom <= 0:
             continue
-        tilt = _TILTS / headroom
+        largest = part.wear_limit + part.damage_mean + part.damage_sd
+        tilt = 1e-4 / largest * (1e10 * largest / headroom) ** _LOG_STEPS
         per_shock = part.log_withstands - tilt * part.damage_mean + (tilt * part.damage_sd) ** 2 / 2
         decay = part.gamma_shape * np.log1p(tilt / part.gamma_rate)
         decay -= system.shock_rate * np.expm1(np.minimum(per_shock, 50))
-        bounds[position] = 1 / max(np.max(decay / (_TILTS - np.log(survival))), 1e-100)
+        bounds[position] = 1 / max(np.max(decay / (tilt * headroom - np.log(survival))), 1e-100)
     return bounds
-
-
-_TILTS = np.geomspace(1e-4, 1e6, 61)
 
 
 def system_life_bound(system: System, wear: Floats, survival: float) -> float:
