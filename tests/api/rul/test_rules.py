@@ -40,6 +40,9 @@ def test_the_printed_rules_give_the_prediction(client, model):
         {"high"},
     ]
     assert model["rules"][2]["text"].startswith("IF temperature is high (above ")
+    for own in model["inputs"]:
+        low, normal, high = (chosen["centre"] for chosen in own["sets"])
+        assert low < normal < high
     (item,) = predict(client, model)["items"]
     reading = client.get("/v1/readings?equipment=N-0&limit=1000").json()["items"][-1]
     strengths, outputs = by_hand(model, reading["values"] | {"age": reading["usage"]})
@@ -86,7 +89,7 @@ def test_a_rule_is_mixed_from_the_base_rules_and_makes_a_new_version(client, mod
 
 
 def test_retuning_mends_a_bad_rule_but_keeps_its_stated_consequent(client, run_jobs, model):
-    wrong = {"when": FAST_WEAR | {"age": "normal"}, "then": {"intercept": 0.25}}
+    wrong = {"when": FAST_WEAR | {"age": "normal"}, "then": {"intercept": 0.3}}
     worse = change(client, model, add=[wrong]).json()
     assert worse["effect"]["change"] > 0
     queued = change(client, worse, "retune")
@@ -95,14 +98,14 @@ def test_retuning_mends_a_bad_rule_but_keeps_its_stated_consequent(client, run_j
     retuned = client.get(f"/v1/rul/models/{queued.json()['id']}").json()
     assert retuned["validation"]["mae"] < worse["validation"]["mae"]
     assert retuned["rules"][3]["then"] == worse["rules"][3]["then"]
-    assert retuned["rules"][3]["text"].endswith("THEN life used = 0.25")
+    assert retuned["rules"][3]["text"].endswith("THEN life used = 0.3")
     assert [own["healthy"] for own in retuned["inputs"]] == [
         own["healthy"] for own in model["inputs"]
     ]
 
 
 def test_a_suggestion_has_the_effect_it_promises(client, model):
-    bad = {"when": FAST_WEAR | {"age": "normal"}, "then": {"intercept": 0.25}}
+    bad = {"when": FAST_WEAR | {"age": "normal"}, "then": {"intercept": 0.3}}
     model = change(client, model, add=[bad]).json()
     items = client.get(f"/v1/rul/models/{model['id']}/rules/suggestions").json()["items"]
     changes = [item["effect"]["change"] for item in items]

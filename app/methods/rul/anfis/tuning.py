@@ -6,13 +6,15 @@ import numpy as np
 import torch
 
 from app.methods.lives.log import Floats
-from app.methods.rul.anfis.system import HEALTHY, WORN, Parameters, Rules, selector
+from app.methods.rul.anfis.system import HEALTHY, NORMAL, WORN, Parameters, Rules, selector
 from app.methods.rul.runs import spread_rows
 from app.methods.rul.samples import Outcomes
 
 STEPS = 300
 LEARNING_RATE = 0.03
 MOST_ROWS = 3000
+# The least distance between the centres of an input's sets, as a share of its range.
+SET_SPACING = 0.1
 # Divided by the number of failed runs: with few, sets and slopes stay near where they began.
 SET_PENALTY = 2e-2
 CONSEQUENT_PENALTY = 2e-3
@@ -64,12 +66,24 @@ def tune(
         optimiser.zero_grad()
         (weights * errors.square()).sum().backward()
         optimiser.step()
+        _keep_in_order(first[0], moves[0])
 
-    centres, log_sharpness, consequents = (part.detach().double().numpy() for part in current())
+    # Added in double precision, so that what did not move stays exactly as it was.
+    moved = zip(*(move.detach().double().numpy() for move in moves), strict=True)
     return [
-        Parameters(*parts)
-        for parts in zip(centres, np.exp(log_sharpness), consequents, strict=True)
+        Parameters(own.centres + shift, own.sharpness * np.exp(growth), own.consequents + change)
+        for own, (shift, growth, change) in zip(starts, moved, strict=True)
     ]
+
+
+@torch.no_grad()
+def _keep_in_order(centres: torch.Tensor, moves: torch.Tensor) -> None:
+    """Left free, "normal" can end up past "worn": it fits as well, and no expert can read it."""
+    _, normal, worn = (centres + moves).unbind(dim=2)
+    middle = ((normal + worn) / 2).clamp(min=1.5 * SET_SPACING)
+    normal = normal.minimum(middle - SET_SPACING / 2).clamp(min=SET_SPACING)
+    moves[..., NORMAL] = normal - centres[..., NORMAL]
+    moves[..., WORN] = worn.maximum(normal + SET_SPACING) - centres[..., WORN]
 
 
 def _shares(
