@@ -224,5 +224,5 @@ def mixed_modes(modes: list[str]) -> Notice:
     return Notice(
         "mixed_modes",
         f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
-        "of its own. Give `failure_mode`.",
+        "of its own. A scope with `failure_mode` studies one alone.",
     )
