@@ -87,6 +87,12 @@ def test_dated_machines_their_history_and_the_plans_evidence(client, session, ru
     machine = session.scalar(select(Equipment.id).where(Equipment.tag == "N-0"))
     (life,) = remaining_lives(session, [machine], then)
     assert (life.component, life.read_at, life.remaining) == ("belt", then, earlier["rul"])
+    assert (
+        remaining_lives(session, [], then)
+        == remaining_lives(session, [machine], START - timedelta(1))
+        == []
+    )
+    assert codes(predict(client, model, type="pump")) == {"no_equipment"}
     assert [notice.code for notice in life.warnings] == ["trained_on_later_data"]
     chances = [life.failure_probability(span) for span in np.linspace(0, 5000, 200)]
     assert (chances[0], chances[-1]) == pytest.approx((0, 1))
