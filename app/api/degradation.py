@@ -28,7 +28,12 @@ from app.services.lives import Clock
 
 router = APIRouter(prefix="/degradation", tags=["degradation"])
 
-_EXAMPLE = {"type": "conveyor", "component": "liner", "channel": "liner_wear", "wear_limit": 10}
+_EXAMPLE: dict[str, Any] = {
+    "type": "conveyor",
+    "component": "liner",
+    "channel": "liner_wear",
+    "wear_limit": 10,
+}
 
 
 class WearFitRequest(RequestModel):

@@ -13,13 +13,12 @@ from tests.methods.inspections.reference import PAPER, simulate_policy, variant
 
 SYSTEMS = {
     "paper": PAPER,
-    "2 of 3": variant(required=2),
     "parallel": variant(required=1),
-    "parallel, frequent shocks": variant(required=1, shock_rate=0.4, fragile=True),
+    "2 of 3, frequent shocks": variant(required=2, shock_rate=0.4, fragile=True),
     "very regular": variant(regularity=300, shock_rate=0),
     "very erratic": variant(regularity=0.1),
 }
-INSPECTIONS = 6_000
+INSPECTIONS = 2_000
 
 
 def independent_cost(given: dict, policy: Policy) -> tuple[float, float]:
@@ -31,7 +30,7 @@ def independent_cost(given: dict, policy: Policy) -> tuple[float, float]:
 
     thresholds = dict(zip(system.names, policy.thresholds, strict=True))
     if policy.interval:
-        return simulate_policy(given, thresholds, lambda _: policy.interval, 20 * INSPECTIONS)
+        return simulate_policy(given, thresholds, lambda _: policy.interval, 10 * INSPECTIONS)
     return simulate_policy(given, thresholds, lambda wear: exact(*wear), INSPECTIONS)
 
 
@@ -50,7 +49,7 @@ def policies() -> None:
 
 
 def surrogates() -> None:
-    for name in ("paper", "2 of 3", "parallel"):
+    for name in ("paper", "parallel"):
         _, accuracy = train(Domain(build(SYSTEMS[name]), 0.2, 0.9), samples=3000, seed=1)
         print(
             f"surrogate, {name}: R² {accuracy.r_squared:.5f} on {accuracy.test_cases} cases, extra "
@@ -59,5 +58,5 @@ def surrogates() -> None:
 
 
 if __name__ == "__main__":
-    policies()
     surrogates()
+    policies()

@@ -114,6 +114,20 @@ def test_the_only_component_is_assumed_unless_readings_deny_it(client, tracks, w
     assert fit(client)["component"] == component
 
 
+def test_renewals_that_the_readings_deny_are_doubted(client, tracks):
+    store(client, tracks)
+    send(client, "events", [{"equipment": "B-00", "kind": "failure", "at": day(20)}])
+    assert "renewals_contradicted" in codes(fit(client))
+
+
+def test_retired_machines_inform_the_fit_and_get_no_life(client, session, tracks):
+    store(client, tracks, retired_at=day(90))
+    answer = fit(client)
+    assert (answer["machines"], answer["items"]) == (5, [])
+    client.put("/v1/equipment", json={"items": [{"tag": "never read", "type": "belt"}]})
+    assert remaining_lives(session, [6], START + timedelta(days=99)) == []
+
+
 def test_a_stored_fit_follows_new_readings_until_it_is_deleted(client, tracks):
     store(client, tracks)
     first = fit(client)

@@ -6,10 +6,13 @@ It only chooses intervals for the policy simulation. What an interval costs is n
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammainc, ndtr
 
 from app.methods.inspections.reliability import failure_curves, shock_counts, system_life_bound
 from app.methods.inspections.system import Component, Floats, System
+
+Singles = NDArray[np.float32]
 
 _LEVELS = 512
 _TIMES = 128
@@ -22,10 +25,10 @@ _STATES_AT_ONCE = 64
 class IntervalLookup:
     system: System
     times: Floats
-    band_chances: Floats  # band, time
-    failed: Floats  # component, wear level, band, time
-    replacement: Floats  # component, wear level, time
-    integrator: Floats  # turns chances of being down at `times` into downtime costs up to them
+    band_chances: Singles  # band, time
+    failed: Singles  # component, wear level, band, time
+    replacement: Singles  # component, wear level, time
+    integrator: Singles  # turns chances of being down at `times` into downtime costs up to them
 
     def intervals(self, wear: Floats) -> Floats:
         """`wear` has one row a component and one column a state."""

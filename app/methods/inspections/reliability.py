@@ -112,7 +112,7 @@ def shock_counts(expected: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Each plausible count of shocks for each expectation, flat: its index, itself, its chance."""
     spread = _TAIL_SDS * np.sqrt(expected)
     fewest = np.floor(np.maximum(expected - spread, 0))
-    counts = fewest[:, None] + np.arange(int(2 * spread.max()) + 12)
+    counts = fewest[:, None] + np.arange(int(2 * spread.max()) + 12, dtype=float)
     log_chance = xlogy(counts, expected[:, None]) - expected[:, None] - gammaln(counts + 1)
     index, column = np.nonzero(log_chance > -_TAIL)
     chances = np.exp(log_chance[index, column])

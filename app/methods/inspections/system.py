@@ -81,7 +81,7 @@ class System:
     def is_down(self, wear: Floats) -> bool:
         return int(np.sum(wear < self.wear_limits)) < self.required
 
-    def chance_down(self, failed: Floats) -> Floats:
+    def chance_down(self, failed: NDArray[np.floating]) -> Floats:
         """The chance that too few work, from independent components' chances along axis 0.
 
         Only sums of products are formed, so a tiny chance keeps its digits.
@@ -93,7 +93,7 @@ class System:
         return working[:-1].sum(axis=0)
 
 
-def _count(events: Iterable[tuple[Floats, Floats]], most: int, like: Floats) -> Floats:
+def _count(events: Iterable[tuple[np.ndarray, np.ndarray]], most: int, like: Floats) -> Floats:
     """The chances that 0, 1, ... and `most` or more of the (happens, does not) events happen."""
     tally = np.zeros((most + 1, *like.shape), dtype=like.dtype)
     tally[0] = 1

@@ -57,6 +57,12 @@ def fit_wear(session: Session, request: FitRequest, store: bool) -> tuple[WearFi
     component, doubts = _component(fleet, request)
     tracks = [machine.track(component) for machine in fleet.machines]
     found = fit.fit_wear(tracks, request.wear_limit, request.model, request.time_scale)
+    if renewals_contradicted(tracks, request.wear_limit):
+        message = (
+            "Wear went on rising across most renewals, so those events seem to be about another "
+            "part, and the ages are wrong. Give the wearing part's name as component."
+        )
+        doubts.append(Notice("renewals_contradicted", message))
     if fleet.unplaced:
         message = (
             f"{counted(fleet.unplaced, 'record')} could not be placed on the {fleet.clock} clock, "

@@ -80,7 +80,8 @@ def next_interval(
     if min_reliability is None and subject.row:
         min_reliability = subject.row.min_reliability
     advice: Advice | None = None
-    used, notes = None, []
+    used: int | None = None
+    notes: list[Notice] = []
     if method == "neural":
         advice, used, notes = neural_advice(session, subject, min_reliability, surrogate_id)
     advice = advice or advise(definition.system, wear, min_reliability)

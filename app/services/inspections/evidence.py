@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session, aliased
 
 from app.db.arrays import among
 from app.db.tables.inspections import Inspection, InspectionSystem
+from app.methods.inspections.advice import Action
 from app.methods.inspections.reliability import MAX_EXPECTED_SHOCKS, failure_curves
 from app.methods.inspections.system import System
 from app.services.evidence import InspectionDue
@@ -45,7 +46,7 @@ def _rows(row: InspectionSystem, last: Record) -> list[InspectionDue]:
     system, wear = definition.system, definition.recalled_wear(last.wear_after)
     # Parts that stay in are due with the system as it stands, or else once the others are new.
     due_at = last.next_due_at or (last.after_replacement and last.after_replacement.next_due_at)
-    others = "run_to_failure" if last.action == "run_to_failure" else "inspect"
+    others: Action = "run_to_failure" if last.action == "run_to_failure" else "inspect"
     return [
         InspectionDue(
             equipment_id=row.equipment_id,

@@ -103,7 +103,8 @@ def neural_advice(
     system, wear = subject.definition.system, subject.wear
     if surrogate_id is None:
         same_costs = Surrogate.definition["costs"] == asdict(subject.definition.costs)
-        rows = session.scalars(select(Surrogate).where(same_costs).order_by(Surrogate.id.desc()))
+        query = select(Surrogate).where(same_costs).order_by(Surrogate.id.desc())
+        rows = list(session.scalars(query))
     else:
         rows = [get_surrogate(session, surrogate_id)]
     reasons = []

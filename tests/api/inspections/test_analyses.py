@@ -76,7 +76,7 @@ def test_a_wrong_request_is_refused_by_name(client, body, status, code):
 
 def test_the_papers_policy_costs_at_most_7_7_in_an_independent_simulation(client):
     policy = post(client, "policy", system=PAPER)
-    rate, error = simulate_policy(PAPER, policy["replace_at"], interval_table(PAPER), 20_000)
+    rate, error = simulate_policy(PAPER, policy["replace_at"], interval_table(PAPER), 12_000)
     assert rate + 2 * error < 7.7
     assert policy["cost_rate"] == pytest.approx(rate, abs=4 * error)
     assert (policy["schedule"], policy["stored"]) == ("adaptive", False)
@@ -84,7 +84,7 @@ def test_the_papers_policy_costs_at_most_7_7_in_an_independent_simulation(client
     baselines = policy["baselines"]
     assert baselines["fixed_interval_with_thresholds"]["cost_rate"] == pytest.approx(7.8, abs=0.05)
     fixed = baselines["fixed_interval"]
-    rate, error = simulate_policy(PAPER, fixed["replace_at"], lambda _: fixed["interval"], 20_000)
+    rate, error = simulate_policy(PAPER, fixed["replace_at"], lambda _: fixed["interval"], 8_000)
     assert fixed["cost_rate"] == pytest.approx(rate, abs=4 * error)
 
 

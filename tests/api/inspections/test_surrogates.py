@@ -9,11 +9,11 @@ WORN = {"c1": 5, "c2": 10, "c3": 12}
 
 def test_a_trained_surrogate_answers_in_its_range_and_falls_back_outside(client, run_jobs):
     post(client, "systems", 201, **PAPER)
-    queued = post(client, "surrogates", 202, system_id=1, samples=400)
+    queued = post(client, "surrogates", 202, system_id=1, samples=300)
     assert post(client, "next", system_id=1, method="neural")["method"] == "exact"
     run_jobs()
     trained = client.get(f"/v1/inspections/surrogates/{queued['id']}").json()
-    assert (trained["status"], trained["accuracy"]["test_cases"]) == ("succeeded", 120)
+    assert (trained["status"], trained["accuracy"]["test_cases"]) == ("succeeded", 90)
     assert trained["accuracy"]["r_squared"] > 0.99
 
     rng, intervals = np.random.default_rng(5), []

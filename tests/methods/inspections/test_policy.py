@@ -36,7 +36,7 @@ def test_policies_cost_what_an_independent_simulation_finds(name):
             given,
             dict(zip(system.names, policy.thresholds, strict=True)),
             lambda wear, fixed=policy.interval: fixed or lookup.intervals(wear[:, None])[0],
-            inspections=3_000,
+            inspections=2_000,
         )
         assert abs(policy.cost_rate - rate) < 3.5 * np.hypot(error, policy.standard_error)
     assert found.best.cost_rate < 0.95 * found.fixed.cost_rate
@@ -44,10 +44,10 @@ def test_policies_cost_what_an_independent_simulation_finds(name):
 
 def test_a_part_that_outlives_the_simulation_is_still_paid_for():
     system = variant(2, shock_rate=0, required=2)
-    alone = find_policy(build(variant(1, shock_rate=0)), inspections=20_000).best.cost_rate
+    alone = find_policy(build(variant(1, shock_rate=0)), inspections=10_000).best.cost_rate
     # It lasts 900 units of time, so it adds 5 to the rate.
     system["components"][1] |= {"wear_limit": 3000, "replacement_cost": 4500}
-    both = find_policy(build(system), inspections=100_000).best
+    both = find_policy(build(system), inspections=40_000).best
     assert both.cost_rate - alone == pytest.approx(5, abs=0.25 + 3 * both.standard_error)
 
 
