@@ -10,6 +10,8 @@ def example(schema):
         return example(DOCUMENT["components"]["schemas"][schema["$ref"].split("/")[-1]])
     if "examples" in schema:
         return schema["examples"][0]
+    if "anyOf" in schema:
+        return example(schema["anyOf"][0])
     if schema.get("type") == "array":
         return [example(schema["items"])]
     return {name: example(member) for name, member in schema["properties"].items()}

@@ -1,5 +1,7 @@
 """Every route's example, sent as /docs would send it, to the demo plant."""
 
+from contextlib import contextmanager, nullcontext
+
 import pytest
 from fastapi.testclient import TestClient
 
@@ -9,8 +11,8 @@ from app.settings import Settings
 from tests.contract.document import operations
 from tests.contract.examples import DOCUMENT, body, parameters
 
-# The demo's jobs have ended, and these records have others that depend on them.
-REFUSED_WITH_REASON = {"cancel_job", "delete_equipment", "undo_import"}
+# The demo's jobs have ended, and its first equipment is the whole plant.
+REFUSED_WITH_REASON = {"cancel_job", "delete_equipment"}
 
 
 @pytest.fixture(scope="module")
@@ -22,18 +24,29 @@ def demo(new_demo_database):
     engine.dispose()
 
 
+@contextmanager
+def rolled_back(app):
+    engine = app.state.engine
+    with engine.connect() as app.state.engine:
+        app.state.engine.begin()
+        try:
+            yield
+        finally:
+            app.state.engine = engine
+
+
 @pytest.mark.parametrize(
     ("method", "path", "operation"),
     [pytest.param(*each, id=each[2]["operationId"]) for each in operations(DOCUMENT)],
 )
-def test_the_example_works(demo, new_demo_database, method, path, operation):
-    shared = demo.app.state.engine
-    if method != "get":
-        demo.app.state.engine = make_engine(new_demo_database())
-    url = path.format(**parameters(operation, "path"))
-    answer = demo.request(method, url, params=parameters(operation, "query"), **body(operation))
-    demo.app.state.engine.dispose()
-    demo.app.state.engine = shared
+def test_the_example_works(demo, method, path, operation):
+    ids = parameters(operation, "path")
+    with nullcontext() if method == "get" else rolled_back(demo.app):
+        if operation["operationId"] == "remove_rul_rule":  # its example follows the one that adds
+            adding = DOCUMENT["paths"]["/v1/rul/models/{id}/rules"]["post"]
+            ids["id"] = demo.post("/v1/rul/models/1/rules", **body(adding)).json()["id"]
+        query = parameters(operation, "query")
+        answer = demo.request(method, path.format(**ids), params=query, **body(operation))
 
     assert operation["summary"]
     if operation["operationId"] in REFUSED_WITH_REASON:

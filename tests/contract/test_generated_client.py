@@ -15,9 +15,13 @@ def test_a_generated_client_turns_a_file_into_a_plan(serve, engine, tmp_path, mo
     (tmp_path / "openapi.json").write_bytes(service.client.get("/openapi.json").content)
     (tmp_path / "config.yml").write_text("post_hooks: []\n")
     generate = [sys.executable, "-m", "openapi_python_client", "generate", "--meta", "none"]
-    options = ["--path", "openapi.json", "--config", "config.yml", "--fail-on-warning"]
+    options = ["--path", "openapi.json", "--config", "config.yml"]
     result = subprocess.run([*generate, *options], cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
+    output = result.stdout + result.stderr
+    assert result.returncode == 0, output
+    # It passes over text/csv, and offers the other two ways to send a file.
+    assert output.count("WARNING") == output.count("Unsupported content type text/csv"), output
+    assert "Unable to" not in output
     monkeypatch.syspath_prepend(tmp_path)
 
     def generated(name):

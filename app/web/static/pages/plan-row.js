@@ -22,15 +22,15 @@ export const reasons = (row) => [
   warnings(row.warnings),
 ];
 
-/** Offers the date that an old export supports. */
+/** Offers the date that an old export supports. A few stale rows are more likely retired. */
 export function staleOffer(plan, page, query) {
-  if (!plan.supported_as_of) return null;
+  if (plan.totals.stale <= plan.totals.rows / 2 || !plan.supported_as_of) return null;
   const href = address(page, { ...query, as_of: plan.supported_as_of });
   const day = date(plan.supported_as_of);
   return h(
     "p",
     { class: "note warning" },
-    `Some records end on ${day} or before, so those parts' present ages are unknown. `,
+    `The records end on ${day}, so the parts' present ages are unknown. `,
     "Import newer work orders, or ",
     h("a", { href }, `see the plan as of ${day}`),
     ".",

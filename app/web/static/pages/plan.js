@@ -35,12 +35,13 @@ export async function planPage(query) {
       h("label", { class: "check" }, dueOnly, "Only what is due"),
     ),
   ]);
+  const offer = staleOffer(plan, "plan", query);
   return [
     heading(TITLE, exportButtons("plan", query, `plan-${date(plan.as_of)}`)),
     filters,
     totals(plan),
-    staleOffer(plan, "plan", query),
-    warnings(plan.warnings.filter(({ code }) => !code.startsWith("stale")), 2),
+    offer,
+    warnings(plan.warnings.filter(({ code }) => !(offer && code.startsWith("stale"))), 2),
     plan.items.length
       ? pagedTable(columns(plan, query), plan, "plan", paged)
       : empty("Nothing to show", "Widen the filters, or import work orders for these machines."),
