@@ -38,7 +38,7 @@ def _tags(prefix: str, first: int, count: int) -> tuple[str, ...]:
 
 PUMPS = Fleet(
     "pump",
-    "Cooling water pump",
+    "Water pump",
     "COOLING",
     _tags("P", 101, 12),
     (
@@ -50,7 +50,7 @@ PUMPS = Fleet(
 )
 FANS = Fleet(
     "fan",
-    "Cooling tower fan",
+    "Tower fan",
     "COOLING",
     _tags("F", 201, 8),
     (

@@ -109,7 +109,7 @@ def test_the_plan_is_filtered_and_exported_by_keyboard(demo, page):
         ("plan", "Maintenance plan", 0),
         ("machines", "Machines", 0),
         ("machine?tag=C-301", "C-301", 5),
-        ("machine?tag=CR-601", "CR-601", 3),
+        ("machine?tag=CR-601", "CR-601", 1),
         ("fleet", "Fleet", 0),
         ("fmea?worksheet=1", "FMEA ranking", 1),
         ("models", "Remaining-life models", 0),

@@ -54,6 +54,7 @@ export async function machinePage(query) {
     h("p", { class: "muted" }, facts(machine, as_of).join(" · ")),
     staleOffer(plan, "machine", query),
     plan.items.map((row, place) => part(row, plan, as_of, place < OPEN_PARTS)),
+    inspectionPlots(plan),
     !plan.items.length && h("p", {}, planLink(tag)),
     section(
       "History",
@@ -92,7 +93,7 @@ function part(row, plan, as_of, open) {
     reasons(row),
     row.evidence.length > 1 && table(EVIDENCE_COLUMNS, row.evidence),
     h("div", { class: "plots" }, conditionPlots(row, as_of), lifePlots(row, as_of)),
-    row.type && strategyForm(row),
+    row.type && row.basis !== "inspection" && strategyForm(row),
   );
 }
 
@@ -103,15 +104,21 @@ function remainingLife({ remaining_life, remaining_life_interval: interval, unit
   return `${number(remaining_life)} ${unit} (${range})`;
 }
 
-function conditionPlots(row, as_of) {
-  return row.evidence.map(({ basis, source_id }) => {
-    if (basis === "rul_model") {
-      const query = { equipment: row.equipment, model_id: source_id, as_of };
-      return plot("rul", "Readings and remaining life", query);
-    }
-    const cost = "Cost against inspection interval";
-    return basis === "inspection" && plot("inspection_cost", cost, { system_id: source_id });
-  });
+const sourceIds = (row, basis) =>
+  row.evidence.filter((source) => source.basis === basis).map((source) => source.source_id);
+
+const conditionPlots = (row, as_of) =>
+  sourceIds(row, "rul_model").map((model_id) =>
+    plot("rul", "Readings and remaining life", { equipment: row.equipment, model_id, as_of }),
+  );
+
+/** One inspection covers all the parts of a system. */
+function inspectionPlots(plan) {
+  const systems = new Set(plan.items.flatMap((row) => sourceIds(row, "inspection")));
+  const plots = [...systems].map((system_id) =>
+    plot("inspection_cost", "Cost against inspection interval", { system_id }),
+  );
+  return plots.length && section("Next inspection", h("div", { class: "plots" }, plots));
 }
 
 function lifePlots(row, as_of) {

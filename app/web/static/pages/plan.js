@@ -42,6 +42,7 @@ export async function planPage(query) {
     totals(plan),
     offer,
     warnings(plan.warnings.filter(({ code }) => !(offer && code.startsWith("stale"))), 2),
+    h("p", { class: "muted" }, "Ranked by risk: the chance of a failure, times what it would do."),
     plan.items.length
       ? pagedTable(columns(plan, query), plan, "plan", paged)
       : empty("Nothing to show", "Widen the filters, or import work orders for these machines."),
