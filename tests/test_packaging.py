@@ -1,0 +1,59 @@
+"""The wheel and the container files, as far as they can be tried without a Docker engine."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from typer.main import get_command
+
+from app.cli import cli
+from tests.processes import environment
+
+ROOT = Path(__file__).parents[1]
+DOCKERFILE = (ROOT / "Dockerfile").read_text()
+HEALTH_CHECK, START = (json.loads(found) for found in re.findall(r"CMD (\[.*\])", DOCKERFILE))
+
+
+def install_what_the_image_copies(folder):
+    source, target = folder / "source", folder / "site packages"
+    source.mkdir()
+    for names in re.findall(r"^COPY (?!--from)(.*) \S+$", DOCKERFILE, re.MULTILINE):
+        for name in names.split():
+            assert f"!{name}\n" in (ROOT / ".dockerignore").read_text()
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", *offline]
+    subprocess.run([*pip, "--target", target, source], check=True)
+    shutil.rmtree(source)
+    return target
+
+
+def test_the_installed_package_serves_the_demo_from_any_folder(serve, folder, monkeypatch):
+    installed = str(install_what_the_image_copies(folder))
+    monkeypatch.chdir(folder)
+    where = [sys.executable, "-c", "import app; print(app.__file__)"]
+    found = subprocess.check_output(where, env=environment(PYTHONPATH=installed), text=True)
+    assert found.startswith(installed)
+
+    service = serve("--demo", "--no-worker", "--data-dir", "my data", PYTHONPATH=installed)
+    for path in ("/", "/static/main.js", "/docs", "/v1/plan", "/v1/plots/hazard?type=fan"):
+        assert service.client.get(path).status_code == 200, path
+    check = HEALTH_CHECK[-1].replace("http://127.0.0.1:8000", service.url)
+    subprocess.run([sys.executable, "-c", check], env=environment(no_proxy="*"), check=True)
+
+
+def container_commands():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    return [START, services["api"]["command"], services["worker"]["command"]]
+
+
+@pytest.mark.parametrize("command", container_commands(), ids=" ".join)
+def test_the_containers_commands_are_understood(command):
+    program, name, *options = command
+    assert program == "wearout"
+    get_command(cli).commands[name].make_context(name, options)
