@@ -23,7 +23,7 @@ Names = Annotated[list[Name], Field(max_length=MAX_COMPONENTS)]
 class InspectionFindings(RequestModel):
     model_config = ConfigDict(
         json_schema_extra={
-            "examples": [{"wear": {"jaw": 31, "toggle": 2, "bearing": 0.1}, "replaced": ["jaw"]}]
+            "examples": [{"wear": {"jaw": 31, "toggle": 2, "bearing": 0.22}, "replaced": ["jaw"]}]
         }
     )
 
