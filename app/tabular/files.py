@@ -6,41 +6,45 @@ from typing import IO
 
 from app.errors import InvalidInput
 from app.notices import Notice
+from app.tabular.decoding import find_encoding
 from app.tabular.delimited import read_delimited
 from app.tabular.header import Recogniser, find_header
 from app.tabular.json_records import looks_like_json, read_json
+from app.tabular.merged import with_merged_cells_filled
 from app.tabular.options import ReadOptions
 from app.tabular.sheet import Sheet
-from app.tabular.source import Source, find_encoding
+from app.tabular.source import Source
 from app.tabular.table import Table
+from app.tabular.web_page import looks_like_web_page, read_web_page
 from app.tabular.workbook import looks_like_workbook, read_workbook
 
 _NOT_A_TABLE = re.compile(
     rb"(?:\xef\xbb\xbf)?\s*(?:%PDF|\x89PNG|\xff\xd8\xff|PAR1|7z\xbc|Rar!|BZh\d|\xfd7zXZ"
-    rb"|SQLite format|<\?xml|<!doctype|<html|<table|MIME-Version:)",
+    rb"|SQLite format|<\?xml(?![^>]*>\s*<(?:!doctype )?html)|MIME-Version:)",
     re.IGNORECASE,
 )
 
 
 def read_sheets(content: bytes | IO[bytes], options: ReadOptions) -> list[Sheet]:
-    """Every sheet of a workbook, or the one that `options` names. Other files are one sheet."""
+    """Every sheet of a workbook or table of a page, or the one that `options` names."""
     options.zone()  # a wrong name is refused even if no date turns out to need it
     source = Source(content)
     if looks_like_workbook(source):
-        sheets = read_workbook(source)
-        return [_named(sheets, options.sheet)] if options.sheet else sheets
+        return _chosen(read_workbook(source), options.sheet)
     if _NOT_A_TABLE.match(source.head):
         raise InvalidInput(
             "unsupported_format",
-            "The file is a web page, XML, a PDF or another format that is not read, whatever its "
-            "name says. Save it as CSV, xlsx, xls, ods or JSON.",
+            "The file is XML, a web archive, a PDF or another format that is not read, whatever "
+            "its name says. Save it as CSV, xlsx, xls, ods or JSON.",
         )
     encoding, warnings = find_encoding(source, options.encoding)
-    if looks_like_json(source, encoding):
-        sheet = read_json(source, encoding, options.sheet)
+    if looks_like_web_page(source, encoding):
+        sheets = _chosen(read_web_page(source, encoding), options.sheet)
+    elif looks_like_json(source, encoding):
+        sheets = [read_json(source, encoding, options.sheet)]
     else:
-        sheet = read_delimited(source, encoding, options.delimiter)
-    return [replace(sheet, warnings=warnings + sheet.warnings)]
+        sheets = [read_delimited(source, encoding, options.delimiter)]
+    return [replace(sheet, warnings=warnings + sheet.warnings) for sheet in sheets]
 
 
 def read_table(
@@ -48,7 +52,7 @@ def read_table(
 ) -> Table:
     """The file's table. `known` recognises headers, which helps to find their sheet and row."""
     tables = [
-        Table(sheet, options, *header)
+        Table(with_merged_cells_filled(sheet, header[1]), options, *header)
         for sheet in read_sheets(content, options)
         if (header := find_header(sheet, options, known))
     ]
@@ -71,12 +75,14 @@ def read_table(
     return best
 
 
-def _named(sheets: list[Sheet], name: str) -> Sheet:
+def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
+    if not name:
+        return sheets
     for sheet in sheets:
         if sheet.name.strip().casefold() == name.strip().casefold():
-            return sheet
+            return [sheet]
     if name in map(str, range(1, len(sheets) + 1)):
-        return sheets[int(name) - 1]
+        return [sheets[int(name) - 1]]
     names = ", ".join(f"'{sheet.name}'" for sheet in sheets)
     raise InvalidInput(
         "unknown_sheet", f"The workbook has no sheet '{name}'. Set sheet= to one of: {names}."

@@ -37,7 +37,7 @@ def looks_like_json(source: Source, encoding: str) -> bool:
 
 def read_json(source: Source, encoding: str, list_name: str | None) -> Sheet:
     """Rows are numbered by line in JSON Lines, and by position in a list."""
-    limits.check_bytes(source.size, limits.MAX_JSON_BYTES, "The JSON file")
+    limits.check_bytes(source.size, limits.MAX_DOCUMENT_BYTES, "The JSON file")
     with source.open_text(encoding) as text:
         documents = _documents(text.read())
     last = documents[-1][1]

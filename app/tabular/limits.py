@@ -11,12 +11,14 @@ MAX_COLUMNS = 2_000
 MAX_CELLS_IN_LINE = 16_384  # empty ones included, which Excel can write out to its last column
 
 # These cannot be streamed, so they are held in memory.
-MAX_JSON_BYTES = 128 * MEBIBYTE
+MAX_DOCUMENT_BYTES = 128 * MEBIBYTE  # JSON, or a web page
+MAX_PAGE_TABLES = 200
 MAX_WORKBOOK_BYTES = 512 * MEBIBYTE  # unpacked
 MAX_WORKBOOK_MEMORY = 2048 * MEBIBYTE
 MAX_WORKBOOK_SECONDS = 120
 MAX_LOADED_ROWS = 1_000_000
 MAX_LOADED_CELLS = 20_000_000
+MAX_LOADED_TEXT = 256 * MEBIBYTE
 
 
 def check_bytes(size: int, limit: int, subject: str) -> None:

@@ -58,9 +58,19 @@ class Table:
         return bool(self._names[column])
 
     def load(self) -> Rows:
+        """All rows at once. Equal texts share one object, as most of a log's cells repeat."""
         most = min(limits.MAX_LOADED_ROWS, limits.MAX_LOADED_CELLS // max(len(self.headers), 1))
-        lines = list(islice(self._data(), most + 1))
-        limits.check_count(len(lines), most, "rows")
+        lines: list[Line] = []
+        size = 0
+        for batch in self._line_batches():
+            texts: dict[str, str] = {}
+            for _, cells in batch:
+                # A stored number equals its text, but must stay what it is.
+                cells[:] = [texts.setdefault(c, c) if type(c) is str else c for c in cells]
+                size += sum(map(len, cells))
+            lines += batch
+            limits.check_count(len(lines), most, "rows")
+            limits.check_bytes(size, limits.MAX_LOADED_TEXT, "The text in the file's cells")
         return self._rows(lines)
 
     def batches(self) -> Iterator[Rows]:

@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import html
 import json
 import unicodedata
 
@@ -235,7 +236,9 @@ def test_a_named_encoding_reads_what_is_refused_without_it():
         (FORMS["xlsx"][:-99], {}, "unreadable_file"),
         (FORMS["xls"][:900], {}, "unreadable_file"),
         (FORMS["xlsx"], {"sheet": "Nope"}, "unknown_sheet"),
-        ("<html><table>", {}, "unsupported_format"),
+        ("<html><table><tr><td>cut short", {}, "unsupported_format"),
+        ("<html>Sign in</html>", {}, "unsupported_format"),
+        ("<?xml version='1.0'?><Workbook/>", {}, "unsupported_format"),
         (FORMS["json"][:-9], {}, "invalid_json"),
         ("[" * 100_000, {}, "invalid_json"),
         ('{"a": [{"x": 1}], "b": [{"x": 2}]}', {}, "ambiguous_sheet"),
@@ -246,3 +249,54 @@ def test_unreadable_file_is_refused_with_its_cause(content, options, code):
     with pytest.raises(InvalidInput) as refusal:
         table_of(content, **options).load()
     assert refusal.value.code == code
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("ポンプ1", "cp932"),
+        ("泵", "gbk"),
+        ("펌프", "cp949"),
+        ("да", "cp1251"),
+        ("Kühler", "mac-roman"),
+        ("Gehäuse", "cp850"),
+    ],
+)
+def test_a_little_text_in_another_code_page_is_not_garbled(text, encoding):
+    with pytest.raises(InvalidInput) as refusal:
+        table_of(f"tag,note\nA,{text}\n".encode(encoding))
+    assert refusal.value.code == "unknown_encoding"
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("ação", "cp1252"),
+        ("à 5 m³/h ±2 °C", "cp1252"),
+        ("Größe “½” – it’s 5 €", "cp1252"),
+        ("ÄÖÜß: Kühler, Gehäuse, Öl, Lüfter, Düse", "cp1252"),
+        ("ポンプ", "iso2022_jp"),
+    ],
+)
+def test_western_text_and_text_that_marks_its_encoding_need_no_option(text, encoding):
+    assert table_of(f"tag;note\nA;{text}\n".encode(encoding)).load().texts(1) == [text]
+
+
+def test_a_web_page_saved_as_xls_is_read():
+    rows = "".join(
+        "<tr>" + "".join(f"<td><b>{html.escape(cell)}</b></td>\n" for cell in cells)
+        for cells in [HEADERS, *TEXT_ROWS]
+    )
+    assert records(f"<html><style>td {{}}</style><table>{rows}</table></html>") == CLEAN
+
+
+def test_a_cell_merged_down_belongs_to_each_of_its_rows():
+    book = xlsx_book(Data=[["part", "tag"], ["seal", 7], ["belt"], ["fan"], ["rotor", "B"]])
+    book["Data"].merge_cells("B2:B3")
+    page = "<table><tr><th>tag<th>part<tr><td rowspan=2>7<td>seal<tr><td>belt<tr><td><td>fan"
+    for content in (saved(book), page + "<tr><td>B<td>rotor</table>"):
+        table = table_of(content)
+        rows = table.load()
+        assert rows.texts(table.headers.index("tag")) == ["7", "7", None, "B"]
+        assert rows.texts(table.headers.index("part")) == ["seal", "belt", "fan", "rotor"]
+        assert [warning.code for warning in table.warnings] == ["merged_cells"]

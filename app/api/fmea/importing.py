@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -44,6 +45,7 @@ def import_fmea(
 
     The same rows sent again change nothing.
     """
-    destination = importing.Destination(query.name, ",".join(query.scale), query.worksheet_id)
-    report, stored_id = importing.import_fmea(session, upload, query.options(), destination)
+    destination = importing.Destination(query.name, query.worksheet_id)
+    options = replace(query.options(), scale=",".join(query.scale) or None)
+    report, stored_id = importing.import_fmea(session, upload, options, destination)
     return FmeaImportResult.model_validate(vars(report) | {"worksheet_id": stored_id})

@@ -8,7 +8,7 @@ from app.api.imports.options import MAX_ENTRIES, Entry, FileOptions
 from app.api.models import Batch, BatchResult, Id, Name, Page, RequestModel, ResponseModel
 from app.errors import InvalidInput
 from app.services.imports import mappings
-from app.services.imports.options import KindOrSkip
+from app.services.imports.options import ImportOptions, KindOrSkip
 
 router = APIRouter(prefix="/mappings", tags=["imports"])
 
@@ -20,6 +20,7 @@ class MappingOptions(FileOptions, RequestModel):
     kinds: dict[Entry, KindOrSkip] = Field(
         {}, max_length=MAX_ENTRIES, description="The kind of each work type; `*` is any other."
     )
+    scale: Name | None = Field(None, description="Of an FMEA's ratings, such as 1-5.")
 
 
 class MappingItem(RequestModel):
@@ -44,10 +45,7 @@ class SavedMapping(ResponseModel):
 @router.put("", summary="Save import options by name")
 def upsert_mappings(session: DbSession, batch: Batch[MappingItem]) -> BatchResult:
     """An import can do the same with `save_as=NAME`."""
-    named = {
-        item.name: item.options.to_options(map=item.options.map, kinds=item.options.kinds)
-        for item in batch.items
-    }
+    named = {item.name: ImportOptions(**dict(item.options)) for item in batch.items}
     if len(named) < len(batch.items):
         raise InvalidInput("duplicate_mapping", "A name is given twice. Keep one.")
     return BatchResult.model_validate(mappings.save_mappings(session, named))

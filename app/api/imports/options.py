@@ -1,7 +1,7 @@
 """The options of an import, in a query and in a saved mapping."""
 
 import re
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Literal, get_args
 
 from fastapi import Depends, Query
 from pydantic import BaseModel, Field, StringConstraints
@@ -52,10 +52,6 @@ class FileOptions(BaseModel):
         None, description="Names for the columns, split by commas, for a file without a header."
     )
 
-    def to_options(self, **others: Any) -> ImportOptions:
-        values = {name: getattr(self, name) for name in FileOptions.model_fields}
-        return ImportOptions(**values, **others)
-
 
 class ImportQuery(FileOptions, RequestModel):
     """An import with options of its own subclasses this: a route takes one query model."""
@@ -77,7 +73,8 @@ class ImportQuery(FileOptions, RequestModel):
 
     def options(self) -> ImportOptions:
         kinds = (part for entry in self.kinds for part in _AFTER_KIND.split(entry))
-        return self.to_options(
+        return ImportOptions(
+            **{name: getattr(self, name) for name in FileOptions.model_fields},
             map=_as_dict("map", [_split_map(entry) for entry in self.map]),
             kinds=_as_dict("kinds", [_split_kind(entry) for entry in kinds]),
             dry_run=self.dry_run,

@@ -8,7 +8,7 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaRevision, FmeaRow, FmeaWorksheet
-from app.methods.fmea.scales import Scale, doubt_default_scale
+from app.methods.fmea.scales import doubt_default_scale
 from app.services.fmea import revisions, worksheets
 from app.services.fmea.entries import IDENTITY, Entry
 from app.services.fmea.sheets.reading import read_sheet
@@ -23,10 +23,9 @@ _IMPORT_LOCK = int.from_bytes(b"fmea")
 
 @dataclass(frozen=True)
 class Destination:
-    """The options that only an FMEA import has."""
+    """Which worksheet the rows go to. A saved mapping does not hold this."""
 
     name: str | None = None
-    scale: str | None = None
     worksheet_id: int | None = None
 
 
@@ -34,14 +33,13 @@ def import_fmea(
     session: Session, upload: Upload, options: ImportOptions, destination: Destination
 ) -> tuple[ImportReport, int | None]:
     """The report and the worksheet's id, which a dry run has only if the worksheet exists."""
-    scale = Scale.parse(destination.scale) if destination.scale else None
     worksheet_id = destination.worksheet_id
 
     def load(run: ImportRun) -> None:
         nonlocal worksheet_id
         known = None if worksheet_id is None else worksheets.find_worksheet(session, worksheet_id)
         stored_scale = worksheets.scale_of(known) if known and known.scale else None
-        entries, found_scale = read_sheet(run, upload, scale, stored_scale)
+        entries, found_scale = read_sheet(run, upload, stored_scale)
 
         session.execute(select(func.pg_advisory_xact_lock(_IMPORT_LOCK)))
         session.expire_all()

@@ -1,7 +1,9 @@
 """An asset register as a file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy.orm import Session
@@ -12,16 +14,17 @@ from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, missing_column, recogniser
 from app.services.imports.journal import snapshot
 from app.services.imports.options import ImportOptions, Upload
-from app.services.imports.presets import SAP_EQUIPMENT_DIGITS, SAP_REGISTER_HEADERS
+from app.services.imports.presets import tag_padding
 from app.services.imports.report import PREVIEW_ROWS, ImportReport
 from app.services.imports.run import ImportRun, run_import
 from app.services.imports.tags import resolve_tags, warn_of_new_tags
-from app.services.imports.vocabulary import EQUIPMENT_FIELDS
+from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
 from app.services.wording import listed
 from app.tabular import read_table
 
 _NAMES = ("site", "name", "type", "parent", "usage_unit")
 _DATES = ("commissioned_at", "observed_from", "observed_until", "retired_at")
+_YEAR = re.compile(r"(?:19|20)\d\d")
 
 # By the row's index. An empty cell sets nothing, so it cannot wipe a stored value.
 Items = dict[int, dict[str, Any]]
@@ -37,6 +40,7 @@ def _load(run: ImportRun, upload: Upload) -> None:
     reader = FieldReader(run, table.load())
     _choose_columns(reader)
     items = _read(reader)
+    _warn_of_undated_retirements(reader, items)
     run.warnings.extend(table.warnings)
 
     lock_register(run.session)
@@ -64,6 +68,7 @@ def _choose_columns(reader: FieldReader) -> None:
     if "tag" not in reader.columns:
         raise missing_column("tag", reader.headers)
     reader.warn_of_doubtful_columns()
+    reader.warn_of_overruled("type", options.type, EQUIPMENT_FIELDS["type"])
 
 
 def _read(reader: FieldReader) -> Items:
@@ -73,7 +78,7 @@ def _read(reader: FieldReader) -> Items:
         values["parent"] = reader.identifiers("parent")
     for field, column in reader.columns.items():
         if field in _DATES:
-            values[field] = reader.values(reader.rows.times(column))
+            values[field] = _read_dates(reader, field)
         elif field == "original_parts":
             values[field] = reader.values(reader.rows.flags(column))
     for index in [index for index in reader.live if values["tag"][index] is None]:
@@ -88,6 +93,39 @@ def _read(reader: FieldReader) -> Items:
     }
 
 
+def _read_dates(reader: FieldReader, field: str) -> list[datetime | None]:
+    """Of an old machine, a register often knows only the year."""
+    dates = reader.rows.times(reader.columns[field])
+    texts = reader.texts(field) if field == "commissioned_at" else reader.nothing()
+    years = {index: text for index in dates.errors if _YEAR.fullmatch(text := texts[index] or "")}
+    for index, year in years.items():
+        del dates.errors[index]
+        dates.values[index] = datetime(int(year), 1, 1, tzinfo=UTC)
+    if years:
+        reader.run.warn(
+            "year_only",
+            f"{reader.run.columns[field]!r} has only a year in {reader.row_list(list(years))}. It "
+            "was read as 1 January, so these machines may seem up to a year too old.",
+        )
+    return reader.values(dates)
+
+
+def _warn_of_undated_retirements(reader: FieldReader, items: Items) -> None:
+    for column in candidates(reader.headers, EVENT_FIELDS["status"])[:1]:
+        statuses = reader.rows.texts(column)
+        undated = [
+            item["tag"]
+            for index, item in items.items()
+            if (statuses[index] or "").casefold() in OUT_OF_SERVICE and "retired_at" not in item
+        ]
+        if undated:
+            reader.run.warn(
+                "retired_without_date",
+                f"By {reader.headers[column]!r} these are out of service, with no date: "
+                f"{listed(undated)}. Until they have retired_at, they count as running.",
+            )
+
+
 def _apply_tags(reader: FieldReader, items: Items) -> None:
     """A parent is looked for at its child's site, unless the file has it only elsewhere."""
     own = {(item["tag"], item.get("site")) for item in items.values()}
@@ -97,10 +135,7 @@ def _apply_tags(reader: FieldReader, items: Items) -> None:
         if parent := item.get("parent"):
             here = (parent, item.get("site"))
             parents[index] = here if here in own else (parent, elsewhere.get(parent, here[1]))
-    from_sap = candidates(reader.headers, SAP_REGISTER_HEADERS)
-    tags = resolve_tags(
-        reader.run, {*own, *parents.values()}, SAP_EQUIPMENT_DIGITS if from_sap else 0
-    )
+    tags = resolve_tags(reader.run, {*own, *parents.values()}, tag_padding(reader.headers))
     for index, item in items.items():
         item["tag"] = tags[item["tag"], item.get("site")]
         if index in parents:

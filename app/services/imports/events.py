@@ -33,10 +33,13 @@ from app.tabular import read_table
 
 
 def import_events(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:
-    return run_import(session, "events", upload, options, lambda run: _load(run, upload))
+    return run_import(
+        session, "events", upload, options, lambda run: _store(run, _read(run, upload))
+    )
 
 
-def _load(run: ImportRun, upload: Upload) -> None:
+def _read(run: ImportRun, upload: Upload) -> WorkOrders:
+    """The file's cells are let go on return, before storing takes memory of its own."""
     known = recogniser((preset.aliases for preset in PRESETS), run.options.map)
     table = read_table(upload.file, run.options.reading, known)
     reader = FieldReader(run, table.load())
@@ -50,7 +53,7 @@ def _load(run: ImportRun, upload: Upload) -> None:
     ]
     run.check_rows()
     _warn_of_content(reader, orders.events)
-    _store(run, orders)
+    return orders
 
 
 def _store(run: ImportRun, orders: WorkOrders) -> None:

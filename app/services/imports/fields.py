@@ -1,22 +1,20 @@
 """A file's rows, read a field at a time, keeping track of the rows that drop out."""
 
 import json
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
 from app.errors import FieldError
-from app.services.imports.headers import Aliases, header_key, match_columns
+from app.services.imports.headers import Aliases, candidates, header_key, match_columns
 from app.services.imports.run import ImportRun
-from app.services.imports.vocabulary import LOOKALIKES
+from app.services.imports.tags import all_end_in_point, rounded_identifiers
+from app.services.imports.vocabulary import LOOKALIKES, MAX_NAME_LENGTH
 from app.services.wording import listed
 from app.tabular import Parsed, Rows, clean_text
 
 T = TypeVar("T")
-
-MAX_NAME_LENGTH = 200
-_WITH_POINT = re.compile(r"\d+\.0")
+Texts = list[str | None]
 
 
 class FieldReader:
@@ -81,15 +79,30 @@ class FieldReader:
         return texts
 
     def identifiers(self, field: str) -> list[str | None]:
-        """Names, less the `.0` that a tool adds when it takes a whole column for numbers."""
+        """Names that a tool may have taken for numbers."""
         texts = self.names(field)
-        if all(_WITH_POINT.fullmatch(text) for text in texts if text):
+        if rounded := rounded_identifiers(texts):
+            for index in list(self.live):
+                if message := rounded.get(texts[index] or ""):
+                    self.reject(index, field, message)
+        if all_end_in_point(texts):
             return [text and text.removesuffix(".0") for text in texts]
         return texts
 
     def row_list(self, indexes: Sequence[int]) -> str:
         numbers = [self.rows.row_numbers[index] for index in indexes]
         return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+
+    def warn_of_overruled(self, field: str, value: str | None, names: Sequence[str]) -> None:
+        """An option gives one value to all rows, although a column may tell them apart."""
+        columns = candidates(self.headers, names) if value else []
+        for column in columns[:1]:
+            if len(found := dict.fromkeys(filter(None, self.rows.texts(column)))) > 1:
+                self.run.warn(
+                    "column_overruled",
+                    f"{field}={value} was given to all rows, although {self.headers[column]!r} "
+                    f"tells them apart: {listed(found)}. To follow it, drop the option.",
+                )
 
     def warn_of_doubtful_columns(self, passed_over: Sequence[int] = ()) -> None:
         keys = [header_key(header) for header in self.headers]

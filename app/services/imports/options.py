@@ -1,17 +1,21 @@
 """What a caller can say about a file."""
 
+import re
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime
 from typing import Any, BinaryIO, Literal, Self
 
 from app.db.tables.events import EventKind
 from app.errors import InvalidInput
-from app.tabular import ReadOptions
+from app.methods.fmea.scales import Scale
+from app.tabular import DateOrder, DecimalMark, ReadOptions
 
 KindOrSkip = Literal["failure", "replacement", "service", "skip"]
 
 # These steer one request, so a saved mapping leaves them out.
 _PER_REQUEST = ("dry_run", "mapping", "save_as")
+# In a query, the plus of an offset arrives as a space unless it is escaped.
+_LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)")
 
 
 @dataclass(frozen=True)
@@ -33,12 +37,13 @@ class ImportOptions:
     observed_until: str | None = None
     observed_from: str | None = None
     on_error: Literal["reject", "skip"] | None = None
+    scale: str | None = None
 
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: DateOrder | None = None
     timezone: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-    decimal: Literal["point", "comma"] | None = None
+    decimal: DecimalMark | None = None
     delimiter: str | None = None
     header_row: int | None = None
     columns: str | None = None
@@ -83,8 +88,12 @@ class ImportOptions:
                 return datetime.now(UTC)
         return self._moment("observed_until", "file_end, last_record, now or a date")
 
+    def rating_scale(self) -> Scale | None:
+        return Scale.parse(self.scale) if self.scale else None
+
     def check(self) -> None:
         self.reading.zone()
+        self.rating_scale()
         start, end = self.start(), self.end()
         if start and isinstance(end, datetime) and end < start:
             raise InvalidInput(
@@ -94,7 +103,7 @@ class ImportOptions:
     def _moment(self, option: str, allowed: str) -> datetime:
         text = getattr(self, option)
         try:
-            moment = datetime.fromisoformat(text)
+            moment = datetime.fromisoformat(_LOST_PLUS.sub(r"\1+", text))
         except ValueError:
             moment = None
         if moment is None or not 1900 <= moment.year < 2200:

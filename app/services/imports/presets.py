@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from app.errors import InvalidInput
-from app.services.imports.headers import Aliases, header_key
+from app.services.imports.headers import Aliases, candidates, header_key
 from app.services.imports.options import KindOrSkip
 from app.services.imports.vocabulary import EVENT_FIELDS, names
 
@@ -76,6 +76,9 @@ COMMON = Preset(
     "Common headers",
     "",
     cost_parts="labor cost, labour cost, parts cost, material cost, materials cost",
+    marks=(
+        Mark("cancelled, canceled, is cancelled, is canceled, deleted, is deleted", "cancelled"),
+    ),
     equipment_optional=False,
 )
 
@@ -116,11 +119,11 @@ _MAXIMO = Preset(
     suggestions={"CM": "failure", "EM": "failure", "PM": "service"},
 )
 
-SAP_EQUIPMENT_DIGITS = 18
-# An equipment list with one of these comes from SAP.
-SAP_REGISTER_HEADERS = names(
+_SAP_EQUIPMENT_DIGITS = 18
+# A list of equipment or readings with one of these comes from SAP.
+_SAP_LIST_HEADERS = names(
     "EQUNR, Functional Loc., Techn. Platz, Technischer Platz, Superord.Equip., Object type, "
-    "Objektart, EquipCategory"
+    "Objektart, EquipCategory, MeasDocument, Meas/TotCtrRdg, Messbeleg"
 )
 SAP_ZONES = {
     "GMTUK": "Europe/London",
@@ -148,7 +151,7 @@ _SAP = Preset(
     cancelled="DLFL, DLT, NCMP, LÖVM, LOVM",
     status_lists=True,
     done="CNF, TECO, CLSD, NOCO, RÜCK, TABG, ABGS, MMAB",
-    padded={"equipment": SAP_EQUIPMENT_DIGITS, "external_id": 12},
+    padded={"equipment": _SAP_EQUIPMENT_DIGITS, "external_id": 12},
 )
 _SAP_NOTIFICATIONS = replace(
     _SAP,
@@ -308,3 +311,8 @@ def choose_preset(headers: Sequence[str], name: str | None) -> Preset:
         if any(keys.issuperset(map(header_key, names(marks))) for marks in preset.signatures):
             return preset
     return COMMON
+
+
+def tag_padding(headers: Sequence[str]) -> int:
+    """The width to which a list of equipment or readings pads its numbers; 0 if it does not."""
+    return _SAP_EQUIPMENT_DIGITS if candidates(headers, _SAP_LIST_HEADERS) else 0

@@ -1,7 +1,8 @@
 """From a file's asset numbers to tags, so that one machine has one tag and no two share one."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from sqlalchemy import select
 
@@ -14,6 +15,24 @@ from app.services.wording import counted, listed, spelled_alike
 
 # An asset number, and its site if the file gives one.
 Asset = tuple[str, str | None]
+
+_WITH_POINT = re.compile(r"\d+\.0")
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
+
+
+def all_end_in_point(texts: Iterable[str | None]) -> bool:
+    """Whether a tool has taken the whole column for numbers, and added `.0` to each."""
+    return all(_WITH_POINT.fullmatch(text) for text in texts if text)
+
+
+def rounded_identifiers(texts: Iterable[str | None]) -> dict[str, str]:
+    """Long numbers that a spreadsheet has saved as 2.10E+11, each with a message."""
+    return {
+        text: f"{text!r} is a long number that a spreadsheet has rounded, so different ones now "
+        "look alike. Import the export without opening it first, or send it as xlsx."
+        for text in set(texts)
+        if text and _ROUNDED.fullmatch(text)
+    }
 
 
 def unpadded(number: str, width: int) -> str:

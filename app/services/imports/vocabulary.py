@@ -7,6 +7,8 @@ place with many machines, and "Due date" a plan.
 
 from app.services.imports.options import KindOrSkip
 
+MAX_NAME_LENGTH = 200
+
 
 def names(text: str) -> tuple[str, ...]:
     """The entries of a comma-separated list."""
@@ -42,6 +44,9 @@ EQUIPMENT_TYPE = (
     *names("object type, objektart, equipmentart, anlagentyp, maschinentyp, tipo de equipo"),
 )
 SITE = names("site id, site")
+# Like a site, except that SAP numbers its equipment across all of them.
+PLANT = names("plant, plant id, plant code, facility, factory, werk, planta")
+TIME_OF_DAY = names("time, time of day, uhrzeit, zeit, hora, heure")
 AT = (
     "at",
     *_joined(
@@ -120,7 +125,7 @@ EVENT_FIELDS = {
         *names("work order, wo, order, auftrag, auftragsnummer, orden, ticket, id"),
     ),
     "item": (),
-    "status": names("status, work order status, wo status, order status, estado"),
+    "status": names("status, work order status, wo status, order status, estado, state"),
     "equipment_name": EQUIPMENT_NAME,
     "type": EQUIPMENT_TYPE,
 }
@@ -140,8 +145,9 @@ EQUIPMENT_FIELDS = {
         *_joined(
             "commissioned, commissioning, commission, in service, start-up, installed, "
             "installation, install",
-            "at, date, on",
+            "at, date, on, year",
         ),
+        *names("year installed, year commissioned"),
         *names("commissioned, installed, date installed, date commissioned, in service since"),
         *names("effective date, inbetriebnahme, inbetriebnahmedatum, in betrieb ab"),
     ),
@@ -164,7 +170,7 @@ PLACES = names(
 # An unread header with one of these in it may hold the field, and earns a warning.
 LOOKALIKES = {
     "component": ("component",),
-    "failure_mode": ("failuremode",),
+    "failure_mode": ("failuremode", "problem"),
     "downtime_hours": ("downtime", "outage"),
     "cost": ("totalcost", "actualcost", "repaircost"),
     "usage": ("meterreading", "operatinghours"),
@@ -173,9 +179,12 @@ LOOKALIKES = {
 }
 
 CANCELLED = names(
-    "cancelled, canceled, cancel, can, void, voided, deleted, rejected, duplicate, skipped, "
+    "cancelled, canceled, void, voided, deleted, rejected, duplicate, skipped, "
     "storniert, cancelado, cancelada, annulé"
 )
+# These say so only as the whole status.
+CANCELLED_CODES = names("cancel, can, canc, cncl")
+OUT_OF_SERVICE = names("decommissioned, retired, scrapped, disposed, sold, removed, inactive")
 NOT_DONE = names(
     "open, new, planned, scheduled, requested, approved, pending, waiting, on hold, in progress, "
     "offen, geplant"

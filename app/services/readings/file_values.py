@@ -4,35 +4,48 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, repeat
 from math import nan
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import FieldError
-from app.services.readings.layout import MAX_NAME_LENGTH, Layout
+from app.services.imports.tags import Asset, rounded_identifiers
+from app.services.imports.vocabulary import MAX_NAME_LENGTH
+from app.services.readings.file_doubts import (
+    check_placeholders,
+    check_units,
+    of_bad_quality,
+    row_of_units,
+)
+from app.services.readings.layout import Layout
 from app.services.readings.points import METER
 from app.services.readings.writing import LARGEST_USAGE, LARGEST_VALUE, VALUE, Values
 from app.tabular import Rows
 
 Faults = dict[int, FieldError]
+Name = TypeVar("Name", str, Asset)
 
 
 @dataclass
 class ValueReader:
-    """Gives each tag and channel a code, its position in `tags` or `channels`."""
+    """Gives each asset and channel a code, its position in `assets` or `channels`."""
 
     layout: Layout
     equipment: str | None
-    tags: dict[str, int] = field(default_factory=dict)
+    assets: dict[Asset, int] = field(default_factory=dict)
     channels: dict[str, int] = field(default_factory=lambda: {METER: 0})
     _spellings: dict[str, str] = field(default_factory=dict)
+    _units: dict[str, str] = field(default_factory=dict)
 
     def read(self, rows: Rows) -> tuple[Values, list[FieldError]]:
         """The values of the sound rows, and the first fault of each other one."""
         fields, faults = self.layout.fields, dict(rows.faults)
         tags = self._names(rows, "equipment", faults) or [self.equipment or ""] * len(rows)
+        sites = self._names(rows, "site", faults) or [""] * len(rows)
+        assets: list[Asset] = list(zip(tags, sites, strict=True))
         names = self._names(rows, "channel", faults)
-        at = self._times(rows, zip(tags, names or tags, strict=True), faults)
+        at = self._times(rows, zip(assets, names or tags, strict=True), faults)
         usage = _numbers(rows, fields.get("usage"), 0, LARGEST_USAGE, faults)
         columns = [fields["value"]] if names else list(self.layout.channels.values())
         grid = np.column_stack(
@@ -42,12 +55,18 @@ class ValueReader:
         for index in np.flatnonzero(np.isnan(at) & np.isnan(usage)).tolist():
             faults.setdefault(index, rows.error(index, clock, "The row has no time or usage."))
 
+        for index in (*row_of_units(rows, columns), *of_bad_quality(rows, fields.get("quality"))):
+            grid[index] = nan
+            faults.pop(index, None)
+        check_units(rows, fields.get("unit"), names, self._units)
+        check_placeholders(rows, grid[:, 1:], columns)
+
         present = ~np.isnan(grid)
         present[:, 0] &= ~present[:, 1:].any(axis=1)  # the meter stands alone only if it must
         present[list(faults)] = False
         indexes, places = np.nonzero(present)
         values = np.empty(len(indexes), VALUE)
-        values["equipment"] = _codes(self.tags, tags, present.sum(axis=1) > 0)[indexes]
+        values["equipment"] = _codes(self.assets, assets, present.sum(axis=1) > 0)[indexes]
         values["channel"] = self._channel_codes(names, present, indexes, places)
         values["row"] = np.array(rows.row_numbers)[indexes]
         values["at"], values["usage"], values["value"] = at[indexes], usage[indexes], grid[present]
@@ -58,11 +77,15 @@ class ValueReader:
         if column is None:
             return []
         texts = [text or "" for text in rows.texts(column)]
-        if bad := {text for text in set(texts) if not text or len(text) > MAX_NAME_LENGTH}:
-            message = f"The {name} is missing, or has more than {MAX_NAME_LENGTH} characters."
-            for index, text in enumerate(texts):
-                if text in bad:
-                    faults.setdefault(index, rows.error(index, column, message))
+        distinct = set(texts)
+        too_long = f"The {name} is longer than {MAX_NAME_LENGTH} characters."
+        bad = {text: too_long for text in distinct if len(text) > MAX_NAME_LENGTH}
+        bad |= rounded_identifiers(distinct)
+        if "" in distinct and name != "site":
+            bad[""] = f"The {name} is missing."
+        for index, text in enumerate(texts if bad else ()):
+            if text in bad:
+                faults.setdefault(index, rows.error(index, column, bad[text]))
         return texts
 
     def _times(self, rows: Rows, series: Iterable[Hashable], faults: Faults) -> NDArray[np.float64]:
@@ -92,7 +115,7 @@ class ValueReader:
 
 
 def _codes(
-    codes: dict[str, int], names: Sequence[str], used: NDArray[np.bool_]
+    codes: dict[Name, int], names: Sequence[Name], used: NDArray[np.bool_]
 ) -> NDArray[np.int64]:
     """Only used names get a code, so that a rejected row creates no equipment."""
     for name in dict.fromkeys(compress(names, used.tolist())):

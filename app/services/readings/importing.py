@@ -16,8 +16,10 @@ from app.db.tables.readings import ReadingBlock
 from app.errors import FieldError, InvalidInput
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.presets import tag_padding
 from app.services.imports.report import PREVIEW_ROWS, ImportReport
 from app.services.imports.run import ImportRun, run_import
+from app.services.imports.tags import Asset, all_end_in_point, resolve_tags, warn_of_new_tags
 from app.services.readings.batch import check_series
 from app.services.readings.file_values import ValueReader
 from app.services.readings.layout import FIELDS, find_layout
@@ -60,7 +62,7 @@ def _read(run: ImportRun, table: Table, spool: Spool) -> ValueReader:
         values, faults = reader.read(rows)
         run.rows += len(rows)
         run.reject(faults)
-        check_series(max(len(reader.tags), len(reader.channels)))
+        check_series(max(len(reader.assets), len(reader.channels)))
         spool.add(values)
         if len(run.preview) < PREVIEW_ROWS:
             run.preview = (run.preview + _preview(values, reader))[:PREVIEW_ROWS]
@@ -68,10 +70,11 @@ def _read(run: ImportRun, table: Table, spool: Spool) -> ValueReader:
 
 
 def _preview(values: Values, reader: ValueReader) -> list[dict[str, Any]]:
-    tags, channels = list(reader.tags), list(reader.channels)
+    assets, channels = list(reader.assets), list(reader.channels)
     return [
         {
-            "equipment": tags[row["equipment"][0]],
+            "equipment": assets[row["equipment"][0]][0],
+            "site": assets[row["equipment"][0]][1],
             "at": to_moment(row["at"][0]),
             "usage": to_optional(row["usage"][0]),
             "values": {channels[c]: value for c, value in row[["channel", "value"]].tolist() if c},
@@ -80,12 +83,24 @@ def _preview(values: Values, reader: ValueReader) -> list[dict[str, Any]]:
     ]
 
 
-def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
-    by_tag = run.claim_equipment(reader.tags)
-    ids = np.array([by_tag[tag] for tag in reader.tags], np.int64)
+def _claim(run: ImportRun, assets: list[Asset]) -> list[int]:
+    """Each asset's id. It gets the tag that an import of equipment or events would give it."""
+    suffix = ".0" if all_end_in_point(number for number, _ in assets) else ""
+    plain = {asset: (asset[0].removesuffix(suffix), asset[1]) for asset in assets}
+    tags = resolve_tags(run, plain.values(), tag_padding(run.headers))
+    ids = run.claim_equipment(tags.values())
+    run.fill_in("site", {ids[tag]: site for (_, site), tag in tags.items() if site})
     if run.options.type:
-        run.fill_in("type", dict.fromkeys(by_tag.values(), run.options.type))
-    channels = _as_stored(run.session, by_tag.values(), list(reader.channels))
+        run.fill_in("type", dict.fromkeys(ids.values(), run.options.type))
+    warn_of_new_tags(run)
+    for row in run.preview:
+        row["equipment"] = tags[plain[row["equipment"], row.pop("site")]]
+    return [ids[tags[plain[asset]]] for asset in assets]
+
+
+def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
+    ids = np.array(_claim(run, list(reader.assets)), np.int64)
+    channels = _as_stored(run.session, ids.tolist(), list(reader.channels))
     series = 0
     ends: dict[int, datetime] = {}
     for group in spool.groups():
@@ -108,7 +123,8 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
         run.unchanged += counts.unchanged
         for span in runs(values["equipment"]):
             if last := to_moment(np.fmax.reduce(values["at"][span])):
-                ends[int(values["equipment"][span.start])] = last
+                key = int(values["equipment"][span.start])
+                ends[key] = max(last, ends.get(key, last))
     _vouch(run, ends)
 
 

@@ -8,13 +8,11 @@ from app.errors import InvalidInput
 from app.notices import Notice
 from app.services.imports import vocabulary
 from app.services.imports.headers import distinct_names, header_key, match_columns, missing_column
-from app.services.imports.vocabulary import names
+from app.services.imports.vocabulary import MAX_NAME_LENGTH, names
 from app.services.wording import listed
 from app.tabular import Rows, Table, clean_text
 
 CHANNEL_PREFIX = "values."
-MAX_NAME_LENGTH = 200
-
 
 _AT = names(
     "at, timestamp, date time, ts, time utc, timestamp utc, reading date, measure date, "
@@ -24,8 +22,9 @@ _TAGS = [name for name in vocabulary.EQUIPMENT if name not in ("tag", "unit", "s
 FIELDS = {
     # Beside "asset", a historian's "tag" is the channel; beside "tag", "unit" is of measure.
     "equipment": (*_TAGS, *names("tag, unit, engine, specimen, serial number")),
+    "site": vocabulary.SITE,
     "at": (*_AT, *vocabulary.AT),
-    "time": names("time, time of day, measurement time, uhrzeit, zeit"),
+    "time": (*vocabulary.TIME_OF_DAY, "measurement time"),
     "channel": names(
         "channel, channel name, sensor, sensor name, sensor id, signal, parameter, variable, "
         "metric, meter name, measuring point, measurement point, messpunkt, characteristic, "
@@ -36,8 +35,10 @@ FIELDS = {
         "counter reading, messwert, wert, val, measurement"
     ),
     "usage": (*vocabulary.USAGE, *names("time in cycles, time cycles, megacycles, hours")),
+    "unit": names("unit, units, uom, unit of measure, engineering units, CharactUnit, einheit"),
+    "quality": names("quality, data quality, quality flag, status, status code, qualität"),
 }
-_WIDE = {field: FIELDS[field] for field in ("equipment", "at", "time", "usage")}
+_WIDE = {field: FIELDS[field] for field in ("equipment", "site", "at", "time", "usage")}
 _ROW_COUNTERS = frozenset({"id", "index", "row", "unnamed0", "rowstamp"})
 _HAS_TIME_OF_DAY = re.compile(r"(?<![\d:+-])(?!0?0:00(?!:[0-5][1-9]))\d\d?:\d\d")
 

@@ -20,9 +20,9 @@ _SHARE_OFF_SCALE = 1 / 3
 
 
 def read_sheet(
-    run: ImportRun, upload: Upload, given: Scale | None, stored: Scale | None
+    run: ImportRun, upload: Upload, stored: Scale | None
 ) -> tuple[list[Entry], Scale | None]:
-    """The scale is the one `given`, else the headers', else the worksheet's `stored` one."""
+    """The scale is the option's, else the headers', else the worksheet's `stored` one."""
     found = find_table(upload.file, run.options, MAX_ROWS)
     check_size(len(found.rows))
     run.fields = list(MAPPABLE)
@@ -37,7 +37,7 @@ def read_sheet(
     # Short rows are judged one by one here.
     run.warnings.extend(n for n in found.table.warnings if n.code != "short_rows")
     _warn(run, reading, layout)
-    scale = given or _scale_in_headers(run, layout) or stored
+    scale = run.options.rating_scale() or _scale_in_headers(run, layout) or stored
     run.reject(reading.rejected)
     entries = _on_scale(run, reading.entries, layout, scale or Scale())
     run.preview = [vars(entry) for entry in entries[:PREVIEW_ROWS]]

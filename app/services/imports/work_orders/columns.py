@@ -41,6 +41,8 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
     reader.describe()
     reader.warn_of_doubtful_columns(traps)
     _warn_of_weak_choices(reader)
+    for name in given:
+        reader.warn_of_overruled(name, getattr(options, name), aliases[name])
 
 
 def _warn_of_weak_choices(reader: FieldReader) -> None:

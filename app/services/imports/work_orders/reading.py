@@ -1,18 +1,17 @@
 """From a file's rows to events."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from app.db.tables.events import EventKind
-from app.errors import InvalidInput
 from app.services.events.storing import LARGEST_AMOUNT, EventRecord, find_clashes
-from app.services.imports.fields import FieldReader
+from app.services.imports.fields import FieldReader, Texts
 from app.services.imports.headers import candidates
 from app.services.imports.presets import Preset
-from app.services.imports.tags import resolve_tags, unpadded
+from app.services.imports.tags import unpadded
 from app.services.imports.vocabulary import names
+from app.services.imports.work_orders.assets import read_tags
 from app.services.imports.work_orders.columns import choose_columns, require_columns
 from app.services.imports.work_orders.kinds import find_work_types, read_kinds
 from app.services.imports.work_orders.statuses import leave_out_non_events, leave_out_pending
@@ -23,7 +22,6 @@ MAX_DESCRIPTION_LENGTH = 20_000
 # An order number that a spreadsheet has shown with thousands separators.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+")
 
-Texts = list[str | None]
 Numbers = list[float | None]
 
 
@@ -44,7 +42,7 @@ def read_work_orders(reader: FieldReader, preset: Preset) -> WorkOrders:
     find_work_types(reader, preset)
     require_columns(reader)
     sites = reader.names("site")
-    tags = _read_tags(reader, preset, sites, cancelled)
+    tags = read_tags(reader, preset, sites, cancelled)
     kinds = read_kinds(reader, preset)
     leave_out_pending(reader, preset, kinds)
 
@@ -75,48 +73,6 @@ def read_work_orders(reader: FieldReader, preset: Preset) -> WorkOrders:
             for name, values in facts.items()
         },
     )
-
-
-def _read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list[int]) -> Texts:
-    if tag := reader.run.options.equipment:
-        return [tag] * len(reader.rows)
-    numbers = [
-        None if text and text.casefold() == preset.no_equipment else text
-        for text in reader.identifiers("equipment")
-    ]
-    missing = [index for index in reader.live if numbers[index] is None]
-    # In a CMMS's own export the field is optional, so an empty one is no fault of the file.
-    for index in missing:
-        if preset.equipment_optional:
-            reader.skip(index)
-        else:
-            reader.reject(index, "equipment", "The equipment is missing.")
-    if missing and preset.equipment_optional:
-        reader.run.warn(
-            "no_equipment",
-            f"Left out {counted(len(missing), 'order')} without equipment: "
-            f"{reader.row_list(missing)}. Failures among them are missing from the analysis. To "
-            "analyse by location instead, give map=equipment:COLUMN.",
-        )
-    _refuse_shared_names(reader, preset, numbers)
-    assets = {i: (number, sites[i]) for i in (*reader.live, *cancelled) if (number := numbers[i])}
-    tags = resolve_tags(reader.run, set(assets.values()), preset.padded.get("equipment", 0))
-    return [tags[assets[index]] if index in assets else None for index in range(len(numbers))]
-
-
-def _refuse_shared_names(reader: FieldReader, preset: Preset, tags: Texts) -> None:
-    if "equipment" in reader.run.options.map:
-        return
-    for column in candidates(reader.headers, names(preset.equipment_key)):
-        keys = defaultdict(set)
-        for tag, key in zip(tags, reader.rows.texts(column), strict=True):
-            keys[tag].add(key)
-        if shared := [tag for tag in keys if tag and len(keys[tag] - {None}) > 1]:
-            raise InvalidInput(
-                "ambiguous_equipment",
-                f"Several assets are named {shared[0]!r}, and their histories would merge. Tell "
-                f"them apart with map=equipment:{reader.headers[column]}.",
-            )
 
 
 def _read_order_numbers(reader: FieldReader, preset: Preset) -> Texts:

@@ -1,5 +1,6 @@
 """Rows that are no events: cancelled orders, tasks, templates and work not yet done."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
@@ -8,7 +9,7 @@ from app.db.tables.events import EventKind
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import Preset
-from app.services.imports.vocabulary import CANCELLED, NOT_DONE, names
+from app.services.imports.vocabulary import CANCELLED, CANCELLED_CODES, NOT_DONE, names
 from app.services.wording import counted
 
 _UNSET = (None, "n", "no", "false", "0")
@@ -58,14 +59,16 @@ def leave_out_pending(reader: FieldReader, preset: Preset, kinds: Mapping[int, E
 
 
 def _with_status(reader: FieldReader, preset: Preset, state: str) -> list[int]:
-    cancelled = set(map(header_key, (*CANCELLED, *names(preset.cancelled))))
+    cancelled = set(map(header_key, (*CANCELLED_CODES, *names(preset.cancelled))))
+    cancelled_words = set(map(header_key, CANCELLED))
     not_done = set(map(header_key, (*NOT_DONE, *names(preset.not_done))))
     done = set(map(header_key, names(preset.done)))
 
     @cache
     def state_of(status: str) -> str:
         codes = set(map(header_key, status.split() if preset.status_lists else [status]))
-        if codes & cancelled:
+        words = set(map(header_key, re.findall(r"[^\W_]+", status)))
+        if codes & cancelled or words & cancelled_words:
             return "cancelled"
         return "open" if codes & not_done and not codes & done else "done"
 

@@ -11,7 +11,7 @@ from app.notices import Notice
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import SAP_ZONES, Preset
-from app.services.imports.vocabulary import names
+from app.services.imports.vocabulary import AT, TIME_OF_DAY, names
 from app.services.imports.work_orders.columns import is_time_of_day
 from app.services.wording import counted, listed
 from app.tabular import Parsed
@@ -25,6 +25,7 @@ _HOURS_IN = {
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _HAS_CLOCK = re.compile(r"\d:\d\d")
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?|12:00(:00)? AM")
+_AMOUNT = re.compile(r"\d\d?(?:[.,]\d+)?")
 _DATE_AND_TIME = (("date", "time"), ("datum", "uhrzeit"), ("datum", "zeit"), ("fecha", "hora"))
 
 Moments = list[datetime | None]
@@ -149,8 +150,19 @@ def _time_column(reader: FieldReader, preset: Preset, date_column: int) -> int |
     if not key.startswith(("repair", "down", "work", "service", "maintenance")):
         partners += [key.replace(date, time) for date, time in _DATE_AND_TIME if date in key]
     taken = [column for field, column in reader.columns.items() if field != "time"]
-    found = (keys.index(partner) for partner in partners if partner in keys)
-    return next((column for column in found if column not in taken), None)
+    found = [keys.index(partner) for partner in partners if partner in keys]
+    # A time whose name matches no date belongs to the date beside it.
+    beside = date_column + 1
+    if beside in candidates(reader.headers, (*TIME_OF_DAY, *AT)):
+        found += [beside] if is_time_of_day(reader.rows, beside) else []
+    free = (column for column in found if column not in taken)
+    return next((column for column in free if not _holds_hours(reader, column)), None)
+
+
+def _holds_hours(reader: FieldReader, column: int) -> bool:
+    """Beside "Date", "Time" can also be the time spent, such as 2 or 1.5."""
+    texts = set(filter(None, reader.rows.texts(column)))
+    return all(map(_AMOUNT.fullmatch, texts)) and not all(text[0] == "0" for text in texts)
 
 
 def _zone(reader: FieldReader, name: str) -> tzinfo:
