@@ -17,7 +17,7 @@ from app.api.life_data import (
 )
 from app.api.models import Analysis, RequestModel, ResponseModel
 from app.methods.trends import Fleet, History, Trend, analyse_trend
-from app.notices import Notice
+from app.methods.trends.histories import order_warnings
 from app.services.lives import load_lives
 
 router = APIRouter(prefix="/trends", tags=["trends"])
@@ -93,13 +93,12 @@ class TrendResponse(Analysis):
 def test_trend(request: TrendRequest, session: DbSession) -> TrendResponse:
     """The Laplace test, the Crow-AMSAA power law and the mean cumulative function. With a trend,
     repairs are not renewals, and a Weibull fit of the times between failures misleads."""
-    doubts: tuple[Notice, ...] = ()
     if request.scope is not None:
         scoped = load_lives(session, request.scope.to_scope())
         fleet, unit, doubts = scoped.histories, scoped.unit, scoped.doubts
     else:
-        fleet = Fleet.of([history.to_history() for history in request.histories or ()])
-        unit = request.unit
+        histories = [history.to_history() for history in request.histories or ()]
+        fleet, unit, doubts = Fleet.of(histories), request.unit, order_warnings(histories)
     analysis = analyse_trend(fleet, request.confidence)
     laplace, law = analysis.laplace, analysis.power_law
     unbounded = overflow_warnings(*law.bounds.shape, *law.bounds.scale) if law else ()

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from app.errors import InvalidInput
 from app.methods.distributions import compare_distributions
 from app.methods.lifetime import LifeData, Weibull
+from app.methods.patterns.hidden_bathtub import hidden_bathtub_warnings
 from app.methods.trends import Fleet, History, laplace_test, renewal_warnings
 from app.methods.weibull import BoundsMethod, fit_weibull
 
@@ -78,14 +79,34 @@ def false_alarms(lives: int, samples: int) -> dict[str, float]:
 def false_trends(shape: float, samples: int) -> dict[str, float]:
     """Alarms for 30 machines that start new, are renewed by every repair, and run three lives."""
     rng = np.random.default_rng(4)
+    ages = rng.weibull(shape, (samples, 30, 40)).cumsum(axis=2)
+    return _alarms([[History(row[row < 3], end=3) for row in fleet] for fleet in ages])
+
+
+def true_trends(machines: int, failures_each: int, shape: float, samples: int) -> dict[str, float]:
+    """Alarms for machines that follow a power law, and expect `failures_each` failures."""
+    rng = np.random.default_rng(5)
+    counts = rng.poisson(failures_each, (samples, machines))
+    return _alarms(
+        [[History(rng.random(count) ** (1 / shape), end=1) for count in fleet] for fleet in counts]
+    )
+
+
+def _alarms(fleets: list[list[History]]) -> dict[str, float]:
     seen: Counter[str] = Counter()
-    for _ in range(samples):
-        ages = rng.weibull(shape, (30, 40)).cumsum(axis=1)
-        fleet = Fleet.of([History(row[row < 3], end=3) for row in ages])
+    for fleet in map(Fleet.of, fleets):
         test = laplace_test(fleet)
         seen["significant"] += test is not None and test.trend != "none"
         seen["warned"] += bool(renewal_warnings(fleet))
-    return {name: count / samples for name, count in seen.items()}
+    return {name: count / len(fleets) for name, count in seen.items()}
+
+
+def false_bathtubs(shape: float, samples: int) -> dict[str, float]:
+    """How often 30 lives of one Weibull, a quarter of them suspended, look like a bathtub."""
+    times = np.random.default_rng(6).weibull(shape, (samples, 30))
+    end = Weibull(shape, 1).quantile(0.75)
+    fits = (fit_weibull(LifeData.of(np.minimum(time, end), time < end)) for time in times)
+    return {"warned": sum(bool(hidden_bathtub_warnings(fit)) for fit in fits) / samples}
 
 
 def show(title: str, shares: dict[str, float]) -> None:
@@ -105,6 +126,10 @@ def main() -> None:
         show(f"False alarms, {lives} lives", false_alarms(lives, 400))
     for shape in (1, 3):
         show(f"False trends, shape {shape}", false_trends(shape, 2000))
+    for machines, failures_each in ((5, 4), (20, 2)):
+        show(f"True trends, {machines} machines", true_trends(machines, failures_each, 2, 2000))
+    for shape in (0.7, 1):
+        show(f"False bathtubs, shape {shape}", false_bathtubs(shape, 2000))
 
 
 if __name__ == "__main__":

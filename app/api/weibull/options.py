@@ -1,10 +1,13 @@
 """The choices that the fit and its curves share."""
 
+from dataclasses import replace
+
 from pydantic import Field
 
 from app.api.life_data import Confidence, Shape
 from app.api.models import RequestModel
 from app.methods.lifetime import LifeData
+from app.methods.patterns.hidden_bathtub import hidden_bathtub_warnings
 from app.methods.weibull import BoundsMethod, FitMethod, WeibullFit, fit_weibull
 
 
@@ -26,7 +29,7 @@ class FitOptions(RequestModel):
     )
 
     def fit(self, data: LifeData) -> WeibullFit:
-        return fit_weibull(
+        fit = fit_weibull(
             data,
             self.method,
             bounds_method=self.bounds_method,
@@ -34,3 +37,4 @@ class FitOptions(RequestModel):
             fixed_shape=self.fixed_shape,
             bias_correction=self.bias_correction,
         )
+        return replace(fit, warnings=fit.warnings + hidden_bathtub_warnings(fit))

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.distributions.climb import Objective, Peak, climb
+from app.methods.distributions.climb import Peak, climb
 from app.methods.distributions.searches import SEARCHES, Failures, Search
 from app.methods.distributions.tally import Tally
+from app.methods.distributions.threshold import fit_with_threshold
 from app.methods.lifetime import (
     MODELS,
     CompetingWeibulls,
@@ -16,7 +17,6 @@ from app.methods.lifetime import (
     Floats,
     LifeData,
     LifeModel,
-    ThreeParameterWeibull,
     Weibull,
     WeibullMixture,
     build_model,
@@ -41,6 +41,7 @@ _NO_SECOND_PART = (
     "close failures"
 )
 _CAUSES = {
+    "weibull_3p": "its likelihood has no peak for a threshold between zero and the first failure",
     "defective_weibull": "these lives show no share of parts that never fails",
     "competing_weibulls": _NO_SECOND_PART.format("failure mode"),
     "weibull_mixture": _NO_SECOND_PART.format("population"),
@@ -67,7 +68,13 @@ class Fitter:
         if name == "weibull":
             return self._weibull
         self._check_enough_failures(name)
-        model = self._with_threshold() if name == "weibull_3p" else self._search(name)
+        model: LifeModel | None
+        if name == "weibull_3p":
+            model = fit_with_threshold(self._data, self._guide.shape, self._flat / 100)
+        else:
+            model = self._search(name)
+        if model is None:
+            raise _unfit(name, _CAUSES.get(name, _NO_PEAK))
         try:
             return build_model(name, {key: float(v) for key, v in model.parameters.items()})
         except InvalidInput as error:
@@ -120,7 +127,7 @@ class Fitter:
             raise _unfit(name, f"its {needed} parameters need failures at {needed} different ages")
 
     @at_limits
-    def _search(self, name: str) -> LifeModel:
+    def _search(self, name: str) -> LifeModel | None:
         peaks = [
             (peak, search)
             for search in SEARCHES[name](self._failures)
@@ -134,7 +141,7 @@ class Fitter:
                 model = _in_order(search.build(*finished.point))
                 if self._parts_are_real(model):
                     return model
-        raise _unfit(name, _CAUSES.get(name, _NO_PEAK))
+        return None
 
     def _climb(self, search: Search, start: Floats, tally: Tally) -> Peak | None:
         def objective(points: Floats) -> Floats:
@@ -155,53 +162,6 @@ class Fitter:
         gain = self.log_likelihood(model) - self.log_likelihood(self._guide)
         least_gain = _GAIN_BEYOND_CHANCE if is_spike and is_small else 0
         return min(in_flat, in_steep) >= _FEWEST_IN_PART and gain > least_gain
-
-    def _with_threshold(self) -> ThreeParameterWeibull:
-        """The highest local peak of the profile in the threshold.
-
-        The likelihood is always infinite as the threshold meets an exact first failure, with a
-        shape below 1; that end is no estimate.
-        """
-        first_failure = self._data.time[self._data.failed].min()
-
-        def threshold(log_gap: float) -> float:
-            return float(-first_failure * np.expm1(log_gap))
-
-        def profile(log_gaps: Floats) -> Floats:
-            return np.array([self._shifted_fit(threshold(gap))[1] for gap in log_gaps.flat])
-
-        closest = 12 + np.log(max(self._guide.shape, 1))
-        grid = -np.append(0, np.geomspace(0.01, closest, 18))
-        peak = _highest_local_peak(profile, grid, self._flat / 100)
-        if peak is not None and peak.point[0] < 0:
-            start = threshold(peak.point[0])
-            weibull = self._shifted_fit(start)[0]
-            if weibull is not None:
-                return ThreeParameterWeibull(weibull.shape, weibull.scale, start)
-        raise _unfit(
-            "weibull_3p",
-            "its likelihood has no peak for a threshold between zero and the first failure",
-        )
-
-    def _shifted_fit(self, threshold: float) -> tuple[Weibull | None, float]:
-        data = self._data.select(self._data.time > threshold)
-        entry, after = (np.maximum(ages - threshold, 0) for ages in (data.entry, data.after))
-        shifted = LifeData(data.time - threshold, data.failed, data.count, entry, after)
-        try:
-            likelihood = Likelihood(shifted)
-            best = likelihood.maximum(near=self._guide.shape)
-            return likelihood.model(best.level, best.shape), best.value
-        except InvalidInput:
-            return None, -np.inf
-
-
-def _highest_local_peak(objective: Objective, grid: Floats, flat: float) -> Peak | None:
-    values = objective(grid)
-    inner = values[1:-1]
-    peaks = (inner > values[:-2]) & (inner >= values[2:])
-    if not peaks.any():
-        return None
-    return climb(objective, grid[1:-1][peaks][[inner[peaks].argmax()]], flat)
 
 
 def _in_order(model: LifeModel) -> LifeModel:

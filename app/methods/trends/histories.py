@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from app.errors import FieldError, InvalidInput
 from app.methods.lifetime import Floats
+from app.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,16 @@ class Fleet:
                 (FieldError(rule, field=f"histories.{row}") for row in np.flatnonzero(faulty)[:20]),
             )
         return cls(age[np.lexsort((age, machine))], machine, start, end)
+
+
+def order_warnings(histories: Sequence[History]) -> tuple[Notice, ...]:
+    """Times between failures, given in place of ages, would read as a machine that improves."""
+    for position, history in enumerate(histories):
+        steps = np.diff(history.failures)
+        if (steps < 0).any() and (steps > 0).any():
+            message = (
+                f"The failures of `histories.{position}` are not in order, so they were sorted. "
+                "If they are times between failures, this answer is wrong: give their running sum."
+            )
+            return (Notice("unsorted_failures", message),)
+    return ()

@@ -44,7 +44,9 @@ def laplace_test(fleet: Fleet, significance: float = SIGNIFICANCE) -> LaplaceTes
     trend: Trend = "none"
     if p_value < significance:
         trend = "worsening" if statistic > 0 else "improving"
-    may_be_wear_out = trend == "worsening" and _gaps_look_renewed(fleet)
+    # Wear-out shifts each machine's statistic only a little, so it takes a fleet to add up.
+    is_fleet = np.count_nonzero(fleet.end > fleet.start) > 1
+    may_be_wear_out = trend == "worsening" and bool(is_fleet) and _gaps_look_renewed(fleet)
     return LaplaceTest(statistic, p_value, trend, len(machine), may_be_wear_out)
 
 
@@ -68,16 +70,18 @@ def _gaps_look_renewed(fleet: Fleet) -> bool:
     """Whether the gaps between failures are regular, as in wear-out, and do not shrink.
 
     If repairs renew, a machine's gaps are as likely in any order. That gives their correlation
-    with their order a known variance, whatever the life distribution (Lewis and Robinson).
+    with their order a known variance, whatever the life distribution (Lewis and Robinson). The
+    wait for the first failure counts: it is the longest gap of a machine that is getting worse,
+    and no longer than the others for a renewed part, whatever its age at the start.
     """
-    same_machine = np.diff(fleet.machine) == 0
-    gaps = np.diff(fleet.age)[same_machine]
-    if not gaps.any():
-        return True
-    gaps /= gaps.max()
     _, first, machine, counts = np.unique(
-        fleet.machine[1:][same_machine], return_index=True, return_inverse=True, return_counts=True
+        fleet.machine, return_index=True, return_inverse=True, return_counts=True
     )
+    if len(counts) == len(fleet.age):
+        return True
+    gaps = np.diff(fleet.age, prepend=0)
+    gaps[first] = fleet.age[first] - fleet.start[fleet.machine[first]]
+    gaps /= gaps.max()
     order = np.arange(len(gaps)) - first[machine] - (counts[machine] - 1) / 2
     deviations = gaps - (np.bincount(machine, gaps) / counts)[machine]
     variance = np.bincount(machine, deviations**2) @ (counts * (counts + 1) / 12)

@@ -1,8 +1,10 @@
 """The warnings that go with a Weibull fit."""
 
+from app.errors import InvalidInput
 from app.methods.lifetime import LifeData, Weibull
-from app.methods.lifetime.goodness import check_fit
+from app.methods.lifetime.goodness import Goodness
 from app.methods.weibull.bounds import Bounds
+from app.methods.weibull.likelihood import Likelihood, Point
 from app.notices import Notice
 
 # Below this, the 95% bounds on the shape are more than a factor of about 2.5 apart.
@@ -11,9 +13,15 @@ FEW_FAILURES = 10
 FAR_BEYOND = 2.0
 # Mechanical wear-out seldom exceeds this shape.
 STEEP_SHAPE = 20.0
+# At this standard error of its logarithm, a shape's 95% bounds are a factor of about 5 apart.
+_VAGUE_LOG_SHAPE = 0.4
+# The log-likelihood that a true shape loses to the fitted one in 1% of large samples.
+_REJECTED_SHAPE_LOSS = 3.32
 
 
-def doubts_about_model(data: LifeData, model: Weibull, shape_is_fixed: bool) -> tuple[Notice, ...]:
+def doubts_about_model(
+    data: LifeData, model: Weibull, goodness: Goodness, shape_is_fixed: bool
+) -> tuple[Notice, ...]:
     doubts = [*few_failures(data)]
     if model.shape > STEEP_SHAPE and not shape_is_fixed:
         doubts.append(
@@ -23,7 +31,6 @@ def doubts_about_model(data: LifeData, model: Weibull, shape_is_fixed: bool) -> 
                 "rare. Check for planned replacements or one incident logged as several failures.",
             )
         )
-    goodness = check_fit(data, model, fitted_parameters=1 if shape_is_fixed else 2)
     if goodness.is_poor:
         doubts.append(goodness.notice("This Weibull"))
     if goodness.is_poor and goodness.is_bathtub and not shape_is_fixed:
@@ -36,6 +43,35 @@ def doubts_about_model(data: LifeData, model: Weibull, shape_is_fixed: bool) -> 
             )
         )
     return tuple(doubts)
+
+
+def doubts_about_fitted_shape(data: LifeData, best: Point) -> tuple[Notice, ...]:
+    """Many failures can still say little of the shape, if all were seen at much the same age."""
+    if data.failures < FEW_FAILURES:
+        return ()
+    if -best.profile_curvature * (_VAGUE_LOG_SHAPE * best.shape) ** 2 > 1:
+        return ()
+    message = (
+        f"Despite {data.failures:,} failures the shape is poorly known, as the lives were watched "
+        "over too narrow a range of ages, or inspected too seldom. Decide by the likelihood-ratio "
+        "bounds, or give `fixed_shape` from experience with similar parts."
+    )
+    return (Notice("uncertain_shape", message),)
+
+
+def doubts_about_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[Notice, ...]:
+    try:
+        free = likelihood.maximum()
+    except InvalidInput:
+        return ()
+    if free.value - fixed.value < _REJECTED_SHAPE_LOSS:
+        return ()
+    message = (
+        f"The lives contradict a shape of {fixed.shape:g}: by themselves they give "
+        f"{free.shape:.3g}. Every figure and bound here holds only if `fixed_shape` is right; "
+        "check it, or leave it out."
+    )
+    return (Notice("shape_contradicted", message),)
 
 
 def few_failures(data: LifeData) -> tuple[Notice, ...]:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from app.errors import InvalidInput
 from app.methods.lifetime import LifeData, Weibull
+from app.methods.lifetime.goodness import Goodness, check_fit
 from app.methods.weibull.bounds import (
     Bounds,
     BoundsMethod,
@@ -13,7 +14,12 @@ from app.methods.weibull.bounds import (
     LikelihoodRatioBounds,
     NoFailureBounds,
 )
-from app.methods.weibull.doubts import doubts_about_estimator, doubts_about_model
+from app.methods.weibull.doubts import (
+    doubts_about_estimator,
+    doubts_about_fitted_shape,
+    doubts_about_fixed_shape,
+    doubts_about_model,
+)
 from app.methods.weibull.likelihood import Likelihood
 from app.methods.weibull.regression import regress
 from app.notices import Notice
@@ -29,6 +35,7 @@ class WeibullFit:
     log_likelihood: float
     bounds: Bounds
     data: LifeData
+    goodness: Goodness
     warnings: tuple[Notice, ...]
 
 
@@ -77,10 +84,15 @@ def fit_weibull(
     kind = FisherBounds if bounds_method == "fisher" else LikelihoodRatioBounds
     bounds = kind(likelihood, best, confidence, shape_is_fixed=fixed_shape is not None)
     most_likely = model if estimate is best else likelihood.model(best.level, best.shape)
-    warnings += doubts_about_model(data, most_likely, shape_is_fixed=fixed_shape is not None)
+    goodness = check_fit(data, most_likely, fitted_parameters=2 if fixed_shape is None else 1)
+    warnings += doubts_about_model(data, most_likely, goodness, fixed_shape is not None)
+    if fixed_shape is None:
+        warnings += doubts_about_fitted_shape(data, best)
+    else:
+        warnings += doubts_about_fixed_shape(likelihood, best)
     if estimate is not best:
         warnings += doubts_about_estimator(data, method, model, bounds)
-    return WeibullFit(model, estimate.value, bounds, data, warnings)
+    return WeibullFit(model, estimate.value, bounds, data, goodness, warnings)
 
 
 def bound_life_without_failures(

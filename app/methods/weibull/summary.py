@@ -84,8 +84,8 @@ def summarise(
         f"B{b.percent:g}": b.bounds[0] if math.isnan(b.life) else b.life for b in (b10, *b_lives)
     }
     ages["the mean life"] = mean_life
-    if times:
-        ages[f"reliability at {max(times):g}"] = max(times)
+    if running := [time for time in times if time > 0]:
+        ages |= {f"reliability at {time:g}": time for time in (min(running), max(running))}
     if remaining is not None:
         ages["the remaining life"] = remaining.age + remaining.median
     return Summary(

@@ -102,6 +102,13 @@ def test_aarsets_bathtub_is_called_mixed_and_two_modes_fit_it_best(client, sets)
     assert next(iter(compare(client, sets["aarset"]["rows"]))) == "competing_weibulls"
 
 
+@pytest.mark.parametrize("route", ["weibull/fit", "weibull/curves", "distributions/compare"])
+def test_device_gs_two_modes_are_suspected_although_one_weibull_fits(client, sets, route):
+    for name, suspected in (("device_g", True), ("device_g_surge", False)):
+        answer = ok(client.post(f"/v1/{route}", json={"lives": sets[name]["rows"]}))
+        assert ("possibly_mixed_modes" in codes(answer)) == suspected
+
+
 def test_hard_cases_with_a_fit_get_it_from_both_routes(client, cases):
     with_fit = {name: case for name, case in cases.items() if "loglik" in case["expected"]}
     assert len(with_fit) >= 6

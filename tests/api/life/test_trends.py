@@ -36,3 +36,10 @@ def test_a_failure_outside_its_history_is_refused_by_position(client):
     response = trend(client, {"failures": [5], "end": 9}, {"failures": [5, 12], "end": 9})
     assert response.status_code == 422
     assert response.json()["errors"][0]["field"] == "histories.1"
+
+
+def test_times_between_failures_given_as_ages_draw_a_warning(client):
+    gaps = [50, 20, 70, 10, 30, 40, 5]
+    assert "unsorted_failures" in codes(ok(trend(client, {"failures": gaps, "end": 225})))
+    newest_first = {"failures": sorted(gaps, reverse=True), "end": 225}
+    assert "unsorted_failures" not in codes(ok(trend(client, newest_first)))

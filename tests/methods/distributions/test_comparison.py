@@ -105,6 +105,16 @@ def test_a_threshold_is_refused_when_its_likelihood_only_rises_to_the_first_fail
         fit_distribution("weibull_3p", simulate(ThreeParameterWeibull(0.6, 50, 60), 50))
 
 
+def test_a_threshold_sought_in_a_sample_of_many_lives_is_at_the_peak_of_all():
+    data = simulate(ThreeParameterWeibull(1.8, 80, 30), 30_000, "late")
+    fit = fit_distribution("weibull_3p", data)
+    for step in (-0.05, 0.05):
+        start = fit.model.threshold + step
+        rest = data.select(data.time > start)
+        moved = LifeData.of(rest.time - start, rest.failed, entry=np.maximum(rest.entry - start, 0))
+        assert fit_distribution("weibull", moved).log_likelihood < fit.log_likelihood
+
+
 def test_a_chance_cluster_is_not_a_population():
     time = np.append(Weibull(2, 100).quantile(np.arange(0.5, 40) / 40), [70.0, 70.1, 70.2])
     assert "weibull_mixture" not in by_name(compare_distributions(LifeData.of(time)))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.methods.trends import Fleet, History, analyse_trend, laplace_test, renewal_warnings
-from benchmarks.studies.life import false_trends
+from benchmarks.studies.life import false_trends, true_trends
 
 
 def power_law_fleet(shape, machines, seed=0):
@@ -65,6 +65,12 @@ def test_new_parts_that_wear_out_and_are_renewed_seldom_draw_the_warning():
     shares = false_trends(shape=3, samples=200)
     assert shares["significant"] > 0.3
     assert shares["warned"] < 0.08
+
+
+@pytest.mark.parametrize(("machines", "failures_each"), [(1, 6), (5, 4), (20, 3)])
+def test_short_histories_that_truly_worsen_are_not_excused_as_wear_out(machines, failures_each):
+    shares = true_trends(machines, failures_each, shape=3, samples=100)
+    assert shares["warned"] > 0.95 * shares["significant"] > 0.3
 
 
 def test_failures_at_age_zero_stay_out_of_the_power_law_only():

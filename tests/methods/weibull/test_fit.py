@@ -6,8 +6,9 @@ from scipy import optimize, stats
 
 from app.errors import InvalidInput
 from app.methods.lifetime import CompetingWeibulls, LifeData, Lognormal, Weibull
+from app.methods.patterns.hidden_bathtub import hidden_bathtub_warnings
 from app.methods.weibull import fit_weibull
-from benchmarks.studies.life import shape_bias
+from benchmarks.studies.life import false_bathtubs, shape_bias
 from tests.life_samples import KINDS, simulate, textbook_log_likelihood
 
 samples = st.builds(
@@ -163,8 +164,29 @@ def test_a_bathtub_is_flagged_under_any_observation_and_a_weibull_is_not(kind):
 
 def test_a_wrong_family_or_fixed_shape_is_a_poor_fit_but_not_mixed_modes():
     assert codes(simulate(Lognormal(4, 1), 500)) == {"poor_fit"}
-    assert codes(simulate(Weibull(1, 100), 50), fixed_shape=3) == {"poor_fit"}
+    assert codes(simulate(Weibull(1, 100), 50), fixed_shape=3) == {"poor_fit", "shape_contradicted"}
 
 
 def test_a_slight_misfit_is_not_flagged_however_many_lives_show_it():
     assert not codes(simulate(CompetingWeibulls(1.7, 150, 2.6, 130), 20_000))
+
+
+def test_a_fixed_shape_is_held_against_even_a_few_failures():
+    data = LifeData.of([3, 40, 170, 800, 2500])
+    assert codes(data, fixed_shape=3) == {"few_failures", "shape_contradicted"}
+    assert codes(data, fixed_shape=0.7) == {"few_failures"}
+
+
+def test_many_failures_seen_over_a_narrow_range_of_ages_leave_the_shape_in_doubt():
+    time = Weibull(2, 100).age_at(1 + np.random.default_rng(1).exponential(size=200))
+    data = LifeData.of(np.minimum(time, 115), time < 115, entry=np.full(200, 100))
+    assert data.failures > 40
+    assert codes(data) == {"uncertain_shape"}
+
+
+def test_a_bathtub_that_passes_the_test_of_fit_is_suspected_more_often_than_a_weibull():
+    bathtub = CompetingWeibulls(0.6, 300, 4, 300)
+    fits = [fit_weibull(simulate(bathtub, 30, "suspended", seed)) for seed in range(60)]
+    suspected = [bool(hidden_bathtub_warnings(fit)) for fit in fits if not fit.goodness.is_poor]
+    assert np.mean(suspected) > 0.25
+    assert false_bathtubs(shape=1, samples=200)["warned"] < 0.07

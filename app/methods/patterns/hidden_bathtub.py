@@ -1,0 +1,31 @@
+"""A warning for lives that look like a bathtub although one Weibull passes its test of fit.
+
+That test looks for any misfit, so with 20 or 30 failures it often misses this one. The pattern
+network looks for little else.
+"""
+
+from app.methods.patterns.bands import SHAPE_BANDS
+from app.methods.patterns.classify import classify_lives
+from app.methods.weibull import WeibullFit, fit_weibull
+from app.notices import Notice
+
+
+def hidden_bathtub_warnings(fit: WeibullFit) -> tuple[Notice, ...]:
+    # The network costs several fits, so it sees only lives that could be a hidden bathtub.
+    if not fit.goodness.is_bathtub or fit.goodness.is_poor:
+        return ()
+    if fit.model.shape >= SHAPE_BANDS["C"][0] or fit.bounds.shape[0] == fit.bounds.shape[1]:
+        return ()
+    # `fit` may come from another estimator than the one that the network was trained on.
+    classification = classify_lives(fit_weibull(fit.data))
+    if classification.pattern != "A":
+        return ()
+    return (
+        Notice(
+            "possibly_mixed_modes",
+            f"The likeliest pattern of these lives is a bathtub (chance "
+            f"{classification.probabilities['A']:.0%}), though they are too few to prove it. If "
+            "they pool early failures and wear-out, one shape describes neither: fit each failure "
+            "mode by itself, or see `competing_weibulls` in `/v1/distributions/compare`.",
+        ),
+    )
