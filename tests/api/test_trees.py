@@ -27,7 +27,7 @@ def codes(answer):
 def test_the_papers_tree_is_stored_calibrated_and_assessed(client):
     response = client.post("/v1/trees", json=PAPER)
     tree = response.json()
-    assert (response.status_code, tree["warnings"]) == (201, [])
+    assert (response.status_code, codes(tree)) == (201, ["uneven_branches"])
     assert client.get("/v1/trees/1").json() == tree
     assert client.post("/v1/trees", json=PAPER).json()["widths"] == tree["widths"]
     errors = [
@@ -36,6 +36,10 @@ def test_the_papers_tree_is_stored_calibrated_and_assessed(client):
     ]
     assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(tree["calibration_rmse"])
     assert tree["calibration_rmse"] < 0.04
+
+
+def test_branches_calibrated_one_by_one_are_even(client):
+    assert codes(client.post("/v1/trees", json=PAPER | {"calibration": "branch"}).json()) == []
 
 
 def test_the_node_that_ciftcioglu_prints(client):

@@ -74,12 +74,11 @@ def _doubts(tree: Tree, values: Mapping[str, float]) -> list[Notice]:
                 "them, it is down whatever the root says.",
             )
         )
-    branches = [name for name in tree.nodes[tree.root].inputs if name in tree.nodes]
-    if dead := [name for name in branches if values[name] <= _FAILED]:
+    if dead := [name for name in tree.names[tree.inner][::-1] if values[name] <= _FAILED]:
         notices.append(
             Notice(
                 "dead_branches",
-                f"These branches are near 0, which the root's weighted sum hides: "
+                "These branches are near 0, which the nodes above them can hide: "
                 f"{list_names(dead)}. Their leaves' sensitivities are small only because a "
                 "small gain would not revive them; follow `weakest_path` instead.",
             )

@@ -56,6 +56,11 @@ def consistency_rmse(tree: Tree, widths: Floats) -> float:
     return float(np.sqrt(np.mean((_at_levels(tree, widths)[-1] - _LEVELS) ** 2)))
 
 
+def branch_spread(tree: Tree, widths: Floats) -> float:
+    """The widest gap between the root's inputs, when all leaves are at one value."""
+    return float(np.ptp(_at_levels(tree, widths)[tree.branches], axis=0).max())
+
+
 @dataclass(frozen=True, eq=False)
 class _Fit:
     """The unknowns are log factors on the free nodes' own widths, one for each group."""

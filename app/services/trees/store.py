@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session, load_only
 
 from app.db.tables.trees import StoredTree
 from app.errors import InvalidInput, NotFound, TooLarge
-from app.methods.trees.calibration import Calibration, calibrate, consistency_rmse
+from app.methods.trees.calibration import Calibration, branch_spread, calibrate, consistency_rmse
 from app.methods.trees.structure import Node, Tree, build_tree, refuse_names
 from app.notices import Notice
 from app.services.equipment import ids_by_tag
@@ -21,6 +22,8 @@ MAX_LINKS = 50_000
 
 # Two levels of Gaussians come within this of the line; beyond it, values mislead.
 _POOR_RMSE = 0.1
+# Branches calibrated one by one stay within this of each other, even at unequal depths.
+_UNEVEN_SPREAD = 0.3
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,9 @@ def _calibrated(session: Session, definition: TreeDefinition) -> dict[str, Any]:
     _check_parts(session, tree, definition.parts)
     widths = calibrate(tree, definition.calibration)
     rmse = consistency_rmse(tree, widths)
+    warnings = [*definition.warnings, *_doubts(tree, rmse)]
+    if definition.calibration == "whole" and np.isnan(tree.widths()[tree.inner]).any():
+        warnings += _uneven_branches(branch_spread(tree, widths))
     return {
         "name": definition.name,
         "root": definition.root,
@@ -103,7 +109,7 @@ def _calibrated(session: Session, definition: TreeDefinition) -> dict[str, Any]:
         "nodes": [vars(node) for node in nodes],
         "widths": dict(zip(tree.names[tree.inner], widths[tree.inner].tolist(), strict=True)),
         "parts": {leaf: asdict(part) for leaf, part in definition.parts.items()},
-        "warnings": [asdict(notice) for notice in (*definition.warnings, *_doubts(tree, rmse))],
+        "warnings": [asdict(notice) for notice in warnings],
     }
 
 
@@ -139,3 +145,12 @@ def _doubts(tree: Tree, rmse: float) -> list[Notice]:
         )
         notices.append(Notice("poor_calibration", message))
     return notices
+
+
+def _uneven_branches(spread: float) -> list[Notice]:
+    message = (
+        f"With all leaves at one value, the root's inputs differ by up to {spread:.2f}. That suits "
+        "the root's value, but sensitivities and the weakest path lean towards the stricter "
+        "branch. To compare branches, store the tree with calibration=branch."
+    )
+    return [Notice("uneven_branches", message)] if spread > _UNEVEN_SPREAD else []

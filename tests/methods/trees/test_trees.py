@@ -90,6 +90,15 @@ def test_the_weakest_path_finds_a_dead_leaf_that_sensitivity_misses():
     assert [notice.code for notice in result.warnings] == ["failed_leaves", "dead_branches"]
 
 
+def test_a_dead_branch_is_named_at_any_depth():
+    nodes = [Node("root", {"n": 1}), Node("n", {"deep": 1}, 2), Node("deep", {"a": 1}, 0.1)]
+    result = assess(build_tree("root", nodes), {"a": 0.5})
+    assert result.value > 0.8
+    assert [(notice.code, "deep" in notice.message) for notice in result.warnings] == [
+        ("dead_branches", True)
+    ]
+
+
 def test_a_sound_system_has_no_weakest_path(paper_tree):
     result = all_at(paper_tree, 1)
     assert (result.value, result.weakest_path, result.warnings) == (1, [], [])
