@@ -99,7 +99,7 @@ async def _parts_scope(
         Clock | None,
         Query(
             description="By default the strategy's `clock`; without one, the meter where it "
-            "covers the type's history, else the calendar."
+            "covers the type's history and no `pf_interval` is set, else the calendar."
         ),
     ] = None,
 ) -> Scope:

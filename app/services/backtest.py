@@ -73,14 +73,13 @@ def run_backtest(
 ) -> Backtest:
     """Windows follow one another from `scope.as_of`; without it, they end where the log does."""
     records = load_records(session, scope.condition(session))
-    future = history_at(session, records)
-    watched_until = np.where(future.silent, future.last_heard_at, future.timeline.end)
-    cuts = _cuts(future, watched_until, scope.as_of, window_days * DAY, windows)
+    future = history_at(session, records).without_dead_time()
+    cuts = _cuts(future, scope.as_of, window_days * DAY, windows)
     found, reports, unscored = [], [], 0
     for cut in cuts:
         past = history_at(session, records, to_datetime(cut))
         assessment = assess(take_survey(session, past, scope), window_days)
-        trials, missed = _trials(assessment, future, watched_until)
+        trials, missed = _trials(assessment, future)
         found.append(trials)
         unscored += missed
         reports.append(
@@ -119,10 +118,8 @@ def run_backtest(
     )
 
 
-def _cuts(
-    future: History, watched_until: Floats, as_of: datetime | None, span: float, windows: int | None
-) -> list[float]:
-    ends = watched_until[future.register.selected & future.has_events & ~future.timeline.undated]
+def _cuts(future: History, as_of: datetime | None, span: float, windows: int | None) -> list[float]:
+    ends = future.log_end[future.register.selected & future.has_events & ~future.timeline.undated]
     if not len(ends):
         raise InvalidInput(
             "nothing_to_backtest", "No equipment in scope has dated events. Import work orders."
@@ -150,7 +147,7 @@ def _cuts(
     return cuts
 
 
-def _trials(assessment: Assessment, future: History, watched_until: Floats) -> tuple[_Trials, int]:
+def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
     """The window's trials, and how many failures fell on parts that had no forecast."""
     survey, chance = assessment.survey, assessment.entries["failure_probability"]
     start = survey.history.timeline.as_of
@@ -165,7 +162,7 @@ def _trials(assessment: Assessment, future: History, watched_until: Floats) -> t
         failures=np.bincount(renewals.part[renewals.failed], minlength=len(parts)),
         replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
     )
-    scored = survey.in_service & ~survey.stale & (watched_until[parts.machine] >= end - _ROUNDING)
+    scored = survey.in_service & ~survey.stale & (future.log_end[parts.machine] >= end - _ROUNDING)
     scored &= np.isfinite(chance + trials.expected + trials.constant_rate)
     missed = int(trials.failures[survey.in_service & ~scored].sum())
     if survey.scope.component is None:

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.plants import codes, day, event, every_item, ok, simulate, store
+from tests.plants import codes, day, event, every_item, machine, ok, simulate, store
 
 
 def backtest(client, **query):
@@ -32,6 +32,13 @@ def test_the_forecast_is_the_plan_of_that_day(client):
     assert found["failures"] == sum(day(700) < e["at"] <= day(750) for e in events)
     assert found["unscored_failures"] == 1
     assert {"few_outcomes", "unscored_failures"} <= codes(found)
+
+
+def test_a_log_that_stopped_long_ago_is_scored_on_all_its_machines(client):
+    """Ending each machine at its own last failure would score only those about to fail."""
+    equipment, events = simulate("pump", 30, 3, 200, 1000)
+    store(client, [machine(m["tag"]) for m in equipment], events)
+    assert [window["parts"] for window in backtest(client)["windows"]] == [30] * 6
 
 
 def test_a_window_without_records_is_refused(client):

@@ -4,7 +4,7 @@
 renewals, and the checks say where the log should not be taken at its word.
 """
 
-from app.methods.lives.checks import failures_logged_late, silent_machines
+from app.methods.lives.checks import ends_of_logs, failures_logged_late, silent_machines
 from app.methods.lives.log import (
     DAY,
     FAILURE,
@@ -37,6 +37,7 @@ __all__ = [
     "Timeline",
     "build_lives",
     "build_timeline",
+    "ends_of_logs",
     "failures_logged_late",
     "find_renewals",
     "silent_machines",

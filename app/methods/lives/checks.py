@@ -57,6 +57,17 @@ def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
     return (alone & ~np.isnan(last)) | (together & unvouched)
 
 
+def ends_of_logs(timeline: Timeline, silent: Flags, last_heard_at: Floats) -> Floats:
+    """Each machine's end, moved back to its type's last event where that log stopped long ago.
+
+    Only for silent machines that no `observed_until` vouches for.
+    """
+    log, fleet = timeline.log, timeline.machines.fleet
+    last = np.fmax(greatest(fleet[log.machine], log.at, len(fleet))[fleet], last_heard_at)
+    unvouched = silent & np.isnan(timeline.machines.observed_until)
+    return np.where(unvouched & (timeline.end - last > SHORTEST_SILENCE), last, timeline.end)
+
+
 def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:
     keys = np.sort((group << 32) + (at // DAY).astype(np.int64) + (1 << 31))
     distinct = keys[np.diff(keys, prepend=-1) != 0]

@@ -17,6 +17,7 @@ class Timeline:
     machines: Machines
     as_of: float
     log: Log
+    recorded: Floats  # one row an event: its date or else its meter value, never an estimate
     meters: Meters
     log_start: Floats  # `observed_from`, else the type's first event
     end: Floats  # the earliest of `as_of`, `observed_until` and `retired_at`
@@ -42,6 +43,7 @@ def build_timeline(
         np.concatenate([log.usage, readings.usage]),
     )
     dateless = np.isnan(log.at)
+    recorded = np.where(dateless, log.usage, log.at)
     if dateless.any():
         log = _with_dates(log, build_meters(records, machines.commissioned_at), latest)
     inferred = dateless & ~np.isnan(log.at)
@@ -72,6 +74,7 @@ def build_timeline(
         machines=machines,
         as_of=as_of,
         log=log,
+        recorded=recorded[~too_late],
         meters=meters,
         log_start=np.where(np.isnan(machines.observed_from), first_event, machines.observed_from),
         end=end,

@@ -105,9 +105,9 @@ def _sums(survey: Survey, since: datetime | None) -> _Sums:
     down, priced = events & ~np.isnan(log.downtime_hours), events & ~np.isnan(log.cost)
     repairs = down & (log.kind == FAILURE) & (part != NONE)
     # Orders for one part at one instant are one repair.
-    instants = np.where(np.isnan(log.at), log.usage, log.at)
+    instants = survey.history.timeline.recorded
     jobs = np.unique(part[repairs] + 1j * instants[repairs]).real.astype(np.int64)
-    days = np.fmax((survey.log_end - start) / DAY, 0.0) * ~survey.history.timeline.undated
+    days = np.fmax((survey.history.log_end - start) / DAY, 0.0) * ~survey.history.timeline.undated
     return _Sums(
         days=days,
         failures=total(failing, counts, size),
@@ -127,7 +127,7 @@ def _watched_from(survey: Survey) -> Floats:
     log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
     start = np.fmax(timeline.log_start, machines.commissioned_at)
     first = least(log.machine, log.at, size)
-    gap = ratio(survey.log_end - first, np.bincount(log.machine, minlength=size) - 1)
+    gap = ratio(survey.history.log_end - first, np.bincount(log.machine, minlength=size) - 1)
     arrived_late = np.isnan(machines.commissioned_at) & (first - start > _LATE_ARRIVAL_GAPS * gap)
     return np.where(arrived_late, first, start)
 

@@ -40,11 +40,12 @@ def forecast_demand(assessment: Assessment, conditions: dict[int, Condition]) ->
         replaced[survey.groups[number].rows] = advice.policy.task == "time_based"
     watched = np.zeros(len(counts), dtype=bool)
     for part, condition in conditions.items():
-        if condition.task and not np.isnan(chance := entries["failure_probability"][part]):
+        if condition.task is None:
+            continue
+        # Only a date for the next inspection comes with an interval.
+        replaced[part] = np.isnan(entries["interval"][part])
+        if not np.isnan(chance := entries["failure_probability"][part]):
             counts[part], watched[part] = chance, True
-            replaced[part] = condition.evidence[0].basis != "inspection" or np.isnan(
-                entries["interval"][part]
-            )
     replaced &= entries["due_at"] <= survey.history.timeline.as_of + assessment.window_days * DAY
 
     demands = []

@@ -5,14 +5,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.methods.lives import DAY, Parts, PartStates
+from app.methods.lives import Parts, PartStates
 from app.methods.lives.log import Flags, Ints
 from app.notices import Notice
 from app.services.lives.columns import to_datetime
-from app.services.lives.history import History
+from app.services.lives.history import METER_LAG_DAYS, History
 from app.services.wording import counted, listed
-
-_METER_LAG_DAYS = 90
 
 
 def day(seconds: float) -> str:
@@ -143,13 +141,13 @@ def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterato
 
 
 def _meters_behind(history: History, parts: Parts) -> Iterator[Notice]:
-    timeline, machines = history.timeline, np.unique(parts.machine[parts.on_usage])
-    behind = machines[(timeline.end - timeline.end_usage_at)[machines] > _METER_LAG_DAYS * DAY]
-    if len(behind):
+    machines = np.unique(parts.machine[parts.on_usage])
+    if len(behind := machines[history.meter_behind[machines]]):
         yield Notice(
             "meter_behind",
-            f"The last meter value is over {_METER_LAG_DAYS} days old on {_tags(history, behind)}. "
-            "Running lives stop there, which makes lives look shorter. Send a current `usage`.",
+            f"No meter value of the last {METER_LAG_DAYS} days is on record for "
+            f"{_tags(history, behind)}. Running lives stop at the last one, which makes lives look "
+            "shorter. Send a current `usage`.",
         )
 
 

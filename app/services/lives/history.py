@@ -9,12 +9,14 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from app.methods.lives import (
+    DAY,
     NONE,
     SERVICE,
     Log,
     MeterReadings,
     Timeline,
     build_timeline,
+    ends_of_logs,
     failures_logged_late,
     silent_machines,
 )
@@ -24,6 +26,7 @@ from app.services.readings import last_read_at
 
 CALENDAR_UNIT = "days"
 UNNAMED_USAGE_UNIT = "usage"
+METER_LAG_DAYS = 90
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,21 @@ class History:
         return self.has_events | type_has_log[fleet] | ~self.register.has_children
 
     @cached_property
+    def log_end(self) -> Floats:
+        """Each machine's last moment that the records vouch for."""
+        fleet, heard = self.register.machines.fleet, self.last_heard_at
+        heard = np.where(np.isnan(heard), greatest(fleet, heard, len(fleet))[fleet], heard)
+        return np.where(self.silent, heard, self.timeline.end)
+
+    @cached_property
+    def meter_behind(self) -> Flags:
+        """The meter was last read long before the end, or never since commissioning."""
+        timeline = self.timeline
+        unread = np.isnan(timeline.end_usage)
+        read_at = np.where(unread, timeline.machines.commissioned_at, timeline.end_usage_at)
+        return timeline.end - read_at > METER_LAG_DAYS * DAY
+
+    @cached_property
     def first_late_failure(self) -> Floats:
         """By fleet number, where failures seem not to have been logged from the start."""
         return failures_logged_late(self.timeline)
@@ -90,6 +108,15 @@ class History:
         log = self.timeline.log
         merged = replace(log, component=np.full(len(log.component), NONE))
         return replace(self, timeline=replace(self.timeline, log=merged))
+
+    def without_dead_time(self) -> "History":
+        """The same history, in which the time since a type's log stopped is not survival."""
+        end = ends_of_logs(self.timeline, self.silent, self.last_heard_at)
+        if not (end < self.timeline.end).any():
+            return self
+        timeline = replace(self.timeline, end=end)
+        silent = silent_machines(timeline, self.last_heard_at)
+        return replace(self, timeline=timeline, silent=silent)
 
 
 def load_history(

@@ -71,9 +71,9 @@ class Entry(NamedTuple):
     daily_use: float  # 1 on the calendar clock
     metered_at: float
     renewed_at: float
-    origin: float  # the last renewal on the part's clock
+    renewal_mark: float  # its recorded date or meter value
     checked_at: float  # the last event of any kind
-    checked_usage: float
+    check_mark: float
     log_end: float
     stale: bool
     interval: float

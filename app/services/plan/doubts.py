@@ -11,7 +11,10 @@ from app.services.lives.doubts import as_query, doubts_about_lives
 from app.services.lives.scoped import no_equipment
 from app.services.plan.answers import Policy
 from app.services.plan.entries import Assessment
+from app.services.plan.survey import Survey
 from app.services.wording import counted, listed
+
+_UNTYPED = "equipment without a type"
 
 
 def stale_warning(entries: NDArray[np.void], tags: Sequence[str]) -> Iterator[Notice]:
@@ -37,6 +40,7 @@ def doubts_about_assessment(assessment: Assessment) -> Iterator[Notice]:
             "Nothing in scope is in service at `as_of`, or has that `component`. Plants and units "
             "have no rows of their own: ask for them with `under`.",
         )
+    yield from _dead_time(survey)
     used = np.isin(survey.group_of, list(assessment.advice))
     states = survey.lives.states.take(used)
     yield from doubts_about_lives(survey.history, survey.parts.take(used), states)
@@ -52,6 +56,19 @@ def doubts_about_assessment(assessment: Assessment) -> Iterator[Notice]:
             "trend",
             f"Failures show a significant trend for {listed(trending)}: repairs there are not "
             "renewals, so the life model may misjudge the present.",
+        )
+
+
+def _dead_time(survey: Survey) -> Iterator[Notice]:
+    register, timeline = survey.history.register, survey.history.timeline
+    stated_end = np.fmin(timeline.machines.retired_at, timeline.as_of)
+    cut = (timeline.end < stated_end) & np.isnan(timeline.machines.observed_until)
+    fleets = np.unique(register.machines.fleet[cut & register.selected]).tolist()
+    if named := [register.types[number] or _UNTYPED for number in fleets]:
+        yield Notice(
+            "log_stopped",
+            f"The log of {listed(named)} stopped long ago, so the plan counts no survival since. "
+            "A fit of the same scope does, and will differ. Set `observed_until`.",
         )
 
 
@@ -72,4 +89,4 @@ def gaps_in_evidence(tasks: NDArray[np.object_], policies: list[Policy]) -> Iter
 
 
 def _name(policy: Policy) -> str:
-    return " ".join(filter(None, (policy.type, policy.component))) or "equipment without a type"
+    return " ".join(filter(None, (policy.type, policy.component))) or _UNTYPED

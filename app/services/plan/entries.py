@@ -62,7 +62,7 @@ def assess(survey: Survey, window_days: float) -> Assessment:
 
 
 def _present_state(survey: Survey) -> NDArray[np.void]:
-    machine, states = survey.parts.machine, survey.lives.states
+    machine = survey.parts.machine
     metered_at = survey.history.timeline.end_usage_at[machine]
     known = {
         "machine": machine,
@@ -71,11 +71,11 @@ def _present_state(survey: Survey) -> NDArray[np.void]:
         "least_age": survey.least_age,
         "daily_use": survey.rate,
         "metered_at": np.where(survey.parts.on_usage, metered_at, np.nan),
-        "renewed_at": states.renewed_at,
-        "origin": states.origin,
+        "renewed_at": survey.lives.states.renewed_at,
+        "renewal_mark": survey.renewal_mark,
         "checked_at": survey.last_event[0],
-        "checked_usage": survey.last_event[1],
-        "log_end": survey.log_end[machine],
+        "check_mark": survey.event_mark,
+        "log_end": survey.history.log_end[machine],
         "stale": survey.stale,
     }
     entries = np.zeros(len(machine), ENTRY)

@@ -13,17 +13,14 @@ from app.db.arrays import among
 from app.db.tables.strategies import Strategy
 from app.errors import InvalidInput
 from app.methods.lives import NONE, Parts
-from app.methods.lives.log import Flags, Ints, ratio
+from app.methods.lives.log import Ints
 from app.services.evidence import InspectionDue, RemainingLife, WorstFailureMode
 from app.services.fmea.evidence import worst_failure_modes
 from app.services.lives import Clock, History
-from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
 from app.services.plan.answers import Basis
+from app.services.plan.clocks import Clocks, Timing
 
 MOST_PARTS = 2_000_000
-# The meter is the better clock for wear, if it covers the history and can be believed.
-_SHARE_METERED = 0.8
-_SHARE_FALLING = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,8 +38,7 @@ class Group:
     fleet: int
     component: str | None
     rows: slice  # of the plan's parts
-    clock: Clock
-    unit: str
+    timing: Timing
     strategy: Strategy | None
     fmea: WorstFailureMode | None
     findings: list[Finding]
@@ -97,29 +93,21 @@ def find_groups(
         found[register.machines.fleet[finding.machine]].append(finding)
 
     codes = {name: code for code, name in enumerate(history.components)}
-    metered = _metered_fleets(history)
+    clocks, described = Clocks(history, clock), strategies.keys() | modes.keys()
     groups, drafts, start = [], [], 0
-    for fleet, (type, machines) in enumerate(zip(register.types, _fleets(history), strict=True)):
+    for fleet, machines in enumerate(_fleets(history, described)):
+        type = register.types[fleet]
         components = _Components(history, machines, codes)
         _gather(components, history, fleet, strategies[type or ""], modes[type or ""], found[fleet])
-        units = history.usage_units(machines) or [UNNAMED_USAGE_UNIT]
+        units = history.usage_units(machines)
         for draft in sorted(components.drafts.values(), key=lambda draft: draft.name or ""):
-            stated = clock or (draft.strategy and draft.strategy.clock)
-            on_usage = stated == "usage" if stated else metered[fleet] and len(units) == 1
-            if on_usage and len(units) > 1:
-                raise InvalidInput(
-                    "mixed_usage_units",
-                    f"Equipment of the type {type!r} counts usage in different units. Correct "
-                    "`usage_unit`, or plan it on the calendar clock.",
-                )
             rows = slice(start, start := start + len(draft.machines))
             group = Group(
                 type=type,
                 fleet=fleet,
                 component=draft.name,
                 rows=rows,
-                clock="usage" if on_usage else "calendar",
-                unit=units[0] if on_usage else CALENDAR_UNIT,
+                timing=clocks.timing(fleet, units, draft.strategy),
                 strategy=draft.strategy,
                 fmea=draft.fmea,
                 findings=draft.findings,
@@ -136,14 +124,17 @@ def find_groups(
     return groups, Parts(
         machine=np.concatenate([np.empty(0, np.int64), *(draft.machines for draft in drafts)]),
         component=np.array([draft.code for draft in drafts], dtype=np.int64).repeat(sizes),
-        on_usage=np.array([group.clock == "usage" for group in groups], dtype=bool).repeat(sizes),
+        on_usage=np.array([g.timing.clock == "usage" for g in groups], dtype=bool).repeat(sizes),
     )
 
 
-def _fleets(history: History) -> Iterator[Ints]:
-    machines = np.flatnonzero(history.is_machine)
-    numbers = np.arange(len(history.register.types) + 1)
-    edges = np.searchsorted(history.register.machines.fleet[machines], numbers)
+def _fleets(history: History, described: set[str]) -> Iterator[Ints]:
+    """A type with a strategy or an FMEA is one of machines, even if they hold other equipment."""
+    types, fleet = history.register.types, history.register.machines.fleet
+    is_described = np.array([type in described for type in types], dtype=bool)
+    machines = np.flatnonzero(history.is_machine | is_described[fleet])
+    numbers = np.arange(len(types) + 1)
+    edges = np.searchsorted(fleet[machines], numbers)
     return (machines[edges[n] : edges[n + 1]] for n in numbers[:-1])
 
 
@@ -188,18 +179,3 @@ def _untyped_owners(history: History, everyone: Ints, component: int) -> Ints:
     log = history.timeline.log
     owners = np.intersect1d(log.machine[log.component == component], everyone)
     return everyone if 2 * len(owners) > history.has_events[everyone].sum() else owners
-
-
-def _metered_fleets(history: History) -> Flags:
-    timeline, size = history.timeline, len(history.register.types)
-    log, meters, fleet = timeline.log, timeline.meters, timeline.machines.fleet
-    has_meter = (timeline.end_usage > 0) & (timeline.undated | (meters.mean_rate > 0))
-    of_event = fleet[log.machine]
-    events = np.bincount(of_event, minlength=size)
-    dated = np.bincount(of_event, ~np.isnan(log.at), size)
-    metered = np.bincount(of_event, has_meter[log.machine] & ~np.isnan(log.usage), size)
-    metered = metered - np.bincount(fleet, timeline.extrapolated_usage * has_meter, size)
-    of_point = fleet[meters.machine]
-    falling = ratio(np.bincount(of_point, meters.falls, size), np.bincount(of_point, None, size))
-    covers = (metered >= _SHARE_METERED * events) & (np.bincount(fleet, has_meter, size) > 0)
-    return (covers & ~(falling > _SHARE_FALLING)) | (metered > dated)

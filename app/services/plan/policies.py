@@ -64,7 +64,7 @@ def advise(survey: Survey, number: int) -> Advice:
     group = survey.groups[number]
     lives = survey.lives.of_parts(group.rows.start, group.rows.stop)
     data, strategy = lives.spans.life_data(), _strategy(group)
-    found = recommend_for_lives(data, strategy, group.unit)
+    found = recommend_for_lives(data, strategy, group.timing.unit)
     model = found.model if data.failures >= FEWEST_FAILURES else None
     task, reasons, warnings = found.task, found.reasons, found.warnings
     if task == "collect_data" and group.fmea and not model and not strategy.hidden:
@@ -72,8 +72,8 @@ def advise(survey: Survey, number: int) -> Advice:
     policy = Policy(
         type=group.type,
         component=group.component,
-        clock=group.clock,
-        unit=group.unit,
+        clock=group.timing.clock,
+        unit=group.timing.unit,
         task=task,
         basis=_basis(group, model, found),
         pattern=None if found.thin_evidence else found.pattern,
@@ -85,7 +85,7 @@ def advise(survey: Survey, number: int) -> Advice:
         fmea_worksheet_id=group.fmea.worksheet_id if group.fmea else None,
         reasons=reasons,
         notes=tuple(_sources(survey, group, strategy)),
-        warnings=(*_doubts(survey, number, lives, strategy), *warnings),
+        warnings=(*_doubts(survey, number, lives), *_strategy_doubts(group, strategy), *warnings),
     )
     exposure = float((data.time - data.entry).sum())
     return Advice(
@@ -101,6 +101,8 @@ def advise(survey: Survey, number: int) -> Advice:
 def _strategy(group: Group) -> Strategy:
     """The FMEA may set the consequence, unless the component has a strategy of its own."""
     strategy = strategy_from_row(group.strategy) if group.strategy else Strategy()
+    if group.timing.pf_clock != group.timing.clock:
+        strategy = replace(strategy, pf_interval=None)
     if group.fmea is None or (group.strategy and not _is_inherited(group)):
         return strategy
     consequence: Consequence = strategy.consequence
@@ -171,11 +173,11 @@ def _sources(survey: Survey, group: Group, strategy: Strategy) -> Iterator[str]:
         yield f"The consequence is taken as {consequence} from the FMEA's severity."
 
 
-def _doubts(survey: Survey, number: int, lives: Lives, strategy: Strategy) -> Iterator[Notice]:
+def _doubts(survey: Survey, number: int, lives: Lives) -> Iterator[Notice]:
     group, history = survey.groups[number], survey.history
     yield from late_failure_logging(history, np.array([group.fleet]))
     yield from renewal_warnings(lives.histories)
-    machines = survey.parts.machine[group.rows]
+    machines, on_usage = survey.parts.machine[group.rows], survey.parts.on_usage[group.rows]
     if len(lives.spans.time) and (history.silent[machines] & history.has_events[machines]).any():
         yield Notice(
             "silent_equipment",
@@ -188,19 +190,34 @@ def _doubts(survey: Survey, number: int, lives: Lives, strategy: Strategy) -> It
             "Some renewals of this component have no sound place on its clock, and were left out. "
             "`/v1/lives` names the machines.",
         )
+    if len(lives.spans.time) and (history.meter_behind[machines] & on_usage).any():
+        yield Notice(
+            "meter_behind",
+            "Machines of this type lack a recent meter value, so lives look shorter than they are. "
+            "Send a current `usage`.",
+        )
     if len(modes := survey.failure_modes[number]) > 1:
         yield mixed_modes(modes)
+
+
+def _strategy_doubts(group: Group, strategy: Strategy) -> Iterator[Notice]:
     if group.fmea and group.fmea.severity >= _HARMFUL_SEVERITY and not strategy.is_critical:
         yield Notice(
             "consequence_disagrees",
             f"The FMEA rates the severity {group.fmea.severity:.3g} of 10, but the strategy, "
             f"which was followed, says {strategy.consequence}. Check its `consequence`.",
         )
-    unstated = group.strategy and group.strategy.pf_interval and not group.strategy.clock
-    if unstated and group.clock == "usage" and not history.timeline.undated[machines].all():
+    if group.strategy and group.strategy.pf_interval and not strategy.pf_interval:
+        yield Notice(
+            "pf_interval_on_other_clock",
+            f"The strategy's `pf_interval` is on the {group.timing.pf_clock} clock, so it was not "
+            "used. Leave `clock` out of the request.",
+        )
+    if group.timing.pf_clock_in_doubt:
         yield Notice(
             "pf_interval_unit_assumed",
-            f"`pf_interval` was read in {group.unit}, not days. Set the strategy's `clock`.",
+            "`pf_interval` was read in days, though this type has a meter. Set the strategy's "
+            "`clock` to `usage` if it counts by the meter, or else to `calendar`.",
         )
 
 

@@ -15,9 +15,10 @@ from app.methods.tasks import Task
 from app.services.lives import Scope, load_history
 from app.services.lives.columns import to_date, to_number
 from app.services.plan.answers import Condition, Outline, Policy, Totals
-from app.services.plan.conditions import judge_conditions, load_findings
+from app.services.plan.conditions import judge_conditions
 from app.services.plan.doubts import doubts_about_assessment, gaps_in_evidence, stale_warning
 from app.services.plan.entries import Assessment, assess
+from app.services.plan.opinions import load_findings
 from app.services.plan.survey import take_survey
 
 
@@ -48,7 +49,7 @@ def examine(
 def make_plan(session: Session, request: PlanRequest) -> Plan:
     assessment, conditions = examine(session, request.scope, request.window_days)
     survey, entries = assessment.survey, assessment.entries
-    as_of, tasks = survey.history.timeline.as_of, tasks_of(assessment, conditions)
+    as_of, tasks = survey.history.timeline.as_of, _tasks_of(assessment, conditions)
     entries["overdue"] = (entries["due_in"] < 0) | (entries["due_at"] < np.floor(as_of))
     due = entries["overdue"] | (entries["due_at"] <= as_of + request.window_days * DAY)
     wanted = survey.in_service & (due | (not request.due_only))
@@ -95,7 +96,7 @@ def make_plan(session: Session, request: PlanRequest) -> Plan:
     return Plan(outline, entries)
 
 
-def tasks_of(assessment: Assessment, conditions: dict[int, Condition]) -> NDArray[np.object_]:
+def _tasks_of(assessment: Assessment, conditions: dict[int, Condition]) -> NDArray[np.object_]:
     by_group = np.empty(len(assessment.survey.groups), dtype=object)
     for number, advice in assessment.advice.items():
         by_group[number] = advice.policy.task

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from app.methods.lives import DAY
 from app.methods.tasks import Task
-from app.methods.tasks.wording import figure, per_cent
+from app.methods.tasks.wording import figure
 from app.notices import Notice
 from app.services.lives.columns import to_date, to_datetime, to_number
 from app.services.lives.doubts import as_query, day
 from app.services.plan.answers import Basis, Condition, Entry, Evidence, Outline, Policy, Row
 from app.services.plan.conditions import life_model_evidence
 from app.services.plan.entries import SHORTENS_WITH_AGE
+from app.services.plan.opinions import chance_in_words
 
 _WORTH_A_MENTION = 7 * DAY
 _CHECKS = {"on_condition": "check", "failure_finding": "test"}
@@ -43,7 +44,7 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
         reasons = [*policy.reasons, *_age(outline, policy, entry), *_due(policy, entry)]
         warnings += policy.warnings
         periodic = task in _CHECKS and not isnan(entry.interval)
-        last_check = _either(entry.checked_at, entry.checked_usage) if periodic else None
+        last_check = entry.check_mark if periodic else None
     return Row(
         key=_key(tag, policy, entry, last_check),
         rank=position + 1,
@@ -80,12 +81,8 @@ def _row(outline: Outline, entry: Entry, position: int) -> Row:
 
 def _key(tag: str, policy: Policy, entry: Entry, last_check: float | None) -> str:
     """Names the next job on a part: it changes only when the last one is recorded as done."""
-    job = json.dumps([tag, policy.component, _either(entry.renewed_at, entry.origin), last_check])
+    job = json.dumps([tag, policy.component, entry.renewal_mark, last_check])
     return hashlib.sha256(job.encode()).hexdigest()[:20]
-
-
-def _either(at: float, usage: float) -> float:
-    return usage if isnan(at) else at
 
 
 def _evidence(policy: Policy, entry: Entry, condition: Condition | None) -> list[Evidence]:
@@ -103,7 +100,8 @@ def _age(outline: Outline, policy: Policy, entry: Entry) -> Iterator[str]:
         return
     if not isnan(entry.age):
         since = "" if isnan(entry.renewed_at) else f" since {day(entry.renewed_at)}"
-        yield f"It has run {figure(entry.age)} {policy.unit}{since}."
+        read = ", by its last meter value" if isnan(entry.daily_use) else ""
+        yield f"It has run {figure(entry.age)} {policy.unit}{since}{read}."
     elif policy.basis == "life_model":
         least = f", but at least {figure(entry.least_age)} {policy.unit}" if entry.least_age else ""
         yield f"No renewal is on record, so its age is unknown{least}."
@@ -128,7 +126,7 @@ def _due(policy: Policy, entry: Entry) -> Iterator[str]:
     check = _CHECKS[policy.task]
     if entry.age > 0 and any(warning.code == SHORTENS_WITH_AGE for warning in policy.warnings):
         yield f"At this part's age, the interval is {figure(entry.interval)} {policy.unit}."
-    if isnan(_either(entry.checked_at, entry.checked_usage)):
+    if isnan(entry.check_mark):
         first = when if entry.due_in else "due now"
         yield f"No {check} is on record, and the first is {first}."
     else:
@@ -139,8 +137,9 @@ def _due(policy: Policy, entry: Entry) -> Iterator[str]:
 
 def _stakes(outline: Outline, entry: Entry, task: Task) -> Iterator[str]:
     if not isnan(entry.failure_probability):
-        chance = f"{per_cent(entry.failure_probability)} in the next {outline.window_days:g} days"
-        yield f"The chance of failure is {chance}{', at an unknown age' if entry.stale else ''}."
+        chance = chance_in_words(entry.failure_probability)
+        age = ", at an unknown age" if entry.stale else ""
+        yield f"The chance of failure is {chance} in the next {outline.window_days:g} days{age}."
     if task == "on_condition" and not isnan(entry.yearly_saving):
         yield "The saving assumes that every fault is caught, and leaves out the cost of checks."
 

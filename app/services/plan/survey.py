@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.methods.lives import DAY, FAILURE, NONE, REPLACEMENT, Lives, Parts, build_lives
+from app.methods.lives import DAY, FAILURE, NONE, REPLACEMENT, SERVICE, Lives, Parts, build_lives
 from app.methods.lives.log import Flags, Floats, Ints, greatest, least, ratio
 from app.services.lives import History, Scope
 from app.services.plan.answers import SuggestedCosts
@@ -66,14 +66,6 @@ class Survey:
         return timeline.end_usage + np.nan_to_num(self.daily_use * days)
 
     @cached_property
-    def log_end(self) -> Floats:
-        """Each machine's last moment that the records vouch for."""
-        history, timeline = self.history, self.history.timeline
-        fleet, heard = timeline.machines.fleet, history.last_heard_at
-        heard = np.where(np.isnan(heard), greatest(fleet, heard, len(fleet))[fleet], heard)
-        return np.where(history.silent, heard, timeline.end)
-
-    @cached_property
     def stale(self) -> Flags:
         """The log ends so long before `as_of` that the part may have been renewed since."""
         spans, size = self.lives.spans, len(self.groups)
@@ -81,7 +73,7 @@ class Survey:
         days = np.nan_to_num(spans.ended_at - spans.started_at) / DAY
         usual = ratio(np.bincount(group, days, size), np.bincount(group, ~spans.running, size))
         limit = np.clip(_STALE_SHARE * np.nan_to_num(usual, nan=np.inf), *_STALE_DAYS)
-        gap = (self.history.timeline.as_of - self.log_end[self.parts.machine]) / DAY
+        gap = (self.history.timeline.as_of - self.history.log_end[self.parts.machine]) / DAY
         return (gap > limit[self.group_of]) | self.history.silent[self.parts.machine]
 
     @cached_property
@@ -110,6 +102,18 @@ class Survey:
         part = self.part_of_events
         log, part = self.history.timeline.log.take(part != NONE), part[part != NONE]
         return greatest(part, log.at, len(self.parts)), greatest(part, log.usage, len(self.parts))
+
+    @cached_property
+    def renewal_mark(self) -> Floats:
+        """Each part's last renewal as it was recorded, which new meter values cannot shift."""
+        states = self.lives.states
+        renews = self.history.timeline.log.kind != SERVICE
+        return self._marks(renews, states.renewed_at, states.origin)
+
+    @cached_property
+    def event_mark(self) -> Floats:
+        """The same for its newest event of any kind."""
+        return self._marks(np.ones(len(self.part_of_events), dtype=bool), *self.last_event)
 
     @cached_property
     def part_of_events(self) -> Ints:
@@ -141,6 +145,12 @@ class Survey:
         days = (self.history.timeline.as_of - at) / DAY
         return np.maximum(np.where(self.parts.on_usage, used, days), 0.0)
 
+    def _marks(self, events: Flags, at: Floats, usage: Floats) -> Floats:
+        timeline, rows = self.history.timeline, events & (self.part_of_events != NONE)
+        part, dates = self.part_of_events[rows], timeline.log.at[rows]
+        same = np.where(np.isnan(dates), timeline.log.usage[rows] == usage[part], dates == at[part])
+        return greatest(part[same], timeline.recorded[rows][same], len(self.parts))
+
     def _usage_at(self, at: Floats) -> Floats:
         timeline, machine = self.history.timeline, self.parts.machine
         carried_on = self.usage_now[machine] - (timeline.as_of - at) / DAY * self.rate
@@ -150,7 +160,7 @@ class Survey:
     def _mean_costs(self, kind: int) -> tuple[list[float], list[int]]:
         log, part, size = self.history.timeline.log, self.part_of_events, len(self.groups)
         rows = np.flatnonzero((part != NONE) & (log.kind == kind) & (np.abs(log.cost) > 0))
-        instant = np.where(np.isnan(log.at), log.usage, log.at)[rows]
+        instant = self.history.timeline.recorded[rows]
         jobs, job = np.unique(part[rows] + 1j * instant, return_inverse=True)
         cost = np.bincount(job, log.cost[rows], len(jobs))
         group = self.group_of[jobs.real.astype(np.int64)[cost > 0]]
@@ -161,6 +171,7 @@ class Survey:
 def take_survey(
     session: Session, history: History, scope: Scope, findings: list[Finding] | None = None
 ) -> Survey:
+    history = history.without_dead_time()
     groups, parts = find_groups(session, history, findings or [], scope.clock)
     lives = build_lives(history.timeline, parts, merge_days=scope.merge_days)
     return Survey(history, scope, groups, parts, lives)

@@ -43,7 +43,8 @@ def test_a_wear_fit_overrules_age_and_the_disagreement_is_shown(wear_fit, plan, 
     assert bases(worn) == bases(sound) == ["wear_fit", "life_model"]
     assert (worn["basis"], worn["task"]) == ("wear_fit", "on_condition")
     assert worn["failure_probability"] > 0.9 > 0.1 > worn["evidence"][1]["failure_probability"]
-    assert sound["failure_probability"] < 0.01
+    assert sound["failure_probability"] < 0.001
+    assert "The chance of failure is below 0.1% in the next 30 days." in sound["reasons"]
     assert "evidence_disagrees" in codes(worn) & codes(sound)
     soonest = worn["evidence"][0]["remaining_life_interval"][0]
     assert day_number(worn["due_at"]) == pytest.approx(999 + soonest)
@@ -63,7 +64,7 @@ def test_readings_long_outlived_decide_nothing(client, wear_fit, row):
     assert "outdated_evidence" in codes(later)
 
 
-def test_the_newest_rul_model_comes_before_a_wear_fit(client, pumps, run_jobs, row):
+def store_runs_to_failure(client, read):
     readings = []
     for number in range(8):
         tag, life = f"run-{number}", 200 + 25 * number
@@ -72,8 +73,12 @@ def test_the_newest_rul_model_comes_before_a_wear_fit(client, pumps, run_jobs, r
             event(tag, life, component="bearing"),
         ]
         store(client, [machine(tag, retired_at=life)], ends)
-        readings += read_wear(tag, 0, life, 10 / life)
+        readings += read(tag, life)
     ok(client.post("/v1/readings", json={"items": readings}))
+
+
+def test_the_newest_rul_model_comes_before_a_wear_fit(client, pumps, run_jobs, row):
+    store_runs_to_failure(client, lambda tag, life: read_wear(tag, 0, life, 10 / life))
     subject = {"type": "pump", "component": "bearing"}
     ok(client.post("/v1/degradation/fit", json=subject | {"channel": "wear", "wear_limit": 10}))
     model = ok(client.post("/v1/rul/models", json=subject | {"method": "anfis"}))
@@ -87,26 +92,63 @@ def test_the_newest_rul_model_comes_before_a_wear_fit(client, pumps, run_jobs, r
     assert usual["evidence"][0]["remaining_life"] == pytest.approx(predicted["rul"])
 
 
-def test_an_inspection_sets_the_next_date(client, row):
-    store(client, [machine("CR", "crusher")])
+def test_a_rul_model_no_better_than_age_yields_to_the_life_model(client, pumps, run_jobs, row):
+    random = np.random.default_rng(0)
+
+    def noise(tag, life):
+        return [r | {"values": {"wear": random.uniform(0, 10)}} for r in read_wear(tag, 0, life, 1)]
+
+    store_runs_to_failure(client, noise)
+    before = row("usual")
+    request = {"type": "pump", "component": "bearing", "method": "ridge"}
+    ok(client.post("/v1/rul/models", json=request))
+    run_jobs()
+    after = row("usual")
+    assert bases(after) == ["life_model", "rul_model"]
+    assert (after["task"], after["due_at"]) == ("time_based", before["due_at"])
+    assert "no_better_than_age" in codes(after)
+
+
+@pytest.fixture
+def inspect(client):
+    """Records the wear found on the jaw of a crusher that is 1,000 days old."""
+    store(client, [machine("CR", "crusher", commissioned_at=0, observed_from=0)])
     jaw = {"name": "jaw", "wear_limit": 40, "gamma_shape": 0.5, "gamma_rate": 1.2}
     system = {
         "equipment": "CR",
         "costs": {"inspection": 300, "downtime": 4000},
         "components": [jaw | {"replacement_cost": 2500}],
     }
-    path = (
-        f"/v1/inspections/systems/{ok(client.post('/v1/inspections/systems', json=system))['id']}"
-    )
-    assert row("CR")["task"] == "collect_data"
-    seen = ok(client.post(f"{path}/inspections", json={"at": day(995), "wear": {"jaw": 10}}))
+    id = ok(client.post("/v1/inspections/systems", json=system))["id"]
 
+    def inspect(at, wear):
+        found = {"at": day(at), "wear": {"jaw": wear}}
+        return ok(client.post(f"/v1/inspections/systems/{id}/inspections", json=found))
+
+    return inspect
+
+
+def test_an_inspection_sets_the_next_date(inspect, row):
+    assert row("CR")["task"] == "collect_data"
+    seen = inspect(995, 10)
     found = row("CR")
     assert (found["component"], found["basis"]) == ("jaw", "inspection")
     assert day_number(found["due_at"]) == pytest.approx(day_number(seen["next_due_at"]))
+    assert (found["age"], found["renewed_at"]) == (None, None)
     assert row("CR", 990)["basis"] == "none"
-    ok(client.post(f"{path}/inspections", json={"at": day(999), "wear": {"jaw": 12}}))
+    inspect(999, 12)
     assert row("CR")["key"] != found["key"]
+
+
+@pytest.mark.parametrize("replaced", [995, 997])
+def test_a_part_found_worn_is_not_ordered_again_once_replaced(client, inspect, row, replaced):
+    store(client, events=[event("CR", 900, "replacement", component="jaw")])
+    assert inspect(995.5, 40)["action"] == "replace_now"
+    assert (row("CR")["overdue"], row("CR")["age"]) == (True, 100)
+    store(client, events=[event("CR", replaced, "replacement", component="jaw")])
+    found = row("CR")
+    assert (found["overdue"], found["due_at"], found["failure_probability"]) == (False, None, None)
+    assert found["age"] == 1000 - replaced
 
 
 def rate(client, type, **ratings):
@@ -130,6 +172,12 @@ def test_fmea_rows_alone_name_a_task_but_no_date(client, plan):
     ]
     found = {(r["basis"], r["due_at"], r["failure_probability"]) for r in rows}
     assert found == {("fmea", None, None)}
+
+
+def test_a_machine_that_holds_other_equipment_has_its_fmea_rows(client, row):
+    store(client, [machine("T", "transformer"), machine("T-fan", "fan", parent="T")])
+    rate(client, "transformer", oil=(7, 6, 3))
+    assert (row("T")["component"], row("T")["basis"]) == ("oil", "fmea")
 
 
 def test_severity_sets_the_consequence_unless_a_strategy_does(client, pumps, row):

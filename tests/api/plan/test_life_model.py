@@ -1,23 +1,12 @@
 """Rows that rest on the fleet's lives, in simulated plants observed for 1,000 days."""
 
-import math
-
 import pytest
 from scipy import integrate
 
+from tests.api.plan.bearings import strategy, survival
 from tests.plants import codes, day, day_number, event, machine, ok, simulate, store
 
 COSTS = {"planned": 100, "failure": 1000}
-
-
-def strategy(type="pump", **fields):
-    return {"type": type, "component": "bearing"} | fields
-
-
-def survival(client, **scope):
-    scope = {"type": "pump", "component": "bearing"} | scope
-    fit = ok(client.post("/v1/weibull/fit", json={"scope": scope}))
-    return lambda age: math.exp(-((age / fit["scale"]) ** fit["shape"]))
 
 
 @pytest.fixture
@@ -124,7 +113,16 @@ def test_a_live_feed_that_stopped_long_ago_is_stale(client, plan):
     equipment, events = simulate("pump", 20, 3.5, 300, 1000)
     store(client, [machine(m["tag"]) for m in equipment], events)
     assert plan()["totals"]["stale"] == 0
-    assert plan(1500)["totals"]["stale"] == 20
+    later = plan(3000)
+    assert later["totals"]["stale"] == 20
+    assert "log_stopped" in codes(later) - codes(plan())
+
+    # The years without a log are not survival, which would turn wear-out into infant mortality.
+    last = max(day_number(e["at"]) for e in events)
+    then = plan(last)["items"][0]
+    for row in later["items"]:
+        assert day_number(row["supported_as_of"]) == pytest.approx(last)
+        assert (row["task"], row["interval"]) == ("time_based", pytest.approx(then["interval"]))
 
 
 def test_a_part_never_seen_renewed_is_at_least_as_old_as_its_records(client, pumps, row):
@@ -198,56 +196,3 @@ def test_equipment_without_a_type_gets_rows_for_its_own_components(client, plan)
     found = {(r["equipment"][:-3], r["component"], r["task"]) for r in answer["items"]}
     assert found == {("pump", "seal", "time_based"), ("fan", "belt", "time_based")}
     assert "untyped_equipment" in codes(answer)
-
-
-class TestUsageClock:
-    @pytest.fixture(autouse=True)
-    def metered(self, client):
-        equipment, events = simulate("pump", 20, 3.5, 3000, 1000, rate=10)
-        equipment.append(machine("A"))
-        store(client, [m | {"usage_unit": "hours"} for m in equipment], events)
-
-    def test_the_date_follows_the_recent_rate_of_use(self, client, row):
-        events = [
-            event("A", 0, "service", usage=0),
-            event("A", 850, "replacement", component="bearing", usage=17_000),
-            event("A", 990, "service", usage=17_280),
-        ]
-        store(client, events=events)
-        found, survives = row("A"), survival(client, clock="usage")
-        assert (found["unit"], found["age"]) == ("hours", 300)
-        assert day_number(found["due_at"]) == pytest.approx(1000 + (found["interval"] - 300) / 2)
-        assert found["failure_probability"] == pytest.approx(1 - survives(360) / survives(300))
-
-    def test_an_overdue_date_is_when_the_meter_passed_the_age(self, client, row):
-        meter = [(500, "replacement", 0), (700, "service", 4000), (990, "service", 4000)]
-        store(
-            client, events=[event("A", at, k, component="bearing", usage=u) for at, k, u in meter]
-        )
-        idle = row("A")
-        assert day_number(idle["due_at"]) == pytest.approx(500 + idle["interval"] / 20)
-        assert (idle["overdue"], idle["failure_probability"]) == (True, 0)
-        assert "idle" in codes(idle)
-
-    def test_the_strategy_or_the_query_may_choose_the_calendar(self, client, row):
-        assert row("pump-00", clock="calendar")["unit"] == "days"
-        store(client, strategies=[strategy(pf_interval=60)])
-        assert "pf_interval_unit_assumed" in codes(row("pump-00"))
-        store(client, strategies=[strategy(pf_interval=60, clock="calendar")])
-        assert (row("pump-00")["unit"], row("pump-00")["interval"]) == ("days", 30)
-
-    def test_a_history_without_dates_is_ranked_but_not_dated(self, client, plan):
-        equipment, events = simulate("tool", 10, 3.5, 3000, 1000, rate=10)
-        events = [e | {"at": None} for e in events]
-        events += [event(m["tag"], None, "service", usage=10_000) for m in equipment]
-        store(client, [machine(m["tag"], "tool") for m in equipment], events)
-        rows = plan(type="tool")["items"]
-        assert [r["age"] for r in rows] == sorted((r["age"] for r in rows), reverse=True)
-        assert rows[0]["due_in"] == pytest.approx(rows[0]["interval"] - rows[0]["age"])
-        assert (rows[0]["due_at"], rows[0]["failure_probability"]) == (None, None)
-        assert "no_rate_of_use" in codes(rows[0])
-
-    def test_a_meter_that_is_always_zero_is_no_clock(self, client, row):
-        equipment, events = simulate("fan", 10, 3.5, 300, 1000, usage=0)
-        store(client, equipment, events)
-        assert (row("fan-00")["unit"], row("fan-00")["task"]) == ("days", "time_based")
