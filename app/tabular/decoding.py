@@ -19,9 +19,10 @@ _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # Bytes of other code pages, as cp1252 shows them. Western text has few of these.
 _FOREIGN = re.compile(
     "[^\x00-\x7f\xa0…–—•]{4,}"  # a long run
-    "|(?<![A-Za-z])[^\x00-\x7f\xa0…–—•]{2,}(?![A-Za-z])"  # a word without a plain letter
+    # A word without a plain letter, other than such as ½”.
+    "|(?<![A-Za-z])(?![¼½¾°±²³µ×‘’“”€£]{2})[^\x00-\x7f\xa0…–—•]{2,}(?![A-Za-z])"
     "|[ƒ†‡ˆ˜¤¦¨¬¯¸][^\x00-\x7f]?"  # signs that nobody types
-    "|(?<=[A-Za-z])[‚„‰‹›“”™Ÿ¡¢£¥¹³¾¿](?=[a-z])"  # a sign inside a word
+    "|(?<=[A-Za-z])[‚„‰‹›“”™Ÿ¡¢£¥¹³¾](?=[a-z])"  # a sign inside a word
 )
 
 

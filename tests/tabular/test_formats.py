@@ -272,6 +272,7 @@ def test_a_little_text_in_another_code_page_is_not_garbled(text, encoding):
     ("text", "encoding"),
     [
         ("ação", "cp1252"),
+        ("1½” pipe", "cp1252"),
         ("à 5 m³/h ±2 °C", "cp1252"),
         ("Größe “½” – it’s 5 €", "cp1252"),
         ("ÄÖÜß: Kühler, Gehäuse, Öl, Lüfter, Düse", "cp1252"),

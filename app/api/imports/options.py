@@ -103,7 +103,7 @@ def _split_kind(entry: str) -> tuple[str, str]:
     return code.strip(), kind.strip().lower()
 
 
-def _as_dict(option: str, pairs: list[tuple[str, str]]) -> dict[str, str]:
+def _as_dict(option: str, pairs: list[tuple[str, str]]) -> dict[str, Any]:
     result: dict[str, str] = {}
     for key, value in pairs:
         if result.setdefault(key, value) != value:
