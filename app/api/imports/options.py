@@ -1,7 +1,7 @@
 """The options of an import, in a query and in a saved mapping."""
 
 import re
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from fastapi import Depends, Query
 from pydantic import BaseModel, Field, StringConstraints
