@@ -45,7 +45,8 @@ def compare_distributions(request: LifeDataRequest, session: DbSession) -> Distr
     """Exponential, Weibull with two and three parameters, lognormal, gamma, two competing
     Weibulls, a mixture of two, and a Weibull in which only a share of parts can fail."""
     lives = request.load(session)
-    comparison = distributions.compare_distributions(lives.data)
+    with lives.explaining_refusals():
+        comparison = distributions.compare_distributions(lives.data)
     items = [
         FittedDistribution.model_validate(
             vars(fit)

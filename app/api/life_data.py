@@ -1,6 +1,8 @@
 """What the life analyses share: lives given inline, a scope in the store, or a stated model."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -10,6 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.api.models import Name, RequestModel, ResponseModel
 from app.api.scope import ScopeModel
+from app.errors import InvalidInput
 from app.methods.distributions.comparison import MOST_LIVES
 from app.methods.lifetime import (
     LONGEST_TIME,
@@ -76,6 +79,15 @@ class Lives:
     data: LifeData
     unit: str
     warnings: tuple[Notice, ...] = ()
+
+    @contextmanager
+    def explaining_refusals(self) -> Iterator[None]:
+        """A refusal has no `warnings`, yet they often hold its cause: a misspelt component, say."""
+        try:
+            yield
+        except InvalidInput as error:
+            detail = " ".join([error.detail, *(warning.message for warning in self.warnings)])
+            raise InvalidInput(error.code, detail, error.errors) from error
 
 
 class SourcedRequest(RequestModel):

@@ -86,7 +86,7 @@ def weibull_curves(request: WeibullCurvesRequest, session: DbSession) -> Weibull
         warnings = curves.warnings
     else:
         lives = request.load(session)
-        fit = request.fit(lives.data)
+        fit = request.fit(lives)
         model, unit, curves = fit.model, lives.unit, fitted_curves(fit, times)
         oldest = float(curves.reliability.time.max())
         far = extrapolation(fit.data, {f"the curves at {oldest:g}": oldest})

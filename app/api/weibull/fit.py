@@ -119,7 +119,7 @@ def fit_weibull(request: WeibullFitRequest, session: DbSession) -> WeibullFitRes
         fit = bound_life_without_failures(lives.data, request.fixed_shape, request.confidence)
         shape, log_likelihood = request.fixed_shape, None
     else:
-        fit = request.fit(lives.data)
+        fit = request.fit(lives)
         shape, log_likelihood = fit.model.shape, fit.log_likelihood
     summary = summarise(fit, request.b_lives, request.reliability_at, request.age, request.window)
     bounds = {"shape": fit.bounds.shape, "scale": fit.bounds.scale, "b10": summary.b10.bounds}

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from app.api.life_data import Confidence, Shape
+from app.api.life_data import Confidence, Lives, Shape
 from app.api.models import RequestModel
-from app.methods.lifetime import LifeData
 from app.methods.patterns.hidden_bathtub import hidden_bathtub_warnings
 from app.methods.weibull import BoundsMethod, FitMethod, WeibullFit, fit_weibull
 
@@ -28,13 +27,14 @@ class FitOptions(RequestModel):
         False, description="Reduce the shape by the bias that `mle` has with few failures."
     )
 
-    def fit(self, data: LifeData) -> WeibullFit:
-        fit = fit_weibull(
-            data,
-            self.method,
-            bounds_method=self.bounds_method,
-            confidence=self.confidence,
-            fixed_shape=self.fixed_shape,
-            bias_correction=self.bias_correction,
-        )
+    def fit(self, lives: Lives) -> WeibullFit:
+        with lives.explaining_refusals():
+            fit = fit_weibull(
+                lives.data,
+                self.method,
+                bounds_method=self.bounds_method,
+                confidence=self.confidence,
+                fixed_shape=self.fixed_shape,
+                bias_correction=self.bias_correction,
+            )
         return replace(fit, warnings=fit.warnings + hidden_bathtub_warnings(fit))

@@ -7,7 +7,7 @@ from app.errors import InvalidInput
 from app.methods.distributions.fitter import Fitter, parameter_count
 from app.methods.lifetime import MODELS, LifeData, LifeModel
 from app.methods.lifetime.goodness import check_fit
-from app.methods.patterns.hidden_bathtub import hidden_bathtub_warnings
+from app.methods.patterns.hidden_bathtub import MOST_FAILURES_TO_HIDE, hidden_bathtub_warnings
 from app.methods.weibull import fit_weibull
 from app.methods.weibull.doubts import few_failures
 from app.notices import Notice
@@ -69,7 +69,8 @@ def compare_distributions(data: LifeData) -> Comparison:
     best = items[0].model
     warnings += _poor_fit(data, best, f"Even the best model, `{best.name}`,")
     warnings += _doubts_about_ranking(items)
-    if best.name not in _TWO_PART_MODELS and any(fit.model.name == "weibull" for fit in items):
+    has_weibull = any(fit.model.name == "weibull" for fit in items)
+    if has_weibull and best.name not in _TWO_PART_MODELS and data.failures <= MOST_FAILURES_TO_HIDE:
         warnings += hidden_bathtub_warnings(fit_weibull(data))
     if left_out:
         names = ", ".join(f"`{model.name}`" for model in left_out)

@@ -36,7 +36,9 @@ def fit_with_threshold(
         return None
     start = threshold(peak.point[0])
     weibull, _ = _shifted_fit(data, start, near_shape)
-    return weibull and ThreeParameterWeibull(weibull.shape, weibull.scale, start)
+    if weibull is None:
+        return None
+    return ThreeParameterWeibull(weibull.shape, weibull.scale, start)
 
 
 def _shifted_fit(

@@ -9,10 +9,17 @@ from app.methods.patterns.classify import classify_lives
 from app.methods.weibull import WeibullFit, fit_weibull
 from app.notices import Notice
 
+# With more failures than this, the test of fit finds any bathtub that matters.
+MOST_FAILURES_TO_HIDE = 200
+
 
 def hidden_bathtub_warnings(fit: WeibullFit) -> tuple[Notice, ...]:
     # The network costs several fits, so it sees only lives that could be a hidden bathtub.
-    if not fit.goodness.is_bathtub or fit.goodness.is_poor:
+    if (
+        fit.data.failures > MOST_FAILURES_TO_HIDE
+        or fit.goodness.is_poor
+        or not fit.goodness.is_bathtub
+    ):
         return ()
     if fit.model.shape >= SHAPE_BANDS["C"][0] or fit.bounds.shape[0] == fit.bounds.shape[1]:
         return ()

@@ -107,7 +107,9 @@ class _Fit:
         # A node is exp(-c / width^2), so its derivative by log width is -2 v ln v.
         trained = np.maximum(values[self.free], np.finfo(float).tiny)
         by_log_width = (by_value * -2 * trained * np.log(trained)).sum(axis=1)
-        return float((weighted * errors).sum()), np.bincount(self.groups, by_log_width)
+        return float((weighted * errors).sum()), np.bincount(self.groups, by_log_width).astype(
+            float
+        )
 
 
 def _at_levels(tree: Tree, widths: Floats) -> Floats:

@@ -81,8 +81,8 @@ def few_failures(data: LifeData) -> tuple[Notice, ...]:
     return (
         Notice(
             "few_failures",
-            f"The fit rests on only {counted}, so it may be far off, and a fitted shape tends to "
-            "be too high. Decide by the bounds; likelihood-ratio bounds are the sounder here.",
+            f"The fit rests on only {counted}, so it may be far off, and a shape that is fitted "
+            "tends to be too high. Decide by the likelihood-ratio bounds of a Weibull fit.",
         ),
     )
 

@@ -9,10 +9,12 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaRow, FmeaWorksheet
 from app.errors import FieldError, InvalidInput, NotFound, TooLarge
-from app.methods.fmea.scales import Scale
-from app.services.fmea.entries import MAX_ROWS, Entry
+from app.methods.fmea.scales import RATINGS, Scale
+from app.services.fmea.entries import AFTER, MAX_ROWS, Entry
 from app.services.fmea.rule_bases import read_rule_base
 from app.services.paging import Listing, PageRequest, page_by_id
+
+_REQUEST_FIELDS = {name: f"after.{rating}" for name, rating in zip(AFTER, RATINGS, strict=True)}
 
 
 def find_worksheet(session: Session, worksheet_id: int, lock: bool = False) -> FmeaWorksheet:
@@ -112,7 +114,7 @@ def check_size(rows: int) -> None:
 def check_ratings(entries: Mapping[str, Entry], scale: Scale) -> None:
     """Refuse ratings off the scale. Each entry's key is the start of its fields' paths."""
     errors = [
-        FieldError(fault, field=path + (f"after.{name[:-6]}" if name.endswith("_after") else name))
+        FieldError(fault, field=path + _REQUEST_FIELDS.get(name, name))
         for path, entry in entries.items()
         for name, fault in entry.faults(scale).items()
     ]

@@ -43,7 +43,8 @@ def define_from_hierarchy(
     branch, children = _branch(session, top)
     leaves_by_type = _leaves_by_type(session, sorted({e.type for e in branch if e.type}))
     taken = {equipment.tag for equipment in branch}
-    nodes, parts, weights, unrated = [], {}, {}, []
+    nodes, parts, unrated = [], {}, []
+    weights: dict[str, float] = {}
     for equipment in reversed(branch):
         inputs = {child.tag: weights[child.tag] for child in children[equipment.id]}
         leaves = leaves_by_type.get(equipment.type or "") or ([] if inputs else [_Leaf(None, None)])

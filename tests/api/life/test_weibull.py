@@ -194,3 +194,15 @@ def test_curves_of_many_lives_are_thinned(client):
 def test_curves_say_what_late_entry_does_to_kaplan_meier(client):
     late = [{"time": 300, "entry": 200}, *(life | {"entry": 350} for life in LIVES)]
     assert codes(curves(client, lives=late)) == {"conditional_on_entry", "empty_risk_set"}
+
+
+@pytest.mark.parametrize("route", ["weibull/fit", "weibull/curves", "distributions/compare"])
+def test_a_refusal_names_the_components_on_record_when_the_scope_misspells_one(client, route):
+    pump = {"tag": "P-1", "type": "pump", "commissioned_at": "2020-01-01"}
+    ok(client.put("/v1/equipment", json={"items": [pump | {"observed_from": "2020-01-01"}]}))
+    event = {"equipment": "P-1", "at": "2021-01-01", "kind": "failure", "component": "bearing"}
+    ok(client.post("/v1/events", json={"items": [event]}))
+    scope = {"type": "pump", "component": "baering"}
+    problem = client.post(f"/v1/{route}", json={"scope": scope}).json()
+    assert problem["code"] == "no_finite_estimate"
+    assert "bearing" in problem["detail"]
