@@ -9,7 +9,7 @@ from app.notices import Notice
 from app.services.fleet.performance import Performance, measure_performance
 from app.services.fleet.spares import Demand, doubts_about_demand, forecast_demand
 from app.services.lives import Scope
-from app.services.lives.scoped import no_equipment
+from app.services.lives.scope_doubts import no_equipment
 from app.services.plan.ranking import examine
 
 

@@ -1,6 +1,5 @@
 """The lives of one scope, as life data, as failure histories and as rows."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -11,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
 from app.methods.lifetime import LifeData
-from app.methods.lives import FAILURE, NONE, SERVICE, Lives, Log, Parts, build_lives
+from app.methods.lives import NONE, SERVICE, Lives, Log, Parts, build_lives
 from app.methods.lives.log import Ints
 from app.methods.trends import Fleet, renewal_warnings
 from app.notices import Notice
@@ -19,8 +18,9 @@ from app.services.lives.columns import to_date
 from app.services.lives.doubts import doubts_about_lives
 from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, History, load_history
 from app.services.lives.scope import Clock, Scope
+from app.services.lives.scope_doubts import doubts_about_equipment, doubts_about_labels
 from app.services.paging import Listing, PageRequest, page_of
-from app.services.wording import counted, listed
+from app.services.wording import listed
 
 _UNSEEN = -2  # the code of a name that no event has
 
@@ -76,11 +76,6 @@ class ScopedLives:
     def suspensions(self) -> int:
         return len(self.lives.spans.failed) - self.failures
 
-    @property
-    def exposure(self) -> float:
-        """The time observed, in `unit`."""
-        return float((self.lives.spans.time - self.lives.spans.entry).sum())
-
 
 def load_lives(session: Session, scope: Scope) -> ScopedLives:
     history = load_history(session, scope.condition(session), scope.as_of)
@@ -97,8 +92,8 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     timeline = (history.as_whole_machines() if merges_components else history).timeline
     lives = build_lives(timeline, parts, mode, scope.merge_days)
     doubts = (
-        *_doubts_about_equipment(history, scope, machines),
-        *_doubts_about_labels(history, scope, renewals),
+        *doubts_about_equipment(history, scope, machines),
+        *doubts_about_labels(history, scope, renewals),
         *doubts_about_lives(history, parts, lives.states),
     )
     return ScopedLives(scope, history, parts, lives, clock, _unit(history, machines, clock), doubts)
@@ -158,71 +153,3 @@ def _unit(history: History, machines: Ints, clock: Clock) -> str:
             "the scope, correct `usage_unit`, or use the calendar clock.",
         )
     return units[0] if units else UNNAMED_USAGE_UNIT
-
-
-def _doubts_about_equipment(history: History, scope: Scope, machines: Ints) -> Iterator[Notice]:
-    register = history.register
-    types = [register.types[n] or "none" for n in np.unique(register.machines.fleet[machines])]
-    if not types:
-        yield no_equipment(scope)
-    elif len(types) > 1:
-        yield Notice(
-            "mixed_types",
-            f"The scope pools equipment of {len(types)} types ({listed(types)}), which seldom "
-            "share one life. Give `type`.",
-        )
-
-
-def no_equipment(scope: Scope) -> Notice:
-    remedy = (
-        "Import equipment or work orders first."
-        if scope.is_whole_plant
-        else "Check `type`, `equipment` and `under`: names are exact, letter case included."
-    )
-    return Notice("no_equipment", f"No equipment is in scope. {remedy}")
-
-
-def _doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[Notice]:
-    """`renewals` are those in scope, with their components and modes as recorded."""
-    components = [history.component_name(code) or "none" for code in np.unique(renewals.component)]
-    failure_modes = renewals.mode[renewals.kind == FAILURE]
-    modes = [history.modes[code] for code in np.unique(failure_modes) if code != NONE]
-    if scope.component is not None and not components:
-        recorded = [
-            history.components[c] for c in np.unique(history.timeline.log.component) if c >= 0
-        ]
-        yield Notice(
-            "unknown_component",
-            f"Nothing in scope has a failure or replacement of {scope.component!r}. Components on "
-            f"record for this kind of equipment: {listed(recorded, 20) or 'none'}.",
-        )
-    if len(components) > 1:
-        yield Notice(
-            "mixed_components",
-            f"Renewals of {len(components)} components ({listed(components)}) are merged as if "
-            "each renewed the whole machine, which hides wear-out. Give `component`.",
-        )
-    if scope.failure_mode is None:
-        if len(modes) > 1:
-            yield mixed_modes(modes)
-        return
-    if scope.failure_mode not in modes:
-        yield Notice(
-            "unknown_failure_mode",
-            f"No failure in scope has the mode {scope.failure_mode!r}. Modes on record: "
-            f"{listed(modes, 20) or 'none'}.",
-        )
-    if unlabelled := int((failure_modes == NONE).sum()):
-        yield Notice(
-            "missing_failure_modes",
-            f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
-            f"were {scope.failure_mode!r}, its life is shorter than it looks.",
-        )
-
-
-def mixed_modes(modes: list[str]) -> Notice:
-    return Notice(
-        "mixed_modes",
-        f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
-        "of its own. A scope with `failure_mode` studies one alone.",
-    )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from app.notices import Notice
 from app.services.lives.columns import to_datetime
 from app.services.lives.doubts import as_query, doubts_about_lives
-from app.services.lives.scoped import no_equipment
+from app.services.lives.scope_doubts import no_equipment
 from app.services.plan.answers import Policy
 from app.services.plan.entries import Assessment
 from app.services.plan.survey import Survey

@@ -86,7 +86,11 @@ def _from_readings(
     low, high = life.interval
     open_ended = life.beyond_horizon or life.remaining is None
     days_left = (low - elapsed) / rate if rate > 0 else 0.0 if low <= elapsed else np.nan
-    chance = None if isnan(rate) else life.failure_probability(elapsed + window_days * rate)
+    if isnan(rate):
+        # The window has no length on this clock, but a life used up is so in any window.
+        chance = 1.0 if life.remaining == 0 else None
+    else:
+        chance = life.failure_probability(elapsed + window_days * rate)
     evidence = Evidence(
         basis=finding.basis,
         source_id=life.source_id,

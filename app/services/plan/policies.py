@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
 from app.methods.lifetime import LifeModel
 from app.methods.lives import DAY, NONE, Lives
 from app.methods.tasks import (
-    Consequence,
     Recommendation,
     Strategy,
     Task,
@@ -21,19 +19,21 @@ from app.methods.tasks.evidence import FEWEST_FAILURES
 from app.methods.tasks.replacement import run_to_failure_cost_rate
 from app.methods.trends import renewal_warnings
 from app.notices import Notice
-from app.services.evidence import WorstFailureMode
 from app.services.lives.doubts import late_failure_logging
-from app.services.lives.scoped import mixed_modes
+from app.services.lives.scope_doubts import mixed_modes
 from app.services.plan.answers import Basis, Policy
 from app.services.plan.groups import Group
+from app.services.plan.ratings import (
+    consequence_doubts,
+    rated_consequence,
+    rated_failures_a_year,
+    rated_task,
+    ratings_in_words,
+)
 from app.services.plan.survey import Survey
 from app.services.tasks import strategy_from_row
 
 YEAR_DAYS = 365.25
-# FMEA ratings, from 1 to 10.
-_HARMFUL_SEVERITY = 9
-_TRIFLING_SEVERITY = 3
-_DETECTABLE = 5
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def advise(survey: Survey, number: int) -> Advice:
     model = found.model if data.failures >= FEWEST_FAILURES else None
     task, reasons, warnings = found.task, found.reasons, found.warnings
     if task == "collect_data" and group.fmea and not model and not strategy.hidden:
-        task, reasons, warnings = _by_fmea(group.fmea, strategy, found)
+        task, reasons, warnings = rated_task(group.fmea, strategy, found)
     policy = Policy(
         type=group.type,
         component=group.component,
@@ -105,11 +105,7 @@ def _strategy(group: Group) -> Strategy:
         strategy = replace(strategy, pf_interval=None)
     if group.fmea is None or (group.strategy and not _is_inherited(group)):
         return strategy
-    consequence: Consequence = strategy.consequence
-    if group.fmea.severity >= _HARMFUL_SEVERITY and not strategy.is_critical:
-        consequence = "safety"
-    elif group.fmea.severity <= _TRIFLING_SEVERITY and group.strategy is None:
-        consequence = "non_operational"
+    consequence = rated_consequence(group.fmea, strategy, stated=group.strategy is not None)
     return replace(strategy, consequence=consequence)
 
 
@@ -123,38 +119,6 @@ def _basis(group: Group, model: LifeModel | None, found: Recommendation) -> Basi
     return "fmea" if group.fmea else "none"
 
 
-def _by_fmea(
-    mode: WorstFailureMode, strategy: Strategy, found: Recommendation
-) -> tuple[Task, tuple[str, ...], tuple[Notice, ...]]:
-    """Ratings can name a kind of task, but never a date."""
-    task: Task
-    if strategy.consequence == "non_operational":
-        task, reason = "run_to_failure", "A failure matters little, so repair it when it comes."
-    elif mode.detection <= _DETECTABLE:
-        task = "on_condition"
-        reason = "The FMEA rates the fault as detectable: watch for it, and set `pf_interval`."
-    elif strategy.is_critical:
-        task = "redesign"
-        reason = (
-            "The FMEA rates the failure as harmful and hard to detect: change the design, or add "
-            "protection or a means of detection."
-        )
-    else:
-        return found.task, found.reasons, found.warnings
-    thin = Notice("thin_evidence", "Too few failures are recorded: the task rests on FMEA ratings.")
-    others = (warning for warning in found.warnings if warning.code != thin.code)
-    return task, (reason,), (thin, *others)
-
-
-def _fmea_in_words(mode: WorstFailureMode) -> str:
-    name = f", {mode.failure_mode}," if mode.failure_mode else ""
-    action = f" Its action: {mode.action}" if mode.action else ""
-    return (
-        f"The FMEA rates the worst failure mode{name} as {mode.category.replace('_', ' ')} risk, "
-        f"and the highest severity as {mode.severity:.3g} of 10.{action}"
-    )
-
-
 def _sources(survey: Survey, group: Group, strategy: Strategy) -> Iterator[str]:
     renewed = survey.history.renewed_components[group.fleet]
     if group.component is None and NONE in renewed:
@@ -164,7 +128,7 @@ def _sources(survey: Survey, group: Group, strategy: Strategy) -> Iterator[str]:
             else "The events name no component, so each repair counts as renewing the machine."
         )
     if group.fmea:
-        yield _fmea_in_words(group.fmea)
+        yield ratings_in_words(group.fmea)
     if group.strategy and _is_inherited(group):
         yield "The component has no strategy of its own, so the whole machine's was used."
     stated = group.strategy.consequence if group.strategy else Strategy().consequence
@@ -201,12 +165,8 @@ def _doubts(survey: Survey, number: int, lives: Lives) -> Iterator[Notice]:
 
 
 def _strategy_doubts(group: Group, strategy: Strategy) -> Iterator[Notice]:
-    if group.fmea and group.fmea.severity >= _HARMFUL_SEVERITY and not strategy.is_critical:
-        yield Notice(
-            "consequence_disagrees",
-            f"The FMEA rates the severity {group.fmea.severity:.3g} of 10, but the strategy, "
-            f"which was followed, says {strategy.consequence}. Check its `consequence`.",
-        )
+    if group.fmea:
+        yield from consequence_doubts(group.fmea, strategy)
     if group.strategy and group.strategy.pf_interval and not strategy.pf_interval:
         yield Notice(
             "pf_interval_on_other_clock",
@@ -224,7 +184,6 @@ def _strategy_doubts(group: Group, strategy: Strategy) -> Iterator[Notice]:
 def _rough_daily_rate(group: Group, lives: Lives) -> float:
     """The FMEA's occurrence as a rate, or else the few failures seen over at least a year."""
     if group.fmea:
-        yearly = np.interp(group.fmea.occurrence, range(1, 11), (0.01, *DEFAULT_OCCURRENCE_RATES))
-        return float(yearly) / YEAR_DAYS
+        return rated_failures_a_year(group.fmea) / YEAR_DAYS
     days = np.nansum(lives.spans.ended_at - lives.spans.started_at) / DAY
     return len(lives.histories.age) / max(float(days), YEAR_DAYS)

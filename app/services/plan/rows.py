@@ -157,7 +157,7 @@ def _doubts(entry: Entry, basis: Basis, unit: str) -> Iterator[Notice]:
             "The part's age is unknown, so the life model speaks for any part of the fleet that "
             "is old enough. Record its last replacement, or set `original_parts`.",
         )
-    if isnan(entry.daily_use):
+    if isnan(entry.daily_use) and isnan(entry.failure_probability):
         yield Notice(
             "no_rate_of_use",
             f"No two records have both `at` and `usage`, so {unit} cannot be turned into "

@@ -11,7 +11,7 @@ from app.db.tables.events import Event
 from app.notices import Notice
 from app.services.lives import Scope, load_history
 from app.services.lives.history import CALENDAR_UNIT
-from app.services.lives.scoped import no_equipment
+from app.services.lives.scope_doubts import no_equipment
 from app.services.quality import history_checks
 from app.services.quality.event_checks import check_events
 from app.services.quality.findings import Finding

@@ -19,7 +19,7 @@ from app.methods.rul.prediction import Forecast, predict_course, predict_latest
 from app.notices import Notice
 from app.services.equipment import find
 from app.services.lives import Scope
-from app.services.lives.scoped import no_equipment
+from app.services.lives.scope_doubts import no_equipment
 from app.services.rul.current import CurrentRun, current_runs
 from app.services.rul.models import get_model, newest_models, trained_model
 from app.services.rul.parts import Part

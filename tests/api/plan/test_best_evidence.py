@@ -64,6 +64,22 @@ def test_readings_long_outlived_decide_nothing(client, wear_fit, row):
     assert "outdated_evidence" in codes(later)
 
 
+def test_a_part_past_its_limit_comes_first_even_without_dates(client, pumps, plan):
+    store(client, [machine(tag, "laser") for tag in "ABC"])
+    readings = [
+        reading | {"at": None, "usage": day_number(reading["at"])}
+        for tag, per_day in zip("ABC", (0.05, 0.15, 0.06), strict=True)
+        for reading in read_wear(tag, 0, 100, per_day)
+    ]
+    ok(client.post("/v1/readings", json={"items": readings}))
+    fit = {"type": "laser", "channel": "wear", "wear_limit": 10}
+    ok(client.post("/v1/degradation/fit", json=fit))
+    first, *_, last = plan()["items"]
+    assert (first["equipment"], first["failure_probability"]) == ("B", 1)
+    assert (last["equipment"], last["failure_probability"]) == ("A", None)
+    assert "no_rate_of_use" in codes(last) - codes(first)
+
+
 def store_runs_to_failure(client, read):
     readings = []
     for number in range(8):

@@ -1,0 +1,80 @@
+"""Where a scope matches nothing, or pools things that seldom share one life."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.methods.lives import FAILURE, NONE, Log
+from app.methods.lives.log import Ints
+from app.notices import Notice
+from app.services.lives.history import History
+from app.services.lives.scope import Scope
+from app.services.wording import counted, listed
+
+
+def doubts_about_equipment(history: History, scope: Scope, machines: Ints) -> Iterator[Notice]:
+    register = history.register
+    types = [register.types[n] or "none" for n in np.unique(register.machines.fleet[machines])]
+    if not types:
+        yield no_equipment(scope)
+    elif len(types) > 1:
+        yield Notice(
+            "mixed_types",
+            f"The scope pools equipment of {len(types)} types ({listed(types)}), which seldom "
+            "share one life. Give `type`.",
+        )
+
+
+def no_equipment(scope: Scope) -> Notice:
+    remedy = (
+        "Import equipment or work orders first."
+        if scope.is_whole_plant
+        else "Check `type`, `equipment` and `under`: names are exact, letter case included."
+    )
+    return Notice("no_equipment", f"No equipment is in scope. {remedy}")
+
+
+def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[Notice]:
+    """`renewals` are those in scope, with their components and modes as recorded."""
+    components = [history.component_name(code) or "none" for code in np.unique(renewals.component)]
+    failure_modes = renewals.mode[renewals.kind == FAILURE]
+    modes = [history.modes[code] for code in np.unique(failure_modes) if code != NONE]
+    if scope.component is not None and not components:
+        recorded = [
+            history.components[c] for c in np.unique(history.timeline.log.component) if c >= 0
+        ]
+        yield Notice(
+            "unknown_component",
+            f"Nothing in scope has a failure or replacement of {scope.component!r}. Components on "
+            f"record for this kind of equipment: {listed(recorded, 20) or 'none'}.",
+        )
+    if len(components) > 1:
+        yield Notice(
+            "mixed_components",
+            f"Renewals of {len(components)} components ({listed(components)}) are merged as if "
+            "each renewed the whole machine, which hides wear-out. Give `component`.",
+        )
+    if scope.failure_mode is None:
+        if len(modes) > 1:
+            yield mixed_modes(modes)
+        return
+    if scope.failure_mode not in modes:
+        yield Notice(
+            "unknown_failure_mode",
+            f"No failure in scope has the mode {scope.failure_mode!r}. Modes on record: "
+            f"{listed(modes, 20) or 'none'}.",
+        )
+    if unlabelled := int((failure_modes == NONE).sum()):
+        yield Notice(
+            "missing_failure_modes",
+            f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
+            f"were {scope.failure_mode!r}, its life is shorter than it looks.",
+        )
+
+
+def mixed_modes(modes: list[str]) -> Notice:
+    return Notice(
+        "mixed_modes",
+        f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
+        "of its own. A scope with `failure_mode` studies one alone.",
+    )

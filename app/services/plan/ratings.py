@@ -1,0 +1,71 @@
+"""What a component's FMEA ratings, from 1 to 10, mean for its plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
+from app.methods.tasks import Consequence, Recommendation, Strategy, Task
+from app.notices import Notice
+from app.services.evidence import WorstFailureMode
+
+_HARMFUL_SEVERITY = 9
+_TRIFLING_SEVERITY = 3
+_DETECTABLE = 5
+
+
+def rated_consequence(mode: WorstFailureMode, strategy: Strategy, stated: bool) -> Consequence:
+    """Severity may raise a `stated` consequence, but never lowers one."""
+    if _understates(mode, strategy):
+        return "safety"
+    trifling = mode.severity <= _TRIFLING_SEVERITY and not stated
+    return "non_operational" if trifling else strategy.consequence
+
+
+def consequence_doubts(mode: WorstFailureMode, strategy: Strategy) -> Iterator[Notice]:
+    if _understates(mode, strategy):
+        yield Notice(
+            "consequence_disagrees",
+            f"The FMEA rates the severity {mode.severity:.3g} of 10, but the strategy, which was "
+            f"followed, says {strategy.consequence}. Check its `consequence`.",
+        )
+
+
+def _understates(mode: WorstFailureMode, strategy: Strategy) -> bool:
+    return mode.severity >= _HARMFUL_SEVERITY and not strategy.is_critical
+
+
+def rated_failures_a_year(mode: WorstFailureMode) -> float:
+    return float(np.interp(mode.occurrence, range(1, 11), (0.01, *DEFAULT_OCCURRENCE_RATES)))
+
+
+def rated_task(
+    mode: WorstFailureMode, strategy: Strategy, found: Recommendation
+) -> tuple[Task, tuple[str, ...], tuple[Notice, ...]]:
+    """Ratings can name a kind of task, but never a date."""
+    task: Task
+    if strategy.consequence == "non_operational":
+        task, reason = "run_to_failure", "A failure matters little, so repair it when it comes."
+    elif mode.detection <= _DETECTABLE:
+        task = "on_condition"
+        reason = "The FMEA rates the fault as detectable: watch for it, and set `pf_interval`."
+    elif strategy.is_critical:
+        task = "redesign"
+        reason = (
+            "The FMEA rates the failure as harmful and hard to detect: change the design, or add "
+            "protection or a means of detection."
+        )
+    else:
+        return found.task, found.reasons, found.warnings
+    thin = Notice("thin_evidence", "Too few failures are recorded: the task rests on FMEA ratings.")
+    others = (warning for warning in found.warnings if warning.code != thin.code)
+    return task, (reason,), (thin, *others)
+
+
+def ratings_in_words(mode: WorstFailureMode) -> str:
+    name = f", {mode.failure_mode}," if mode.failure_mode else ""
+    action = f" Its action: {mode.action}" if mode.action else ""
+    return (
+        f"The FMEA rates the worst failure mode{name} as {mode.category.replace('_', ' ')} risk, "
+        f"and the highest severity as {mode.severity:.3g} of 10.{action}"
+    )
