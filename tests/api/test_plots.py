@@ -133,6 +133,11 @@ def test_inspection_cost_marks_the_optimum_or_says_why_there_is_none(client):
     assert f"Inspect after: {figure(found['interval'])}" in shown
     assert "Time to the next inspection (days)" in shown
     assert "Replace now: jaw" in words(client, "inspection_cost", system_id=1, wear="jaw:50")
+    inspection = {"at": "2024-05-31", "wear": {"jaw": 10, "toggle": 1}}
+    ok(client.post("/v1/inspections/systems/1/inspections", json=inspection))
+    recorded = words(client, "inspection_cost", system_id=1)
+    assert "jaw 10, toggle 1. Wear and time are from the inspection of 2024-05-31" in recorded
+    assert "Warning" not in recorded
     for wear in ("jaw", "jaw:nan", "jaw:1e999", ["jaw:1", "jaw:2"]):
         assert refusal(client, "inspection_cost", system_id=1, wear=wear) == "invalid_request"
 

@@ -85,7 +85,7 @@ def _flat_then_ramp(rng: Generator) -> Floats:
 
 
 def _straight_rise(rng: Generator) -> Floats:
-    return rng.choice([0, rng.uniform(0, 0.22)]) * AGES + AGES**2
+    return rng.uniform(0, 0.45) * AGES + AGES**2
 
 
 def _curved_rise(rng: Generator) -> Floats:
@@ -94,11 +94,11 @@ def _curved_rise(rng: Generator) -> Floats:
 
 def _levelling(rng: Generator) -> Floats:
     when_new = rng.choice([0, rng.uniform(0, 0.15)])
-    return integrated(1 - (1 - when_new) * np.exp(-AGES / log_uniform(rng, 0.15, 0.7)))
+    return integrated(1 - (1 - when_new) * np.exp(-AGES / log_uniform(rng, 0.08, 0.7)))
 
 
 def _ramp_then_level(rng: Generator) -> Floats:
-    return integrated(np.minimum(AGES / log_uniform(rng, 0.25, 0.9), 1))
+    return integrated(np.minimum(AGES / log_uniform(rng, 0.17, 0.9), 1))
 
 
 def _burn_in_then_level(rng: Generator) -> Floats:
@@ -131,10 +131,10 @@ def anywhere_in_band(pattern: Pattern) -> Family:
 # anywhere in a band teach the network where the edges are, and how unsure to be near them.
 FAMILIES: dict[Pattern, list[tuple[Family, float]]] = {
     "A": [
-        (_added_bathtub, 0.38),
-        (_mixed_bathtub, 0.22),
-        (_burn_in_bathtub, 0.15),
-        (_shallow_bathtub, 0.25),
+        (_added_bathtub, 0.36),
+        (_mixed_bathtub, 0.2),
+        (_burn_in_bathtub, 0.13),
+        (_shallow_bathtub, 0.31),
     ],
     "B": [
         (weibull(3.6, 9), 0.33),
@@ -144,8 +144,8 @@ FAMILIES: dict[Pattern, list[tuple[Family, float]]] = {
         (anywhere_in_band("B"), 0.15),
     ],
     "C": [
-        (weibull(1.9, 2.6), 0.37),
-        (_straight_rise, 0.26),
+        (weibull(1.9, 2.6), 0.41),
+        (_straight_rise, 0.22),
         (_curved_rise, 0.1),
         (gamma(3.8, 6), 0.06),
         (lognormal(0.37, 0.5), 0.06),

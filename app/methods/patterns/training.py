@@ -24,7 +24,7 @@ from app.methods.patterns.simulation import draw_hazard, draw_lives, draw_record
 from app.methods.weibull.likelihood import Likelihood
 
 SEED = 1
-SAMPLES = 420_000
+SAMPLES = 360_000
 EPOCHS = 30
 _HIDDEN_UNITS = (96, 64)
 _BATCH = 512

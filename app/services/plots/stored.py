@@ -16,6 +16,7 @@ from app.plots.rul import rul_chart
 from app.plots.text import shortened
 from app.plots.trees import tree_chart
 from app.services.fmea.scoring import ScoredRow, review_worksheet
+from app.services.inspections.loop import last_inspection
 from app.services.inspections.subject import load_subject
 from app.services.rul.prediction import course_of
 from app.services.trees.assessment import DEFAULT_WINDOW_DAYS, LeafSources, assess_stored
@@ -59,12 +60,14 @@ def inspection_cost(session: Session, system_id: int, wear: Mapping[str, float])
     advice = advise(definition.system, subject.wear, row.min_reliability)
     levels = [f"{name} {figure(at)}" for name, at in definition.to_readings(subject.wear).items()]
     notes = [f"Wear: {listed(levels, 10)}."]
+    # With no wear given, the recorded wear is what was asked for, and no cause for doubt.
+    warnings = [w for w in advice.warnings + subject.warnings if wear or w.code != "wear_assumed"]
+    if not wear and (last := last_inspection(session, row.id)):
+        notes[0] += f" Wear and time are from the inspection of {last.at:%Y-%m-%d}."
     if row.replace_at or row.fixed_interval:
         notes.append("The system's stored policy may set another date, or replace parts sooner.")
     name = row.name or f"system {row.id}"
-    return inspection_cost_chart(
-        name, definition.unit, advice, notes, advice.warnings + subject.warnings
-    )
+    return inspection_cost_chart(name, definition.unit, advice, notes, warnings)
 
 
 def tree(session: Session, tree_id: int, sources: LeafSources, canvas: Canvas) -> Chart:
