@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -12,7 +13,7 @@ from app.db.tables.equipment import Equipment
 from app.methods.lifetime import ModelName
 from app.methods.tasks import Costs, Recommendation, Strategy, recommend_for_lives
 from app.notices import Notice
-from app.services.lives import Scope, ScopedLives, load_lives
+from app.services.lives import Clock, Scope, ScopedLives, load_lives
 
 
 @dataclass(frozen=True)
@@ -26,19 +27,20 @@ def recommend_for_scope(
 ) -> ScopedRecommendation:
     """`stated` holds fields of a `Strategy`, which take the place of those stored."""
     stored = _stored_strategy(session, scope)
+    scoped = load_lives(
+        session, replace(scope, clock=scope.clock or (stored.clock if stored else None))
+    )
     strategy, reasons, warnings = Strategy(), [], []
     if stored is not None:
         strategy = strategy_from_row(stored)
         reasons.append(f"Stored strategy {stored.id} was used, except where the request differs.")
-        other_clock = scope.clock not in (None, stored.clock or "calendar")
+        other_clock = scope.clock not in (None, stored.clock or _clock_of_records(scoped))
         if other_clock and stored.pf_interval is not None and "pf_interval" not in stated:
             strategy = replace(strategy, pf_interval=None)
             message = "The stored `pf_interval` is on the other clock, so it was not used."
             warnings.append(Notice("pf_interval_on_other_clock", message))
-        scope = replace(scope, clock=scope.clock or stored.clock)
     strategy = replace(strategy, **stated)
 
-    scoped = load_lives(session, scope)
     found = recommend_for_lives(scoped.lives.spans.life_data(), strategy, scoped.unit, model_name)
     found = replace(
         found,
@@ -70,4 +72,12 @@ def _stored_strategy(session: Session, scope: Scope) -> table.Strategy | None:
         return None
     rows = session.scalars(select(table.Strategy).where(table.Strategy.type == types[0]))
     by_component = {row.component: row for row in rows}
-    return by_component.get(scope.component, by_component.get(None))
+    by_folded = {name and name.casefold(): row for name, row in by_component.items()}
+    own = by_component.get(scope.component)
+    return own or by_folded.get(scope.component and scope.component.casefold(), by_folded.get(None))
+
+
+def _clock_of_records(scoped: ScopedLives) -> Clock:
+    log = scoped.history.timeline.log
+    dates = log.at[np.isin(log.machine, scoped.parts.machine)]
+    return "usage" if len(dates) and np.isnan(dates).all() else "calendar"

@@ -1,11 +1,12 @@
 """Patterns and tasks over HTTP."""
 
 import csv
+import json
 
 import numpy as np
 import pytest
 
-from tests.plants import codes, machine, ok, simulate, store
+from tests.plants import codes, event, machine, ok, simulate, store
 
 COSTS = {"planned": 400, "failure": 5000}
 PAPER = {"shape": 2.608, "scale": 642.822}
@@ -59,6 +60,29 @@ def test_published_infant_mortality_is_not_mistaken_for_a_bathtub(client, shared
     assert (found["pattern"], found["replacement"]) == ("F", None)
 
 
+def test_hard_cases_of_the_replacement_age(client, shared_data):
+    cases = json.loads((shared_data / "life" / "hard_cases.json").read_text())
+    never, soon = (case for case in cases if "cost_planned" in case["input"])
+
+    def answer(shape, scale, cost_planned, cost_failure):
+        costs = {"planned": cost_planned, "failure": cost_failure}
+        return recommend(client, weibull={"shape": shape, "scale": scale}, costs=costs)
+
+    unplanned, planned = answer(**never["input"]), answer(**soon["input"])["replacement"]
+
+    assert (unplanned["task"], unplanned["replacement"]) == ("run_to_failure", None)
+    assert unplanned["run_to_failure_cost_rate"] == pytest.approx(never["expected"]["cost_rate"])
+    assert planned["age"] == pytest.approx(soon["expected"]["age"])
+    assert planned["cost_rate"] == pytest.approx(soon["expected"]["cost_rate"])
+
+
+@pytest.mark.parametrize("name", ["electronics", "bearing_cage"])
+def test_figures_beyond_the_longest_life_are_flagged(client, shared_data, name):
+    found = recommend(client, lives=public_lives(shared_data, name), costs=COSTS)
+
+    assert "extrapolation" in codes(found)
+
+
 def test_every_compared_model_gives_one_task_whether_fitted_or_stated(client):
     rng = np.random.default_rng(3)
     lives = failures(np.append(rng.normal(400, 60, 25), rng.normal(900, 120, 75)))
@@ -93,6 +117,15 @@ def test_a_stored_pf_interval_in_days_is_not_read_as_usage(client):
 
     assert found["interval"] is None
     assert "pf_interval_on_other_clock" in codes(found)
+
+
+def test_a_strategy_serves_an_undated_history_whatever_its_letter_case(client):
+    events = [event("P-1", usage=usage, component="bearing") for usage in (100, 250, 700)]
+    store(
+        client, [machine("P-1")], events, [BEARINGS | {"component": "Bearing", "pf_interval": 40}]
+    )
+
+    assert recommend(client, scope=BEARINGS | {"clock": "usage"})["interval"] == 20
 
 
 def test_lives_that_support_no_fit_have_no_pattern_and_call_for_data(client):

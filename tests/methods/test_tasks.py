@@ -37,7 +37,8 @@ def codes(found):
         (1.4, {}, "on_condition"),
         (2.6, {}, "time_based"),
         (5.0, {}, "time_based"),
-        (1.0, {"costs": DEAR}, "on_condition"),
+        (1.0, {"costs": DEAR}, "run_to_failure"),
+        (1.0, {"costs": DEAR, "pf_interval": 30}, "on_condition"),
         (1.4, {"costs": DEAR}, "time_based"),
         (2.6, {"costs": DEAR}, "time_based"),
         (2.0, {"costs": Costs(1, 1.3)}, "run_to_failure"),
@@ -155,7 +156,7 @@ def test_tasks_that_need_no_life_model_do_not_wait_for_one():
 def test_d_is_replaced_only_once_its_rise_is_beyond_doubt():
     model = Weibull(1.35, 1000)
 
-    assert for_lives(typical_lives(model, 15), costs=Costs(1, 30)).task == "on_condition"
+    assert for_lives(typical_lives(model, 15), costs=Costs(1, 30)).replacement is None
     assert for_lives(typical_lives(model, 300), costs=Costs(1, 30)).task == "time_based"
 
 

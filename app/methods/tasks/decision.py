@@ -67,10 +67,8 @@ def decide(case: Case) -> Decision:
         return _time_based(case, age)
     if strategy.is_critical:
         return _redesign(case)
-    costs_reject_schedule = strategy.costs is not None and case.has_wear_out_pattern
-    if strategy.failure_is_cheap or costs_reject_schedule:
-        return _run_to_failure(case)
-    if strategy.consequence == "non_operational":
+    # Costs decide where they are known, and without a P-F interval no check is shown to pay.
+    if strategy.costs is not None or strategy.consequence == "non_operational":
         return _run_to_failure(case)
     return _on_condition_without_interval(case)
 
@@ -210,7 +208,10 @@ def _run_to_failure(case: Case) -> Decision:
         reason = "A failure costs only its repair. Give `costs` to see if replacing sooner pays."
     else:
         reason = _why_no_schedule(case)
-    return Decision("run_to_failure", None, (reason, "Repair on failure, and keep a spare ready."))
+    advice = "Repair on failure, and keep a spare ready."
+    if not case.strategy.failure_is_cheap:
+        advice += " If the fault gives warning, set `pf_interval`: checks may then cost less."
+    return Decision("run_to_failure", None, (reason, advice))
 
 
 def _on_condition_without_interval(case: Case) -> Decision:

@@ -12,9 +12,10 @@ from app.methods.tasks.evidence import (
 )
 from app.methods.tasks.failure_finding import failure_finding_interval
 from app.methods.tasks.replacement import Replacement, run_to_failure_cost_rate
-from app.methods.tasks.schedule import find_schedule
+from app.methods.tasks.schedule import Schedule, find_schedule
 from app.methods.tasks.strategy import Strategy
 from app.methods.tasks.urgency import CONDITION_ONLY, Urgency, urgency_at
+from app.methods.tasks.wording import figure
 from app.methods.weibull.doubts import extrapolation
 from app.notices import Notice
 
@@ -76,9 +77,9 @@ def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendat
     schedule = find_schedule(evidence, strategy)
     decision = decide(Case(evidence, strategy, schedule, unit))
     model, classification = evidence.model, evidence.classification
-    warnings = evidence.warnings + decision.warnings
-    if evidence.data is not None and schedule.age is not None:
-        warnings += extrapolation(evidence.data, {"the age to replace at": schedule.age})
+    warnings = (
+        evidence.warnings + decision.warnings + _beyond_the_lives(evidence, strategy, schedule)
+    )
     unplanned = None
     if model is not None and strategy.costs is not None:
         unplanned = run_to_failure_cost_rate(model, strategy.costs)
@@ -97,6 +98,25 @@ def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendat
         reasons=_pattern_in_words(evidence) + decision.reasons,
         warnings=warnings,
     )
+
+
+def _beyond_the_lives(
+    evidence: Evidence, strategy: Strategy, schedule: Schedule
+) -> tuple[Notice, ...]:
+    data, model = evidence.data, evidence.model
+    if data is None or model is None:
+        return ()
+    ages = {"the mean life, which sets the cost of running to failure": model.mean()}
+    ages = ages if strategy.costs else {}
+    if schedule.age is None:
+        return extrapolation(data, ages)
+    if schedule.age <= data.time.max():
+        return extrapolation(data, ages | {"the age to replace at": schedule.age})
+    message = (
+        f"The age to replace at is beyond the longest life observed ({figure(data.time.max())}). "
+        "Only the model's form supports it, and another failure mode may come first."
+    )
+    return (Notice("extrapolation", message),)
 
 
 def _pattern_in_words(evidence: Evidence) -> tuple[str, ...]:
