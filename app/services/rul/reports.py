@@ -15,6 +15,7 @@ from app.methods.rul.storage import to_bytes
 from app.notices import Notice
 
 REPORT_FORMAT = 1
+_CLEARLY_WORSE = 1.02
 
 
 def store_trained(
@@ -50,4 +51,16 @@ def model_warnings(row: RulModel) -> list[Notice]:
             errors["age"] if len(errors) > 1 else math.inf,  # `age` alone tried no readings
         ),
         *(Notice(**doubt) for doubt in row.report["data_warnings"]),
+        *_worse_than_parent(row.parent_id, row.report.get("effect")),
     ]
+
+
+def _worse_than_parent(parent_id: int | None, effect: Mapping[str, float] | None) -> list[Notice]:
+    if not (parent_id and effect and effect["rmse_after"] > _CLEARLY_WORSE * effect["rmse_before"]):
+        return []
+    message = (
+        f"This version's cross-validated error is {effect['rmse_after']:.4g}, against "
+        f"{effect['rmse_before']:.4g} for model {parent_id}, from which it was changed. The plan "
+        "uses the newest version: delete this one to go back."
+    )
+    return [Notice("worse_than_parent", message)]

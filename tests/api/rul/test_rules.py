@@ -124,3 +124,14 @@ def test_starting_values_fix_the_healthy_level(client, run_jobs):
 
     plain = train(client, run_jobs, method="ridge")
     assert change(client, plain, "retune").json()["code"] == "model_has_no_rules"
+
+
+def test_a_version_that_predicts_worse_says_so(client, model):
+    wrong = {
+        "when": dict.fromkeys(FAST_WEAR, "high") | {"age": "normal"},
+        "then": {"intercept": 0.1},
+    }
+    worse = change(client, model, add=[wrong]).json()
+    assert worse["effect"]["change"] > 0
+    assert "worse_than_parent" in [doubt["code"] for doubt in predict(client, worse)["warnings"]]
+    assert "worse_than_parent" not in [doubt["code"] for doubt in model["warnings"]]
