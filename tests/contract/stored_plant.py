@@ -38,6 +38,11 @@ LISTS = (
     "inspections/surrogates",
     "trees/1",
 )
+_CHANGING_FILES = {
+    "equipment": "tag,name\nT-701,Transformer {}\n",
+    "events": "equipment,at,kind,external_id,cost\nT-701,2020-01-01,service,WO-X,{}\n",
+    "readings": "equipment,at,oil\nT-701,2020-01-01,{}\n",
+}
 
 
 def open_client(engine, key=None):
@@ -72,10 +77,9 @@ def _fill(engine):
         key = create_key(session, "fixture", Role.ADMIN)
     with open_client(engine, key) as client:
         ask(client, "rul/models", {"type": "compressor", "method": "ensemble"})
-        changed = "equipment,at,vibration\nC-306,2020-01-01,{}\n"
-        for level in (2.0, 2.5):
-            client.post("imports/readings", content=changed.format(level)).raise_for_status()
-        client.post("imports/equipment", content="tag,name\nT-701,Renamed\n").raise_for_status()
+        for kind, file in _CHANGING_FILES.items():
+            for value in (2, 3):  # the second import keeps the first value, for an undo
+                client.post(f"imports/{kind}", content=file.format(value)).raise_for_status()
     drain_queue(engine)
     return key
 

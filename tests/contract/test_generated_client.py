@@ -1,6 +1,7 @@
 """A client generated from the OpenAPI document, with no help, does the main job."""
 
 import importlib
+import re
 import subprocess
 import sys
 from datetime import datetime
@@ -19,8 +20,9 @@ def test_a_generated_client_turns_a_file_into_a_plan(serve, engine, tmp_path, mo
     result = subprocess.run([*generate, *options], cwd=tmp_path, capture_output=True, text=True)
     output = result.stdout + result.stderr
     assert result.returncode == 0, output
-    # It passes over text/csv, and offers the other two ways to send a file.
-    assert output.count("WARNING") == output.count("Unsupported content type text/csv"), output
+    # It has no types for CSV bodies or images, which it leaves as bytes. Nothing else is lost.
+    untyped = re.findall(r"Unsupported content.type (?:text/csv|image/)", output)
+    assert output.count("WARNING") == len(untyped), output
     assert "Unable to" not in output
     monkeypatch.syspath_prepend(tmp_path)
 
