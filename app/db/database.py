@@ -1,12 +1,15 @@
 """Connections to the database that the settings name."""
 
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import psycopg
 from sqlalchemy import URL, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InvalidatePoolError
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.db.embedded import default_data_dir, embedded_postgres
 from app.errors import SetupError
@@ -16,6 +19,7 @@ POOL_SIZE = 12
 # Spare connections serve key look-ups and readiness checks while the pool is busy.
 _SPARE_CONNECTIONS = 4
 _CONNECT_SECONDS = 3
+_IDLE_SECONDS = 0.1
 # SQLSTATE classes and codes: connection lost, out of resources, server shutting down.
 _OUTAGE_STATES = ("08", "53", "57P")
 
@@ -51,11 +55,22 @@ def make_engine(url: URL) -> Engine:
         url,
         pool_size=POOL_SIZE,
         max_overflow=_SPARE_CONNECTIONS,
-        pool_pre_ping=True,
         hide_parameters=True,
         connect_args={"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8"},
     )
     event.listen(engine, "connect", _use_utc)
+
+    @event.listens_for(engine, "checkout")
+    def ping_if_idle(connection: Any, record: ConnectionPoolEntry, _proxy: object) -> None:
+        """Finds a connection that died in a quiet spell, without a round trip on every request."""
+        now = time.monotonic()
+        if now - record.info.get("taken_at", now) > _IDLE_SECONDS:
+            try:
+                engine.dialect.do_ping(connection)
+            except psycopg.Error as error:
+                raise InvalidatePoolError from error
+        record.info["taken_at"] = now
+
     return engine
 
 
