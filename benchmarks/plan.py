@@ -1,6 +1,5 @@
 """The plan of a large simulated plant, against merely fetching its events."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
@@ -32,9 +31,7 @@ def run() -> list[Result]:
         later = seconds(lambda: read_plan(client, cursor=cursor))
         rows = read_plan(client)["totals"]["rows"]
     with plant(types=2000) as (_, client):
-        started = time.perf_counter()  # once: the smaller plant has warmed the code up
-        read_plan(client)
-        tenfold = time.perf_counter() - started
+        tenfold = seconds(lambda: read_plan(client), 3)
     return [
         Result(
             "Plan for 10,000 machines, over fetching their 200,000 events",

@@ -12,6 +12,7 @@ from app.methods.lives.log import (
     Ints,
     greatest,
     least,
+    order_within_groups,
     ratio,
     starts_group,
 )
@@ -109,8 +110,8 @@ def _early_failure_age(timeline: Timeline, first_record: Floats) -> Floats:
     """For each type, the lower quartile of the time from a renewal or first record to a failure."""
     log, fleet = timeline.log, timeline.machines.fleet
     rows = np.flatnonzero((log.kind != SERVICE) & ~np.isnan(log.at))
-    part = (log.machine[rows] << 32) + log.component[rows] - NONE
-    order = np.lexsort((log.at[rows], part))
+    part = log.machine[rows] * (log.component.max(initial=0) + 2) + log.component[rows] - NONE
+    order = order_within_groups(part, log.at[rows])
     rows, first = rows[order], starts_group(part[order])
     machine, at = log.machine[rows], log.at[rows]
     age = at - np.where(first, first_record[machine], np.roll(at, 1))
@@ -118,4 +119,5 @@ def _early_failure_age(timeline: Timeline, first_record: Floats) -> Floats:
     owner, age = fleet[machine[counts]], age[counts]
     failures = np.bincount(owner, minlength=len(fleet))
     quartile = np.cumsum(failures) - failures + failures // 4
-    return np.where(failures > 0, np.append(age[np.lexsort((age, owner))], 0.0)[quartile], 0.0)
+    ages = np.append(age[order_within_groups(owner, age)], 0.0)
+    return np.where(failures > 0, ages[quartile], 0.0)

@@ -113,6 +113,13 @@ def ratio(above: NDArray[Any], below: NDArray[Any]) -> Floats:
     return np.where(np.isfinite(quotient), quotient, np.nan)
 
 
+def order_within_groups(group: Ints, values: Floats) -> Ints:
+    """The order by group and then value. np.lexsort takes several times as long on a large log."""
+    by_value = np.argsort(values, kind="stable")
+    count = max(len(values), 1)
+    return by_value[np.sort(group[by_value] * count + np.arange(len(values))) % count]
+
+
 def starts_group(group: Ints) -> Flags:
     """Marks the first row of each run of equal numbers."""
     return np.diff(group, prepend=-1) != 0

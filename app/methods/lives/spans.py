@@ -17,7 +17,9 @@ from app.methods.lives.log import (
     Parts,
     ends_group,
     greatest,
+    order_within_groups,
     starts_group,
+    total,
 )
 from app.methods.lives.timeline import Timeline
 from app.methods.trends import Fleet
@@ -125,9 +127,9 @@ def build_lives(
         renewed_at=np.where(np.isnan(start), np.nan, started_at)[running],
         origin=start[running],
         first_span_dropped=(~(length > 0) & ~no_span)[first],
-        before_observation=np.bincount(part, unobserved, size),
+        before_observation=total(part, unobserved, size),
         unplaced=unplaced,
-        broken_by_meter=np.bincount(part, broken, size),
+        broken_by_meter=total(part, broken, size),
     )
     watched = np.where(np.isnan(new), observed_from[first], np.fmax(new, watched_from))
     return Lives(spans, states, _histories(timeline, parts, ends, watched, new))
@@ -173,8 +175,8 @@ def _renewals(
         failed &= log.mode[rows] == failure_mode
     placed = ~np.isnan(position)
     renewals = Renewals(part, position, at, failed).take(placed)
-    order = np.lexsort((renewals.position, renewals.part))
-    return renewals.take(order), np.bincount(part, ~placed, len(parts))
+    order = order_within_groups(renewals.part, renewals.position)
+    return renewals.take(order), total(part, ~placed, len(parts))
 
 
 def _merged(renewals: Renewals, merge_days: float) -> Renewals:
@@ -185,7 +187,8 @@ def _merged(renewals: Renewals, merge_days: float) -> Renewals:
         # Measured from a breakdown's first order, or daily orders would chain into one for ever.
         reach, at = merge_days * DAY, renewals.at
         leader = previous = -1
-        for row in np.flatnonzero(joins | same_part & (np.diff(at, prepend=np.nan) <= reach)):
+        near = joins | same_part & (np.diff(at, prepend=np.nan) <= reach)
+        for row in np.flatnonzero(near).tolist():
             if row != previous + 1 or leader < 0:
                 leader = row - 1
             joins[row] |= at[row] - at[leader] <= reach

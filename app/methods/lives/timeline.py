@@ -4,7 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.lives.log import DAY, Flags, Floats, Log, Machines, MeterReadings, greatest, least
+from app.methods.lives.log import (
+    DAY,
+    Flags,
+    Floats,
+    Log,
+    Machines,
+    MeterReadings,
+    greatest,
+    least,
+    total,
+)
 from app.methods.lives.meters import Meters, build_meters
 
 _FURTHEST_BACK = 50 * 365 * DAY
@@ -48,8 +58,8 @@ def build_timeline(
         log = _with_dates(log, build_meters(records, machines.commissioned_at), latest)
     inferred = dateless & ~np.isnan(log.at)
     too_late = log.at > end[log.machine]
-    ignored = np.bincount(log.machine, too_late & (log.at <= as_of), size)
-    inferred_dates = np.bincount(log.machine, inferred & ~too_late, size)
+    ignored = total(log.machine, too_late & (log.at <= as_of), size)
+    inferred_dates = total(log.machine, inferred & ~too_late, size)
     log = log.take(~too_late)
 
     meters = build_meters(records.take(records.at <= as_of), machines.commissioned_at)
@@ -82,7 +92,7 @@ def build_timeline(
         end_usage_at=np.where(top_usage > dated_usage, end, np.fmax(read_at, last_event)),
         undated=undated,
         ignored=ignored,
-        extrapolated_usage=np.bincount(log.machine, unmetered & outside & ~np.isnan(usage), size),
+        extrapolated_usage=total(log.machine, unmetered & outside & ~np.isnan(usage), size),
         inferred_dates=inferred_dates,
     )
 
