@@ -50,8 +50,11 @@ def simulate_plant(now: datetime) -> Exports:
         simulation.add_fleet(fleet)
     orders = sorted(simulation.orders, key=lambda order: str(order["Date"]))
     numbered = [{"Work order": f"WO-{n:05}", **order} for n, order in enumerate(orders, 1)]
-    units = [{"Tag": tag, "Name": n, "Parent": plant.ROOT_TAG} for tag, n in plant.UNITS.items()]
-    equipment = [{"Tag": plant.ROOT_TAG, "Name": plant.ROOT_NAME}, *units, *simulation.machines]
+    equipment: list[Row] = [
+        {"Tag": plant.ROOT_TAG, "Name": plant.ROOT_NAME},
+        *(Row(Tag=tag, Name=name, Parent=plant.ROOT_TAG) for tag, name in plant.UNITS.items()),
+        *simulation.machines,
+    ]
     return Exports(_csv(equipment), _csv(numbered), _csv(simulation.readings))
 
 

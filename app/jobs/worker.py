@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import signal
 from contextlib import suppress
 
@@ -58,7 +59,7 @@ async def _work(engine: Engine, wait: bool) -> None:
                 listen_notify=wait,
                 install_signal_handlers=False,
                 delete_jobs="always",
-                shutdown_graceful_timeout=0 if wait else None,
+                shutdown_graceful_timeout=0 if wait else math.inf,
                 fetch_job_polling_interval=_RETRY_SECONDS,
                 update_heartbeat_interval=_HEARTBEAT_SECONDS,
                 stalled_worker_timeout=60 * _STALLED_SECONDS,

@@ -83,7 +83,7 @@ def compare(life_model: Forecasts, constant_rate: Forecasts, failed: Flags) -> C
     if min(failed.sum(), (~failed).sum()) < FEWEST_OUTCOMES:
         return Comparison(gain, None, "neither")
     error = float(gains.std(ddof=1) / np.sqrt(len(gains)))
-    negligible = _NEGLIGIBLE_GAIN * np.mean((constant_rate.chance - failed) ** 2)
+    negligible = _NEGLIGIBLE_GAIN * float(np.mean((constant_rate.chance - failed) ** 2))
     if abs(gain) <= max(_STANDARD_ERRORS * error, negligible):
         return Comparison(gain, error, "neither")
     return Comparison(gain, error, "life_model" if gain > 0 else "constant_rate")

@@ -55,7 +55,7 @@ def renewal_function(model: LifeModel, horizon: float) -> tuple[Floats, Floats]:
     however coarse the grid.
     """
     step = horizon / _RENEWAL_STEPS
-    times = step * np.arange(_RENEWAL_STEPS + 2)
+    times = step * np.arange(_RENEWAL_STEPS + 2, dtype=np.float64)
     outlives = np.diff(model.restricted_mean(times)) / step
     ends = -np.diff(outlives)
     renewals = np.empty(_RENEWAL_STEPS + 1)

@@ -74,7 +74,7 @@ def embedded_postgres(data_dir: Path) -> Iterator[URL]:
 class _Server:
     def __init__(self, folder: DataFolder) -> None:
         self.folder = folder
-        self.process: subprocess.Popen[bytes] | None = None
+        self.process: subprocess.Popen[str] | None = None
         self.url = URL.create(
             "postgresql+psycopg",
             username=_ROLE,
@@ -161,11 +161,12 @@ class _Server:
             (folder.cluster / "postmaster.pid").unlink(missing_ok=True)
             (folder.socket_dir / ".s.PGSQL.5432.lock").unlink(missing_ok=True)
             self.process = subprocess.Popen(
-                [binaries / "postgres", "-D", folder.cluster]
+                [str(binaries / "postgres"), "-D", str(folder.cluster)]
                 + [f"--{name}={value}" for name, value in settings.items()],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
+                text=True,
                 pass_fds=[held],
                 start_new_session=True,  # Ctrl-C must not stop it under another command
                 **folder.process_options,

@@ -10,5 +10,5 @@ _MEDIUM = np.array([(7, 4, 1), (7, 2, 5), (4, 8, 1), (4, 6, 2), (4, 4, 7), (2, 8
 
 def action_priorities(ratings: NDArray[np.intp]) -> NDArray[np.str_]:
     """`H`, `M` or `L` for each row of whole ratings from 1 to 10."""
-    reached = [(ratings[:, None] >= least).all(axis=2).any(axis=1) for least in (_HIGH, _MEDIUM)]
+    reached = [np.all(ratings[:, None] >= least, axis=2).any(1) for least in (_HIGH, _MEDIUM)]
     return np.select(reached, ["H", "M"], default="L")

@@ -1,6 +1,6 @@
 """A file's rated rows and their scale, with every doubt entered in the import's report."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from operator import gt
 
 from app.errors import FieldError, InvalidInput
@@ -89,7 +89,7 @@ def _on_scale(
 
 
 def _warn(run: ImportRun, reading: Reading, layout: Layout) -> None:
-    findings = {
+    findings: dict[str, tuple[Collection[object], str]] = {
         "rpn_mismatch": (
             reading.wrong_rpns,
             "The stated RPN is not the product of the ratings in {count}: {rows}. The product "

@@ -238,11 +238,11 @@ class _Reader:
         if "item" in self.layout:
             # Where a component has no sub-component, it is the item itself.
             levels = [clean_text(cells[c.position]) for c in self._columns("system", "item")]
-            *system, item = [level for level in levels if level] or [None]
-            values |= {"system": _join(system, " / "), "item": item}
+            *system, item = [level for level in levels if level] or [""]
+            values |= {"system": _join(system, " / "), "item": item or None}
         if any(len(str(values[name])) > _LONGEST_TEXT for name in TEXTS):
             raise _Unreadable(f"A text is longer than {_LONGEST_TEXT:,} characters. Shorten it.")
-        entry = Entry(**values, **self._after(row, cells))
+        entry = Entry(**values | self._after(row, cells))
         self._check_rpn(row, cells, entry)
         return entry
 
