@@ -82,5 +82,5 @@ def doubts_about_demand(assessment: Assessment, demands: list[Demand]) -> Iterat
         yield Notice(
             "thin_evidence",
             f"Too few failures, or no rate of use, are recorded for {counted(thin, 'component')}. "
-            "Their expected failures are a rough constant rate, or null.",
+            "Their expected failures are a rough constant rate, or left empty.",
         )
