@@ -21,6 +21,7 @@ from app.tabular.source import Source
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, and any workbook with a password
+_SIGNS_OF_SIZE = (b"Cell limit exceeded", b"memory allocation", b"MemoryError")
 _PROGRAM = Path(__file__).with_name("workbook_process.py")
 
 
@@ -70,7 +71,7 @@ def _convert(path: str, output: IO[bytes]) -> None:
         )
     except subprocess.TimeoutExpired as error:
         raise _too_large() from error
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    if any(sign in done.stderr for sign in _SIGNS_OF_SIZE):
         raise _too_large()
     if done.returncode:
         raise _unreadable()

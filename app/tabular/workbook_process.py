@@ -1,8 +1,8 @@
 """A program that reads one workbook and prints its sheets as JSON lines.
 
-The parser allocates a sheet's whole rectangle, so a tiny file with a cell in the far corner
-asks for hundreds of gigabytes and aborts. Here that ends only this process. It imports nothing
-from the package, so that it starts fast.
+The parser allocates a sheet's whole rectangle, so a tiny file with one far cell can ask for
+gigabytes and abort. Here that ends only this process. It imports nothing from the package, so
+that it starts fast.
 
 Arguments: the file, and a memory limit in bytes. Each sheet is an object, followed by its rows
 as `[number, cell, ...]`.
