@@ -2,9 +2,10 @@ FROM python:3.11-slim AS build
 RUN python -m venv /opt/wearout
 ENV PATH=/opt/wearout/bin:$PATH PIP_NO_CACHE_DIR=1
 WORKDIR /source
-# The CPU build first: the default one brings several gigabytes of CUDA.
-RUN pip install --no-deps --index-url https://download.pytorch.org/whl/cpu torch==2.13.0
 COPY pyproject.toml constraints.txt README.md ./
+# The index of PyTorch's CPU builds, if given, saves several gigabytes of CUDA.
+ARG TORCH_INDEX
+RUN pip install --no-deps --constraint constraints.txt ${TORCH_INDEX:+--index-url "$TORCH_INDEX"} torch
 COPY app app
 COPY migrations migrations
 RUN pip install --constraint constraints.txt .

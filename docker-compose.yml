@@ -1,6 +1,8 @@
 # Set POSTGRES_PASSWORD and WEAROUT_API_KEY, then: docker compose up --build
 x-wearout: &wearout
-  build: .
+  build:
+    context: .
+    args: [TORCH_INDEX]
   restart: unless-stopped
   environment:
     WEAROUT_DATABASE_URL: postgresql://wearout@postgres/wearout
