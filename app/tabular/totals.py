@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -38,6 +39,12 @@ def is_bare_total(cells: list[str], above: Callable[[], Iterator[Line]]) -> bool
     """Whether a last row without a label, as SAP writes it, adds up a column above it."""
     filled = [column for column, cell in enumerate(cells) if cell.strip()]
     if not filled or filled[0] == 0 or not all(_is_amount(cells[column]) for column in filled):
+        return False
+    # A total leaves blank something that data fills. Without that, any sum is a coincidence.
+    previous = (row for _, row in deque(above(), maxlen=1))
+    if not any(
+        cell.strip() and at not in filled for row in previous for at, cell in enumerate(row)
+    ):
         return False
     column = filled[-1]
     marks: tuple[DecimalMark, ...] = ("point", "comma")

@@ -301,3 +301,11 @@ def test_a_cell_merged_down_belongs_to_each_of_its_rows():
         assert rows.texts(table.headers.index("tag")) == ["7", "7", None, "B"]
         assert rows.texts(table.headers.index("part")) == ["seal", "belt", "fan", "rotor"]
         assert [warning.code for warning in table.warnings] == ["merged_cells"]
+
+
+@pytest.mark.parametrize("wear", [(0, 0.1, 0.2, 0.3), (0, 0, 0, 0)])
+def test_a_last_row_shaped_like_the_others_is_data_even_if_it_adds_up(wear):
+    lines = [f",{10 * number},{value}" for number, value in enumerate(wear)]
+    table = table_of("\n".join(["component,usage,wear", *lines]))
+    assert table.load().texts(1) == ["0", "10", "20", "30"]
+    assert "totals_row" not in [warning.code for warning in table.warnings]
