@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import open_page
+from tests.plants import every_item, simulate, store
 from tests.processes import Service
 
 MARKUP = "<img src=x onerror=alert(1)>&P-1"
@@ -158,3 +159,17 @@ def test_the_api_page_works_offline_and_with_a_key(serve, engine, page):
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text('"fuzzy_score"')
     assert page.faults == []
+
+
+def test_setting_costs_keeps_a_strategy_that_is_spelled_in_another_case(serve, engine, page):
+    service = serve("--no-worker", database=engine.url)
+    stored = {"type": "pump", "component": "Bearing", "pf_interval": 20}
+    store(service.client, *simulate("pump", 4, shape=3, scale=100, days=900), [stored])
+    page.goto(f"{service.url}/#/machine?tag=pump-00")
+    page.get_by_text("Set costs").click()
+    page.get_by_label("A planned replacement").fill("100")
+    page.get_by_label("A failure, with").fill("2000")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Change costs")).to_be_visible()
+    (saved,) = every_item(service.client, "/v1/strategies")
+    assert saved == saved | stored | {"costs": {"planned": 100, "failure": 2000}}

@@ -45,9 +45,13 @@ export function strategyForm(row) {
 async function save({ type, component }, form) {
   // A strategy is replaced whole, so start from the one that now applies.
   const stored = await list("strategies", { type });
-  const applies = (name) => stored.find((strategy) => strategy.component === name);
-  const { id, ...kept } = applies(component) ?? applies(null) ?? {};
+  // As in the plan, letter case matters only where both spellings are stored.
+  const own =
+    stored.find((strategy) => strategy.component === component) ??
+    stored.find((strategy) => strategy.component?.toLowerCase() === component?.toLowerCase());
+  const { id, ...kept } = own ?? stored.find((strategy) => strategy.component === null) ?? {};
   const costs = { planned: Number(form.get("planned")), failure: Number(form.get("failure")) };
   const consequence = form.get("consequence");
-  await put("strategies", { items: [{ ...kept, type, component, costs, consequence }] });
+  const name = own?.component ?? component;
+  await put("strategies", { items: [{ ...kept, type, component: name, costs, consequence }] });
 }
