@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Literal
 
-from sqlalchemy import func, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from app.db.queue import defer_job
@@ -56,6 +56,17 @@ def cancel_job(session: Session, job_id: int) -> Job:
     elif job.status != "cancelled":
         raise Conflict("job_finished", f"Job {job_id} has {job.status}; it cannot be cancelled.")
     return job
+
+
+def delete_with_job(session: Session, row: Any) -> None:
+    """Delete what a job works on, and cancel the job in its `job_id` unless that has ended."""
+    table, job_id = type(row), row.job_id
+    # Row first and job second, as a finishing job takes them: the other order could deadlock.
+    session.execute(delete(table).where(table.id == row.id))
+    if job_id is not None:
+        session.expire_all()
+        if get_job(session, job_id, lock=True).status in UNFINISHED:
+            cancel_job(session, job_id)
 
 
 def requeue_unfinished(session: Session) -> None:

@@ -73,10 +73,7 @@ def list_surrogates(
 
 
 def delete_surrogate(session: Session, surrogate_id: int) -> None:
-    row = get_surrogate(session, surrogate_id)
-    if row.job_id and training_status(session, row) in jobs.UNFINISHED:
-        jobs.cancel_job(session, row.job_id)
-    session.delete(row)
+    jobs.delete_with_job(session, get_surrogate(session, surrogate_id))
 
 
 def training_status(session: Session, row: Surrogate) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
@@ -45,13 +45,7 @@ def newest_models(session: Session) -> list[RulModel]:
 
 def delete_model(session: Session, model_id: int) -> None:
     """Its job is cancelled if it has not ended. Later versions of the model stand alone."""
-    job_id = get_model(session, model_id).job_id
-    # Model first and job second, as a finishing job takes them: the other order could deadlock.
-    session.execute(delete(RulModel).where(RulModel.id == model_id))
-    if job_id is not None:
-        session.expire_all()
-        if jobs.get_job(session, job_id, lock=True).status in jobs.UNFINISHED:
-            jobs.cancel_job(session, job_id)
+    jobs.delete_with_job(session, get_model(session, model_id))
 
 
 def status_of(row: RulModel) -> str:
