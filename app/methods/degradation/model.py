@@ -108,7 +108,7 @@ def part_lives(model: WearModel, tracks: Sequence[Track]) -> list[PartLife]:
     lives = []
     for index, (run, track) in enumerate(zip(runs, tracks, strict=True)):
         low, median, high = (span if span < np.inf else None for span in spans[:, index].tolist())
-        own = condition.take(index)
+        own = condition.take(slice(index, index + 1))
         lives.append(
             PartLife(
                 model=model,

@@ -16,7 +16,7 @@ from app.methods.degradation.likelihood import (
 )
 from app.methods.degradation.runs import Run
 from app.methods.degradation.steps import Steps
-from app.methods.lives.log import Floats
+from app.methods.lives.log import Columns, Floats
 
 INTERVAL = (0.05, 0.95)
 
@@ -36,16 +36,13 @@ class Predictor:
 
 
 @dataclass(frozen=True)
-class Condition:
+class Condition(Columns):
     """Parts as last read, one entry each; `gain` is the wear seen since `first_age`."""
 
     first_age: Floats
     age: Floats
     wear: Floats
     gain: Floats
-
-    def take(self, index: int) -> "Condition":
-        return Condition(*(values[index : index + 1] for values in vars(self).values()))
 
 
 def condition_of(runs: Sequence[Run], new_wear: float) -> Condition:
@@ -118,11 +115,17 @@ def chance_reached(
     """The chance that wear reaches `level` within `span` of the last reading."""
     errors = zip(_POINTS * predictor.noise, _WEIGHTS, strict=True) if predictor.noise else [(0, 1)]
     chance = np.zeros(np.broadcast(condition.wear, span).shape)
+    terms = [
+        (
+            weight,
+            np.maximum(process.shape_between(condition.age, condition.age + span), 1e-300),
+            *own_rates(process, condition),
+        )
+        for process, weight in zip(predictor.processes, predictor.weights, strict=True)
+    ]
     for error, error_weight in errors:
         headroom = np.maximum(level - condition.wear + error, 0)
-        for process, weight in zip(predictor.processes, predictor.weights, strict=True):
-            rate_shape, rate_rate = own_rates(process, condition)
-            shape = np.maximum(process.shape_between(condition.age, condition.age + span), 1e-300)
+        for weight, shape, rate_shape, rate_rate in terms:
             below = betainc(shape, rate_shape, headroom / (headroom + rate_rate))
             chance += error_weight * weight * (1 - below)
     return np.where(condition.wear >= level, 1, np.clip(chance, 0, 1))

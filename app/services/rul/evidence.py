@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from typing import cast
 
-from sqlalchemy import and_
+from sqlalchemy import and_, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
@@ -24,9 +24,15 @@ def remaining_lives(
     session: Session, equipment_ids: Sequence[int], as_of: datetime
 ) -> list[RemainingLife]:
     """A row for each running machine and component that has a model, from the newest one."""
+    models = newest_models(session)
+    if not models:
+        return []
+    in_scope = select(Equipment.type).where(among(Equipment.id, equipment_ids)).distinct()
+    types = set(session.scalars(in_scope))
     return [
         life
-        for row in newest_models(session)
+        for row in models
+        if row.type in types
         for life in _lives(session, row, equipment_ids, as_of)
     ]
 
