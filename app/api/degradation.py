@@ -152,8 +152,7 @@ def list_wear_fits(
     session: DbSession, page: Paging, type: Annotated[Name | None, Query()] = None
 ) -> Page[WearFitSummary]:
     listing = fits.list_fits(session, type, page)
-    items = [WearFitSummary.model_validate(_fields(row)) for row in listing.items]
-    return Page(items=items, next_cursor=listing.next_cursor)
+    return Page[WearFitSummary].model_validate(listing.map(_fields))
 
 
 @router.get("/fits/{id}", summary="Read a wear fit, with lives from the newest readings")

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from app.api.dependencies import DbSession, Paging
+from app.api.downloads import download
 from app.api.models import Analysis, AnalysisWarning, Page, ResponseModel
 from app.api.scope import PartsQuery, WindowDays
 from app.methods.patterns import Pattern
@@ -17,11 +18,10 @@ from app.services.plan.answers import Basis
 from app.services.plan.export import export_plan
 from app.services.plan.pages import read_page
 from app.services.plan.ranking import PlanRequest, make_plan
-from app.tabular import CSV_MEDIA_TYPE, XLSX_MEDIA_TYPE
+from app.tabular import XLSX_MEDIA_TYPE
 
 router = APIRouter(tags=["plan"])
 
-_MEDIA_TYPES = {"csv": CSV_MEDIA_TYPE, "xlsx": XLSX_MEDIA_TYPE}
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 
 
@@ -144,12 +144,7 @@ def read_plan(
     request = PlanRequest(scope, window_days, task or (), due_only)
     if format != "json":
         plan = make_plan(session, request)
-        name = f"plan-{plan.outline.as_of.date()}.{format}"
-        return Response(
-            export_plan(plan, format),
-            media_type=_MEDIA_TYPES[format],
-            headers={"Content-Disposition": f'attachment; filename="{name}"'},
-        )
+        return download(export_plan(plan, format), f"plan-{plan.outline.as_of.date()}", format)
     found = read_page(session, request, page)
     return PlanAnswer.model_validate(
         vars(found.outline)

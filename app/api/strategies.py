@@ -109,9 +109,7 @@ def list_strategies(
     equipment: Annotated[Name | None, Query(description="Only those of this tag's type.")] = None,
 ) -> Page[Strategy]:
     listing = strategies.list_strategies(session, page, type, component, equipment)
-    return Page[Strategy](
-        items=[Strategy.of(row) for row in listing.items], next_cursor=listing.next_cursor
-    )
+    return Page[Strategy].model_validate(listing.map(Strategy.of))
 
 
 @router.get("/{id}", summary="Read a strategy")

@@ -63,10 +63,6 @@ class _Trials(Columns):
     failures: Ints
     replacements: Ints
 
-    @classmethod
-    def joined(cls, parts: list["_Trials"]) -> "_Trials":
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
 
 def run_backtest(
     session: Session, scope: Scope, window_days: float, windows: int | None = None

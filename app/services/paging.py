@@ -2,7 +2,9 @@
 
 import base64
 import json
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from sqlalchemy import Select
@@ -11,6 +13,7 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 from app.errors import InvalidInput
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 LARGEST_ID = 2**63 - 1
 
@@ -25,6 +28,9 @@ class PageRequest:
 class Listing(Generic[T]):
     items: list[T]
     next_cursor: str | None
+
+    def map(self, convert: Callable[[T], U]) -> "Listing[U]":
+        return Listing([convert(item) for item in self.items], self.next_cursor)
 
 
 def encode_cursor(*key: str | int | float | None) -> str:
@@ -64,10 +70,15 @@ def page_by_id(
         (last,) = decode_cursor(page.cursor, int)
         query = query.where(id_column < last if newest_first else id_column > last)
     query = query.order_by(id_column.desc() if newest_first else id_column)
-    rows = list(session.scalars(query.limit(page.limit + 1)))
-    items = rows[: page.limit]
-    more = len(rows) > page.limit
-    return Listing(items, encode_cursor(getattr(items[-1], id_column.key)) if more else None)
+    rows = session.scalars(query.limit(page.limit + 1)).all()
+    return cut_page(rows, page, lambda row: [getattr(row, id_column.key)])
+
+
+def cut_page(rows: Iterable[T], page: PageRequest, key: Callable[[T], Iterable[Any]]) -> Listing[T]:
+    """One row beyond the limit shows that more follow. `key` gives a row's place in the order."""
+    found = list(islice(rows, page.limit + 1))
+    items = found[: page.limit]
+    return Listing(items, encode_cursor(*key(items[-1])) if len(found) > page.limit else None)
 
 
 def page_of(items: list[T], page: PageRequest) -> Listing[T]:

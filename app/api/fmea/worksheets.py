@@ -6,6 +6,7 @@ from pydantic import AfterValidator, ConfigDict, Field
 from sqlalchemy.orm import Session
 
 from app.api.dependencies import DbSession, Paging
+from app.api.downloads import download
 from app.api.fmea.ratings import SCALE, ScaleText, entry_fields, ranked_fields
 from app.api.fmea.rows import NewRow, RowChanges, WorksheetRow
 from app.api.models import AnalysisWarning, Id, Name, Page, RequestModel, ResponseModel
@@ -16,7 +17,7 @@ from app.services.fmea.entries import MAX_ROWS, Entry
 from app.services.fmea.export import as_table
 from app.services.fmea.scoring import review_worksheet
 from app.services.paging import PageRequest, page_of
-from app.tabular import CSV_MEDIA_TYPE, XLSX_MEDIA_TYPE, write_csv, write_xlsx
+from app.tabular import XLSX_MEDIA_TYPE, write_csv, write_xlsx
 
 router = APIRouter(prefix="/fmea/worksheets")
 
@@ -142,8 +143,8 @@ def list_worksheets(
 ) -> Page[WorksheetSummary]:
     listing = worksheets.list_worksheets(session, type, page)
     counts = worksheets.count_rows(session, [worksheet.id for worksheet in listing.items])
-    items = [_summary(worksheet, counts[worksheet.id]) for worksheet in listing.items]
-    return Page[WorksheetSummary].model_validate(vars(listing) | {"items": items})
+    summaries = listing.map(lambda worksheet: _summary(worksheet, counts[worksheet.id]))
+    return Page[WorksheetSummary].model_validate(summaries)
 
 
 @router.get("/{id}", summary="Read a worksheet with its scores and ranking")
@@ -187,11 +188,8 @@ def export_worksheet(
     """No text becomes a formula, and the file can be edited and imported again."""
     _, scoring = review_worksheet(session, id)
     table = as_table(scoring)
-    return Response(
-        write_csv(*table) if format == "csv" else write_xlsx(*table, sheet="FMEA"),
-        media_type=CSV_MEDIA_TYPE if format == "csv" else XLSX_MEDIA_TYPE,
-        headers={"Content-Disposition": f'attachment; filename="fmea-{id}.{format}"'},
-    )
+    content = write_csv(*table) if format == "csv" else write_xlsx(*table, sheet="FMEA")
+    return download(content, f"fmea-{id}", format)
 
 
 @router.post("/{id}/rows", status_code=201, summary="Add rows to a worksheet")

@@ -71,8 +71,7 @@ def list_imports(
     kind: Annotated[ImportKind | None, Query(description="Only this kind.")] = None,
 ) -> Page[PastImport]:
     listing = history.list_imports(session, kind, page)
-    items = [PastImport.of(record) for record in listing.items]
-    return Page[PastImport](items=items, next_cursor=listing.next_cursor)
+    return Page[PastImport].model_validate(listing.map(PastImport.of))
 
 
 @router.get("/presets", summary="List the CMMS exports that are recognised")

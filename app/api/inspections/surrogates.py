@@ -90,8 +90,7 @@ def list_surrogates(
     session: DbSession, page: Paging, system_id: Annotated[Id | None, Query()] = None
 ) -> Page[Surrogate]:
     listing = surrogate.list_surrogates(session, system_id, page)
-    items = [_answer(session, row) for row in listing.items]
-    return Page(items=items, next_cursor=listing.next_cursor)
+    return Page[Surrogate].model_validate(listing.map(lambda row: _answer(session, row)))
 
 
 @router.get("/{id}", summary="Read a surrogate's range and accuracy")

@@ -83,7 +83,7 @@ def list_systems(
     session: DbSession, page: Paging, equipment: Annotated[Name | None, Query()] = None
 ) -> Page[InspectionSystem]:
     listing = systems.list_systems(session, equipment, page)
-    return Page(items=list(map(_answer, listing.items)), next_cursor=listing.next_cursor)
+    return Page[InspectionSystem].model_validate(listing.map(_answer))
 
 
 @router.get("/{id}", summary="Read a system, with its last inspection")

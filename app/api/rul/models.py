@@ -92,9 +92,7 @@ def list_rul_models(
     session: DbSession, page: Paging, type: ByType = None, component: ByComponent = None
 ) -> Page[RulModel]:
     listing = models.list_models(session, page, type, component)
-    return Page[RulModel](
-        items=[RulModel.of(row) for row in listing.items], next_cursor=listing.next_cursor
-    )
+    return Page[RulModel].model_validate(listing.map(RulModel.of))
 
 
 @router.get("/{id}", summary="Read a model's data summary, validation figures and rules")

@@ -1,6 +1,5 @@
 """Remaining life of stored machines."""
 
-import math
 from datetime import datetime
 from typing import Annotated
 
@@ -18,7 +17,7 @@ from app.api.models import (
     Timestamp,
 )
 from app.services.lives import Scope
-from app.services.lives.columns import to_datetime
+from app.services.lives.columns import to_date, to_number
 from app.services.rul import prediction
 
 router = APIRouter()
@@ -117,8 +116,8 @@ def read_rul_history(
     items = [
         RulMoment(
             age=forecast.ages[row],
-            at=None if math.isnan(at) else to_datetime(at),
-            usage=None if math.isnan(usage) else usage,
+            at=to_date(at),
+            usage=to_number(usage),
             rul=forecast.remaining[row],
             interval=(forecast.low[row], forecast.high[row]),
             beyond_horizon=bool(forecast.beyond_horizon[row]),

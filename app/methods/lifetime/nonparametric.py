@@ -53,19 +53,19 @@ def _turnbull(data: LifeData) -> Steps:
     counts = np.bincount(span, data.count[data.failed]).astype(float)
     first, past = np.divmod(spans, size)
     # Where nobody is known to survive, the step is infinite and explains each failure over it.
-    fatal = (survivors == 0) & (_covering(first, past, counts, len(ages)) > 0)
+    fatal = (survivors == 0) & (covering(first, past, counts, len(ages)) > 0)
     fatal_before = np.append(0, np.cumsum(fatal))
     unexplained = fatal_before[past] == fatal_before[first]
     first, past, counts = first[unexplained], past[unexplained], counts[unexplained]
 
-    exposed = np.maximum(survivors + _covering(first, past, counts, len(ages)), 1)
+    exposed = np.maximum(survivors + covering(first, past, counts, len(ages)), 1)
     steps = np.full(len(ages), 1 / len(ages))
     for _ in range(_MOST_ITERATIONS):
         spent = np.append(0, np.cumsum(steps))
         chance = -np.expm1(spent[first] - spent[past])
         previous, steps = (
             steps,
-            steps * _covering(first, past, counts / chance, len(ages)) / exposed,
+            steps * covering(first, past, counts / chance, len(ages)) / exposed,
         )
         if np.abs(steps - previous).max() < 1e-8 * steps.max(initial=1e-300):
             break
@@ -85,12 +85,10 @@ def _survivors(data: LifeData, ages: Floats) -> tuple[Floats, NDArray[np.intp], 
     first = np.searchsorted(ages, data.after, side="right")
     first = np.where(data.failed, np.minimum(first, last), first)
     entered = np.minimum(np.searchsorted(ages, data.entry, side="right"), first)
-    return _covering(entered, first, data.count, len(ages)), first, last
+    return covering(entered, first, data.count, len(ages)), first, last
 
 
-def _covering(
-    first: NDArray[np.intp], past: NDArray[np.intp], weights: Floats, size: int
-) -> Floats:
+def covering(first: NDArray[np.intp], past: NDArray[np.intp], weights: Floats, size: int) -> Floats:
     """For each position, the total weight of the ranges from `first` to before `past` over it."""
     change = np.bincount(first, weights, size + 1) - np.bincount(past, weights, size + 1)
     return np.maximum(np.cumsum(change)[:size], 0.0)

@@ -189,7 +189,7 @@ def _merged(renewals: Renewals, merge_days: float) -> Renewals:
         leader = previous = -1
         near = joins | same_part & (np.diff(at, prepend=np.nan) <= reach)
         for row in np.flatnonzero(near).tolist():
-            if row != previous + 1 or leader < 0:
+            if row != previous + 1:
                 leader = row - 1
             joins[row] |= at[row] - at[leader] <= reach
             leader, previous = (leader if joins[row] else row), row

@@ -1,6 +1,6 @@
 """A trained model: everything that a prediction needs, as plain arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -36,16 +36,12 @@ class Experience:
     late_after: float
 
     def keep_channels(self, columns: Ints) -> "Experience":
-        return Experience(
-            self.lowest[columns],
-            self.highest[columns],
-            self.covariance[np.ix_(columns, columns)],
-            self.stale_after[columns],
-            self.lowest_settings,
-            self.highest_settings,
-            self.regime_radius,
-            self.oldest,
-            self.late_after,
+        return replace(
+            self,
+            lowest=self.lowest[columns],
+            highest=self.highest[columns],
+            covariance=self.covariance[np.ix_(columns, columns)],
+            stale_after=self.stale_after[columns],
         )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from app.methods.lifetime import Floats
-from app.methods.lifetime.nonparametric import evenly
+from app.methods.lifetime.nonparametric import covering, evenly
 from app.methods.trends.histories import Fleet
 from app.methods.weibull.curves import MOST_POINTS, Curve
 
@@ -19,9 +19,7 @@ def mean_cumulative_function(fleet: Fleet, confidence: float) -> Curve:
     late = (fleet.start > 0) & ~failed_at_start
     entered[late] = np.searchsorted(ages, fleet.start[late], side="right")
     left = np.searchsorted(ages, fleet.end, side="right")
-    size = len(ages) + 1
-    watched = np.cumsum(np.bincount(entered, minlength=size) - np.bincount(left, minlength=size))
-    watched = watched[:-1]
+    watched = covering(entered, left, np.ones(len(left)), len(ages))
     rises = np.bincount(position, minlength=len(ages)) / watched
 
     shown = evenly(len(ages), MOST_POINTS)

@@ -16,6 +16,7 @@ from app.methods.degradation.runs import Track
 from app.methods.lives.log import DAY, Floats, MeterReadings
 from app.methods.lives.meters import Meters, build_meters
 from app.services.lives import Clock
+from app.services.lives.columns import to_number
 from app.services.readings import Series, load_meters, load_readings
 
 
@@ -48,8 +49,7 @@ class Machine:
         matches = np.flatnonzero(self.times == time)
         if not len(matches):
             return None, None
-        at, usage = self.series.at[matches[-1]], float(self.series.usage[matches[-1]])
-        return moment(at), None if np.isnan(usage) else usage
+        return moment(self.series.at[matches[-1]]), to_number(self.series.usage[matches[-1]])
 
 
 @dataclass(frozen=True)
@@ -152,11 +152,7 @@ def _meter_readings(
     session: Session, rows: dict[int, int], events: MeterReadings, as_of: datetime | None
 ) -> MeterReadings:
     read = _joined([(rows[key], one) for key, one in load_meters(session, rows, as_of).items()])
-    return MeterReadings(
-        np.append(read.machine, events.machine),
-        np.append(read.at, events.at),
-        np.append(read.usage, events.usage),
-    )
+    return MeterReadings.joined([read, events])
 
 
 def _joined(numbered: Sequence[tuple[int, Series]]) -> MeterReadings:

@@ -21,7 +21,7 @@ from app.services.events.storing import (
     last_records,
     write_events,
 )
-from app.services.paging import Listing, PageRequest, decode_cursor, encode_cursor
+from app.services.paging import Listing, PageRequest, cut_page, decode_cursor
 
 EventOrder = Literal["stored", "oldest", "newest"]
 
@@ -70,10 +70,8 @@ def list_events(
         last = tuple_(*decode_cursor(page.cursor, *(float, float, int)[-len(key) :]))
         query = query.where(tuple_(*key) < last if order == "newest" else tuple_(*key) > last)
     query = query.order_by(*(part.desc() if order == "newest" else part for part in key))
-    rows = list(session.execute(query.limit(page.limit + 1)))
-    items = rows[: page.limit]
-    more = len(rows) > page.limit
-    return Listing(items, encode_cursor(*items[-1][-len(key) :]) if more else None)
+    rows = session.execute(query.limit(page.limit + 1)).all()
+    return cut_page(rows, page, lambda row: row[-len(key) :])
 
 
 def read_event(session: Session, event_id: int) -> Row[Any]:

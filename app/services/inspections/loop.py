@@ -12,7 +12,7 @@ from app.db.tables.inspections import Inspection, InspectionSystem
 from app.errors import NotFound
 from app.services.inspections.definition import FORMAT, Definition
 from app.services.inspections.outcome import Outcome, work_out
-from app.services.paging import Listing, PageRequest, decode_cursor, encode_cursor
+from app.services.paging import Listing, PageRequest, cut_page, decode_cursor
 
 _OUTCOME = TypeAdapter(Outcome)
 
@@ -87,9 +87,7 @@ def history(session: Session, system: InspectionSystem, page: PageRequest) -> Li
         (last,) = decode_cursor(page.cursor, float)
         query = query.where(func.date_part("epoch", Inspection.at) > last + 1e-5)
     rows = session.scalars(query.limit(page.limit + 1)).all()
-    shown = rows[: page.limit]
-    cursor = encode_cursor(shown[-1].at.timestamp()) if len(rows) > page.limit else None
-    return Listing([to_record(row) for row in shown], cursor)
+    return cut_page(rows, page, lambda row: [row.at.timestamp()]).map(to_record)
 
 
 def to_record(row: Inspection) -> Record:

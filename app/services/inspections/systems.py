@@ -90,4 +90,4 @@ def list_systems(
     if equipment is not None:
         query = query.where(InspectionSystem.equipment_id.in_(select_ids(tag=equipment)))
     listing = page_by_id(session, query, InspectionSystem.id, page)
-    return Listing([describe(session, row) for row in listing.items], listing.next_cursor)
+    return listing.map(lambda row: describe(session, row))

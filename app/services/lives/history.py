@@ -27,6 +27,7 @@ from app.services.readings import last_read_at
 CALENDAR_UNIT = "days"
 UNNAMED_USAGE_UNIT = "usage"
 METER_LAG_DAYS = 90
+_UNSEEN = -2  # the code of a name that no event has
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,10 @@ class History:
         timeline = replace(self.timeline, end=end)
         silent = silent_machines(timeline, self.last_heard_at)
         return replace(self, timeline=timeline, silent=silent)
+
+
+def code_of(name: str, names: list[str]) -> int:
+    return names.index(name) if name in names else _UNSEEN
 
 
 def load_history(

@@ -16,13 +16,17 @@ from app.methods.trends import Fleet, renewal_warnings
 from app.notices import Notice
 from app.services.lives.columns import to_date
 from app.services.lives.doubts import doubts_about_lives
-from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, History, load_history
+from app.services.lives.history import (
+    CALENDAR_UNIT,
+    UNNAMED_USAGE_UNIT,
+    History,
+    code_of,
+    load_history,
+)
 from app.services.lives.scope import Clock, Scope
 from app.services.lives.scope_doubts import doubts_about_equipment, doubts_about_labels
 from app.services.paging import Listing, PageRequest, page_of
 from app.services.wording import listed
-
-_UNSEEN = -2  # the code of a name that no event has
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     parts = Parts(
         machines, np.full(len(machines), component), np.full(len(machines), clock == "usage")
     )
-    mode = None if scope.failure_mode is None else _code(scope.failure_mode, history.modes)
+    mode = None if scope.failure_mode is None else code_of(scope.failure_mode, history.modes)
     timeline = (history.as_whole_machines() if merges_components else history).timeline
     lives = build_lives(timeline, parts, mode, scope.merge_days)
     doubts = (
@@ -118,16 +122,12 @@ def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
     return Listing(lives, rows.next_cursor)
 
 
-def _code(name: str, names: list[str]) -> int:
-    return names.index(name) if name in names else _UNSEEN
-
-
 def _machines_and_component(history: History, scope: Scope) -> tuple[Ints, int]:
     """Leaves out the types of a branch that lack the component: a fan has no surviving impeller."""
     machines = np.flatnonzero(history.register.selected & history.is_machine)
     if scope.component is None:
         return machines, NONE
-    component = _code(scope.component, history.components)
+    component = code_of(scope.component, history.components)
     log, fleet = history.timeline.log, history.register.machines.fleet
     having = np.isin(fleet[machines], fleet[log.machine[log.component == component]])
     return (machines[having] if having.any() else machines), component

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby, islice
+from itertools import groupby
 from math import inf
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from app.db.tables.readings import ReadingBlock
 from app.errors import InvalidInput
 from app.methods.thinning import keep_peaks
 from app.services.equipment import find
-from app.services.paging import Listing, PageRequest, decode_cursor, encode_cursor
+from app.services.paging import Listing, PageRequest, cut_page, decode_cursor
 from app.services.readings.batch import Reading
 from app.services.readings.loading import select_channels
 from app.services.readings.points import METER, Points, to_moment, to_optional, unpack
@@ -57,10 +58,8 @@ def list_readings(
         .order_by(block.equipment_id, block.dated, block.first_key)
     )
     with session.execute(query.execution_options(yield_per=50)) as blocks:
-        found = list(islice(_moments(blocks, window, after), page.limit + 1))
-    more = len(found) > page.limit
-    del found[page.limit :]
-    return Listing([item for _, item in found], encode_cursor(*found[-1][0]) if more else None)
+        found = cut_page(_moments(blocks, window, after), page, itemgetter(0))
+    return found.map(itemgetter(1))
 
 
 def _moments(
@@ -105,8 +104,7 @@ def page_of_channels(
         .where(tuple_(block.equipment_id, block.channel) > tuple(after))
     )
     rows = session.execute(query.limit(page.limit + 1)).all()
-    cursor = encode_cursor(*rows[page.limit - 1][:2]) if len(rows) > page.limit else None
-    return Listing([row._asdict() for row in rows[: page.limit]], cursor)
+    return cut_page(rows, page, lambda row: row[:2]).map(lambda row: row._asdict())
 
 
 def chart_series(session: Session, tag: str, window: Window, most: int) -> list[ChartSeries]:

@@ -16,7 +16,7 @@ from app.methods.rul.model import Model
 from app.methods.rul.runs import Run
 from app.notices import Notice
 from app.services.lives import Clock
-from app.services.lives.columns import to_datetime
+from app.services.lives.columns import to_date, to_number
 from app.services.lives.history import UNNAMED_USAGE_UNIT
 from app.services.rul.parts import Part, load_fleet, parts_of
 from app.services.rul.stretches import Stretch, load_stretches
@@ -34,11 +34,11 @@ class CurrentRun:
 
     @property
     def read_at(self) -> datetime | None:
-        return None if np.isnan(self.at[-1]) else to_datetime(self.at[-1])
+        return to_date(self.at[-1])
 
     @property
     def read_usage(self) -> float | None:
-        return None if np.isnan(self.usage[-1]) else float(self.usage[-1])
+        return to_number(self.usage[-1])
 
 
 def current_runs(

@@ -12,6 +12,7 @@ from app.methods.lives import DAY, FAILURE, NONE, SERVICE, Log, Parts, build_liv
 from app.methods.lives.log import Flags, Floats
 from app.methods.lives.meters import Meters
 from app.services.lives import Clock, History, load_history
+from app.services.lives.history import code_of
 
 # Without an `as_of` every stored record counts, even from a source whose clock runs ahead.
 _END_OF_TIME = datetime(9000, 1, 1, tzinfo=UTC)
@@ -57,7 +58,7 @@ def renewals_of(history: History, component: str | None) -> Log:
     log = history.timeline.log
     rows = (log.kind != SERVICE) & history.register.selected[log.machine]
     if component is not None:
-        rows &= log.component == _code(history, component)
+        rows &= log.component == code_of(component, history.components)
     return log.take(rows)
 
 
@@ -121,16 +122,11 @@ def _own_meter(meters: Meters, row: int) -> Meters:
     return replace(meters, **{name: getattr(meters, name)[points] for name in names})
 
 
-def _code(history: History, component: str) -> int:
-    names = history.components
-    return names.index(component) if component in names else len(names)
-
-
 def _first_life_known(history: History, component: str | None, clock: Clock) -> Flags:
     """By the same rule as every other life analysis."""
     rows = np.flatnonzero(history.register.selected)
     timeline = (history.as_whole_machines() if component is None else history).timeline
-    code = NONE if component is None else _code(history, component)
+    code = NONE if component is None else code_of(component, history.components)
     parts = Parts(rows, np.full(len(rows), code), np.full(len(rows), clock == "usage"))
     return ~build_lives(timeline, parts).states.first_span_dropped
 

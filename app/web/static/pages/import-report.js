@@ -1,7 +1,7 @@
 // What an import did, or would do.
 
 import { h } from "../dom.js";
-import { capitalised, counted, words } from "../format.js";
+import { capitalised, counted, number, words } from "../format.js";
 import { failure, table, tiles, warnings } from "../widgets.js";
 
 const MOST_ROW_ERRORS = 50;
@@ -16,17 +16,15 @@ const IN_FORM_WORDS = {
   invalid_rows: "Some rows cannot be read. Mend them, or choose above to leave them out.",
 };
 
-const count = (value) => value.toLocaleString("en");
-
 export function report(answer) {
   const rejected = answer.rows - answer.created - answer.updated - answer.unchanged - answer.skipped;
   return [
     tiles([
-      ["New", count(answer.created)],
-      ["Changed", count(answer.updated)],
-      ["Already stored", count(answer.unchanged)],
-      ["Left out", count(answer.skipped)],
-      ["Unreadable", count(rejected), rejected ? "urgent" : null],
+      ["New", number(answer.created)],
+      ["Changed", number(answer.updated)],
+      ["Already stored", number(answer.unchanged)],
+      ["Left out", number(answer.skipped)],
+      ["Unreadable", number(rejected), rejected ? "urgent" : null],
     ]),
     warnings(answer.warnings.filter(({ code }) => code !== answer.refusal?.code)),
     rowErrors(answer.rejected),
