@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+import pytest
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
 
@@ -22,6 +23,13 @@ def ok(response):
 
 def codes(answer):
     return {warning["code"] for warning in answer["warnings"]}
+
+
+def assert_fit(client, scope, failures, suspensions, shape, scale):
+    fit = ok(client.post("/v1/weibull/fit", json={"scope": scope}))
+    assert (fit["failures"], fit["suspensions"], fit["unit"]) == (failures, suspensions, "days")
+    assert (fit["shape"], fit["scale"]) == pytest.approx((shape, scale), rel=1e-4)
+    return codes(fit)
 
 
 def machine(tag, type="pump", **fields):

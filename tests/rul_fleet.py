@@ -80,7 +80,3 @@ def predict(client, model, **request):
     answer = client.post("/v1/rul/predict", json={"model_id": model["id"], **request})
     assert answer.status_code == 200, answer.text
     return answer.json()
-
-
-def codes(answer):
-    return {warning["code"] for warning in answer["warnings"]}

@@ -1,10 +1,12 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 
 from app.services.readings import load_readings, spool
+from tests.api.imports import sending
 from tests.api.test_readings import counts, hour, listed
 
 WIDE = "equipment,at,x,y\n007,2024-01-01 00:00,1.5,2\n007,2024-01-01 01:00,,4\n"
@@ -14,17 +16,8 @@ STORED = [
 ]
 
 
-def send(client, text, query=""):
-    return client.post(f"/v1/imports/readings?{query}", content=text)
-
-
-def imported(client, text, query=""):
-    answer = send(client, text, query)
-    assert answer.status_code == 200, answer.text
-    report = answer.json()
-    report["counts"] = [report[name] for name in ("created", "updated", "unchanged", "skipped")]
-    assert sum(report["counts"]) + len(report["rejected"]) == report["rows"]
-    return report
+send = partial(sending.send, kind="readings")
+imported = partial(sending.load, kind="readings")
 
 
 def undo(client, report):
@@ -58,12 +51,12 @@ def long_file(headers):
 def test_every_layout_stores_the_same_readings_once(client, text, query):
     imported(client, text, query)
     assert listed(client) == STORED
-    assert imported(client, text, query)["counts"][:2] == [0, 0]
+    assert sending.counts(imported(client, text, query))[:2] == (0, 0)
 
 
 def test_a_header_in_other_letter_case_is_the_same_channel(client):
     imported(client, WIDE)
-    assert imported(client, WIDE.upper())["counts"] == [0, 0, 2, 0]
+    assert sending.counts(imported(client, WIDE.upper()))[:4] == (0, 0, 2, 0)
 
 
 @pytest.mark.parametrize(
@@ -198,4 +191,4 @@ def test_cmapss_as_published_matches_numpy(client, session, shared_data):
 )
 def test_public_wear_data(client, shared_data, name, query, expected):
     content = (shared_data / "degradation" / f"{name}.csv").read_bytes()
-    assert imported(client, content, query)["counts"] == expected
+    assert list(sending.counts(imported(client, content, query))[:4]) == expected

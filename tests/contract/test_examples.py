@@ -48,7 +48,8 @@ def test_the_example_works(demo, method, path, operation):
         query = parameters(operation, "query")
         answer = demo.request(method, path.format(**ids), params=query, **body(operation))
 
-    assert operation["summary"]
+    # FastAPI makes one up from the function's name where none is written.
+    assert operation["summary"] not in ("", operation["operationId"].replace("_", " ").title())
     if operation["operationId"] in REFUSED_WITH_REASON:
         assert answer.status_code == 409, answer.text
     else:

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 from sqlalchemy import text
 
-from app.methods.rul.simulator import Simulator, simulate_runs
+from app.methods.rul.simulator import Simulator
+from tests.rul_fleet import send_fleet, simulated
 
 TRAINING = {"type": "compressor", "method": "auto"}
 
@@ -21,21 +22,9 @@ def readings(first, last):
     return "\n".join(["equipment,usage,vibration", *rows])
 
 
-def send_failed_runs(client, count=8):
+def send_failed_runs(client):
     """Enough for `TRAINING`."""
-    runs = {f"C-{n}": run for n, run in enumerate(simulate_runs(Simulator("wear"), count, seed=1))}
-    machines = [{"tag": tag, "type": "compressor"} for tag in runs]
-    failures = [
-        {"equipment": tag, "usage": run.life, "kind": "failure"} for tag, run in runs.items()
-    ]
-    measured = [
-        {"equipment": tag, "usage": age, "values": {"a": a, "b": b}}
-        for tag, run in runs.items()
-        for age, (a, b) in zip(run.ages, run.values, strict=True)
-    ]
-    client.put("/v1/equipment", json={"items": machines}).raise_for_status()
-    client.post("/v1/events", json={"items": failures}).raise_for_status()
-    client.post("/v1/readings", json={"items": measured}).raise_for_status()
+    send_fleet(client, simulated(8, 1, Simulator("wear")), "C", "compressor")
 
 
 def count(engine, rows):

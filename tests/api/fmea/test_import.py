@@ -8,6 +8,8 @@ import pytest
 
 from tests.api.fmea import layouts
 from tests.api.fmea.layouts import AFTER, ENGLISH, FIELDS, ROWS, as_csv, as_xlsx
+from tests.api.imports.sending import counts
+from tests.plants import codes
 
 CLEAN = as_csv([ENGLISH, *ROWS])
 RATINGS = ("severity", "occurrence", "detection")
@@ -18,8 +20,7 @@ def send(client, content, status=200, **options):
     assert response.status_code == status, response.text
     report = response.json()
     if status == 200:
-        counts = [report[name] for name in ("created", "updated", "unchanged", "skipped")]
-        assert sum(counts) + len(report["rejected"]) == report["rows"]
+        assert sum(counts(report)) == report["rows"]
     return report
 
 
@@ -33,10 +34,6 @@ def as_rows(stored):
 
 def after_ratings(stored):
     return [item["after"] and tuple(item["after"][name] for name in RATINGS) for item in stored]
-
-
-def codes(answer):
-    return {warning["code"] for warning in answer["warnings"]}
 
 
 def worksheet_count(client):

@@ -20,10 +20,6 @@ def counts(report):
     return (*stored, len(report["rejected"]))
 
 
-def warned(report):
-    return {warning["code"] for warning in report["warnings"]}
-
-
 def stored(client, fields, route="events"):
     items = client.get(f"/v1/{route}?limit=1000").json()["items"]
     return [tuple(item[name] for name in fields.split()) for item in items]

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.api.imports.sending import counts, load, send, stored, warned
+from tests.api.imports.sending import counts, load, send, stored
+from tests.plants import codes
 
 FAILURES = "kind=failure&type=pump"
 
@@ -43,14 +44,14 @@ def test_a_tag_that_a_spreadsheet_has_rounded_is_refused(client, kind):
 )
 def test_a_column_that_tells_rows_apart_is_not_passed_over(client, kind, header, query, code):
     file = f"Asset,Date,Sensor,Value,{header}\nA,2024-01-05,t,60,C\nA,2024-01-06,t,140,F\n"
-    assert code in warned(load(client, file, query, kind))
-    assert code not in warned(load(client, file.replace(",F", ",C"), query, kind))
+    assert code in codes(load(client, file, query, kind))
+    assert code not in codes(load(client, file.replace(",F", ",C"), query, kind))
 
 
 def test_a_register_with_years_and_statuses(client):
     file = "Tag,Year installed,Status\nA,1998,Operating\nB,2005-03-01,Decommissioned\n"
     report = load(client, file, "type=pump", "equipment")
-    assert warned(report) == {"year_only", "retired_without_date"}
+    assert codes(report) == {"year_only", "retired_without_date"}
     dates = stored(client, "commissioned_at", "equipment")
     assert dates == [("1998-01-01T00:00:00Z",), ("2005-03-01T00:00:00Z",)]
 
@@ -90,13 +91,13 @@ def test_readings_name_a_machine_as_the_register_does(client, headers, rows, tag
 )
 def test_rows_that_hold_no_reading_are_skipped(client, file, code):
     report = load(client, file, "type=pump", "readings")
-    assert (counts(report), warned(report)) == ((1, 0, 0, 1, 0), {code})
+    assert (counts(report), codes(report)) == ((1, 0, 0, 1, 0), {code})
     assert stored(client, "values", "readings") == [({"t": 60},)]
 
 
 def test_a_loggers_placeholder_is_pointed_out(client):
     report = load(client, "Asset,Date,t\nA,2024-01-05,-9999\n", "type=pump", "readings")
-    assert warned(report) == {"placeholder_values"}
+    assert codes(report) == {"placeholder_values"}
 
 
 def test_a_saved_mapping_holds_the_scale(client):

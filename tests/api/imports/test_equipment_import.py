@@ -1,4 +1,5 @@
-from tests.api.imports.sending import counts, load, send, stored, warned
+from tests.api.imports.sending import counts, load, send, stored
+from tests.plants import codes
 
 REGISTER = """Asset No,Description,Asset Class,Parent,Install Date
 0101,Feed pump,pump,UNIT,2020-03-15
@@ -8,7 +9,7 @@ UNIT,Feed unit,,PLANT,
 
 def test_a_register_with_its_hierarchy(client):
     report = load(client, REGISTER, kind="equipment")
-    assert (counts(report), warned(report)) == ((2, 0, 0, 0, 0), {"parents_created"})
+    assert (counts(report), codes(report)) == ((2, 0, 0, 0, 0), {"parents_created"})
     assert stored(client, "tag name type parent commissioned_at observed_until", "equipment") == [
         ("0101", "Feed pump", "pump", "UNIT", "2020-03-15T00:00:00Z", None),
         ("UNIT", "Feed unit", None, "PLANT", None, None),

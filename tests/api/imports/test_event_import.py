@@ -2,7 +2,8 @@ import gzip
 
 import pytest
 
-from tests.api.imports.sending import counts, load, send, stored, warned
+from tests.api.imports.sending import counts, load, send, stored
+from tests.plants import codes
 
 ORDERS = """WO No.,Asset ID,Failure Date,Work Type,Component,Total Cost ($),Downtime (min)
 17,007,2024-01-15 08:00,CM,seal,120.5,90
@@ -92,7 +93,7 @@ def test_a_refusal_names_the_remedy_and_stores_nothing(client, query, code, name
     ],
 )
 def test_work_types(client, query, kinds, warning):
-    assert warned(load(client, ORDERS, f"{query}&type=pump")) == {warning} - {None}
+    assert codes(load(client, ORDERS, f"{query}&type=pump")) == {warning} - {None}
     assert stored(client, "kind") == [(kind,) for kind in kinds]
 
 
@@ -100,7 +101,7 @@ def test_unknown_headers_are_mapped_or_found_by_their_content(client):
     file = "Thing,Logged date,Due date,Zz,Part\nA,2024-01-01,2024-02-02,X1,seal\n"
     report = load(client, file, "map=equipment:thing&map=component:&kinds=X1:failure")
     assert report["columns"] == {"equipment": "Thing", "kind": "Zz", "at": "Logged date"}
-    assert "column_guessed" in warned(report)
+    assert "column_guessed" in codes(report)
 
 
 def test_bad_rows_are_named_and_skipped_only_on_request(client):
@@ -163,7 +164,7 @@ def test_a_dry_run_gives_headers_and_codes_before_anything_is_mapped(client):
 )
 def test_how_far_a_file_vouches(client, option, ends):
     report = load(client, ORDERS + "20,P-2,2124-01-01,CM,,,\n", f"{KINDS}&{option}")
-    assert "future_dates" in warned(report)
+    assert "future_dates" in codes(report)
     load(client, "Asset,Date\n007,2020-01-01\n", "kind=service")
     assert [end[:13] for (end,) in stored(client, "observed_until", "equipment")] == ends
 
@@ -195,7 +196,7 @@ def test_a_changed_order_updates_its_event_and_a_cancelled_one_withdraws_it(clie
 )
 def test_doubts_are_voiced(client, second, warning):
     load(client, "ID,Asset,Date,Text\n1,P-1,2024-01-01,Leak", "kind=failure&type=pump")
-    assert warning in warned(load(client, second, "kind=failure"))
+    assert warning in codes(load(client, second, "kind=failure"))
 
 
 @pytest.mark.parametrize(

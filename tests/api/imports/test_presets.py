@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from tests.api.imports.sending import counts, load, send, stored, warned
+from tests.api.imports.sending import counts, load, send, stored
+from tests.plants import codes
 
 MAXIMO_KINDS = "kinds=CM:failure&kinds=PM:replacement"
 MAXIMO = """{}
@@ -31,7 +32,7 @@ def test_maximo_list(client, header):
     assert "kinds=CM:failure" in send(client, MAXIMO.format(header)).json()["detail"]
     report = load(client, MAXIMO.format(header), MAXIMO_KINDS)
     assert (report["preset"], counts(report)) == ("maximo", (3, 0, 0, 4, 0))
-    assert warned(report) >= {"cancelled_rows", "task_rows", "no_equipment", "pending_rows"}
+    assert codes(report) >= {"cancelled_rows", "task_rows", "no_equipment", "pending_rows"}
     assert stored(client, "equipment at failure_mode downtime_hours cost") == [
         ("11430", "2024-01-10T06:00:00Z", "LEAK", None, 250),
         ("11430", "2024-02-11T09:00:00Z", None, None, 0),
@@ -54,7 +55,7 @@ def test_maximo_rest(client, prefix):
     )  # fmt: skip
     others = [keys(wonum="2", status_maxvalue="CAN"), keys(woclass="ACTIVITY"), keys(assetnum="")]
     file = json.dumps({"member": [order, *(order | other for other in others)]})
-    assert "no_closed_orders" in warned(load(client, file, MAXIMO_KINDS))
+    assert "no_closed_orders" in codes(load(client, file, MAXIMO_KINDS))
     assert stored(client, "equipment at failure_mode downtime_hours cost") == [
         ("11430", "2004-09-01T01:01:16Z", "LEAK", None, 30.3)
     ]
@@ -107,7 +108,7 @@ def test_sap_notification_list(client, header):
 10000003;M2;Wrong;210100094;Pump;21.02.2024;08:00:00;;00:00:00;X;21.02.2024;DLFL NOCO
 """
     report = load(client, file.encode("cp1252"), "kinds=M2:failure&timezone=Europe/Berlin")
-    assert "failures_without_breakdown" in warned(report)
+    assert "failures_without_breakdown" in codes(report)
     assert stored(client, "external_id equipment at description downtime_hours") == [
         ("10000001", "210100094", "2024-01-13T07:00:00Z", "Leak", 26.5),
         ("10000002", "210100094", "2024-02-19T23:00:00Z", "Noise", None),
@@ -183,7 +184,7 @@ def test_maintainx(client):
         {"id": 13, "deletedAt": "2022-02-01T00:00:00.000Z"},
     ]
     report = load(client, json.dumps({"workOrders": [order, *(order | other for other in others)]}))
-    assert "kinds_assumed" in warned(report)
+    assert "kinds_assumed" in codes(report)
     assert stored(client, "equipment kind at description") == [
         ("Packer", "failure", "2022-01-01T00:00:00Z", "Jam"),
         ("Packer", "service", "2022-01-03T00:00:00Z", "Jam"),

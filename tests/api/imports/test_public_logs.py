@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.api.imports.sending import counts, load, stored, warned
+from tests.api.imports.sending import counts, load, stored
+from tests.plants import assert_fit, codes
 
 EXCAVATORS = "type=excavator&kinds=PM01:failure&kinds=PM02:replacement&kinds=*:service"
 
@@ -12,22 +13,16 @@ def log(shared_data):
     return lambda name: (shared_data / "logs" / name).read_bytes()
 
 
-def assert_fit(client, scope, failures, suspensions, shape, scale):
-    fit = client.post("/v1/weibull/fit", json={"scope": scope}).json()
-    assert (fit["failures"], fit["suspensions"]) == (failures, suspensions)
-    assert (fit["shape"], fit["scale"]) == pytest.approx((shape, scale), rel=1e-4)
-
-
 def test_excavators_by_last_record_and_by_file_end(client, log):
     file = log("uwa_excavators_raw.csv")
     report = load(client, file, f"{EXCAVATORS}&observed_until=last_record")
     assert counts(report) == (5127, 0, 358, 0, 0)
-    assert "silent_equipment" not in warned(report)
+    assert "silent_equipment" not in codes(report)
     assert_fit(client, {"type": "excavator"}, 2997, 49, 0.91861, 3.7152)
 
     again = load(client, file, EXCAVATORS)
     assert counts(again) == (0, 0, 5485, 0, 0)
-    assert "silent_equipment" in warned(again)
+    assert "silent_equipment" in codes(again)
     assert_fit(client, {"type": "excavator"}, 2997, 53, 0.74995, 3.828)
 
     client.post(f"/v1/imports/{again['id']}/undo")
@@ -57,7 +52,7 @@ def test_azure_with_and_without_observed_from(client, log):
     assert load(client, log("azure/PdM_machines.csv"), kind="equipment")["created"] == 100
     load(client, log("azure/PdM_failures.csv"), "kind=failure&type=machine")
     report = load(client, log("azure/PdM_maint.csv"), "kind=replacement&type=machine")
-    assert "failures_logged_late" in warned(report)
+    assert "failures_logged_late" in codes(report)
     assert_fit(client, scope, 192, 619, 1.65806, 175.5429)
     load(client, log("azure/PdM_maint.csv"), "kind=replacement&observed_from=2015-01-01")
     assert_fit(client, scope, 192, 619, 1.7256, 143.749)

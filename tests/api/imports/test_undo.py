@@ -2,7 +2,8 @@ from itertools import permutations
 
 import pytest
 
-from tests.api.imports.sending import load, stored, warned
+from tests.api.imports.sending import load, stored
+from tests.plants import codes
 
 HEADER = "Order,Asset,Date,Status,Cost\n"
 NIGHTS = [
@@ -44,7 +45,7 @@ def test_later_edits_and_events_survive(client):
     client.patch("/v1/events/1", json={"cost": 7})
     client.post("/v1/events", json={"items": [{"equipment": "B", "usage": 1, "kind": "service"}]})
     client.put("/v1/equipment", json={"items": [{"tag": "C", "name": "Named by hand"}]})
-    assert warned(undo(client, 1)) == {"equipment_kept"}
+    assert codes(undo(client, 1)) == {"equipment_kept"}
     assert stored(client, "equipment cost") == [("A", 7), ("B", None)]
     assert stored(client, "tag type", "equipment") == [("A", "pump"), ("B", "pump"), ("C", "pump")]
 
@@ -74,7 +75,7 @@ def test_a_register_is_restored_field_by_field(client):
 def test_undoing_under_a_repeat_says_to_send_it_again(client):
     load(client, NIGHTS[0], QUERY)
     load(client, NIGHTS[0], QUERY)
-    assert "later_imports" in warned(undo(client, 1))
+    assert "later_imports" in codes(undo(client, 1))
 
 
 def test_the_history_keeps_an_undone_import(client):

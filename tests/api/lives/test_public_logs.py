@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plants import codes, every_item, ok
+from tests.plants import assert_fit, codes, every_item, ok
 
 EXCAVATOR_KINDS = ["PM01:failure", "PM02:replacement", "*:service"]
 
@@ -19,13 +19,6 @@ def send(client, shared_data):
 def send_azure(send, **options):
     send("azure/PdM_failures.csv", kind="failure", map="component:failure", **options)
     send("azure/PdM_maint.csv", kind="replacement", **options)
-
-
-def assert_fit(client, scope, failures, suspensions, shape, scale):
-    fit = ok(client.post("/v1/weibull/fit", json={"scope": scope}))
-    assert (fit["failures"], fit["suspensions"], fit["unit"]) == (failures, suspensions, "days")
-    assert (fit["shape"], fit["scale"]) == pytest.approx((shape, scale), rel=1e-4)
-    return codes(fit)
 
 
 def test_excavators_each_observed_to_its_last_record(client, send):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.plants import codes
 from tests.rul_fleet import (
     START,
     by_date,
-    codes,
     cut,
     post,
     predict,

@@ -7,10 +7,10 @@ from sqlalchemy import select
 
 from app.db.tables.equipment import Equipment
 from app.services.rul.evidence import remaining_lives
+from tests.plants import codes
 from tests.rul_fleet import (
     START,
     by_date,
-    codes,
     cut,
     post,
     predict,

@@ -113,6 +113,7 @@ def test_a_suggestion_has_the_effect_it_promises(client, model):
     assert changes[-1] < 0
     taken = change(client, model, add=[{"when": items[0]["rule"]["when"]}]).json()
     assert taken["effect"] == pytest.approx(items[0]["effect"])
+    assert "worse_than_parent" not in [doubt["code"] for doubt in taken["warnings"]]
 
 
 def test_starting_values_fix_the_healthy_level(client, run_jobs):
