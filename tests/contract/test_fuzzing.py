@@ -29,6 +29,7 @@ def test_no_request_gets_a_500_or_an_answer_outside_its_schema(
         "--phases": "examples,fuzzing",
         "--max-examples": EXAMPLES,
         "--seed": SEED,
+        "--request-timeout": 120,  # catches a hang; speed is for the benchmarks
         "--suppress-health-check": "all",
         "--generation-database": "none",
     }
