@@ -14,7 +14,8 @@ run: .venv/.runtime
 install: .venv/.checks
 
 test: .venv/.checks
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 \
+		--dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.checks
 	$(BIN)/ruff check .

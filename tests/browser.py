@@ -18,20 +18,24 @@ _OFFLINE = [
 
 
 @contextmanager
-def open_page(width=1280):
-    """A page whose `faults` collects console errors and requests for anything remote."""
+def open_browser():
     with sync_playwright() as playwright:
         names = ("chromium", "chromium-browser", playwright.chromium.executable_path)
         program = next(filter(None, map(shutil.which, names)), None)
         if program is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
-        browser = playwright.chromium.launch(executable_path=Path(program), args=_OFFLINE)
-        page = browser.new_page(viewport={"width": width, "height": 900})
+        with playwright.chromium.launch(executable_path=Path(program), args=_OFFLINE) as browser:
+            yield browser
+
+
+@contextmanager
+def open_page(browser, width=1280):
+    """A page with storage of its own. Its `faults` collects console errors and remote requests."""
+    with browser.new_page(viewport={"width": width, "height": 900}) as page:
         page.set_default_timeout(_PATIENCE_MILLISECONDS)
         expect.set_options(timeout=_PATIENCE_MILLISECONDS)
         _collect_faults(page)
         yield page
-        browser.close()
 
 
 def _collect_faults(page):

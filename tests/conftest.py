@@ -28,6 +28,13 @@ hypothesis.settings.register_profile(
 )
 hypothesis.settings.load_profile("seeded")
 
+SLOW_FOLDERS = {"cli", "contract", "faults", "web"}
+
+
+def pytest_collection_modifyitems(items):
+    """Slow files start first, so that no process is left working alone at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+
 
 @pytest.fixture(scope="session")
 def new_database():
@@ -94,6 +101,13 @@ def new_demo_database(new_database):
     drain_queue(original)
     original.dispose()
     return lambda: new_database(copy_of=original.url)
+
+
+@pytest.fixture(scope="module")
+def demo_service(new_demo_database):
+    """`wearout serve` on the demo plant, shared by a file's tests."""
+    with Service("serve", database=new_demo_database()) as service:
+        yield service
 
 
 @pytest.fixture

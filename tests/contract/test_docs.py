@@ -35,8 +35,8 @@ def run(page, service, folder):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_a_pages_examples_work_on_the_demo(serve, new_demo_database, tmp_path, page):
-    run(page, serve(database=new_demo_database()), tmp_path)
+def test_a_pages_examples_work_on_the_demo(demo_service, tmp_path, page):
+    run(page, demo_service, tmp_path)
 
 
 def test_the_readme_turns_a_file_into_a_plan(serve, engine, tmp_path):

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import open_page
+from tests.browser import open_browser, open_page
 from tests.plants import every_item, simulate, store
-from tests.processes import Service
 
 MARKUP = "<img src=x onerror=alert(1)>&P-1"
 DROP = """async (zone, [name, text]) => {
@@ -18,16 +17,17 @@ DROP = """async (zone, [name, text]) => {
 }"""
 
 
-@pytest.fixture
-def page():
-    with open_page() as page:
-        yield page
-
-
 @pytest.fixture(scope="module")
-def demo(new_demo_database):
-    with Service("serve", database=new_demo_database()) as service:
-        yield service
+def browser(new_demo_database):
+    """The demo is trained first: its jobs cannot run inside Playwright's event loop."""
+    with open_browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    with open_page(browser) as page:
+        yield page
 
 
 def export():
@@ -86,10 +86,10 @@ def test_from_an_empty_database_to_a_machines_plots(serve, engine, page):
     assert page.faults == []
 
 
-def test_the_plan_is_filtered_and_exported_by_keyboard(demo, page):
-    page.goto(demo.url)
+def test_the_plan_is_filtered_and_exported_by_keyboard(demo_service, page):
+    page.goto(demo_service.url)
     page.get_by_label("Branch").press("ArrowDown")
-    expect(page).to_have_url(f"{demo.url}/#/plan?under=DEMO&window_days=30")
+    expect(page).to_have_url(f"{demo_service.url}/#/plan?under=DEMO&window_days=30")
     settle(page, "Maintenance plan")
     expect(page.get_by_label("Branch")).to_be_focused()
 
@@ -117,17 +117,17 @@ def test_the_plan_is_filtered_and_exported_by_keyboard(demo, page):
         ("import", "Import a file", 0),
     ],
 )
-def test_each_page_fits_a_phone(demo, route, title, plots):
-    with open_page(width=375) as page:
-        page.goto(f"{demo.url}/#/{route}")
+def test_each_page_fits_a_phone(demo_service, browser, route, title, plots):
+    with open_page(browser, width=375) as page:
+        page.goto(f"{demo_service.url}/#/{route}")
         settle(page, title)
         expect_plots(page, plots)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         assert page.faults == []
 
 
-def test_training_shows_progress_and_then_the_result(demo, page):
-    page.goto(f"{demo.url}/#/models")
+def test_training_shows_progress_and_then_the_result(demo_service, page):
+    page.goto(f"{demo_service.url}/#/models")
     page.get_by_label("Method").select_option("anfis")
     page.get_by_role("button", name="Train").click()
     card = page.locator("section", has_text="Model 2")
