@@ -40,7 +40,8 @@ class IntervalLookup:
 
     def _best(self, levels: np.ndarray) -> Floats:
         parts = np.arange(len(levels))[:, None]
-        down = (self.system.chance_down(self.failed[parts, levels]) * self.band_chances).sum(axis=1)
+        by_band = self.system.chance_down(self.failed[parts, levels])
+        down = np.einsum("sbt,bt->st", by_band, self.band_chances)
         spent = 1 + self.replacement[parts, levels].sum(axis=0) + down @ self.integrator
         return self.times[(spent / self.times).argmin(axis=1)]
 
@@ -58,8 +59,8 @@ def build_lookup(system: System) -> IntervalLookup:
     trapezoids = np.triu(np.tile(steps[:, None], _TIMES))
     trapezoids[:-1] += trapezoids[1:].copy()
     integrator = trapezoids / 2 * system.downtime_cost / system.inspection_cost
-    tables = (table.astype(np.float32) for table in (band_chances, failed, replacement, integrator))
-    return IntervalLookup(system, times, *tables)
+    tables = (band_chances, failed, replacement, integrator)
+    return IntervalLookup(system, times, *(np.ascontiguousarray(t, np.float32) for t in tables))
 
 
 def _longest_useful_interval(system: System) -> float:

@@ -87,10 +87,22 @@ class System:
         Only sums of products are formed, so a tiny chance keeps its digits.
         """
         fatal = len(failed) - self.required + 1
+        if fatal == 1:
+            return _any(failed)
+        if self.required == 1:
+            return failed.prod(axis=0)
         if fatal <= self.required:
             return _count(((chance, 1 - chance) for chance in failed), fatal, failed[0])[-1]
         working = _count(((1 - chance, chance) for chance in failed), self.required, failed[0])
         return working[:-1].sum(axis=0)
+
+
+def _any(chances: NDArray[np.floating]) -> Floats:
+    """The chance that at least one of independent events happens."""
+    so_far = chances[0].copy()
+    for chance in chances[1:]:
+        so_far += (1 - so_far) * chance
+    return so_far
 
 
 def _count(events: Iterable[tuple[np.ndarray, np.ndarray]], most: int, like: Floats) -> Floats:
