@@ -1,5 +1,7 @@
 """Fixtures on a real, embedded Postgres."""
 
+import functools
+import gc
 import itertools
 from contextlib import ExitStack
 
@@ -34,6 +36,10 @@ SLOW_FOLDERS = {"cli", "contract", "faults", "web"}
 def pytest_collection_modifyitems(items):
     """Slow files start first, so that no process is left working alone at the end."""
     items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks the imported libraries again
 
 
 @pytest.fixture(scope="session")
@@ -108,6 +114,29 @@ def demo_service(new_demo_database):
     """`wearout serve` on the demo plant, shared by a file's tests."""
     with Service("serve", database=new_demo_database()) as service:
         yield service
+
+
+@pytest.fixture(scope="session")
+def _running_service(_migrated_engine):
+    """Starts one `wearout serve` for each choice of settings."""
+    with ExitStack() as stack:
+        yield functools.cache(
+            lambda **settings: stack.enter_context(
+                Service("serve", "--no-worker", database=_migrated_engine.url, **settings)
+            )
+        )
+
+
+@pytest.fixture
+def service(engine, _running_service):
+    """`wearout serve` on the empty database, without a worker."""
+    return _running_service()
+
+
+@pytest.fixture
+def locked_service(engine, _running_service):
+    """The same, with the key "open-sesame"."""
+    return _running_service(WEAROUT_API_KEY="open-sesame")
 
 
 @pytest.fixture

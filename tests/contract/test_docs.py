@@ -39,8 +39,8 @@ def test_a_pages_examples_work_on_the_demo(demo_service, tmp_path, page):
     run(page, demo_service, tmp_path)
 
 
-def test_the_readme_turns_a_file_into_a_plan(serve, engine, tmp_path):
-    output = run(ROOT / "README.md", serve("--no-worker", database=engine.url), tmp_path)
+def test_the_readme_turns_a_file_into_a_plan(service, tmp_path):
+    output = run(ROOT / "README.md", service, tmp_path)
     assert "time_based" in output
 
 

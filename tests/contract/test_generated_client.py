@@ -11,9 +11,8 @@ from pathlib import Path
 EXPORT = Path(__file__).parents[2] / "docs" / "work-orders.csv"
 
 
-def test_a_generated_client_turns_a_file_into_a_plan(serve, engine, tmp_path, monkeypatch):
-    service = serve("--no-worker", database=engine.url, WEAROUT_API_KEY="open-sesame")
-    (tmp_path / "openapi.json").write_bytes(service.client.get("/openapi.json").content)
+def test_a_generated_client_turns_a_file_into_a_plan(locked_service, tmp_path, monkeypatch):
+    (tmp_path / "openapi.json").write_bytes(locked_service.client.get("/openapi.json").content)
     (tmp_path / "config.yml").write_text("post_hooks: []\n")
     generate = [sys.executable, "-m", "openapi_python_client", "generate", "--meta", "none"]
     options = ["--path", "openapi.json", "--config", "config.yml"]
@@ -29,7 +28,7 @@ def test_a_generated_client_turns_a_file_into_a_plan(serve, engine, tmp_path, mo
     def generated(name):
         return importlib.import_module(f"wearout_client.{name}")
 
-    client = generated("client").AuthenticatedClient(service.url, token="open-sesame")
+    client = generated("client").AuthenticatedClient(locked_service.url, token="open-sesame")
     report = generated("api.imports.import_events").sync(
         client=client,
         body=generated("types").File(BytesIO(EXPORT.read_bytes())),

@@ -55,8 +55,8 @@ def settle(page, title):
     expect(page.locator("main")).to_have_attribute("aria-busy", "false")
 
 
-def test_from_an_empty_database_to_a_machines_plots(serve, engine, page):
-    page.goto(serve("--no-worker", database=engine.url).url)
+def test_from_an_empty_database_to_a_machines_plots(service, page):
+    page.goto(service.url)
     page.get_by_role("link", name="Import a file").click()
     page.locator(".drop").evaluate(DROP, ["orders.csv", export()])
 
@@ -136,8 +136,8 @@ def test_training_shows_progress_and_then_the_result(demo_service, page):
     assert page.faults == []
 
 
-def test_a_key_is_asked_for_until_it_is_right(serve, engine, page):
-    page.goto(serve("--no-worker", database=engine.url, WEAROUT_API_KEY="open-sesame").url)
+def test_a_key_is_asked_for_until_it_is_right(locked_service, page):
+    page.goto(locked_service.url)
     page.get_by_label("API key").fill("wrong")
     page.keyboard.press("Enter")
     expect(page.get_by_role("dialog")).to_contain_text("unknown or revoked")
@@ -146,23 +146,23 @@ def test_a_key_is_asked_for_until_it_is_right(serve, engine, page):
     expect(page.get_by_role("heading", name="No machines yet")).to_be_visible()
 
 
-def test_the_api_page_works_offline_and_with_a_key(serve, engine, page):
-    service = serve("--no-worker", database=engine.url, WEAROUT_API_KEY="open-sesame")
-    page.goto(f"{service.url}/docs")
-    page.get_by_role("button", name="Authorize").first.click()
-    page.get_by_label("auth-bearer-value").fill("open-sesame")
-    page.get_by_role("button", name="Apply credentials").click()
-    page.get_by_role("button", name="Close").last.click()
+def test_the_api_page_works_offline_and_with_a_key(locked_service, page):
+    page.goto(f"{locked_service.url}/docs")
+    # A search by role over this whole page is slow, so each is kept to one part of it.
+    access, operation = page.locator(".auth-wrapper"), page.locator(".opblock.is-open")
+    access.get_by_role("button", name="Authorize").click()
+    access.get_by_label("auth-bearer-value").fill("open-sesame")
+    access.get_by_role("button", name="Apply credentials").click()
+    access.get_by_role("button", name="Close").last.click()
 
     page.locator('[data-path="/v1/fmea/score"]').click()
-    page.get_by_role("button", name="Try it out").click()
-    page.get_by_role("button", name="Execute").click()
+    operation.get_by_role("button", name="Try it out").click()
+    operation.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text('"fuzzy_score"')
     assert page.faults == []
 
 
-def test_setting_costs_keeps_a_strategy_that_is_spelled_in_another_case(serve, engine, page):
-    service = serve("--no-worker", database=engine.url)
+def test_setting_costs_keeps_a_strategy_that_is_spelled_in_another_case(service, page):
     stored = {"type": "pump", "component": "Bearing", "pf_interval": 20}
     store(service.client, *simulate("pump", 4, shape=3, scale=100, days=900), [stored])
     page.goto(f"{service.url}/#/machine?tag=pump-00")
