@@ -10,8 +10,8 @@ from app.api.dependencies import DbSession
 from app.api.models import Analysis, ResponseModel
 from app.api.scope import PartsQuery, WindowDays
 from app.methods.backtest import Winner
+from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.backtest import RECENT_WINDOWS, run_backtest
-from app.services.lives.history import CALENDAR_UNIT
 
 router = APIRouter(tags=["backtest"])
 

@@ -21,10 +21,10 @@ from app.api.models import (
 )
 from app.db.tables import degradation as tables
 from app.methods.degradation.likelihood import ModelName, TimeScale
-from app.notices import Notice
+from app.methods.history.clocks import Clock
 from app.services.degradation import fits
 from app.services.keeping import should_store
-from app.services.lives import Clock
+from app.warnings import AnswerWarning
 
 router = APIRouter(prefix="/degradation", tags=["degradation"])
 
@@ -132,7 +132,7 @@ class WearFit(WearFitSummary):
     items: list[UnitLife] = Field(description="Every machine with readings that is not retired.")
 
 
-def _fields(row: tables.WearFit, more: Sequence[Notice] = ()) -> dict[str, Any]:
+def _fields(row: tables.WearFit, more: Sequence[AnswerWarning] = ()) -> dict[str, Any]:
     columns = ("id", "type", "component", "channel", "clock", "unit", "created_at")
     warnings = [*row.report["warnings"], *map(asdict, more)]
     return {name: getattr(row, name) for name in columns} | row.report | {"warnings": warnings}

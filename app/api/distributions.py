@@ -8,8 +8,8 @@ from app.api.life_data import Figure, LifeDataRequest
 from app.api.models import Analysis, ResponseModel
 from app.methods import distributions
 from app.methods.lifetime import ModelName
-from app.methods.weibull.doubts import extrapolation
-from app.notices import Notice
+from app.methods.weibull.diagnostics import extrapolation
+from app.warnings import AnswerWarning
 
 router = APIRouter(prefix="/distributions", tags=["distributions"])
 
@@ -73,10 +73,10 @@ def compare_distributions(request: LifeDataRequest, session: DbSession) -> Distr
     )
 
 
-def _endless_lives(items: list[FittedDistribution]) -> tuple[Notice, ...]:
+def _endless_lives(items: list[FittedDistribution]) -> tuple[AnswerWarning, ...]:
     names = ", ".join(f"`{item.name}`" for item in items if item.mean_life is None)
     message = (
         f"No finite mean life under {names}: some parts would never fail. `b10` is null too "
         "where less than 10% would."
     )
-    return (Notice("unbounded", message),) if names else ()
+    return (AnswerWarning("unbounded", message),) if names else ()

@@ -9,9 +9,9 @@ from pydantic import Field
 from app.api.dependencies import DbSession
 from app.api.models import Analysis, ResponseModel, Timestamp
 from app.api.scope import PartsQuery, WindowDays
+from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.fleet import summarise_fleet
 from app.services.fleet.spares import DemandBasis
-from app.services.lives.history import CALENDAR_UNIT
 
 router = APIRouter(prefix="/fleet", tags=["fleet"])
 

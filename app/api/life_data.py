@@ -25,8 +25,8 @@ from app.methods.lifetime import (
     build_model,
 )
 from app.methods.weibull.curves import Curve
-from app.notices import Notice
 from app.services.lives import load_lives
+from app.warnings import AnswerWarning
 
 UNSTATED_UNIT = "as given"
 
@@ -78,7 +78,7 @@ class Distribution(RequestModel):
 class Lives:
     data: LifeData
     unit: str
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
     @contextmanager
     def explaining_refusals(self) -> Iterator[None]:
@@ -159,9 +159,9 @@ def curve_points(curve: Curve) -> list[CurvePoint]:
     return [CurvePoint(time=t, value=value, lower=low, upper=high) for t, value, low, high in rows]
 
 
-def overflow_warnings(*figures: float) -> tuple[Notice, ...]:
+def overflow_warnings(*figures: float) -> tuple[AnswerWarning, ...]:
     """Says why a figure that is infinite appears as null."""
     if not any(map(math.isinf, figures)):
         return ()
     message = "A figure or bound is null because the data set it no finite limit."
-    return (Notice("unbounded", message),)
+    return (AnswerWarning("unbounded", message),)

@@ -9,7 +9,8 @@ from pydantic import Field
 from app.api.dependencies import DbSession, Paging
 from app.api.models import Analysis, Page, ResponseModel
 from app.api.scope import ScopeQuery
-from app.services.lives import Clock, list_lives, load_lives
+from app.methods.history.clocks import Clock
+from app.services.lives import list_lives, load_lives
 
 router = APIRouter(tags=["lives"])
 

@@ -8,7 +8,7 @@ from app.api.life_data import EXAMPLE_LIVES, EXAMPLE_SCOPE, LifeSourceRequest
 from app.api.models import Analysis
 from app.methods.patterns import DESCRIPTIONS, Basis, Pattern, classify_lives, classify_model
 from app.methods.weibull import fit_weibull
-from app.methods.weibull.doubts import few_failures
+from app.methods.weibull.diagnostics import few_failures
 
 router = APIRouter(prefix="/patterns", tags=["patterns"])
 

@@ -10,10 +10,9 @@ from app.api.dependencies import DbSession, Paging
 from app.api.downloads import download
 from app.api.models import Analysis, AnalysisWarning, Page, ResponseModel
 from app.api.scope import PartsQuery, WindowDays
+from app.methods.history.clocks import CALENDAR_UNIT, Clock
 from app.methods.patterns import Pattern
 from app.methods.tasks import Consequence, Task
-from app.services.lives import Clock
-from app.services.lives.history import CALENDAR_UNIT
 from app.services.plan.answers import Basis
 from app.services.plan.export import export_plan
 from app.services.plan.pages import read_page

@@ -8,7 +8,8 @@ from pydantic import ConfigDict, Field, model_validator
 
 from app.api.models import Name, RequestModel, Timestamp
 from app.errors import InvalidInput
-from app.services.lives import Clock, Scope
+from app.methods.history.clocks import Clock
+from app.services.lives import Scope
 
 MOST_TAGS = 1000
 LONGEST_MERGE_DAYS = 3650

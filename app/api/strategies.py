@@ -1,4 +1,4 @@
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query
 from pydantic import ConfigDict, Field
@@ -8,11 +8,11 @@ from app.api.models import Batch, BatchResult, Id, Name, Page, RequestModel, Res
 from app.api.records import ByComponent, ByType, OptionalName
 from app.db.tables import strategies as table
 from app.db.tables.strategies import Consequence
+from app.methods.history.clocks import Clock
 from app.services import strategies
 
 router = APIRouter(prefix="/strategies", tags=["strategies"])
 
-Clock = Literal["calendar", "usage"]
 Positive = Annotated[float, Field(ge=1e-9, le=1e15)]
 Fraction = Annotated[float, Field(ge=1e-9, lt=1)]
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.methods.lives.log import Columns, Flags, Floats
+from app.methods.arrays import Columns, Flags, Floats
 
 Winner = Literal["life_model", "constant_rate", "neither"]
 

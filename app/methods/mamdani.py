@@ -14,7 +14,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from app.methods.arrays import Floats
+
 Norm = Literal["min", "product"]
 Aggregation = Literal["max", "sum", "probabilistic_or"]
 Defuzzifier = Literal[

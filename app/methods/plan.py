@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.methods.lifetime import Floats, LifeModel
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeModel
 from app.methods.lifetime.model import at_limits
 from app.methods.tasks import Consequence
 

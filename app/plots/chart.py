@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
-from app.notices import Notice
 from app.plots.text import plain, warning_lines, wrapped
+from app.warnings import AnswerWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ class Chart:
     title: str
     summary: str
     draw: Callable[[Sequence["Axes"]], None]
-    warnings: Sequence[Notice] = ()
+    warnings: Sequence[AnswerWarning] = ()
     notes: Sequence[str] = ()
     panels: Sequence[float] = (1,)
     height: float | None = None

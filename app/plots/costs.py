@@ -8,9 +8,9 @@ import numpy as np
 from app.methods.inspections.advice import Advice
 from app.methods.tasks import Recommendation, cost_rate
 from app.methods.tasks.wording import figure, per_cent
-from app.notices import Notice
 from app.plots.chart import BLUE, GREY, INK, ORANGE, Chart
 from app.plots.marks import mark_optimum, mark_present_age, per_unit, unit_label
+from app.warnings import AnswerWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,7 +61,7 @@ def replacement_cost_chart(
 
 
 def inspection_cost_chart(
-    subject: str, unit: str, advice: Advice, notes: Sequence[str], warnings: Sequence[Notice]
+    subject: str, unit: str, advice: Advice, notes: Sequence[str], warnings: Sequence[AnswerWarning]
 ) -> Chart:
     title, summary = f"Inspection cost: {subject}", _advice_in_words(advice, unit)
     curve, optimum = advice.curve, advice.optimum

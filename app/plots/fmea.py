@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from app.methods.arrays import Floats
 from app.methods.fmea.rule_base import CATEGORIES, Category
 from app.methods.fmea.scales import Scale, whole
-from app.methods.lifetime import Floats
-from app.notices import Notice
 from app.plots.chart import INK, Chart
+from app.warnings import AnswerWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,7 @@ def risk_matrix_chart(
     ratings: Floats,
     categories: Sequence[Category],
     most_urgent: Sequence[str],
-    warnings: Sequence[Notice],
+    warnings: Sequence[AnswerWarning],
 ) -> Chart:
     """`ratings` has a row of severity, occurrence and detection for each of `categories`."""
     (severities, row), (occurrences, column) = (

@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.methods.lifetime import Floats, LifeModel, Weibull
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeModel, Weibull
 from app.methods.patterns import DESCRIPTIONS, Classification
 from app.methods.patterns.observed import observed_hazard
 from app.methods.tasks.wording import figure
 from app.methods.trends import Fleet, TrendAnalysis
 from app.methods.weibull import WeibullFit
 from app.methods.weibull.curves import Curves, paper_height
-from app.notices import Notice
 from app.plots.chart import BLUE, GREY, INK, ORANGE, Chart, tick_label
 from app.plots.marks import draw_band, mark_present_age, per_unit, unit_label
+from app.warnings import AnswerWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +31,7 @@ _TRENDS = {
 
 
 def probability_chart(
-    subject: str, unit: str, fit: WeibullFit, curves: Curves, warnings: Sequence[Notice]
+    subject: str, unit: str, fit: WeibullFit, curves: Curves, warnings: Sequence[AnswerWarning]
 ) -> Chart:
     line, points = curves.line, curves.points
     assert points is not None
@@ -65,7 +66,7 @@ def hazard_chart(
     model: LifeModel,
     classification: Classification | None,
     age: float | None,
-    warnings: Sequence[Notice],
+    warnings: Sequence[AnswerWarning],
 ) -> Chart:
     """`model` is the fit's own, or the two Weibulls that the pattern called for."""
     edges, rates = observed_hazard(fit.data)
@@ -99,7 +100,11 @@ def hazard_chart(
 
 
 def cumulative_failures_chart(
-    subject: str, unit: str, fleet: Fleet, analysis: TrendAnalysis, warnings: Sequence[Notice]
+    subject: str,
+    unit: str,
+    fleet: Fleet,
+    analysis: TrendAnalysis,
+    warnings: Sequence[AnswerWarning],
 ) -> Chart:
     curve, law = analysis.mean_cumulative, analysis.power_law
     first, last = float(fleet.start.min()), float(fleet.end.max())

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 from app.methods.tasks.wording import figure
 from app.plots.chart import INK, PALE_BLUE, RED
 from app.plots.text import shortened

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 from app.methods.rul.prediction import Forecast
 from app.methods.tasks.wording import figure
-from app.notices import Notice
 from app.plots.chart import BLUE, GREY, INK, RED, Chart
 from app.plots.marks import draw_band, unit_label
 from app.plots.text import shortened
+from app.warnings import AnswerWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ def rul_chart(
     readings: Mapping[str, Floats],
     horizon: float,
     notes: Sequence[str],
-    warnings: Sequence[Notice],
+    warnings: Sequence[AnswerWarning],
 ) -> Chart:
     """`readings` has each channel's values at the forecast's ages."""
     ages = forecast.ages

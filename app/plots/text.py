@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 _MOST_WARNINGS = 6
 _LONG_WARNING = 220
@@ -29,7 +29,7 @@ def shortened(text: str, columns: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
-def warning_lines(warnings: Sequence[Notice]) -> list[str]:
+def warning_lines(warnings: Sequence[AnswerWarning]) -> list[str]:
     """A long warning keeps only its first sentence, which names the doubt."""
     messages = list(dict.fromkeys(warning.message.replace("`", "") for warning in warnings))
     lines = [

@@ -8,18 +8,20 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
+from app.methods.arrays import Columns, Flags, Floats, Ints
 from app.methods.backtest import FEWEST_OUTCOMES, Comparison, Forecasts, Scores, compare, score
-from app.methods.lives import DAY, FAILURE, Parts, find_renewals
-from app.methods.lives.log import Columns, Flags, Floats, Ints
-from app.notices import Notice
-from app.services.lives import History, Scope
-from app.services.lives.columns import to_datetime
-from app.services.lives.doubts import as_query, late_failure_logging
+from app.methods.history.diagnostics import late_failure_logging
+from app.methods.history.history import History
+from app.methods.history.records import FAILURE, Parts
+from app.methods.history.spans import find_renewals
+from app.methods.instants import DAY, as_query, to_datetime
+from app.services.lives import Scope
 from app.services.lives.history import history_at, load_records
 from app.services.plan.counts import counts_at_constant_rate, counts_by_life_model
 from app.services.plan.entries import Assessment, assess
 from app.services.plan.survey import take_survey
-from app.services.wording import counted
+from app.warnings import AnswerWarning
+from app.wording import counted
 
 RECENT_WINDOWS = 6
 MOST_EVENT_WINDOWS = 2_000_000
@@ -50,7 +52,7 @@ class Backtest:
     constant_rate: Scores
     comparison: Comparison
     windows: list[Window]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
 
 @dataclass(frozen=True)
@@ -173,9 +175,9 @@ def _failures_of_new_components(future: History, parts: Parts, start: float, end
     return len(set(zip(log.machine, log.component, log.at, strict=True)))
 
 
-def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[Notice]:
+def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[AnswerWarning]:
     if min(failed.sum(), (~failed).sum()) < FEWEST_OUTCOMES:
-        yield Notice(
+        yield AnswerWarning(
             "few_outcomes",
             f"Parts failed in {failed.sum():,} of {counted(len(failed), 'forecast')}. It takes "
             f"{FEWEST_OUTCOMES} of each outcome to name the better model, and one of each to "
@@ -183,21 +185,21 @@ def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[Notice]:
         )
     predicted, came = trials.expected.sum(), trials.failures.sum()
     if abs(came - predicted) > max(_FAR_OFF * predicted, 3 * np.sqrt(predicted + 1)):
-        yield Notice(
+        yield AnswerWarning(
             "count_far_off",
             f"The life model predicted {predicted:,.0f} failures, and {came:,} came. The rate of "
             "failure or of recording may have changed: see `/v1/trends/test` and `observed_from`.",
         )
     replaced = float(np.mean(trials.replacements > 0))
     if replaced > _MANY_REPLACEMENTS:
-        yield Notice(
+        yield AnswerWarning(
             "planned_replacements",
             f"In {replaced:.0%} of forecasts the part was replaced on plan during the window. The "
             "life model forecasts what happens if nothing is done, so for parts that wear out it "
             "should predict more failures than came. The constant rate has such work built in.",
         )
     if unscored:
-        yield Notice(
+        yield AnswerWarning(
             "unscored_failures",
             f"Left out {counted(unscored, 'failure')} of parts that had too little history for a "
             "forecast, or whose records do not cover the window.",

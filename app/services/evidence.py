@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class RemainingLife:
     interval: tuple[float, float | None]  # 90%
     beyond_horizon: bool
     failure_probability: Callable[[float], float]  # within a span of the last reading
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class InspectionDue:
     inspected_at: datetime
     due_at: datetime | None
     failure_probability: Callable[[float], float]  # within so many days of `inspected_at`
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 @dataclass(frozen=True)

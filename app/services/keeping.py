@@ -1,10 +1,10 @@
 """Analyses that any key may ask for, and that keep their result if the caller may write."""
 
 from app.errors import Forbidden
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 
-def should_store(asked: bool | None, may_write: bool) -> tuple[bool, list[Notice]]:
+def should_store(asked: bool | None, may_write: bool) -> tuple[bool, list[AnswerWarning]]:
     """Whether to store the result, and a warning where the key alone prevents it."""
     if may_write or asked is False:
         return asked is not False, []
@@ -12,4 +12,6 @@ def should_store(asked: bool | None, may_write: bool) -> tuple[bool, list[Notice
         raise Forbidden(
             "role_too_low", "Storing the result needs a write key. Leave `store` out, or use one."
         )
-    return False, [Notice("not_stored", "The result was not stored, as this key may only read.")]
+    return False, [
+        AnswerWarning("not_stored", "The result was not stored, as this key may only read.")
+    ]

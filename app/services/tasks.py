@@ -10,10 +10,11 @@ from sqlalchemy.orm import Session
 
 from app.db.tables import strategies as table
 from app.db.tables.equipment import Equipment
+from app.methods.history.clocks import Clock
 from app.methods.lifetime import ModelName
 from app.methods.tasks import Costs, Recommendation, Strategy, recommend_for_lives
-from app.notices import Notice
-from app.services.lives import Clock, Scope, ScopedLives, load_lives
+from app.services.lives import Scope, ScopedLives, load_lives
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def recommend_for_scope(
         if other_clock and stored.pf_interval is not None and "pf_interval" not in stated:
             strategy = replace(strategy, pf_interval=None)
             message = "The stored `pf_interval` is on the other clock, so it was not used."
-            warnings.append(Notice("pf_interval_on_other_clock", message))
+            warnings.append(AnswerWarning("pf_interval_on_other_clock", message))
     strategy = replace(strategy, **stated)
 
     found = recommend_for_lives(scoped.lives.spans.life_data(), strategy, scoped.unit, model_name)

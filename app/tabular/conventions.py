@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import chain, islice, zip_longest
 
 from app.errors import FieldError, InvalidInput
-from app.notices import Notice
 from app.tabular.cells import quoted, trim
 from app.tabular.dates import orders_possible
 from app.tabular.numbers import marks_shown
 from app.tabular.options import DateOrder, DecimalMark, ReadOptions
 from app.tabular.sheet import Line, Sheet
+from app.warnings import AnswerWarning
 
 _DATE = re.compile(r"\s*(?:[A-Za-z]{3,9}\.?,? )?(\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?![\d.])")
 
@@ -56,7 +56,7 @@ class Conventions:
         sheet: Sheet,
         headers: list[str],
         batches: Callable[[], Iterator[list[Line]]],
-        warn: Callable[[Notice], None],
+        warn: Callable[[AnswerWarning], None],
     ) -> None:
         self.options = options
         self._sheet = sheet
@@ -136,7 +136,7 @@ class Conventions:
                     f"No number settles {quoted(cell)} in column '{self._headers[column]}'. It was "
                     f"read as with decimal={usual}, which is usual in such a file."
                 )
-                self._warn(Notice("decimal_assumed", message))
+                self._warn(AnswerWarning("decimal_assumed", message))
             return usual
         cause = f"{quoted(cell)} could have decimals or thousands, and no other number settles it"
         raise self._refusal(

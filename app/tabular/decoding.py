@@ -4,8 +4,8 @@ import codecs
 import re
 
 from app.errors import InvalidInput
-from app.notices import Notice
 from app.tabular.source import Source
+from app.warnings import AnswerWarning
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,7 @@ _FOREIGN = re.compile(
 )
 
 
-def find_encoding(source: Source, stated: str | None) -> tuple[str, tuple[Notice, ...]]:
+def find_encoding(source: Source, stated: str | None) -> tuple[str, tuple[AnswerWarning, ...]]:
     """An encoding in which the whole file decodes, and a warning if it had to be assumed.
 
     Statistical guessers misread most short files, so only UTF-8 and cp1252 are tried.
@@ -47,7 +47,7 @@ def find_encoding(source: Source, stated: str | None) -> tuple[str, tuple[Notice
         f"Row {bad_row} is not UTF-8, so the file was read as Western European (cp1252). "
         "If letters look wrong, name the encoding, such as encoding=cp1250."
     )
-    return "cp1252", (Notice("encoding_assumed", message),)
+    return "cp1252", (AnswerWarning("encoding_assumed", message),)
 
 
 def _checked(encoding: str) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import IO
 
 from app.errors import InvalidInput
-from app.notices import Notice
 from app.tabular.decoding import find_encoding
 from app.tabular.delimited import read_delimited
 from app.tabular.header import Recogniser, find_header
@@ -17,6 +16,7 @@ from app.tabular.source import Source
 from app.tabular.table import Table
 from app.tabular.web_page import looks_like_web_page, read_web_page
 from app.tabular.workbook import looks_like_workbook, read_workbook
+from app.warnings import AnswerWarning
 
 _NOT_A_TABLE = re.compile(
     rb"(?:\xef\xbb\xbf)?\s*(?:%PDF|\x89PNG|\xff\xd8\xff|PAR1|7z\xbc|Rar!|BZh\d|\xfd7zXZ"
@@ -71,7 +71,7 @@ def read_table(
     if others := [table for table in others if table.has_rows]:
         names = ", ".join(f"'{table.sheet.name}'" for table in others)
         message = f"Sheet '{best.sheet.name}' was read, but not {names}. Choose one with sheet=."
-        best.warn(Notice("other_sheets", message))
+        best.warn(AnswerWarning("other_sheets", message))
     return best
 
 

@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any
 
 from app.errors import InvalidInput
-from app.notices import Notice
 from app.tabular import limits
 from app.tabular.cells import StoredNumber
 from app.tabular.sheet import Line, Sheet
 from app.tabular.source import Source
+from app.warnings import AnswerWarning
 
 Record = dict[str, Any]
 
@@ -154,11 +154,11 @@ def _lines(rows: list[tuple[int, dict[int, str]]], width: int) -> Iterator[Line]
         yield number, [cells.get(column, "") for column in range(width)]
 
 
-def _more_pages(envelope: Any) -> tuple[Notice, ...]:
+def _more_pages(envelope: Any) -> tuple[AnswerWarning, ...]:
     if not isinstance(envelope, dict):
         return ()
     parts = [envelope, *(part for part in envelope.values() if isinstance(part, dict))]
     if not any(part.get(key) for part in parts for key in _NEXT_PAGE_KEYS):
         return ()
     message = "The JSON points to a next page, which is not in it. Import the other pages too."
-    return (Notice("more_pages", message),)
+    return (AnswerWarning("more_pages", message),)

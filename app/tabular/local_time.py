@@ -3,13 +3,13 @@
 from collections.abc import Callable, Hashable, Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 
 class LocalClock:
     """Remembers each series' way through a repeated hour, which may span two batches."""
 
-    def __init__(self, zone: tzinfo, warn: Callable[[Notice], None]) -> None:
+    def __init__(self, zone: tzinfo, warn: Callable[[AnswerWarning], None]) -> None:
         self._zone = zone
         self._warn = warn
         self._passing: dict[Hashable, tuple[datetime, bool]] = {}
@@ -62,16 +62,16 @@ class LocalClock:
         self._passing[key] = instant, newest_first
         return instant
 
-    def _notice(self, row: int, moment: datetime, skipped: bool, in_series: bool) -> Notice:
+    def _notice(self, row: int, moment: datetime, skipped: bool, in_series: bool) -> AnswerWarning:
         subject = f"Row {row}: {moment:%Y-%m-%d %H:%M} in {self._zone}"
         if skipped:
-            return Notice(
+            return AnswerWarning(
                 "skipped_local_time",
                 f"{subject} never happened, as the clocks went forward. Such times were read as "
                 "if the clocks had not changed yet. Check timezone.",
             )
         choice = "by the order of the rows" if in_series else "as the first of the two"
-        return Notice(
+        return AnswerWarning(
             "repeated_local_time",
             f"{subject} happened twice, as the clocks went back. Such times were read {choice}. "
             "Write offsets to be exact.",

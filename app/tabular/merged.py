@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 
-from app.notices import Notice
 from app.tabular.sheet import Line, MergedRange, Sheet
+from app.warnings import AnswerWarning
 
 
 def with_merged_cells_filled(sheet: Sheet, header_row: int) -> Sheet:
@@ -18,7 +18,7 @@ def with_merged_cells_filled(sheet: Sheet, header_row: int) -> Sheet:
         f"A cell in row {tall[0].first_row} is merged with those below it. Such a cell was read "
         "for each of its rows, so a merged amount counts once a row."
     )
-    warnings = (*sheet.warnings, Notice("merged_cells", message))
+    warnings = (*sheet.warnings, AnswerWarning("merged_cells", message))
     return replace(sheet, lines=partial(_lines, sheet, tall), warnings=warnings)
 
 

@@ -8,10 +8,10 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from app.errors import FieldError
-from app.notices import Notice
 from app.tabular.cells import CellError, clean_text, parse_flag, quoted
 from app.tabular.dates import at_time_of_day, moment_parser, orders_possible
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
+from app.warnings import AnswerWarning
 
 if TYPE_CHECKING:
     from app.tabular.table import Table
@@ -94,7 +94,7 @@ class Rows:
                 "month and in another after it. A spreadsheet may have swapped day and month in "
                 f"such as {quoted(min(converted))}. Import the export without opening it first."
             )
-            self.table.warn(Notice("mixed_dates", message))
+            self.table.warn(AnswerWarning("mixed_dates", message))
 
     def _number_parser(self, column: int) -> Callable[[str], float | None]:
         conventions = self.table.conventions

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 Line = tuple[int, list[str]]
 """A row's number in the source, and its cells."""
@@ -30,4 +30,4 @@ class Sheet:
     delimiter: str | None = None  # text files only
     decimal_points_only: bool = False  # known without a pass over the rows
     keys: tuple[str, ...] | None = None  # JSON only: the header is known, and in no row
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()

@@ -6,7 +6,6 @@ from itertools import dropwhile, islice, takewhile
 from operator import itemgetter
 
 from app.errors import FieldError
-from app.notices import Notice
 from app.tabular import limits
 from app.tabular.cells import clean_text, quoted, trim
 from app.tabular.conventions import Conventions
@@ -17,6 +16,7 @@ from app.tabular.options import ReadOptions
 from app.tabular.rows import Rows
 from app.tabular.sheet import Line, Sheet
 from app.tabular.totals import is_bare_total, is_labelled_summary
+from app.warnings import AnswerWarning
 
 # Small enough that no call on a batch keeps other threads waiting, and that its rows are gone
 # before the garbage collector takes an interest in them.
@@ -46,11 +46,11 @@ class Table:
         self.clock = LocalClock(options.zone(), self.warn)
 
     @property
-    def warnings(self) -> list[Notice]:
+    def warnings(self) -> list[AnswerWarning]:
         """Complete only once the rows have been read and their columns converted."""
         return list(self._warnings.values())
 
-    def warn(self, notice: Notice) -> None:
+    def warn(self, notice: AnswerWarning) -> None:
         """Keep the first warning of each code: a fault of a kind is usually on many rows."""
         self._warnings.setdefault(notice.code, notice)
 
@@ -126,7 +126,7 @@ class Table:
             f"Row {line[0]} ({quoted(label)}) is a total or a footer. It and any others like it "
             "were left out."
         )
-        self.warn(Notice("totals_row", message))
+        self.warn(AnswerWarning("totals_row", message))
 
     def _rows(self, lines: list[Line]) -> Rows:
         width = len(self.headers)
@@ -157,7 +157,7 @@ class Table:
                 f"Row {number} has {len(cells)} cells for {width} columns. In it and any other "
                 "short rows, the last columns were taken as empty."
             )
-            self.warn(Notice("short_rows", message))
+            self.warn(AnswerWarning("short_rows", message))
         return None
 
 

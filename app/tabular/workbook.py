@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import IO
 
 from app.errors import InvalidInput, TooLarge
-from app.notices import Notice
 from app.tabular import limits
 from app.tabular.cells import StoredNumber, trim
 from app.tabular.sheet import Line, MergedRange, Sheet
 from app.tabular.source import Source
+from app.warnings import AnswerWarning
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, and any workbook with a password
@@ -42,7 +42,7 @@ def read_workbook(source: Source) -> list[Sheet]:
         return list(_sheets(output, warnings))
 
 
-def _inspect_archive(file: IO[bytes]) -> tuple[Notice, ...]:
+def _inspect_archive(file: IO[bytes]) -> tuple[AnswerWarning, ...]:
     """Check the unpacked size, and look for the error cells that the parser gives as empty."""
     try:
         with zipfile.ZipFile(file) as archive:
@@ -53,7 +53,7 @@ def _inspect_archive(file: IO[bytes]) -> tuple[Notice, ...]:
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise _unreadable() from error
     message = "The workbook has cells with errors such as #REF!. They were read as empty."
-    return (Notice("error_cells", message),) if faulty else ()
+    return (AnswerWarning("error_cells", message),) if faulty else ()
 
 
 def _has_error_cells(archive: zipfile.ZipFile, name: str) -> bool:
@@ -93,7 +93,7 @@ def _unreadable() -> InvalidInput:
     )
 
 
-def _sheets(output: IO[bytes], warnings: tuple[Notice, ...]) -> Iterator[Sheet]:
+def _sheets(output: IO[bytes], warnings: tuple[AnswerWarning, ...]) -> Iterator[Sheet]:
     """Rows stay encoded until they are read: as objects they take ten times the memory."""
     sheets: list[tuple[bytes, list[bytes]]] = []
     for line in output:

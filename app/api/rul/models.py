@@ -9,9 +9,9 @@ from app.api.dependencies import DbSession, Paging
 from app.api.models import Id, Name, Page, RequestModel
 from app.api.records import ByComponent, ByType
 from app.api.rul.reports import QueuedRulModel, RulModel
+from app.methods.history.clocks import Clock
 from app.methods.rul.anfis.start import StartingValues
 from app.methods.rul.model import Method
-from app.services.lives import Clock
 from app.services.rul import models
 from app.services.rul.ordering import MOST_CHANNELS, MOST_REGIME_CHANNELS, Order, order_model
 

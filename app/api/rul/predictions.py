@@ -16,8 +16,9 @@ from app.api.models import (
     ResponseModel,
     Timestamp,
 )
+from app.methods.arrays import to_number
+from app.methods.instants import to_date
 from app.services.lives import Scope
-from app.services.lives.columns import to_date, to_number
 from app.services.rul import prediction
 
 router = APIRouter()

@@ -7,9 +7,9 @@ from pydantic import Field
 
 from app.api.models import Analysis, ResponseModel
 from app.db.tables import rul as table
+from app.methods.history.clocks import Clock
 from app.methods.rul.anfis.wording import Label
 from app.methods.rul.model import Method
-from app.services.lives import Clock
 from app.services.rul.models import ModelStatus, status_of
 from app.services.rul.reports import model_warnings
 

@@ -9,13 +9,13 @@ from app.api.dependencies import READ_ONLY
 from app.api.models import Analysis, Name, RequestModel, ResponseModel
 from app.api.rul.models import Seed
 from app.methods.rul.simulator import Channel, Mode, Simulator, simulate_runs
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 router = APIRouter()
 
 Positive = Annotated[float, Field(ge=1e-3, le=1e6)]
 Level = Annotated[float, Field(ge=-1e6, le=1e6)]
-_WEAR_IS_AGE = Notice(
+_WEAR_IS_AGE = AnswerWarning(
     "readings_follow_age",
     "In `paper` mode every unit wears alike, so readings say little that age does not. Use "
     "`wear` to judge a model.",

@@ -22,7 +22,7 @@ from app.methods.weibull.curves import (
     model_curves,
     paper_height,
 )
-from app.methods.weibull.doubts import extrapolation
+from app.methods.weibull.diagnostics import extrapolation
 
 router = APIRouter()
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.degradation import doubts
+from app.methods.degradation import diagnostics
 from app.methods.degradation.likelihood import (
     Estimate,
     ModelName,
@@ -23,7 +23,7 @@ from app.methods.degradation.steps import (
     rising_steps,
 )
 from app.methods.degradation.validation import Validation, leave_one_out
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 # The gain in log-likelihood that each refinement must bring: by chance, 2.5% and 1% of the time.
 _UNIT_RATES_PRICE, _POWER_PRICE = 1.92, 3.32
@@ -39,7 +39,7 @@ class WearFit:
     runs: int
     steps: int
     validation: Validation | None
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def fit_wear(
@@ -68,10 +68,10 @@ def fit_wear(
     fitted = WearModel(found.process, make_predictor(widest, steps, noise), gauge, new_wear)
     validation = leave_one_out(runs, steps, widest, gauge.limit, noise)
     warnings = (
-        *doubts.reading_doubts(runs, stride),
-        *doubts.evidence_doubts(fitted, runs, steps),
-        *doubts.model_doubts(found, max(estimates, key=_merit), steps),
-        *doubts.validation_doubts(validation),
+        *diagnostics.reading_doubts(runs, stride),
+        *diagnostics.evidence_doubts(fitted, runs, steps),
+        *diagnostics.model_doubts(found, max(estimates, key=_merit), steps),
+        *diagnostics.validation_doubts(validation),
     )
     return WearFit(
         fitted, found, tuple(estimates), steps.runs, len(steps.rise), validation, warnings

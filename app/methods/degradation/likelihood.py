@@ -10,8 +10,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.special import betaln, gammaln
 
+from app.methods.arrays import Floats
 from app.methods.degradation.steps import Steps
-from app.methods.lives.log import Floats
 
 ModelName = Literal["gamma", "gamma_unit_rates"]
 TimeScale = Literal["linear", "power"]

@@ -16,7 +16,7 @@ from app.methods.degradation.prediction import (
     time_to_reach,
 )
 from app.methods.degradation.runs import Gauge, Run, Track, cut_runs
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 FORMAT = 1
 
@@ -79,7 +79,7 @@ class PartLife:
     gamma_rate: float
     remaining: float | None
     interval: tuple[float, float | None]
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
     @property
     def age(self) -> float:
@@ -126,7 +126,7 @@ def part_lives(model: WearModel, tracks: Sequence[Track]) -> list[PartLife]:
 
 def _part_doubts(
     model: WearModel, track: Track, run: Run, own: Condition, in_sight: bool
-) -> tuple[Notice, ...]:
+) -> tuple[AnswerWarning, ...]:
     count = len(run.ages)
     began_worn = count > 0 and run.wear[0] - model.new_wear > 0.2 * model.span
     age_known = run.origin in ("renewal", "commissioning")
@@ -140,7 +140,7 @@ def _part_doubts(
         "age_unknown": model.process.power != 1 and began_worn and not age_known,
         "no_end_in_sight": not in_sight,
     }
-    return tuple(Notice(code, message) for code, message in _DOUBTS.items() if holds[code])
+    return tuple(AnswerWarning(code, message) for code, message in _DOUBTS.items() if holds[code])
 
 
 _DOUBTS = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, gammaincinv, ndtr
 
+from app.methods.arrays import Columns, Floats
 from app.methods.degradation.likelihood import (
     MAX_POWER,
     MIN_POWER,
@@ -16,7 +17,6 @@ from app.methods.degradation.likelihood import (
 )
 from app.methods.degradation.runs import Run
 from app.methods.degradation.steps import Steps
-from app.methods.lives.log import Columns, Floats
 
 INTERVAL = (0.05, 0.95)
 

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats
 
 Origin = Literal["renewal", "commissioning", "fall", "first_reading"]
 

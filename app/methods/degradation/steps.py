@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from app.methods.arrays import Floats, Ints
 from app.methods.degradation.runs import Run
-from app.methods.lives.log import Floats, Ints
 
 _TOLERATED_SHARE_NOT_RISING = 0.08
 _FEWEST_STEPS_A_RUN = 3

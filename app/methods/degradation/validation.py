@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.methods.arrays import Floats
 from app.methods.degradation.likelihood import Estimate, estimate
 from app.methods.degradation.prediction import (
     condition_of,
@@ -14,7 +15,6 @@ from app.methods.degradation.prediction import (
 )
 from app.methods.degradation.runs import Run
 from app.methods.degradation.steps import Steps, pooled
-from app.methods.lives.log import Floats
 
 _MOST_FOLDS = 25
 _MOST_STEPS_REFITTED = 40_000

@@ -9,8 +9,8 @@ from app.methods.lifetime import MODELS, LifeData, LifeModel
 from app.methods.lifetime.goodness import check_fit
 from app.methods.patterns.hidden_bathtub import MOST_FAILURES_TO_HIDE, hidden_bathtub_warnings
 from app.methods.weibull import fit_weibull
-from app.methods.weibull.doubts import few_failures
-from app.notices import Notice
+from app.methods.weibull.diagnostics import few_failures
+from app.warnings import AnswerWarning
 
 MOST_LIVES = 200_000
 # Models within this much AICc of the best have about as much support.
@@ -28,7 +28,7 @@ class DistributionFit:
     log_likelihood: float
     aic: float
     aicc: float | None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Comparison:
     items: tuple[DistributionFit, ...]
     left_out: tuple[LeftOut, ...]
     data: LifeData
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def fit_distribution(name: str, data: LifeData) -> DistributionFit:
@@ -74,11 +74,13 @@ def compare_distributions(data: LifeData) -> Comparison:
         warnings += hidden_bathtub_warnings(fit_weibull(data))
     if left_out:
         names = ", ".join(f"`{model.name}`" for model in left_out)
-        warnings += (Notice("models_left_out", f"Not fitted: {names}. `left_out` says why."),)
+        warnings += (
+            AnswerWarning("models_left_out", f"Not fitted: {names}. `left_out` says why."),
+        )
     return Comparison(tuple(items), tuple(left_out), data, warnings)
 
 
-def _usable(data: LifeData) -> tuple[LifeData, tuple[Notice, ...]]:
+def _usable(data: LifeData) -> tuple[LifeData, tuple[AnswerWarning, ...]]:
     if len(data) > MOST_LIVES:
         raise InvalidInput(
             "too_many_lives",
@@ -109,17 +111,17 @@ def _fit(fitter: Fitter, name: str, data: LifeData) -> DistributionFit:
     return DistributionFit(model, log_likelihood, aic, aicc)
 
 
-def _poor_fit(data: LifeData, model: LifeModel, subject: str) -> tuple[Notice, ...]:
+def _poor_fit(data: LifeData, model: LifeModel, subject: str) -> tuple[AnswerWarning, ...]:
     goodness = check_fit(data, model, parameter_count(model.name))
     return (goodness.notice(subject),) if goodness.is_poor else ()
 
 
-def _doubts_about_ranking(items: list[DistributionFit]) -> tuple[Notice, ...]:
+def _doubts_about_ranking(items: list[DistributionFit]) -> tuple[AnswerWarning, ...]:
     doubts = []
     scores = {fit.model.name: fit.aicc for fit in items if fit.aicc is not None}
     if len(scores) < len(items):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "too_few_lives",
                 "AICc needs at least two more lives than the model has parameters. Models without "
                 "one come last, in order of AIC; so few lives cannot choose a model.",
@@ -132,7 +134,7 @@ def _doubts_about_ranking(items: list[DistributionFit]) -> tuple[Notice, ...]:
     close = [name for name, aicc in scores.items() if aicc - scores[best] < margin][1:]
     if close:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "no_clear_winner",
                 f"The lives do not clearly favour `{best}` over "
                 f"{', '.join(f'`{name}`' for name in close)}. Prefer the simplest model that suits "
@@ -141,7 +143,7 @@ def _doubts_about_ranking(items: list[DistributionFit]) -> tuple[Notice, ...]:
         )
     if best in _TWO_PART_MODELS and set(close) <= set(_TWO_PART_MODELS):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "mixed_modes",
                 "A two-part model fits clearly best, so these lives probably pool failure modes "
                 "or populations. Where the records allow, analyse each by itself.",

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.distributions.climb import Peak, climb
+from app.methods.arrays import Floats
+from app.methods.distributions.newton import Peak, newton_maximise
 from app.methods.distributions.searches import SEARCHES, Failures, Search
 from app.methods.distributions.tally import Tally
 from app.methods.distributions.threshold import fit_with_threshold
@@ -14,7 +15,6 @@ from app.methods.lifetime import (
     MODELS,
     CompetingWeibulls,
     Exponential,
-    Floats,
     LifeData,
     LifeModel,
     Weibull,
@@ -131,23 +131,23 @@ class Fitter:
         peaks = [
             (peak, search)
             for search in SEARCHES[name](self._failures)
-            if (peak := self._climb(search, search.start, self._coarse))
+            if (peak := self._maximise(search, search.start, self._coarse))
         ]
         for peak, search in sorted(peaks, key=lambda found: -found[0].value):
             finished: Peak | None = peak
             if self._fine is not self._coarse:
-                finished = self._climb(search, peak.point, self._fine)
+                finished = self._maximise(search, peak.point, self._fine)
             if finished:
                 model = _in_order(search.build(*finished.point))
                 if self._parts_are_real(model):
                     return model
         return None
 
-    def _climb(self, search: Search, start: Floats, tally: Tally) -> Peak | None:
+    def _maximise(self, search: Search, start: Floats, tally: Tally) -> Peak | None:
         def objective(points: Floats) -> Floats:
             return tally.log_likelihood(search.build(*points.T[:, :, None]))
 
-        return climb(objective, start, self._flat)
+        return newton_maximise(objective, start, self._flat)
 
     def _parts_are_real(self, model: LifeModel) -> bool:
         if not isinstance(model, CompetingWeibulls | WeibullMixture):

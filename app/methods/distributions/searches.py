@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from app.methods.arrays import Floats
 from app.methods.lifetime import (
     CompetingWeibulls,
     DefectiveWeibull,
-    Floats,
     Gamma,
     LifeData,
     LifeModel,

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.methods.lifetime import Floats, LifeData, LifeModel
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData, LifeModel
 from app.methods.lifetime.model import at_limits
 
 

@@ -7,8 +7,9 @@ below 1; that end is no estimate.
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.distributions.climb import Objective, Peak, climb
-from app.methods.lifetime import Floats, LifeData, ThreeParameterWeibull, Weibull
+from app.methods.arrays import Floats
+from app.methods.distributions.newton import Objective, Peak, newton_maximise
+from app.methods.lifetime import LifeData, ThreeParameterWeibull, Weibull
 from app.methods.weibull.likelihood import Likelihood
 
 # The search takes some sixty fits. The youngest lives decide it, so a sample stands for the rest.
@@ -19,7 +20,7 @@ _OLDER_SAMPLED = 3000
 def fit_with_threshold(
     data: LifeData, near_shape: float, flat: float
 ) -> ThreeParameterWeibull | None:
-    """None when no peak lies between zero and the first failure. `flat` is as for `climb`."""
+    """None if no peak lies before the first failure. `flat` is as for `newton_maximise`."""
     first_failure = data.time[data.failed].min()
     thinned = _thinned(data)
 
@@ -61,7 +62,7 @@ def _highest_local_peak(objective: Objective, grid: Floats, flat: float) -> Peak
     peaks = (inner > values[:-2]) & (inner >= values[2:])
     if not peaks.any():
         return None
-    return climb(objective, grid[1:-1][peaks][[inner[peaks].argmax()]], flat)
+    return newton_maximise(objective, grid[1:-1][peaks][[inner[peaks].argmax()]], flat)
 
 
 def _thinned(data: LifeData) -> LifeData:

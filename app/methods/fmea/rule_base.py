@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import FieldError, InvalidInput
+from app.methods.arrays import Floats
 from app.methods.fmea.scales import RATINGS, whole
-from app.methods.mamdani import Floats, MamdaniSystem, Operators, Variable, triangles_peaking_at
-from app.notices import Notice
+from app.methods.mamdani import MamdaniSystem, Operators, Variable, triangles_peaking_at
+from app.warnings import AnswerWarning
 
 Label = Literal["very_low", "low", "medium", "high", "very_high"]
 Category = Literal[
@@ -112,7 +113,7 @@ def build_rule_base(
     return RuleBase(MamdaniSystem(inputs, output, table), operators)
 
 
-def doubt_monotony(rule_base: RuleBase) -> list[Notice]:
+def doubt_monotony(rule_base: RuleBase) -> list[AnswerWarning]:
     """Warn of whatever lets a worse rating lower a row's priority."""
     notices = []
     table = rule_base.system.rules
@@ -124,7 +125,7 @@ def doubt_monotony(rule_base: RuleBase) -> list[Notice]:
     if falls:
         name, cell = falls[0]
         notices.append(
-            Notice(
+            AnswerWarning(
                 "rules_not_monotone",
                 f"In {len(falls)} places a worse rating gives a lower category, so it can lower a "
                 f"row's priority. The first is one step up in {name} from {_describe(cell)}.",
@@ -135,7 +136,7 @@ def doubt_monotony(rule_base: RuleBase) -> list[Notice]:
         share_up_to_label = memberships.cumsum(axis=1) / memberships.sum(axis=1, keepdims=True)
         if (np.diff(share_up_to_label, axis=0) > 1e-9).any():
             notices.append(
-                Notice(
+                AnswerWarning(
                     "memberships_not_monotone",
                     f"The {name} sets give a higher rating more of a lower label in places, so it "
                     "can lower a row's priority. Let each set end before the next one does.",

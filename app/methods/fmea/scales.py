@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from app.errors import InvalidInput
-from app.methods.mamdani import Floats
-from app.notices import Notice
+from app.methods.arrays import Floats
+from app.warnings import AnswerWarning
 
 RATINGS = ("severity", "occurrence", "detection")
 
@@ -74,7 +74,7 @@ def whole(ratings: ArrayLike) -> NDArray[np.intp]:
     return np.floor(np.asarray(ratings) + 0.5).astype(np.intp)
 
 
-def doubt_default_scale(rows: ArrayLike) -> list[Notice]:
+def doubt_default_scale(rows: ArrayLike) -> list[AnswerWarning]:
     """Warn when ratings taken as 1 to 10, for want of a stated scale, look like 1 to 5."""
     ratings = np.reshape(rows, (-1, len(RATINGS)))
     if len(ratings) < _ROWS_TO_SUSPECT_SCALE or ratings.max() > _LOW_RATING:
@@ -83,7 +83,7 @@ def doubt_default_scale(rows: ArrayLike) -> list[Notice]:
         f"{name} {value:g}" for name, value in zip(RATINGS, ratings.max(axis=0), strict=True)
     )
     return [
-        Notice(
+        AnswerWarning(
             "low_ratings",
             f"All ratings are low (at most {highest}) but were scored on a scale of 1-10. If the "
             "team rated on a shorter one, every priority is understated: set `scale`, such as "

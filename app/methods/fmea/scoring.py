@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from app.methods.arrays import Floats
 from app.methods.fmea.action_priority import action_priorities
 from app.methods.fmea.rule_base import (
     CATEGORIES,
@@ -15,7 +16,6 @@ from app.methods.fmea.rule_base import (
     categories_of_scores,
 )
 from app.methods.fmea.scales import RATINGS, Scale, whole
-from app.methods.mamdani import Floats
 
 # Equal risks must compare as equal, whatever the order in which their terms were added.
 DECIMALS = 6

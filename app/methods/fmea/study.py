@@ -6,9 +6,10 @@ from typing import get_args
 
 import numpy as np
 
+from app.methods.arrays import Floats
 from app.methods.fmea.rule_base import MARKS, RuleBase, categories_of_scores
 from app.methods.fmea.scoring import DECIMALS
-from app.methods.mamdani import Aggregation, Defuzzifier, Floats, Norm, Operators, defuzzify
+from app.methods.mamdani import Aggregation, Defuzzifier, Norm, Operators, defuzzify
 
 ALL_TRIPLES = np.array(list(product(range(1, 11), repeat=3)), dtype=float)
 

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
+from app.methods.arrays import Floats
 from app.methods.inspections.cost import CostCurve
 from app.methods.inspections.optimum import Optimum, cheapest_interval, given_interval
 from app.methods.inspections.reliability import failure_curves, system_life_bound
-from app.methods.inspections.system import Floats, System
-from app.notices import Notice
+from app.methods.inspections.system import System
+from app.warnings import AnswerWarning
 
 Action = Literal["inspect", "replace_now", "run_to_failure"]
 
@@ -28,7 +29,7 @@ class Advice:
     survival: float | None = None
     replace: tuple[str, ...] = ()
     after_replacement: Optimum | None = None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 def advise(system: System, wear: Floats, min_reliability: float | None = None) -> Advice:
@@ -51,7 +52,7 @@ def advise(system: System, wear: Floats, min_reliability: float | None = None) -
     advice = Advice(
         "replace_now", present.curve if present else None, replace=names, after_replacement=after
     )
-    reason = Notice(
+    reason = AnswerWarning(
         "no_useful_interval",
         f"The system is too worn for any interval to make sense, so there is no interval or cost "
         f"rate. Replace {', '.join(names)} now; the next inspection is then due after "
@@ -77,7 +78,7 @@ def _inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
     doubts = []
     if survival < LOW_SURVIVAL:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "low_survival",
                 f"The system has only a {survival:.0%} chance of running until this inspection. "
                 "Replace the most worn parts now, or set min_reliability.",
@@ -85,7 +86,7 @@ def _inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
         )
     if optimum.held_by_floor and not optimum.pays:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "floor_does_not_pay",
                 "Inspecting often enough to keep min_reliability costs more than the downtime "
                 "it prevents. Lower the floor, or check costs.downtime.",
@@ -95,8 +96,8 @@ def _inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
     return _with_warnings(advice, system, wear, *doubts)
 
 
-def never_pays(system: System) -> Notice:
-    return Notice(
+def never_pays(system: System) -> AnswerWarning:
+    return AnswerWarning(
         "inspection_never_pays",
         "Even with new parts, every interval costs more than the downtime it prevents "
         f"({system.downtime_cost:g} per unit of time), so there is no interval or cost rate. "
@@ -104,12 +105,14 @@ def never_pays(system: System) -> Notice:
     )
 
 
-def model_warnings(system: System, wear: Floats) -> list[Notice]:
+def model_warnings(system: System, wear: Floats) -> list[AnswerWarning]:
     """Doubts that hold for any answer about this system in this state."""
     warnings = []
     if failed := system.named(wear >= system.wear_limits):
         state = "The system is down." if system.is_down(wear) else "The others keep it running."
-        warnings.append(Notice("component_failed", f"Already failed: {', '.join(failed)}. {state}"))
+        warnings.append(
+            AnswerWarning("component_failed", f"Already failed: {', '.join(failed)}. {state}")
+        )
     healing = [
         part.name
         for part in system.components
@@ -117,7 +120,7 @@ def model_warnings(system: System, wear: Floats) -> list[Notice]:
     ]
     if healing and system.shock_rate > 0:
         warnings.append(
-            Notice(
+            AnswerWarning(
                 "negative_damage",
                 f"For {', '.join(healing)}, shock_damage is so wide that over 5% of shocks would "
                 "take wear away, which flatters reliability. Check its mean and sd.",
@@ -126,7 +129,7 @@ def model_warnings(system: System, wear: Floats) -> list[Notice]:
     return warnings
 
 
-def _with_warnings(advice: Advice, system: System, wear: Floats, *first: Notice) -> Advice:
+def _with_warnings(advice: Advice, system: System, wear: Floats, *first: AnswerWarning) -> Advice:
     return replace(advice, warnings=(*first, *model_warnings(system, wear)))
 
 

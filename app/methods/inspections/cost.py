@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from app.methods.arrays import Floats
 from app.methods.inspections.reliability import failure_curves
-from app.methods.inspections.system import Floats, System
+from app.methods.inspections.system import System
 
 _DEGREE = 12
 _POINTS = (chebyshev.chebpts2(_DEGREE + 1) + 1) / 2

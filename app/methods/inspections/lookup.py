@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainc, ndtr
 
+from app.methods.arrays import Floats
 from app.methods.inspections.reliability import failure_curves, shock_counts, system_life_bound
-from app.methods.inspections.system import Component, Floats, System
+from app.methods.inspections.system import Component, System
 
 Singles = NDArray[np.float32]
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.methods.arrays import Floats
 from app.methods.inspections.cost import CostCurve, CostSplit, cost_curve
 from app.methods.inspections.reliability import failure_curves, system_life_bound
-from app.methods.inspections.system import Floats, System
+from app.methods.inspections.system import System
 
 # Once a system is this unlikely to be running, a longer interval only adds downtime.
 _ALL_BUT_DEAD = 1e-5

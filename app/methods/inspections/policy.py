@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from app.errors import InvalidInput
+from app.methods.arrays import Floats
 from app.methods.inspections.advice import model_warnings, never_pays
 from app.methods.inspections.lookup import IntervalLookup, build_lookup
 from app.methods.inspections.optimum import cheapest_interval
 from app.methods.inspections.simulation import Simulator, Totals
-from app.methods.inspections.system import Floats, System
-from app.notices import Notice
+from app.methods.inspections.system import System
+from app.warnings import AnswerWarning
 
 Schedule = Literal["adaptive", "fixed", "never"]
 
@@ -46,7 +47,7 @@ class PolicyComparison:
     adaptive: Policy | None
     fixed_with_thresholds: Policy | None
     fixed: Policy | None
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
     @property
     def best(self) -> Policy | None:
@@ -94,11 +95,11 @@ def _simulation_length(system: System, asked: int | None) -> int:
     return asked or default
 
 
-def _doubts(system: System, best: Policy) -> list[Notice]:
+def _doubts(system: System, best: Policy) -> list[AnswerWarning]:
     doubts = []
     if best.cost_rate >= system.downtime_cost:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "upkeep_does_not_pay",
                 "Even the best policy costs more than leaving the system down. Check that "
                 "costs.downtime is the whole loss per unit of time.",
@@ -106,7 +107,7 @@ def _doubts(system: System, best: Policy) -> list[Notice]:
         )
     if best.standard_error > 0.02 * best.cost_rate:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "noisy_simulation",
                 f"The cost rate has a standard error of {best.standard_error / best.cost_rate:.0%}"
                 ", as rare, dear failures dominate it. Simulate more inspections.",

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from scipy.special import gammainc, gammaln, ndtr, xlogy
 
 from app.errors import InvalidInput
-from app.methods.inspections.system import Component, Floats, System
+from app.methods.arrays import Floats
+from app.methods.inspections.system import Component, System
 
 MAX_EXPECTED_SHOCKS = 2_000
 _MAX_SHOCKS_TIMES_COMPONENTS = 20_000

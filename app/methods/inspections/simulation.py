@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc
 
-from app.methods.inspections.system import Floats, System
+from app.methods.arrays import Floats
+from app.methods.inspections.system import System
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from app.methods.inspections.system import Component, Floats, System
+from app.methods.arrays import Floats
+from app.methods.inspections.system import Component, System
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 import torch
 
 from app.errors import InvalidInput
+from app.methods.arrays import Floats
 from app.methods.inspections.optimum import Optimum, cheapest_interval
 from app.methods.inspections.surrogate import Domain, Network, features
-from app.methods.inspections.system import Floats
 
 Progress = Callable[[float], None]
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
-Floats = NDArray[np.float64]
+from app.methods.arrays import Floats
 
 # Finite, so that no shocks times this is still zero.
 _LOG_NEVER = -700.0

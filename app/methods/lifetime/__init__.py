@@ -1,8 +1,9 @@
 """Life data and the models of a lifetime that every life analysis shares."""
 
+from app.methods.arrays import Floats
 from app.methods.lifetime.catalogue import MODELS, PARAMETER_RANGES, ModelName, build_model
 from app.methods.lifetime.composites import CompetingWeibulls, DefectiveWeibull, WeibullMixture
-from app.methods.lifetime.data import LONGEST_TIME, SHORTEST_TIME, Floats, LifeData
+from app.methods.lifetime.data import LONGEST_TIME, SHORTEST_TIME, LifeData
 from app.methods.lifetime.families import (
     Exponential,
     Gamma,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.methods.lifetime.data import Floats
+from app.methods.arrays import Floats
 from app.methods.lifetime.families import Weibull
 from app.methods.lifetime.model import LifeModel, at_limits
 

@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from app.errors import FieldError, InvalidInput
-from app.notices import Notice
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from app.methods.arrays import Flags, Floats
+from app.warnings import AnswerWarning
 
 # Wide enough for any unit, and narrow enough that a ratio or product of two times stays finite.
 SHORTEST_TIME = 1e-100
@@ -90,7 +88,7 @@ class LifeData:
             self.time[rows], self.failed[rows], self.count[rows], self.entry[rows], self.after[rows]
         )
 
-    def without_zero_times(self) -> tuple["LifeData", tuple[Notice, ...]]:
+    def without_zero_times(self) -> tuple["LifeData", tuple[AnswerWarning, ...]]:
         """Set aside lives of length zero, which no fit can use, and say so.
 
         Moving them to a small time instead would make the shape depend on the time chosen.
@@ -108,7 +106,7 @@ class LifeData:
                 "breakdown; the answer holds for parts that start working. If they did run "
                 "briefly, give `after` 0 and the age by which they had failed."
             )
-        return self.select(self.time > 0), (Notice("zero_times", message),)
+        return self.select(self.time > 0), (AnswerWarning("zero_times", message),)
 
 
 def _check(time: Floats, failed: Flags, count: Floats, entry: Floats, after: Floats) -> None:

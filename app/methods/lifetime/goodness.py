@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from app.methods.lifetime.data import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime.data import LifeData
 from app.methods.lifetime.model import LifeModel, at_limits
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 SIGNIFICANCE = 0.02
 # With thousands of failures any model is rejected; a hazard within about 15% still serves.
@@ -30,8 +31,8 @@ class Goodness:
     is_poor: bool = False
     is_bathtub: bool = False
 
-    def notice(self, subject: str) -> Notice:
-        return Notice(
+    def notice(self, subject: str) -> AnswerWarning:
+        return AnswerWarning(
             "poor_fit",
             f"{subject} does not fit the lives (p = {self.p_value:.2g}), so its figures and "
             "bounds may mislead. Mixed failure modes or populations are the usual cause: look at "

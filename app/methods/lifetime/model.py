@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.methods.lifetime.data import Floats
+from app.methods.arrays import Floats
 
 # Ages of zero and infinity are ordinary arguments here, and IEEE arithmetic gives their limits.
 at_limits = np.errstate(divide="ignore", over="ignore", invalid="ignore")

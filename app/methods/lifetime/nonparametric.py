@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from app.methods.lifetime.data import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime.data import LifeData
 from app.methods.lifetime.model import at_limits
 
 _MOST_TURNBULL_STEPS = 200

@@ -9,13 +9,14 @@ import numpy as np
 from scipy import special
 
 from app.errors import InvalidInput
-from app.methods.lifetime import Exponential, Floats, LifeData, LifeModel, Weibull
+from app.methods.arrays import Floats
+from app.methods.lifetime import Exponential, LifeData, LifeModel, Weibull
 from app.methods.patterns.bands import PATTERNS, SHAPE_BANDS, Pattern
 from app.methods.patterns.features import SHAPE_RANGE, lives_features, shape_features
 from app.methods.patterns.network import shipped_network
 from app.methods.patterns.simulation import COARSEST_RESOLUTION, MOST_LATE_SHARE
 from app.methods.weibull import WeibullFit, fit_weibull
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 Basis = Literal["lives", "shape", "distribution"]
 
@@ -33,7 +34,7 @@ class Classification:
     pattern: Pattern
     probabilities: dict[Pattern, float]
     basis: Basis
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def classify_lives(fit: WeibullFit) -> Classification:
@@ -44,7 +45,7 @@ def classify_lives(fit: WeibullFit) -> Classification:
         features = lives_features(_with_exact_ages(watched), fit.model.shape)
         chances = shipped_network("lives").probabilities(features)
         return _classification(zip(PATTERNS, chances, strict=True), "lives")
-    fell_back = Notice(
+    fell_back = AnswerWarning(
         "pattern_from_shape",
         f"The pattern comes from the fitted Weibull shape alone, because {obstacle}. A shape "
         "cannot show a bathtub.",
@@ -72,7 +73,7 @@ def classify_model(model: LifeModel) -> Classification:
 def _classify_shape(shape: float) -> Classification:
     chances = shipped_network("shape").probabilities(shape_features(np.array(shape)))
     near_edge = [
-        Notice(
+        AnswerWarning(
             "uncertain_pattern",
             f"A shape of {shape:.4g} is close to {edge:g}, where one pattern gives way to the "
             "next. The edges are a convention, so either pattern may serve.",
@@ -86,7 +87,7 @@ def _classify_shape(shape: float) -> Classification:
 def _classification(
     chances: Iterable[tuple[Pattern, float]],
     basis: Basis,
-    *warnings: Notice,
+    *warnings: AnswerWarning,
 ) -> Classification:
     probabilities = dict.fromkeys(PATTERNS, 0.0) | {name: float(p) for name, p in chances}
     first, second = sorted(PATTERNS, key=probabilities.__getitem__, reverse=True)[:2]
@@ -95,7 +96,7 @@ def _classification(
             f"The pattern is not settled: {first} has a probability of "
             f"{probabilities[first]:.0%} and {second} of {probabilities[second]:.0%}."
         )
-        warnings += (Notice("uncertain_pattern", doubt),)
+        warnings += (AnswerWarning("uncertain_pattern", doubt),)
     return Classification(first, probabilities, basis, warnings)
 
 

@@ -9,7 +9,8 @@ hazard's course and the second how it departs from any Weibull.
 import numpy as np
 from scipy import special
 
-from app.methods.lifetime import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData
 
 # The largest sample in training. More failures than this read as this many.
 MOST_FAILURES = 3000

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 from app.methods.patterns.bands import SHAPE_BANDS, Pattern
 
 Family = Callable[[Generator], Floats]

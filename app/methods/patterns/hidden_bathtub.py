@@ -7,13 +7,13 @@ network looks for little else.
 from app.methods.patterns.bands import SHAPE_BANDS
 from app.methods.patterns.classify import classify_lives
 from app.methods.weibull import WeibullFit, fit_weibull
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 # With more failures than this, the test of fit finds any bathtub that matters.
 MOST_FAILURES_TO_HIDE = 200
 
 
-def hidden_bathtub_warnings(fit: WeibullFit) -> tuple[Notice, ...]:
+def hidden_bathtub_warnings(fit: WeibullFit) -> tuple[AnswerWarning, ...]:
     # The network costs several fits, so it sees only lives that could be a hidden bathtub.
     if (
         fit.data.failures > MOST_FAILURES_TO_HIDE
@@ -28,7 +28,7 @@ def hidden_bathtub_warnings(fit: WeibullFit) -> tuple[Notice, ...]:
     if classification.pattern != "A":
         return ()
     return (
-        Notice(
+        AnswerWarning(
             "possibly_mixed_modes",
             f"The likeliest pattern of these lives is a bathtub (chance "
             f"{classification.probabilities['A']:.0%}), though they are too few to prove it. If "

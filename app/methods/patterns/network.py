@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 
 WEIGHTS_FOLDER = Path(__file__).parent / "weights"
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.methods.lifetime import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData
 
 _MOST_BANDS = 12
 

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.random import Generator
 
-from app.methods.lifetime import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData
 from app.methods.patterns.bands import Pattern
 from app.methods.patterns.hazards import AGES, FAMILIES, log_uniform
 

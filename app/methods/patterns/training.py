@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from torch import nn
 
 from app.errors import InvalidInput
-from app.methods.lifetime import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData
 from app.methods.patterns.bands import PATTERNS, SHAPE_BANDS, Pattern, band_of
 from app.methods.patterns.features import (
     MOST_FAILURES,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints
 from app.methods.rul.samples import Outcomes
 from app.methods.rul.smoothing import BASELINE, RECENT, Trace
 

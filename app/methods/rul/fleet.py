@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.errors import InvalidInput
+from app.methods.arrays import Floats
 from app.methods.lifetime import LifeData, Weibull
-from app.methods.lives.log import Floats
 from app.methods.rul.runs import Run
 from app.methods.weibull import fit_weibull
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from app.methods.lives.log import Flags, Floats
+from app.methods.arrays import Flags, Floats
 from app.methods.rul.samples import Outcomes
 
 COVERAGE = 0.9

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from app.methods.arrays import Floats, Ints
 from app.methods.lifetime import Weibull
-from app.methods.lives.log import Floats, Ints
 from app.methods.rul.anfis.system import Anfis
 from app.methods.rul.fleet import expected_remaining
 from app.methods.rul.intervals import Calibration

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.lives.log import Columns, Flags, Floats
-from app.methods.rul.doubts import doubts_about_run, stale_channels
+from app.methods.arrays import Columns, Flags, Floats
+from app.methods.rul.diagnostics import doubts_about_run, stale_channels
 from app.methods.rul.intervals import PROBABILITIES, widen
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, spread_rows
 from app.methods.rul.smoothing import Trace, join_traces, trace_run
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Forecast(Columns):
     readings: Floats
 
 
-def predict_latest(model: Model, runs: Sequence[Run]) -> tuple[Forecast, list[list[Notice]]]:
+def predict_latest(model: Model, runs: Sequence[Run]) -> tuple[Forecast, list[list[AnswerWarning]]]:
     """A row, and the reasons to doubt it, for the last reading of each run."""
     latest = [_trace(model, run).take(np.array([-1])) for run in runs]
     doubts = [doubts_about_run(model, run, now) for run, now in zip(runs, latest, strict=True)]

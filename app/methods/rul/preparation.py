@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInput
+from app.methods.arrays import Floats, Ints
 from app.methods.lifetime import Weibull
-from app.methods.lives.log import Floats, Ints
 from app.methods.rul.fleet import fit_fleet_life
 from app.methods.rul.model import Experience
 from app.methods.rul.regimes import Scaler, fit_scaler

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints
 from app.methods.rul.runs import Run, carry_forward, spread_rows
 
 MAX_REGIMES = 12

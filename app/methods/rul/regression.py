@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats
 from app.methods.rul.features import build_features
 from app.methods.rul.smoothing import Trace
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import torch
 
-from app.methods.lives.log import Flags, Floats
+from app.methods.arrays import Flags, Floats
 from app.methods.rul.features import build_features, fit_projection, fit_ridge, trending_channels
 from app.methods.rul.regression import OUTPUT_RANGE, Networks, Regression
 from app.methods.rul.samples import Outcomes

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.lives.log import Flags, Floats, Ints
+from app.methods.arrays import Flags, Floats, Ints
 
 MAX_FOLDS = 5
 MIN_FAILED_RUNS = 3

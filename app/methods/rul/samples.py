@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.lives.log import Columns, Flags, Floats, Ints
+from app.methods.arrays import Columns, Flags, Floats, Ints
 from app.methods.rul.regimes import Scaler
 from app.methods.rul.runs import Run, begin_late, spread_rows
 from app.methods.rul.smoothing import Trace, join_traces, trace_run

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.lives.log import Columns, Floats, Ints
+from app.methods.arrays import Columns, Floats, Ints
 from app.methods.rul.runs import carry_forward
 
 # All of these are shares of the fleet's typical watched life.

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 
 from app.errors import InvalidInput
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints
 from app.methods.rul.anfis import start
 from app.methods.rul.anfis.study import Study
 from app.methods.rul.anfis.system import AGE, Anfis

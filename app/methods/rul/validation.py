@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats
 from app.methods.rul.intervals import calibrate
 from app.methods.rul.samples import Outcomes
 

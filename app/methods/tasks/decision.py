@@ -14,7 +14,7 @@ from app.methods.tasks.replacement import NEGLIGIBLE_SAVING
 from app.methods.tasks.schedule import Schedule, share_prevented
 from app.methods.tasks.strategy import Strategy
 from app.methods.tasks.wording import figure, per_cent
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 Task = Literal[
     "on_condition", "time_based", "failure_finding", "run_to_failure", "redesign", "collect_data"
@@ -30,7 +30,7 @@ class Decision:
     task: Task
     interval: float | None
     reasons: tuple[str, ...]
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,26 +87,28 @@ def _failure_finding(case: Case) -> Decision:
             f"As {evidence.shortfall}, the test interval assumes a constant failure rate at its "
             f"upper {CAUTIOUS_CONFIDENCE:.0%} confidence bound. It will change as records grow."
         )
-        warnings.append(Notice("cautious_interval", message))
+        warnings.append(AnswerWarning("cautious_interval", message))
     if model is None:
         return _collect_data(case)
     interval = failure_finding_interval(model, allowed)
     if math.isinf(interval):
         message = "By this model the function is never failed that much, so it sets no interval."
         reason = "The failure is hidden, so test the function whenever it is convenient."
-        return Decision("failure_finding", None, (reason,), (Notice("no_interval", message),))
+        return Decision(
+            "failure_finding", None, (reason,), (AnswerWarning("no_interval", message),)
+        )
 
     if case.strategy.max_unavailability is None:
         message = (
             f"No `max_unavailability` is set, so {per_cent(allowed)} was assumed. State yours."
         )
-        warnings.append(Notice("unavailability_assumed", message))
+        warnings.append(AnswerWarning("unavailability_assumed", message))
     if evidence.wears_out:
         message = (
             "The failure rate rises with age, so the test interval holds only from new or if "
             "each test restores the part. Test an older part more often."
         )
-        warnings.append(Notice("interval_shortens_with_age", message))
+        warnings.append(AnswerWarning("interval_shortens_with_age", message))
     reason = (
         f"The failure is hidden, so test the function every {case.time(interval)}: it is then "
         f"failed for {per_cent(allowed)} of the time on average."
@@ -142,7 +144,9 @@ def _collect_data(case: Case) -> Decision:
             "state a life model from similar parts."
         )
     message = f"No task or age is given, because {case.evidence.shortfall}."
-    return Decision("collect_data", None, tuple(reasons), (Notice("thin_evidence", message),))
+    return Decision(
+        "collect_data", None, tuple(reasons), (AnswerWarning("thin_evidence", message),)
+    )
 
 
 def _time_based(case: Case, age: float) -> Decision:
@@ -155,7 +159,7 @@ def _time_based(case: Case, age: float) -> Decision:
         ]
         if replacement.saving < _SMALL_SAVING:
             message = "The saving is small enough for an error in the costs or the fit to undo it."
-            warnings.append(Notice("small_saving", message))
+            warnings.append(AnswerWarning("small_saving", message))
     else:
         reasons = [_why_max_age(case, age)]
     if case.early_failures_break_limit:
@@ -163,7 +167,7 @@ def _time_based(case: Case, age: float) -> Decision:
             f"{per_cent(case.schedule.early_risk)} of parts fail early or at random, which no "
             "replacement prevents. Look into installation, start-up and the quality of spares."
         )
-        warnings.append(Notice("early_failures", message))
+        warnings.append(AnswerWarning("early_failures", message))
     return Decision("time_based", age, tuple(reasons), tuple(warnings))
 
 
@@ -224,7 +228,7 @@ def _on_condition_without_interval(case: Case) -> Decision:
         "on_condition",
         None,
         (_why_no_schedule(case), reason),
-        (Notice("pf_interval_missing", message),),
+        (AnswerWarning("pf_interval_missing", message),),
     )
 
 

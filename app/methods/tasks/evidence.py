@@ -9,8 +9,8 @@ from app.methods.patterns import Classification, Pattern, classify_lives, classi
 from app.methods.patterns.bands import SHAPE_BANDS
 from app.methods.tasks.replacement import parts_of
 from app.methods.weibull import WeibullFit, fit_weibull
-from app.methods.weibull.doubts import FEW_FAILURES
-from app.notices import Notice
+from app.methods.weibull.diagnostics import FEW_FAILURES
+from app.warnings import AnswerWarning
 
 # With fewer, the 95% bounds on a Weibull shape lie a factor of about 5 or more apart.
 FEWEST_FAILURES = 5
@@ -32,7 +32,7 @@ class Evidence:
     wears_out: bool = False
     shortfall: str | None = None
     data: LifeData | None = None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 def evidence_from_model(model: LifeModel) -> Evidence:
@@ -88,7 +88,7 @@ def _too_few(data: LifeData) -> str | None:
 
 def _choose_model(
     fit: WeibullFit, classification: Classification, name: ModelName | None
-) -> tuple[LifeModel, tuple[Notice, ...]]:
+) -> tuple[LifeModel, tuple[AnswerWarning, ...]]:
     if name not in (None, "weibull"):
         named = fit_distribution(name, fit.data)
         return named.model, named.warnings

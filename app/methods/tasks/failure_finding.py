@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from app.methods.lifetime import Exponential, Floats, LifeData, LifeModel
+from app.methods.arrays import Floats
+from app.methods.lifetime import Exponential, LifeData, LifeModel
 from app.methods.lifetime.model import at_limits
 
 CAUTIOUS_CONFIDENCE = 0.9

@@ -16,8 +16,8 @@ from app.methods.tasks.schedule import Schedule, find_schedule
 from app.methods.tasks.strategy import Strategy
 from app.methods.tasks.urgency import CONDITION_ONLY, Urgency, urgency_at
 from app.methods.tasks.wording import figure
-from app.methods.weibull.doubts import extrapolation
-from app.notices import Notice
+from app.methods.weibull.diagnostics import extrapolation
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Recommendation:
     replacement: Replacement | None
     run_to_failure_cost_rate: float | None
     reasons: tuple[str, ...]
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
     def due_in(self, age: float) -> float | None:
         """The time until a part working at `age` is to be replaced, or tested if it is hidden."""
@@ -102,7 +102,7 @@ def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendat
 
 def _beyond_the_lives(
     evidence: Evidence, strategy: Strategy, schedule: Schedule
-) -> tuple[Notice, ...]:
+) -> tuple[AnswerWarning, ...]:
     data, model = evidence.data, evidence.model
     if data is None or model is None:
         return ()
@@ -116,7 +116,7 @@ def _beyond_the_lives(
         f"The age to replace at is beyond the longest life observed ({figure(data.time.max())}). "
         "Only the model's form supports it, and another failure mode may come first."
     )
-    return (Notice("extrapolation", message),)
+    return (AnswerWarning("extrapolation", message),)
 
 
 def _pattern_in_words(evidence: Evidence) -> tuple[str, ...]:

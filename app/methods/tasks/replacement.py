@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.methods.lifetime import CompetingWeibulls, Floats, LifeModel, WeibullMixture
+from app.methods.arrays import Floats
+from app.methods.lifetime import CompetingWeibulls, LifeModel, WeibullMixture
 from app.methods.lifetime.model import at_limits
 from app.methods.tasks.strategy import Costs
 

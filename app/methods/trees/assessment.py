@@ -7,7 +7,7 @@ import numpy as np
 
 from app.methods.trees.propagation import backward, forward
 from app.methods.trees.structure import Tree, list_names, refuse_names
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 _FAILED = 0.05
 
@@ -21,7 +21,7 @@ class Assessment:
     leaves: dict[str, float]
     sensitivity: dict[str, float]
     weakest_path: list[str]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
 
 def assess(tree: Tree, reliabilities: Mapping[str, float]) -> Assessment:
@@ -63,11 +63,11 @@ def _weakest_path(tree: Tree, values: Mapping[str, float]) -> list[str]:
     return path
 
 
-def _doubts(tree: Tree, values: Mapping[str, float]) -> list[Notice]:
+def _doubts(tree: Tree, values: Mapping[str, float]) -> list[AnswerWarning]:
     notices = []
     if failed := [leaf for leaf in tree.leaves if values[leaf] <= _FAILED]:
         notices.append(
-            Notice(
+            AnswerWarning(
                 "failed_leaves",
                 f"These leaves have failed or nearly so: {list_names(failed)}. The root is a "
                 f"weighted sum and still reads {values[tree.root]:.2f}; if the system needs "
@@ -76,7 +76,7 @@ def _doubts(tree: Tree, values: Mapping[str, float]) -> list[Notice]:
         )
     if dead := [name for name in tree.names[tree.inner][::-1] if values[name] <= _FAILED]:
         notices.append(
-            Notice(
+            AnswerWarning(
                 "dead_branches",
                 "These branches are near 0, which the nodes above them can hide: "
                 f"{list_names(dead)}. Their leaves' sensitivities are small only because a "

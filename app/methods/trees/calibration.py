@@ -11,8 +11,9 @@ from typing import Literal
 
 import numpy as np
 
+from app.methods.arrays import Floats
 from app.methods.trees.propagation import backward, forward
-from app.methods.trees.structure import Floats, Indices, Tree
+from app.methods.trees.structure import Indices, Tree
 
 Calibration = Literal["whole", "branch"]
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.methods.trees.structure import Floats, Layer, Tree
+from app.methods.arrays import Floats
+from app.methods.trees.structure import Layer, Tree
 
 
 def forward(tree: Tree, widths: Floats, leaves: Floats) -> Floats:

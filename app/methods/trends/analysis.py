@@ -11,8 +11,8 @@ from app.methods.trends.laplace import LaplaceTest, laplace_test
 from app.methods.trends.mean_cumulative import mean_cumulative_function
 from app.methods.trends.power_law import PowerLaw, fit_power_law
 from app.methods.weibull.curves import Curve
-from app.methods.weibull.doubts import FEW_FAILURES
-from app.notices import Notice
+from app.methods.weibull.diagnostics import FEW_FAILURES
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class TrendAnalysis:
     laplace: LaplaceTest | None
     power_law: PowerLaw | None
     mean_cumulative: Curve
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def analyse_trend(fleet: Fleet, confidence: float = 0.95) -> TrendAnalysis:
@@ -37,53 +37,53 @@ def analyse_trend(fleet: Fleet, confidence: float = 0.95) -> TrendAnalysis:
         message = (
             "`mcf` has bounds only where it rests on several machines with different histories."
         )
-        warnings += (Notice("no_bounds", message),)
+        warnings += (AnswerWarning("no_bounds", message),)
     return TrendAnalysis(laplace, power_law, mean_cumulative, warnings)
 
 
-def _doubts_about_test(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[Notice]:
+def _doubts_about_test(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[AnswerWarning]:
     if laplace is None:
-        yield Notice(
+        yield AnswerWarning(
             "no_failures",
             "No failure falls before the end of its history, so there is no trend to test.",
         )
         return
     if len(fleet.age) < FEW_FAILURES:
-        yield Notice(
+        yield AnswerWarning(
             "few_failures",
             f"With fewer than {FEW_FAILURES} failures the p-value is rough, and a real trend can "
             "easily be missed.",
         )
     if laplace.may_be_wear_out:
-        yield Notice(
+        yield AnswerWarning(
             "may_be_wear_out",
             "The times between failures do not shrink. Parts that start new and wear out show "
             "such a rise even if each repair renews them, so a life model may still hold.",
         )
     elif laplace.trend != "none":
-        yield Notice(
+        yield AnswerWarning(
             "trend",
             "The rate of failure changes with age, so repairs are not renewals. Forecast with "
             "`power_law`, not with a Weibull fit of the times between failures.",
         )
 
 
-def _doubts_about_curves(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[Notice]:
+def _doubts_about_curves(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[AnswerWarning]:
     if not fleet.age.all():
-        yield Notice(
+        yield AnswerWarning(
             "zero_times",
             "Failures at age zero count in the test and in `mcf`, but not in `power_law`, whose "
             "likelihood they would make infinite.",
         )
     if power_law is None:
-        yield Notice(
+        yield AnswerWarning(
             "no_power_law",
             "The power law has no finite estimate: there are no failures, or they crowd at the "
             "very start or end of the ages observed.",
         )
     starts = fleet.start[fleet.end > fleet.start]
     if len(starts) and starts.all():
-        yield Notice(
+        yield AnswerWarning(
             "conditional_on_entry",
             f"No machine was watched before age {starts.min():.4g}, so `mcf` counts "
             "failures from that age, and `power_law` from age zero.",

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from app.errors import FieldError, InvalidInput
-from app.methods.lifetime import Floats
-from app.notices import Notice
+from app.methods.arrays import Floats
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Fleet:
         return cls(age[np.lexsort((age, machine))], machine, start, end)
 
 
-def order_warnings(histories: Sequence[History]) -> tuple[Notice, ...]:
+def order_warnings(histories: Sequence[History]) -> tuple[AnswerWarning, ...]:
     """Times between failures, given in place of ages, would read as a machine that improves."""
     for position, history in enumerate(histories):
         steps = np.diff(history.failures)
@@ -57,5 +57,5 @@ def order_warnings(histories: Sequence[History]) -> tuple[Notice, ...]:
                 f"The failures of `histories.{position}` are not in order, so they were sorted. "
                 "If they are times between failures, this answer is wrong: give their running sum."
             )
-            return (Notice("unsorted_failures", message),)
+            return (AnswerWarning("unsorted_failures", message),)
     return ()

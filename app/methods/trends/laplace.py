@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from app.methods.trends.histories import Fleet
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 Trend = Literal["worsening", "improving", "none"]
 
@@ -50,14 +50,14 @@ def laplace_test(fleet: Fleet, significance: float = SIGNIFICANCE) -> LaplaceTes
     return LaplaceTest(statistic, p_value, trend, len(machine), may_be_wear_out)
 
 
-def renewal_warnings(fleet: Fleet) -> tuple[Notice, ...]:
+def renewal_warnings(fleet: Fleet) -> tuple[AnswerWarning, ...]:
     """The warning for a life model that is fitted to histories with a significant trend."""
     test = laplace_test(fleet)
     if test is None or test.trend == "none" or test.may_be_wear_out:
         return ()
     pace = "more" if test.trend == "worsening" else "less"
     return (
-        Notice(
+        AnswerWarning(
             "trend",
             f"Failures come {pace} and {pace} often (Laplace trend test, p = {test.p_value:.2g}), "
             "so repairs are not renewals, and one life model does not describe both old and "

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 from app.methods.lifetime.nonparametric import covering, evenly
 from app.methods.trends.histories import Fleet
 from app.methods.weibull.curves import MOST_POINTS, Curve

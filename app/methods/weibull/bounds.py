@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 from app.methods.lifetime.model import at_limits
 from app.methods.weibull.likelihood import (
     SMALLEST_SHAPE,

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.lifetime import Floats, LifeModel
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeModel
 from app.methods.lifetime.model import at_limits
 from app.methods.lifetime.nonparametric import Steps, estimate_survival, evenly
 from app.methods.weibull.fit import WeibullFit
 from app.methods.weibull.regression import rank_failures
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 MOST_POINTS = 1000
 _LINE_POINTS = 50
@@ -45,7 +46,7 @@ class Curves:
     hazard: Curve
     points: PlottedFailures | None = None
     kaplan_meier: Curve | None = None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
 
 @at_limits
@@ -136,11 +137,11 @@ def _line_ages(fit: WeibullFit, points: PlottedFailures) -> Floats:
     return np.geomspace(start, end, _LINE_POINTS)
 
 
-def _doubts_about_steps(fit: WeibullFit, steps: Steps) -> tuple[Notice, ...]:
+def _doubts_about_steps(fit: WeibullFit, steps: Steps) -> tuple[AnswerWarning, ...]:
     data, doubts = fit.data, []
     if data.has_intervals:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "turnbull_estimate",
                 "Some failures were found at inspections, so `kaplan_meier` is Turnbull's "
                 "estimate. It has no bounds, and each fall happened at or before the age shown.",
@@ -148,7 +149,7 @@ def _doubts_about_steps(fit: WeibullFit, steps: Steps) -> tuple[Notice, ...]:
         )
     if data.entry.min() > 0:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "conditional_on_entry",
                 f"No part was watched before age {data.entry.min():.4g}, so `kaplan_meier` is the "
                 "survival of parts that reached it. The probability plot adds the fitted share "
@@ -157,7 +158,7 @@ def _doubts_about_steps(fit: WeibullFit, steps: Steps) -> tuple[Notice, ...]:
         )
     if data.has_late_entry and (steps.survival[:-1] == 0).any():
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "empty_risk_set",
                 f"Every part being watched at age {steps.time[steps.survival.argmin()]:.4g} "
                 "failed, so `kaplan_meier` falls to zero although parts that entered later lived "

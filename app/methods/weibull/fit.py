@@ -14,7 +14,7 @@ from app.methods.weibull.bounds import (
     LikelihoodRatioBounds,
     NoFailureBounds,
 )
-from app.methods.weibull.doubts import (
+from app.methods.weibull.diagnostics import (
     doubts_about_estimator,
     doubts_about_fitted_shape,
     doubts_about_fixed_shape,
@@ -22,7 +22,7 @@ from app.methods.weibull.doubts import (
 )
 from app.methods.weibull.likelihood import Likelihood
 from app.methods.weibull.regression import regress
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 FitMethod = Literal["mle", "rank_x", "rank_y", "ihs"]
 
@@ -36,7 +36,7 @@ class WeibullFit:
     bounds: Bounds
     data: LifeData
     goodness: Goodness
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class LifeLowerBound:
 
     bounds: Bounds
     data: LifeData
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def fit_weibull(
@@ -101,7 +101,7 @@ def bound_life_without_failures(
     data, warnings = data.without_zero_times()
     if not len(data):
         raise InvalidInput("no_finite_estimate", "Every life has length zero. Give running ages.")
-    no_failures = Notice(
+    no_failures = AnswerWarning(
         "no_failures",
         "Nothing has failed, so life has no estimate and no upper bound. The lower bounds are "
         f"one-sided at {confidence * 100:g}% confidence, and hold only if the shape is {shape:g}.",

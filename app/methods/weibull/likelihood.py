@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.lifetime import Floats, LifeData, Weibull
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData, Weibull
 
 SMALLEST_SHAPE = 1e-4
 LARGEST_SHAPE = 1e12

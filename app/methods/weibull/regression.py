@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.lifetime import Floats, LifeData
+from app.methods.arrays import Floats
+from app.methods.lifetime import LifeData
 from app.methods.weibull.likelihood import no_estimate
 
 RegressionMethod = Literal["rank_x", "rank_y", "ihs"]

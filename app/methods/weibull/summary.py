@@ -11,9 +11,9 @@ import numpy as np
 
 from app.methods.lifetime import Weibull
 from app.methods.weibull.bounds import Bounds, Interval
-from app.methods.weibull.doubts import extrapolation
+from app.methods.weibull.diagnostics import extrapolation
 from app.methods.weibull.fit import LifeLowerBound, WeibullFit
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Summary:
     b_lives: tuple[BLife, ...]
     reliability: tuple[Reliability, ...]
     remaining_life: RemainingLife | None
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
     @property
     def upper_limits(self) -> list[float]:

@@ -11,11 +11,11 @@ from app.db.arrays import among
 from app.db.tables.degradation import WearFit
 from app.db.tables.equipment import Equipment
 from app.methods.degradation.model import WearModel
-from app.notices import Notice
+from app.methods.history.clocks import Clock
 from app.services.degradation.fleet import load_fleet
 from app.services.degradation.units import unit_lives
 from app.services.evidence import RemainingLife
-from app.services.lives import Clock
+from app.warnings import AnswerWarning
 
 # The doubts about a fit that bear on every life predicted from it.
 _PASSED_ON = (
@@ -58,7 +58,7 @@ def _lives(
     """A part that has not been read since its renewal is left to other evidence."""
     clock = cast(Clock, fit.clock)
     fleet = load_fleet(session, among(Equipment.id, ids), fit.channel, clock, as_of)
-    doubts = [Notice(**one) for one in fit.report["warnings"] if one["code"] in _PASSED_ON]
+    doubts = [AnswerWarning(**one) for one in fit.report["warnings"] if one["code"] in _PASSED_ON]
     return [
         RemainingLife(
             equipment_id=life.equipment_id,

@@ -15,15 +15,14 @@ from app.methods.degradation import fit
 from app.methods.degradation.likelihood import ModelName, TimeScale
 from app.methods.degradation.model import FORMAT, WearModel
 from app.methods.degradation.runs import renewals_contradicted
-from app.notices import Notice
+from app.methods.history.clocks import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, Clock
 from app.services.degradation.fleet import Fleet, load_fleet, moment
 from app.services.degradation.units import UnitLife, unit_lives, with_staleness
 from app.services.equipment import select_ids
-from app.services.lives import Clock
-from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
 from app.services.paging import Listing, PageRequest, page_by_id
 from app.services.readings import list_channels
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 MAX_READINGS = 5_000_000
 MAX_MACHINES = 10_000
@@ -62,13 +61,13 @@ def fit_wear(session: Session, request: FitRequest, store: bool) -> tuple[WearFi
             "Wear went on rising across most renewals, so those events seem to be about another "
             "part, and the ages are wrong. Give the wearing part's name as component."
         )
-        doubts.append(Notice("renewals_contradicted", message))
+        doubts.append(AnswerWarning("renewals_contradicted", message))
     if fleet.unplaced:
         message = (
             f"{counted(fleet.unplaced, 'record')} could not be placed on the {fleet.clock} clock, "
             "and went unused. Give readings and events both a date and a usage."
         )
-        doubts.append(Notice("records_left_out", message))
+        doubts.append(AnswerWarning("records_left_out", message))
     dates = [machine.series.at[-1] for machine in fleet.machines]
     row = WearFit(
         type=request.type,
@@ -149,7 +148,7 @@ def _unit(fleet: Fleet) -> str:
     return named[0] if named else UNNAMED_USAGE_UNIT
 
 
-def _component(fleet: Fleet, request: FitRequest) -> tuple[str | None, list[Notice]]:
+def _component(fleet: Fleet, request: FitRequest) -> tuple[str | None, list[AnswerWarning]]:
     """With none given, the one that every renewal names, unless the readings deny it."""
     named = {renewal.component for machine in fleet.machines for renewal in machine.renewals}
     if request.component is not None or len(named) != 1 or None in named:
@@ -161,10 +160,10 @@ def _component(fleet: Fleet, request: FitRequest) -> tuple[str | None, list[Noti
         f"Every renewal on record is of {only!r}, so the channel is taken to show its wear. If it "
         "shows another part's, give that as component."
     )
-    return only, [Notice("component_assumed", message)]
+    return only, [AnswerWarning("component_assumed", message)]
 
 
-def _report(found: fit.WearFit, machines: int, doubts: list[Notice]) -> dict[str, Any]:
+def _report(found: fit.WearFit, machines: int, doubts: list[AnswerWarning]) -> dict[str, Any]:
     """What users read of a fit."""
     model, process = found.model, found.model.process
     candidates = [

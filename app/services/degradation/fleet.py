@@ -12,11 +12,12 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
+from app.methods.arrays import Floats, to_number
 from app.methods.degradation.runs import Track
-from app.methods.lives.log import DAY, Floats, MeterReadings
-from app.methods.lives.meters import Meters, build_meters
-from app.services.lives import Clock
-from app.services.lives.columns import to_number
+from app.methods.history.clocks import Clock
+from app.methods.history.meters import Meters, build_meters
+from app.methods.history.records import MeterReadings
+from app.methods.instants import DAY
 from app.services.readings import Series, load_meters, load_readings
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from app.methods.degradation.model import PartLife, WearModel, part_lives
-from app.notices import Notice
 from app.services.degradation.fleet import Fleet, Machine
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class UnitLife:
     interval: tuple[float, float | None]
     failed: bool
     failure_probability: Callable[[float], float]
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def unit_lives(
@@ -38,7 +38,9 @@ def unit_lives(
     return [_unit_life(fleet, *pair) for pair in zip(running, lives, strict=True)]
 
 
-def with_staleness(life: UnitLife, fleet: Fleet, as_of: datetime | None) -> tuple[Notice, ...]:
+def with_staleness(
+    life: UnitLife, fleet: Fleet, as_of: datetime | None
+) -> tuple[AnswerWarning, ...]:
     """The part's warnings, and one more if much of its life has passed since it was read."""
     if fleet.clock != "calendar" or life.read_at is None or life.failed:
         return life.warnings
@@ -46,7 +48,7 @@ def with_staleness(life: UnitLife, fleet: Fleet, as_of: datetime | None) -> tupl
     if days <= life.interval[0] / 2:
         return life.warnings
     message = f"Its life counts from its last reading, and {days:,.1f} days have passed since."
-    return (*life.warnings, Notice("stale_reading", message))
+    return (*life.warnings, AnswerWarning("stale_reading", message))
 
 
 def _unit_life(fleet: Fleet, machine: Machine, life: PartLife) -> UnitLife:

@@ -17,7 +17,7 @@ from app.db.tables.equipment import Equipment
 from app.errors import FieldError, InvalidInput
 from app.services.batches import MAX_LISTED_ERRORS
 from app.services.equipment.selection import ids_by_tag
-from app.services.wording import listed
+from app.wording import listed
 
 _REGISTER_LOCK = int.from_bytes(b"register")
 

@@ -12,7 +12,7 @@ from app.errors import Conflict, FieldError, InvalidInput
 from app.services.batches import Counts, ItemFault, refuse_items
 from app.services.equipment.locks import create_missing, lock_equipment, lock_register
 from app.services.equipment.selection import WITH_PARENT, read_equipment
-from app.services.wording import listed
+from app.wording import listed
 
 # A tag and the fields to set, the parent by its tag. Fields left out keep their stored values, so
 # that a nightly copy of the asset register does not wipe what imports and people have added.

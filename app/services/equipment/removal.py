@@ -11,7 +11,7 @@ from app.db.tables.imports import EquipmentRevision, EventRevision
 from app.errors import Conflict
 from app.services.equipment.locks import lock_equipment, lock_register
 from app.services.equipment.selection import read_equipment
-from app.services.wording import listed
+from app.wording import listed
 
 _NOT_HISTORY = (Equipment.__table__, EquipmentRevision.__table__, EventRevision.__table__)
 

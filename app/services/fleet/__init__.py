@@ -5,12 +5,12 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
-from app.notices import Notice
 from app.services.fleet.performance import Performance, measure_performance
 from app.services.fleet.spares import Demand, doubts_about_demand, forecast_demand
 from app.services.lives import Scope
-from app.services.lives.scope_doubts import no_equipment
+from app.services.lives.scope_warnings import no_equipment
 from app.services.plan.ranking import examine
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class FleetSummary:
     as_of: datetime
     performance: Performance
     spares: list[Demand]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
 
 def summarise_fleet(

@@ -6,12 +6,13 @@ from datetime import datetime
 
 import numpy as np
 
-from app.methods.lives import DAY, FAILURE, NONE, find_renewals
-from app.methods.lives.log import Columns, Flags, Floats, Ints, least, ratio, total
-from app.notices import Notice
-from app.services.lives.columns import to_number
+from app.methods.arrays import NONE, Columns, Flags, Floats, Ints, least, ratio, to_number, total
+from app.methods.history.records import FAILURE
+from app.methods.history.spans import find_renewals
+from app.methods.instants import DAY
 from app.services.plan.survey import Survey
-from app.services.wording import counted
+from app.warnings import AnswerWarning
+from app.wording import counted
 
 _HOURS_A_DAY = 24
 # A machine whose first record comes this many of its own gaps after its type's joined later.
@@ -61,7 +62,7 @@ class _Sums(Columns):
 
 def measure_performance(
     survey: Survey, since: datetime | None, top: int
-) -> tuple[Performance, list[Notice]]:
+) -> tuple[Performance, list[AnswerWarning]]:
     register = survey.history.register
     machines = np.flatnonzero(register.selected & survey.history.is_machine)
     sums, fleet = _sums(survey, since), register.machines.fleet
@@ -162,37 +163,39 @@ def _figures(
     )
 
 
-def _doubts(survey: Survey, sums: _Sums, machines: Ints) -> Iterator[Notice]:
+def _doubts(survey: Survey, sums: _Sums, machines: Ints) -> Iterator[AnswerWarning]:
     failures, timed = int(sums.failures.sum()), int(sums.timed_repairs.sum())
     if len(machines) and not failures:
-        yield Notice("no_failures", "No failure is recorded, so there is no MTBF or MTTR.")
+        yield AnswerWarning("no_failures", "No failure is recorded, so there is no MTBF or MTTR.")
     if len(machines) and not sums.with_downtime.any():
-        yield Notice(
+        yield AnswerWarning(
             "downtime_missing",
             "No event has `downtime_hours`, so there is no MTTR, availability or ranking by "
             "downtime.",
         )
     elif timed < failures:
-        yield Notice(
+        yield AnswerWarning(
             "downtime_incomplete",
             f"Only {timed:,} of {counted(failures, 'failure')} have `downtime_hours`, so "
             "availability looks better than it is.",
         )
     if len(machines) and not sums.with_cost.any():
-        yield Notice("cost_missing", "No event has a `cost`, so there is no ranking by cost.")
+        yield AnswerWarning(
+            "cost_missing", "No event has a `cost`, so there is no ranking by cost."
+        )
     if impossible := int(((sums.downtime / _HOURS_A_DAY > sums.days) & (sums.days > 0)).sum()):
-        yield Notice(
+        yield AnswerWarning(
             "downtime_exceeds_time",
             f"Downtime exceeds the time observed on {counted(impossible, 'machine')}, which have "
             "no MTBF or availability. Check its unit, and for orders that repeat one stop.",
         )
     if undated := int((sums.failures - sums.dated_failures).sum()):
-        yield Notice(
+        yield AnswerWarning(
             "missing_dates",
             f"MTBF leaves out {counted(undated, 'failure')} on machines with no dated period.",
         )
     if silent := int((survey.history.silent & survey.history.has_events)[machines].sum()):
-        yield Notice(
+        yield AnswerWarning(
             "silent_equipment",
             f"Time observed stops at the last record of {counted(silent, 'machine')} that fell "
             "silent. Set `retired_at` or `observed_until`.",

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from app.methods.lives import DAY
-from app.notices import Notice
-from app.services.lives.columns import to_number
-from app.services.lives.doubts import late_failure_logging
+from app.methods.arrays import to_number
+from app.methods.history.diagnostics import late_failure_logging
+from app.methods.instants import DAY
 from app.services.plan.answers import Condition
 from app.services.plan.counts import counts_at_constant_rate, counts_by_life_model
 from app.services.plan.doubts import stale_warning
 from app.services.plan.entries import Assessment
-from app.services.wording import counted
+from app.warnings import AnswerWarning
+from app.wording import counted
 
 DemandBasis = Literal["condition", "life_model", "constant_rate", "none"]
 
@@ -73,13 +73,13 @@ def _basis(known: bool, watched: bool, modelled: bool) -> DemandBasis:
     return "condition" if watched else "life_model" if modelled else "constant_rate"
 
 
-def doubts_about_demand(assessment: Assessment, demands: list[Demand]) -> Iterator[Notice]:
+def doubts_about_demand(assessment: Assessment, demands: list[Demand]) -> Iterator[AnswerWarning]:
     survey = assessment.survey
     yield from stale_warning(assessment.entries[survey.in_service], survey.history.register.tags)
     fleets = np.unique([survey.groups[number].fleet for number in assessment.advice])
     yield from late_failure_logging(survey.history, fleets.astype(np.int64))
     if thin := sum(demand.basis in ("constant_rate", "none") for demand in demands):
-        yield Notice(
+        yield AnswerWarning(
             "thin_evidence",
             f"Too few failures, or no rate of use, are recorded for {counted(thin, 'component')}. "
             "Their expected failures are a rough constant rate, or left empty.",

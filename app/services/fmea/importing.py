@@ -15,7 +15,7 @@ from app.services.fmea.sheets.reading import read_sheet
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
 from app.services.imports.run import ImportRun, run_import
-from app.services.wording import counted, listed
+from app.wording import counted, listed
 
 # Makes two simultaneous imports of one file find each other.
 _IMPORT_LOCK = int.from_bytes(b"fmea")

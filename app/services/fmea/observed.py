@@ -11,8 +11,10 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.db.tables.fmea import FmeaWorksheet
+from app.methods.arrays import NONE
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES, estimate_occurrence
-from app.methods.lives import DAY, FAILURE, NONE
+from app.methods.history.records import FAILURE
+from app.methods.instants import DAY
 from app.services.fmea.entries import Entry
 from app.services.fmea.worksheets import scale_of
 from app.services.imports.headers import header_key

@@ -11,7 +11,7 @@ from app.errors import Conflict, NotFound
 from app.methods.fmea.rule_base import DEFAULT_RULE_BASE, Rule, RuleBase, build_rule_base
 from app.methods.mamdani import Operators
 from app.services.paging import Listing, PageRequest, page_by_id
-from app.services.wording import listed
+from app.wording import listed
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from app.db.tables.fmea import FmeaWorksheet
 from app.methods.fmea.rule_base import CATEGORIES, RuleBase, doubt_monotony
 from app.methods.fmea.scales import Scale, doubt_default_scale
 from app.methods.fmea.scoring import DECIMALS, FiredRule, Score, fired_rules, rank, score
-from app.notices import Notice
 from app.services.fmea.entries import Entry
 from app.services.fmea.observed import Observed, observe
 from app.services.fmea.rule_bases import read_rule_base
 from app.services.fmea.worksheets import check_ratings, find_worksheet, load_entries, scale_of
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class ScoredRow:
 class Scoring:
     scale: Scale
     rows: list[ScoredRow]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
     def by_rank(self) -> list[ScoredRow]:
         return sorted(self.rows, key=lambda row: (row.rank, -row.score.rpn))
@@ -77,7 +77,7 @@ def score_entries(
             "Some ratings are fractional. The fuzzy score uses them as they are; the action "
             "priority and the category, which are tables of whole ratings, round them half up."
         )
-        warnings.append(Notice("fractional_ratings", message))
+        warnings.append(AnswerWarning("fractional_ratings", message))
     return Scoring(scale, rows, warnings)
 
 
@@ -115,7 +115,7 @@ def _after_action(ratings: tuple[float, ...], before: Score, after: Score) -> Af
     )
 
 
-def _doubt_occurrence(rows: Sequence[ScoredRow]) -> list[Notice]:
+def _doubt_occurrence(rows: Sequence[ScoredRow]) -> list[AnswerWarning]:
     named = [
         f"'{row.entry.failure_mode}' is rated {row.entry.occurrence:g} but fails like a "
         f"{row.observed.suggested_occurrence}"
@@ -128,4 +128,4 @@ def _doubt_occurrence(rows: Sequence[ScoredRow]) -> list[Notice]:
         f"The stored failures contradict the occurrence of {counted(len(named), 'row')}: "
         f"{listed(named)}. Rate them again, or give the team's own table as `occurrence_rates`."
     )
-    return [Notice("occurrence_disagrees", message)]
+    return [AnswerWarning("occurrence_disagrees", message)]

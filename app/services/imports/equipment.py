@@ -19,8 +19,8 @@ from app.services.imports.report import PREVIEW_ROWS, ImportReport
 from app.services.imports.run import ImportRun, run_import
 from app.services.imports.tags import resolve_tags, warn_of_new_tags
 from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
-from app.services.wording import listed
 from app.tabular import read_table
+from app.wording import listed
 
 _NAMES = ("site", "name", "type", "parent", "usage_unit")
 _DATES = ("commissioned_at", "observed_from", "observed_until", "retired_at")

@@ -28,8 +28,8 @@ from app.services.imports.tags import warn_of_new_tags
 from app.services.imports.work_orders import WorkOrders, read_work_orders
 from app.services.lives import load_history
 from app.services.quality.history_checks import failures_logged_late, silent_equipment
-from app.services.wording import counted, listed, spelled_alike
 from app.tabular import read_table
+from app.wording import counted, listed, spelled_alike
 
 
 def import_events(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:

@@ -10,8 +10,8 @@ from app.services.imports.headers import Aliases, candidates, header_key, match_
 from app.services.imports.run import ImportRun
 from app.services.imports.tags import all_end_in_point, rounded_identifiers
 from app.services.imports.vocabulary import LOOKALIKES, MAX_NAME_LENGTH
-from app.services.wording import listed
 from app.tabular import Parsed, Rows, clean_text
+from app.wording import listed
 
 T = TypeVar("T")
 Texts = list[str | None]

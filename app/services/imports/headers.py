@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from app.errors import FieldError, InvalidInput
-from app.services.wording import listed
+from app.wording import listed
 
 # For each field, the headers that mean it, best first.
 Aliases = Mapping[str, Sequence[str]]

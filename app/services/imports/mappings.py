@@ -10,7 +10,7 @@ from app.errors import InvalidInput, NotFound
 from app.services.batches import Counts, upsert_rows
 from app.services.imports.options import ImportOptions
 from app.services.paging import Listing, PageRequest, page_by_id
-from app.services.wording import listed
+from app.wording import listed
 
 
 def save_mappings(session: Session, mappings: Mapping[str, ImportOptions]) -> Counts:

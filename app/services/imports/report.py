@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from app.errors import FieldError, WearoutError
-from app.notices import Notice
 from app.services.imports.options import KindOrSkip
+from app.warnings import AnswerWarning
 
 PREVIEW_ROWS = 10
 
@@ -31,7 +31,7 @@ class ImportReport:
     skipped: int = 0
     rejected: list[FieldError] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
-    warnings: list[Notice] = field(default_factory=list)
+    warnings: list[AnswerWarning] = field(default_factory=list)
     headers: list[str] = field(default_factory=list)
     fields: list[str] = field(default_factory=list)
     preset: str | None = None

@@ -12,7 +12,6 @@ from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.imports import Import, ImportKind
 from app.errors import FieldError, InvalidInput
-from app.notices import Notice
 from app.services.batches import MAX_LISTED_ERRORS
 from app.services.equipment.locks import claim, create_missing
 from app.services.equipment.observation import advance_observed_until
@@ -21,7 +20,8 @@ from app.services.imports.journal import EquipmentJournal
 from app.services.imports.mappings import apply_mapping, save_mappings
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 MAX_REJECTED_ROWS = 100_000
 _RECORDED = ("rows", "created", "updated", "unchanged", "skipped", "columns", "preset")
@@ -45,7 +45,7 @@ class ImportRun(ImportReport):
         self.columns = {name: self.headers[position] for name, position in columns.items()}
 
     def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code, message))
+        self.warnings.append(AnswerWarning(code, message))
 
     def reject(self, errors: Iterable[FieldError]) -> None:
         """Count rows as rejected, each once, with its first fault."""

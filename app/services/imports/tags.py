@@ -11,7 +11,7 @@ from app.db.tables.equipment import Equipment
 from app.services.equipment import ids_by_tag
 from app.services.equipment.locks import lock_register
 from app.services.imports.run import ImportRun
-from app.services.wording import counted, listed, spelled_alike
+from app.wording import counted, listed, spelled_alike
 
 # An asset number, and its site if the file gives one.
 Asset = tuple[str, str | None]

@@ -10,11 +10,11 @@ from sqlalchemy.orm import Session
 from app.methods.inspections.advice import Action, Advice, advise, model_warnings
 from app.methods.inspections.cost import CostSplit
 from app.methods.inspections.reliability import failure_curves, life_bounds, system_life_bound
-from app.notices import Notice
 from app.services.inspections.outcome import past_threshold
 from app.services.inspections.subject import Subject
 from app.services.inspections.surrogate import neural_advice
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 Method = Literal["exact", "neural"]
 
@@ -54,7 +54,7 @@ class NextInterval:
     method: Method
     surrogate_id: int | None
     unit: str
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Reliability:
     components: Mapping[str, list[float]]
     wear: Mapping[str, float]
     unit: str
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def next_interval(
@@ -81,7 +81,7 @@ def next_interval(
         min_reliability = subject.row.min_reliability
     advice: Advice | None = None
     used: int | None = None
-    notes: list[Notice] = []
+    notes: list[AnswerWarning] = []
     if method == "neural":
         advice, used, notes = neural_advice(session, subject, min_reliability, surrogate_id)
     advice = advice or advise(definition.system, wear, min_reliability)
@@ -141,7 +141,7 @@ def _cost_series(advice: Advice) -> CostSeries | None:
     return CostSeries(intervals.tolist(), parts.sum(axis=0).tolist(), *parts.tolist())
 
 
-def _threshold_notes(subject: Subject) -> list[Notice]:
+def _threshold_notes(subject: Subject) -> list[AnswerWarning]:
     if subject.row is None or not subject.row.replace_at:
         return []
     due = past_threshold(subject.definition, subject.row, subject.wear)
@@ -149,4 +149,4 @@ def _threshold_notes(subject: Subject) -> list[Notice]:
         return []
     names = listed(subject.definition.system.named(due))
     message = f"The system's policy would replace {names} now. This answer leaves them in."
-    return [Notice("past_threshold", message)]
+    return [AnswerWarning("past_threshold", message)]

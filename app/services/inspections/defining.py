@@ -9,10 +9,10 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.degradation import WearFit
 from app.methods.degradation.model import WearModel
-from app.notices import Notice
 from app.services.degradation.fits import get_fit
 from app.services.inspections.definition import DEFAULT_UNIT, Definition, Part, refusal
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 # wear_limit times gamma_rate: one over the square of the scatter of wear at the limit.
 _LEAST_REGULAR, _MOST_REGULAR = 1e-4, 1e12
@@ -46,7 +46,7 @@ def _from_fit(fit: WearFit | None) -> dict[str, Any]:
     return levels | {"gamma_shape": shape, "gamma_rate": rate}
 
 
-def _check_fit(name: str, fit: WearFit, unit: str) -> list[Notice]:
+def _check_fit(name: str, fit: WearFit, unit: str) -> list[AnswerWarning]:
     if fit.unit.casefold() != unit.casefold():
         raise refusal(
             "unit_mismatch",
@@ -58,7 +58,7 @@ def _check_fit(name: str, fit: WearFit, unit: str) -> list[Notice]:
     if fit.report["model"] != "gamma" or fit.report["time_scale"] != "linear":
         pace = " It runs at the pace of the end of life." if fit.report["time_power"] > 1 else ""
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "fit_approximated",
                 f"A system's parts wear steadily and alike, so {name!r} has the plain gamma wear "
                 f"that is as scattered as the whole fleet of wear fit {fit.id}.{pace}",
@@ -66,7 +66,7 @@ def _check_fit(name: str, fit: WearFit, unit: str) -> list[Notice]:
         )
     if any(warning["code"] == "little_data" for warning in fit.report["warnings"]):
         message = f"The wear of {name!r} comes from fit {fit.id}, which rests on few readings."
-        doubts.append(Notice("little_data", message))
+        doubts.append(AnswerWarning("little_data", message))
     return doubts
 
 

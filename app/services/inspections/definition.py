@@ -14,9 +14,10 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from app.errors import FieldError, InvalidInput
-from app.methods.inspections.system import Component, Floats, System
-from app.notices import Notice
-from app.services.wording import listed
+from app.methods.arrays import Floats
+from app.methods.inspections.system import Component, System
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 FORMAT = 1
 MAX_COMPONENTS = 50
@@ -106,7 +107,7 @@ class Definition:
     costs: Costs
     unit: str
     units_per_day: float | None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[AnswerWarning, ...] = ()
 
     @cached_property
     def system(self) -> System:

@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from app.db.tables.inspections import Inspection, InspectionSystem
+from app.methods.arrays import Floats
 from app.methods.inspections.advice import Action, Advice, advise, advise_interval
-from app.methods.inspections.system import Floats
-from app.notices import Notice
 from app.services.inspections.definition import Definition
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 # A part that was not measured is never taken to have failed on a guess.
 _MOST_WEAR_ASSUMED = 0.99
@@ -37,7 +37,7 @@ class Outcome:
     survival_probability: float | None
     after_replacement: NextInspection | None
     unit: str
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def work_out(row: InspectionSystem, found: Inspection, before: Inspection | None) -> Outcome:
@@ -64,7 +64,7 @@ def work_out(row: InspectionSystem, found: Inspection, before: Inspection | None
             f"There is no date, as the system counts time in {definition.unit}. Give it "
             "units_per_day; until then the plan cannot use it."
         )
-        warnings.append(Notice("no_calendar", message))
+        warnings.append(AnswerWarning("no_calendar", message))
     optimum = advice.optimum
     return Outcome(
         wear_after=definition.to_readings(wear),
@@ -87,7 +87,7 @@ def past_threshold(definition: Definition, row: InspectionSystem, wear: Floats) 
 
 def _wear_left(
     definition: Definition, found: Inspection, before: Inspection | None
-) -> tuple[Floats, list[Notice]]:
+) -> tuple[Floats, list[AnswerWarning]]:
     system = definition.system
     limits = system.wear_limits
     last = definition.recalled_wear(before.outcome["wear_after"] if before else {})
@@ -103,11 +103,11 @@ def _wear_left(
     if unseen := system.named(~(measured | failed | replaced)):
         basis = "their last wear and its expected growth" if before else "no wear"
         message = f"Not measured: {listed(unseen)}. They are taken to have {basis}."
-        warnings.append(Notice("wear_assumed", message))
+        warnings.append(AnswerWarning("wear_assumed", message))
     if healed := system.named(measured & ~replaced & (wear < last - 0.1 * limits)):
         message = (
             f"Less worn than at the last inspection, with no replacement on record: "
             f"{listed(healed)}. The new reading is used; check it."
         )
-        warnings.append(Notice("wear_fell", message))
+        warnings.append(AnswerWarning("wear_fell", message))
     return np.select([replaced, failed], [0, np.maximum(wear, limits)], wear), warnings

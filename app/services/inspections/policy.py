@@ -7,10 +7,10 @@ from sqlalchemy.orm import Session
 
 from app.errors import Conflict
 from app.methods.inspections.policy import Policy, Schedule, find_policy
-from app.notices import Notice
 from app.services.inspections.definition import Definition
 from app.services.inspections.loop import refresh_advice
 from app.services.inspections.subject import Subject
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class BestPolicy(PricedPolicy):
     seed: int
     stored: bool
     unit: str
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def best_policy(
@@ -59,7 +59,7 @@ def best_policy(
             "The simulation ignores the system's min_reliability. Where that floor shortens an "
             "interval, the real cost is higher."
         )
-        warnings += (Notice("floor_not_simulated", message),)
+        warnings += (AnswerWarning("floor_not_simulated", message),)
     if row and store:
         session.refresh(row, with_for_update=True)
         if Definition.from_json(row.definition) != definition:

@@ -7,13 +7,13 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from app.db.tables.inspections import InspectionSystem
-from app.methods.inspections.system import Floats
-from app.notices import Notice
+from app.methods.arrays import Floats
 from app.services.inspections.defining import define
 from app.services.inspections.definition import Definition
 from app.services.inspections.loop import last_inspection
 from app.services.inspections.systems import get_system
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Subject:
     definition: Definition
     wear: Floats
     row: InspectionSystem | None
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 def load_subject(
@@ -40,5 +40,5 @@ def load_subject(
     if unstated and (wear or last):
         state = f"as the inspection of {last.at:%Y-%m-%d} left them" if last else "new"
         message = f"No wear was given for {listed(unstated)}, so they are taken to be {state}."
-        warnings = (Notice("wear_assumed", message), *warnings)
+        warnings = (AnswerWarning("wear_assumed", message), *warnings)
     return Subject(definition, definition.to_wear(wear or {}, "wear", recalled), row, warnings)

@@ -12,11 +12,11 @@ from app.errors import InvalidInput, NotFound
 from app.methods.inspections.advice import Advice, advise_interval, never_pays
 from app.methods.inspections.optimum import cheapest_interval
 from app.methods.inspections.surrogate import Domain, Network, features
-from app.notices import Notice
 from app.services import jobs
 from app.services.inspections.definition import FORMAT, Definition
 from app.services.inspections.subject import Subject
 from app.services.paging import Listing, PageRequest, page_by_id
+from app.warnings import AnswerWarning
 
 # Samples times components times the root of one more than the shocks expected in a system's life.
 MAX_WORK = 400_000
@@ -82,7 +82,7 @@ def training_status(session: Session, row: Surrogate) -> str:
     return session.scalar(select(Job.status).where(Job.id == row.job_id)) or "failed"
 
 
-def accuracy_doubts(row: Surrogate) -> list[Notice]:
+def accuracy_doubts(row: Surrogate) -> list[AnswerWarning]:
     if not row.accuracy or row.accuracy["r_squared"] >= GOOD_R_SQUARED:
         return []
     message = (
@@ -90,12 +90,12 @@ def accuracy_doubts(row: Surrogate) -> list[Notice]:
         f"intervals cost up to {row.accuracy['max_extra_cost']:.1%} more than the best. Train it "
         "on more samples, or use the exact method."
     )
-    return [Notice("weak_surrogate", message)]
+    return [AnswerWarning("weak_surrogate", message)]
 
 
 def neural_advice(
     session: Session, subject: Subject, min_reliability: float | None, surrogate_id: int | None
-) -> tuple[Advice | None, int | None, list[Notice]]:
+) -> tuple[Advice | None, int | None, list[AnswerWarning]]:
     """The advice of the newest surrogate that covers the case and its id, or why there is none."""
     system, wear = subject.definition.system, subject.wear
     if surrogate_id is None:
@@ -114,7 +114,11 @@ def neural_advice(
             reason = "its interval does not pay, or breaks min_reliability"
         reasons.append(f"Surrogate {row.id} does not apply, as {reason}.")
     reasons.append("No surrogate has been trained for this system.")
-    return None, None, [Notice("outside_surrogate_range", f"{reasons[0]} This answer is exact.")]
+    return (
+        None,
+        None,
+        [AnswerWarning("outside_surrogate_range", f"{reasons[0]} This answer is exact.")],
+    )
 
 
 def _check_worth_training(definition: Definition, recipe: Recipe) -> None:

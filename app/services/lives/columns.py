@@ -4,10 +4,8 @@ Postgres packs each table's numbers into one byte string, which numpy reads in p
 several times faster than making a Python object of every value.
 """
 
-import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 from functools import reduce
 from typing import Any
 
@@ -18,49 +16,12 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
-from app.methods.lives import KINDS, NONE, Log, Machines, MeterReadings
-from app.methods.lives.log import Flags, Floats, Ints
+from app.methods.arrays import Floats, Ints
+from app.methods.history.names import codes_by_key, distinct_names, name_key
+from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Register
 from app.services.readings import load_meters
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (1000, 9000))
 _NAN: ColumnElement[float] = literal_column("'NaN'::float8")
-
-
-@dataclass(frozen=True)
-class Register:
-    """The equipment of whole types, by type and then tag, in the rows of `machines`."""
-
-    ids: Ints
-    tags: Sequence[str]
-    names: Sequence[str | None]
-    usage_units: Sequence[str | None]
-    types: list[str | None]  # by fleet number; None gathers the equipment without a type
-    selected: Flags
-    has_children: Flags
-    machines: Machines
-
-    def rows_of(self, ids: Ints) -> Ints:
-        """The row of each equipment id, or NONE."""
-        if not len(self.ids):
-            return np.full(len(ids), NONE)
-        order = np.argsort(self.ids)
-        found = order[np.minimum(np.searchsorted(self.ids[order], ids), len(order) - 1)]
-        return np.where(self.ids[found] == ids, found, NONE)
-
-
-def to_datetime(seconds: float) -> datetime:
-    """Unix seconds as a date, kept within the years that every client can hold."""
-    return _EPOCH + timedelta(seconds=min(max(seconds, _EARLIEST), _LATEST))
-
-
-def to_date(seconds: float) -> datetime | None:
-    """The same, for seconds that may be missing."""
-    return to_datetime(seconds) if math.isfinite(seconds) else None
-
-
-def to_number(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
 
 
 def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
@@ -109,8 +70,9 @@ def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
     )
 
 
-def load_log(session: Session, register: Register) -> tuple[Log, list[str], list[str]]:
-    """The register's events, and the component and failure mode names that their codes index."""
+def load_log(session: Session, register: Register) -> tuple[Log, list[str], list[str], list[str]]:
+    """The events, the components and failure modes that their codes index, and every spelling of
+    the components that have several."""
     numbers = (
         Event.equipment_id,
         _seconds(Event.at),
@@ -130,11 +92,10 @@ def load_log(session: Session, register: Register) -> tuple[Log, list[str], list
     sizes = np.array([len(block) // (8 * len(numbers)) for block in packed], dtype=np.int64)
 
     def coded(values: Sequence[str | None], names: Sequence[str]) -> Ints:
-        codes: dict[str | None, int] = {name: code for code, name in enumerate(names)}
-        return np.array([codes.get(value, NONE) for value in values], np.int64).repeat(sizes)
+        codes = codes_by_key(names)
+        return np.array([codes[name_key(value)] for value in values], np.int64).repeat(sizes)
 
-    component_names = sorted(set(components) - {None})
-    mode_names = sorted(set(modes) - {None})
+    component_names, mode_names = distinct_names(components), distinct_names(modes)
     log = Log(
         machine=register.rows_of(ids.astype(np.int64)),
         at=at,
@@ -145,7 +106,28 @@ def load_log(session: Session, register: Register) -> tuple[Log, list[str], list
         cost=cost,
         downtime_hours=downtime_hours,
     )
-    return log, component_names, mode_names
+    spelt = set(components) - {None}
+    ways = Counter(map(name_key, spelt))
+    return log, component_names, mode_names, [name for name in spelt if ways[name_key(name)] > 1]
+
+
+def load_spellings(
+    session: Session, register: Register, components: list[str], respelt: list[str]
+) -> dict[tuple[int, int], str]:
+    """The spelling that each type stored first, which no later event or other type can change."""
+    if not respelt:
+        return {}
+    query = (
+        select(Equipment.type, Event.component)
+        .join_from(Event, Equipment)
+        .where(among(Event.equipment_id, register.ids.tolist()), among(Event.component, respelt))
+        .group_by(Equipment.type, Event.component)
+        .order_by(func.min(Event.id).desc())
+    )
+    fleets = {type: number for number, type in enumerate(register.types)}
+    codes = codes_by_key(components)
+    rows = session.connection().execute(query)
+    return {(fleets[t], codes[name_key(name)]): name for t, name in rows if name and t in fleets}
 
 
 def load_meter_readings(session: Session, register: Register) -> MeterReadings:

@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
 
 from sqlalchemy import ColumnElement, and_, true
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
+from app.methods.history.clocks import Clock
 from app.services.equipment import find, ids_by_tag, select_ids
-
-Clock = Literal["calendar", "usage"]
 
 
 @dataclass(frozen=True)

@@ -9,24 +9,25 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
-from app.methods.lifetime import LifeData
-from app.methods.lives import NONE, SERVICE, Lives, Log, Parts, build_lives
-from app.methods.lives.log import Ints
-from app.methods.trends import Fleet, renewal_warnings
-from app.notices import Notice
-from app.services.lives.columns import to_date
-from app.services.lives.doubts import doubts_about_lives
-from app.services.lives.history import (
-    CALENDAR_UNIT,
-    UNNAMED_USAGE_UNIT,
-    History,
-    code_of,
-    load_history,
+from app.methods.arrays import NONE, Ints
+from app.methods.history.clocks import (
+    Clock,
+    clock_of_renewals,
+    unit_of,
 )
-from app.services.lives.scope import Clock, Scope
-from app.services.lives.scope_doubts import doubts_about_equipment, doubts_about_labels
+from app.methods.history.diagnostics import doubts_about_lives
+from app.methods.history.history import History
+from app.methods.history.names import code_of
+from app.methods.history.records import SERVICE, Parts
+from app.methods.history.spans import Lives, build_lives
+from app.methods.instants import to_date
+from app.methods.lifetime import LifeData
+from app.methods.trends import Fleet, renewal_warnings
+from app.services.lives.history import load_history
+from app.services.lives.scope import Scope
+from app.services.lives.scope_warnings import doubts_about_equipment, doubts_about_labels
 from app.services.paging import Listing, PageRequest, page_of
-from app.services.wording import listed
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class ScopedLives:
     lives: Lives
     clock: Clock
     unit: str
-    doubts: tuple[Notice, ...]  # about the lives themselves, whatever is done with them
+    doubts: tuple[AnswerWarning, ...]  # about the lives themselves, whatever is done with them
 
     @cached_property
     def data(self) -> LifeData:
@@ -68,7 +69,7 @@ class ScopedLives:
         return self.lives.histories
 
     @cached_property
-    def warnings(self) -> tuple[Notice, ...]:
+    def warnings(self) -> tuple[AnswerWarning, ...]:
         """The doubts, and a trend in the failures, which no life model describes."""
         return (*self.doubts, *renewal_warnings(self.histories))
 
@@ -88,7 +89,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     in_scope = np.isin(log.machine, machines) & (log.kind != SERVICE)
     merges_components = scope.component is None and not scope.without_component
     renewals = log.take(in_scope if merges_components else in_scope & (log.component == component))
-    clock = scope.clock or _natural_clock(history, machines, renewals)
+    clock = scope.clock or clock_of_renewals(history, machines, renewals)
     parts = Parts(
         machines, np.full(len(machines), component), np.full(len(machines), clock == "usage")
     )
@@ -100,7 +101,9 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
         *doubts_about_labels(history, scope, renewals),
         *doubts_about_lives(history, parts, lives.states),
     )
-    return ScopedLives(scope, history, parts, lives, clock, _unit(history, machines, clock), doubts)
+    return ScopedLives(
+        scope, history, parts, lives, clock, unit_of(clock, history.usage_units(machines)), doubts
+    )
 
 
 def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
@@ -131,25 +134,3 @@ def _machines_and_component(history: History, scope: Scope) -> tuple[Ints, int]:
     log, fleet = history.timeline.log, history.register.machines.fleet
     having = np.isin(fleet[machines], fleet[log.machine[log.component == component]])
     return (machines[having] if having.any() else machines), component
-
-
-def _natural_clock(history: History, machines: Ints, renewals: Log) -> Clock:
-    """The calendar, unless the history has no dates."""
-    if len(renewals.at):
-        return "usage" if np.isnan(renewals.at).all() else "calendar"
-    timeline = history.timeline
-    metered_only = timeline.undated & ~np.isnan(timeline.end_usage)
-    return "usage" if len(machines) and metered_only[machines].all() else "calendar"
-
-
-def _unit(history: History, machines: Ints, clock: Clock) -> str:
-    if clock == "calendar":
-        return CALENDAR_UNIT
-    units = history.usage_units(machines)
-    if len(units) > 1:
-        raise InvalidInput(
-            "mixed_usage_units",
-            f"The equipment in scope counts usage in different units: {listed(units)}. Narrow "
-            "the scope, correct `usage_unit`, or use the calendar clock.",
-        )
-    return units[0] if units else UNNAMED_USAGE_UNIT

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
 from app.methods.tasks import Consequence, Costs, Task
-from app.notices import Notice
-from app.services.lives import Clock
+from app.warnings import AnswerWarning
 
 # Best evidence first.
 Basis = Literal["rul_model", "wear_fit", "inspection", "life_model", "fmea", "none"]
@@ -58,7 +58,7 @@ class Policy:
     fmea_worksheet_id: int | None
     reasons: tuple[str, ...]
     notes: tuple[str, ...]  # the reasons that still hold when a part's own condition decides
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 class Entry(NamedTuple):
@@ -97,7 +97,7 @@ class Condition:
     task: Task | None
     evidence: tuple[Evidence, ...]  # the one that overrules comes first
     reasons: tuple[str, ...]
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Outline:
     window_days: float
     supported_as_of: datetime | None
     totals: Totals
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
     tags: list[str]
     names: list[str | None]
     policies: list[Policy]
@@ -156,4 +156,4 @@ class Row:
     yearly_saving: float | None
     evidence: list[Evidence]
     reasons: list[str]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]

@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
+from app.methods.arrays import to_number
 from app.services.lives import Scope, load_history
-from app.services.lives.columns import to_number
 from app.services.plan.entries import assess
 from app.services.plan.survey import take_survey
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from app.db.tables.strategies import Strategy
 from app.errors import InvalidInput
-from app.methods.lives import SERVICE
-from app.methods.lives.log import Flags, Floats, Ints, least, ratio, total
-from app.services.lives import Clock, History
-from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
+from app.methods.arrays import Flags, Floats, Ints, least, ratio, total
+from app.methods.history.clocks import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, Clock
+from app.methods.history.history import History
+from app.methods.history.records import SERVICE
 
 # The meter is the better clock for wear, if it covers the history and can be believed.
 _SHARE_OF_EVENTS = 0.8

@@ -6,13 +6,13 @@ from math import isnan
 
 import numpy as np
 
-from app.methods.lives import DAY
-from app.notices import Notice
-from app.services.lives.columns import to_date, to_number
+from app.methods.arrays import to_number
+from app.methods.instants import DAY, to_date
 from app.services.plan.answers import Condition, Entry, Evidence
 from app.services.plan.entries import Assessment
 from app.services.plan.opinions import SOURCES, Opinion, chance_in_words, opinion_of
 from app.services.plan.policies import YEAR_DAYS, Advice
+from app.warnings import AnswerWarning
 
 _FRESH_DAYS = 30
 _FORGOTTEN_DAYS = 730
@@ -104,7 +104,7 @@ def _is_sooner(opinion: Opinion | None, entry: Entry) -> bool:
     return due_at is not None and not due_at.timestamp() >= entry.due_at
 
 
-def _disagreement(views: list[Evidence], assessment: Assessment) -> Iterator[Notice]:
+def _disagreement(views: list[Evidence], assessment: Assessment) -> Iterator[AnswerWarning]:
     """Sources differ on the chance of failure, or on whether work falls in this window."""
     chances = [view.failure_probability for view in views if view.failure_probability is not None]
     low, high = min(chances, default=0.0), max(chances, default=0.0)
@@ -112,7 +112,7 @@ def _disagreement(views: list[Evidence], assessment: Assessment) -> Iterator[Not
     waits = [view.due_at.timestamp() - as_of for view in views if view.due_at]
     dates_differ = bool(waits) and min(waits) <= window and max(waits) > 2 * window
     if high - low > _WIDE_GAP or high > max(_NOTABLE, _MANY_TIMES * low) or dates_differ:
-        yield Notice(
+        yield AnswerWarning(
             "evidence_disagrees",
             f"The evidence disagrees: {'; '.join(map(_view_in_words, views))}. Look at the part "
             "before relying on the more hopeful one.",
@@ -126,10 +126,10 @@ def _view_in_words(view: Evidence) -> str:
     return f"by {SOURCES[view.basis]}, the chance of failure is {odds}{due}"
 
 
-def _out_of_date(opinions: list[Opinion], current: list[Opinion]) -> Iterator[Notice]:
+def _out_of_date(opinions: list[Opinion], current: list[Opinion]) -> Iterator[AnswerWarning]:
     for opinion in opinions:
         if opinion not in current and (observed_at := opinion.evidence.observed_at):
-            yield Notice(
+            yield AnswerWarning(
                 "outdated_evidence",
                 f"What {SOURCES[opinion.evidence.basis]} says dates from {observed_at.date()}, "
                 "and no longer describes the part. Send new readings or record an inspection.",

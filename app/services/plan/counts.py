@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats
 from app.methods.plan import expected_failures
 from app.services.plan.entries import Assessment
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.methods.lifetime import Floats, LifeModel
-from app.methods.lives import DAY
-from app.methods.lives.log import ratio
+from app.methods.arrays import Floats, ratio
+from app.methods.instants import DAY
+from app.methods.lifetime import LifeModel
 from app.methods.plan import chance_at_unknown_age
 from app.methods.tasks.decision import unavailability_allowed
 from app.methods.tasks.failure_finding import failure_finding_interval

@@ -12,11 +12,12 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.strategies import Strategy
 from app.errors import InvalidInput
-from app.methods.lives import NONE, Parts
-from app.methods.lives.log import Ints
+from app.methods.arrays import NONE, Ints
+from app.methods.history.clocks import Clock
+from app.methods.history.history import History
+from app.methods.history.records import Parts
 from app.services.evidence import InspectionDue, RemainingLife, WorstFailureMode
 from app.services.fmea.evidence import worst_failure_modes
-from app.services.lives import Clock, History
 from app.services.plan.answers import Basis
 from app.services.plan.clocks import Clocks, Timing
 

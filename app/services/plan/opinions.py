@@ -8,21 +8,20 @@ from math import isnan
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.methods.lives import DAY
+from app.methods.arrays import to_number
+from app.methods.history.clocks import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
+from app.methods.history.history import History
+from app.methods.instants import DAY, day, to_date
 from app.methods.tasks import Task
 from app.methods.tasks.wording import figure, per_cent
-from app.notices import Notice
 from app.services.degradation import evidence as degradation
 from app.services.evidence import InspectionDue, RemainingLife
 from app.services.inspections.evidence import inspections_due
-from app.services.lives import History
-from app.services.lives.columns import to_date, to_number
-from app.services.lives.doubts import day
-from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
 from app.services.plan.answers import Basis, Evidence
 from app.services.plan.groups import Finding
 from app.services.plan.survey import Survey
 from app.services.rul import evidence as rul
+from app.warnings import AnswerWarning
 
 _OUTLIVED_DAYS = 180
 # No model is known well enough in its tails to say more than this.
@@ -40,7 +39,7 @@ class Opinion:
     evidence: Evidence
     task: Task
     reasons: tuple[str, ...]
-    warnings: tuple[Notice, ...]
+    warnings: tuple[AnswerWarning, ...]
     days_old: float
     outlived: bool = False
     interval: float | None = None  # days between inspections

@@ -18,12 +18,12 @@ from sqlalchemy import Integer, cast, delete, func, insert, or_, select
 from sqlalchemy.orm import Session
 
 from app.db.tables.plan import PlanSnapshot
-from app.notices import Notice
-from app.services.lives.columns import to_datetime
+from app.methods.instants import to_datetime
 from app.services.paging import PageRequest, decode_cursor, encode_cursor
 from app.services.plan.answers import ENTRY, Outline, Row
 from app.services.plan.ranking import Plan, PlanRequest, make_plan
 from app.services.plan.rows import rows_of
+from app.warnings import AnswerWarning
 
 KEPT_FOR = timedelta(hours=1)
 MOST_KEPT = 200
@@ -31,7 +31,7 @@ MOST_BYTES_KEPT = 256 * 2**20
 
 _OUTLINE = TypeAdapter(Outline)
 _LAST_START = 2**31 // ENTRY.itemsize - 1
-_CHANGED = Notice(
+_CHANGED = AnswerWarning(
     "plan_changed",
     "The cursor had expired and the plan has changed since its first page, so rows may be "
     "repeated or missed. Start again without a cursor.",

@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.methods.arrays import NONE
+from app.methods.history.diagnostics import late_failure_logging
+from app.methods.history.spans import Lives
+from app.methods.instants import DAY
 from app.methods.lifetime import LifeModel
-from app.methods.lives import DAY, NONE, Lives
 from app.methods.tasks import (
     Recommendation,
     Strategy,
@@ -18,9 +21,7 @@ from app.methods.tasks import (
 from app.methods.tasks.evidence import FEWEST_FAILURES
 from app.methods.tasks.replacement import run_to_failure_cost_rate
 from app.methods.trends import renewal_warnings
-from app.notices import Notice
-from app.services.lives.doubts import late_failure_logging
-from app.services.lives.scope_doubts import mixed_modes
+from app.services.lives.scope_warnings import mixed_modes
 from app.services.plan.answers import Basis, Policy
 from app.services.plan.groups import Group
 from app.services.plan.ratings import (
@@ -32,6 +33,7 @@ from app.services.plan.ratings import (
 )
 from app.services.plan.survey import Survey
 from app.services.tasks import strategy_from_row
+from app.warnings import AnswerWarning
 
 YEAR_DAYS = 365.25
 
@@ -137,25 +139,25 @@ def _sources(survey: Survey, group: Group, strategy: Strategy) -> Iterator[str]:
         yield f"The consequence is taken as {consequence} from the FMEA's severity."
 
 
-def _doubts(survey: Survey, number: int, lives: Lives) -> Iterator[Notice]:
+def _doubts(survey: Survey, number: int, lives: Lives) -> Iterator[AnswerWarning]:
     group, history = survey.groups[number], survey.history
     yield from late_failure_logging(history, np.array([group.fleet]))
     yield from renewal_warnings(lives.histories)
     machines, on_usage = survey.parts.machine[group.rows], survey.parts.on_usage[group.rows]
     if len(lives.spans.time) and (history.silent[machines] & history.has_events[machines]).any():
-        yield Notice(
+        yield AnswerWarning(
             "silent_equipment",
             "Machines of this type that fell silent count as survivors, so lives look longer than "
             "they are. Set their `retired_at` or `observed_until`.",
         )
     if lives.states.unplaced.any() or lives.states.broken_by_meter.any():
-        yield Notice(
+        yield AnswerWarning(
             "lives_left_out",
             "Some renewals of this component have no sound place on its clock, and were left out. "
             "`/v1/lives` names the machines.",
         )
     if len(lives.spans.time) and (history.meter_behind[machines] & on_usage).any():
-        yield Notice(
+        yield AnswerWarning(
             "meter_behind",
             "Machines of this type lack a recent meter value, so lives look shorter than they are. "
             "Send a current `usage`.",
@@ -164,17 +166,17 @@ def _doubts(survey: Survey, number: int, lives: Lives) -> Iterator[Notice]:
         yield mixed_modes(modes)
 
 
-def _strategy_doubts(group: Group, strategy: Strategy) -> Iterator[Notice]:
+def _strategy_doubts(group: Group, strategy: Strategy) -> Iterator[AnswerWarning]:
     if group.fmea:
         yield from consequence_doubts(group.fmea, strategy)
     if group.strategy and group.strategy.pf_interval and not strategy.pf_interval:
-        yield Notice(
+        yield AnswerWarning(
             "pf_interval_on_other_clock",
             f"The strategy's `pf_interval` is on the {group.timing.pf_clock} clock, so it was not "
             "used. Leave `clock` out of the request.",
         )
     if group.timing.pf_clock_in_doubt:
-        yield Notice(
+        yield AnswerWarning(
             "pf_interval_unit_assumed",
             "`pf_interval` was read in days, though this type has a meter. Set the strategy's "
             "`clock` to `usage` if it counts by the meter, or else to `calendar`.",

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy.orm import Session
 
-from app.methods.lives import DAY
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints, to_number
+from app.methods.instants import DAY, to_date
 from app.methods.plan import impacts
 from app.methods.tasks import Task
 from app.services.lives import Scope, load_history
-from app.services.lives.columns import to_date, to_number
 from app.services.plan.answers import Condition, Outline, Policy, Totals
 from app.services.plan.conditions import judge_conditions
 from app.services.plan.doubts import doubts_about_assessment, gaps_in_evidence, stale_warning

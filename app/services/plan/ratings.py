@@ -6,8 +6,8 @@ import numpy as np
 
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
 from app.methods.tasks import Consequence, Recommendation, Strategy, Task
-from app.notices import Notice
 from app.services.evidence import WorstFailureMode
+from app.warnings import AnswerWarning
 
 _HARMFUL_SEVERITY = 9
 _TRIFLING_SEVERITY = 3
@@ -22,9 +22,9 @@ def rated_consequence(mode: WorstFailureMode, strategy: Strategy, stated: bool) 
     return "non_operational" if trifling else strategy.consequence
 
 
-def consequence_doubts(mode: WorstFailureMode, strategy: Strategy) -> Iterator[Notice]:
+def consequence_doubts(mode: WorstFailureMode, strategy: Strategy) -> Iterator[AnswerWarning]:
     if _understates(mode, strategy):
-        yield Notice(
+        yield AnswerWarning(
             "consequence_disagrees",
             f"The FMEA rates the severity {mode.severity:.3g} of 10, but the strategy, which was "
             f"followed, says {strategy.consequence}. Check its `consequence`.",
@@ -41,7 +41,7 @@ def rated_failures_a_year(mode: WorstFailureMode) -> float:
 
 def rated_task(
     mode: WorstFailureMode, strategy: Strategy, found: Recommendation
-) -> tuple[Task, tuple[str, ...], tuple[Notice, ...]]:
+) -> tuple[Task, tuple[str, ...], tuple[AnswerWarning, ...]]:
     """Ratings can name a kind of task, but never a date."""
     task: Task
     if strategy.consequence == "non_operational":
@@ -57,7 +57,9 @@ def rated_task(
         )
     else:
         return found.task, found.reasons, found.warnings
-    thin = Notice("thin_evidence", "Too few failures are recorded: the task rests on FMEA ratings.")
+    thin = AnswerWarning(
+        "thin_evidence", "Too few failures are recorded: the task rests on FMEA ratings."
+    )
     others = (warning for warning in found.warnings if warning.code != thin.code)
     return task, (reason,), (thin, *others)
 

@@ -8,16 +8,15 @@ from math import isnan
 import numpy as np
 from numpy.typing import NDArray
 
-from app.methods.lives import DAY
+from app.methods.arrays import to_number
+from app.methods.instants import DAY, as_query, day, to_date, to_datetime
 from app.methods.tasks import Task
 from app.methods.tasks.wording import figure
-from app.notices import Notice
-from app.services.lives.columns import to_date, to_datetime, to_number
-from app.services.lives.doubts import as_query, day
 from app.services.plan.answers import Basis, Condition, Entry, Evidence, Outline, Policy, Row
 from app.services.plan.conditions import life_model_evidence
 from app.services.plan.entries import SHORTENS_WITH_AGE
 from app.services.plan.opinions import chance_in_words
+from app.warnings import AnswerWarning
 
 _WORTH_A_MENTION = 7 * DAY
 _CHECKS = {"on_condition": "check", "failure_finding": "test"}
@@ -144,24 +143,24 @@ def _stakes(outline: Outline, entry: Entry, task: Task) -> Iterator[str]:
         yield "The saving assumes that every fault is caught, and leaves out the cost of checks."
 
 
-def _doubts(entry: Entry, basis: Basis, unit: str) -> Iterator[Notice]:
+def _doubts(entry: Entry, basis: Basis, unit: str) -> Iterator[AnswerWarning]:
     if entry.stale:
-        yield Notice(
+        yield AnswerWarning(
             "stale",
             f"The records end long before `as_of`, so there is no due date. They support "
             f"as_of={as_query(to_datetime(entry.log_end))}",
         )
     elif basis == "life_model" and isnan(entry.age):
-        yield Notice(
+        yield AnswerWarning(
             "age_unknown",
             "The part's age is unknown, so the life model speaks for any part of the fleet that "
             "is old enough. Record its last replacement, or set `original_parts`.",
         )
     if isnan(entry.daily_use) and isnan(entry.failure_probability):
-        yield Notice(
+        yield AnswerWarning(
             "no_rate_of_use",
             f"No two records have both `at` and `usage`, so {unit} cannot be turned into "
             "days: there is no due date and no chance within the window.",
         )
     elif entry.daily_use == 0:
-        yield Notice("idle", "The meter has stood still lately, so the part is not ageing.")
+        yield AnswerWarning("idle", "The meter has stood still lately, so the part is not ageing.")

@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.methods.lives import DAY, FAILURE, NONE, REPLACEMENT, SERVICE, Lives, Parts, build_lives
-from app.methods.lives.log import Flags, Floats, Ints, greatest, least, ratio
-from app.services.lives import History, Scope
+from app.methods.arrays import NONE, Flags, Floats, Ints, greatest, least, ratio
+from app.methods.history.history import History
+from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE, Parts
+from app.methods.history.spans import Lives, build_lives
+from app.methods.instants import DAY
+from app.services.lives import Scope
 from app.services.plan.answers import SuggestedCosts
 from app.services.plan.groups import Finding, Group, find_groups
 

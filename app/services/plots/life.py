@@ -13,7 +13,7 @@ from app.plots.costs import replacement_cost_chart
 from app.plots.life import cumulative_failures_chart, hazard_chart, probability_chart
 from app.services.lives import Scope, load_lives
 from app.services.tasks import recommend_for_scope
-from app.services.wording import listed
+from app.wording import listed
 
 # These explain fields of the JSON answers that the plots do not have.
 _NOT_DRAWN = ("no_bounds", "turnbull_estimate", "conditional_on_entry")

@@ -21,7 +21,7 @@ from app.services.inspections.subject import load_subject
 from app.services.rul.prediction import course_of
 from app.services.trees.assessment import DEFAULT_WINDOW_DAYS, LeafSources, assess_stored
 from app.services.trees.store import find_tree
-from app.services.wording import listed
+from app.wording import listed
 
 _USUAL_CHANNELS = 3
 _MOST_URGENT_ROWS = 5

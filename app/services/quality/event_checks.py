@@ -11,7 +11,7 @@ from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.services.quality import findings
 from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
-from app.services.wording import spelled_alike
+from app.wording import spelled_alike
 
 # A date in local time, read as UTC, may be up to this far ahead.
 _CLOCK_SLACK = timedelta(days=1)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.methods.lives.log import DAY, Flags
-from app.services.lives import History
-from app.services.lives.columns import to_datetime
+from app.methods.arrays import Flags
+from app.methods.history.history import History
+from app.methods.instants import DAY, to_datetime
 from app.services.quality import findings
 from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
 

@@ -8,13 +8,13 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
-from app.notices import Notice
+from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.lives import Scope, load_history
-from app.services.lives.history import CALENDAR_UNIT
-from app.services.lives.scope_doubts import no_equipment
+from app.services.lives.scope_warnings import no_equipment
 from app.services.quality import history_checks
 from app.services.quality.event_checks import check_events
 from app.services.quality.findings import Finding
+from app.warnings import AnswerWarning
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class QualityReport:
     events: int
     failures: int
     items: list[Finding]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
     unit: str = CALENDAR_UNIT
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from app.errors import FieldError
 from app.services.imports.tags import Asset, rounded_identifiers
 from app.services.imports.vocabulary import MAX_NAME_LENGTH
-from app.services.readings.file_doubts import (
+from app.services.readings.file_warnings import (
     check_placeholders,
     check_units,
     of_bad_quality,

@@ -26,8 +26,8 @@ from app.services.readings.layout import FIELDS, find_layout
 from app.services.readings.points import METER, runs, to_moment, to_optional
 from app.services.readings.spool import Spool
 from app.services.readings.writing import Values, without_clashes, write_values
-from app.services.wording import listed
 from app.tabular import Table, read_table
+from app.wording import listed
 
 _UNRECORDED_SPAN = timedelta(days=31)
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from app.errors import InvalidInput
-from app.notices import Notice
 from app.services.imports import vocabulary
 from app.services.imports.headers import distinct_names, header_key, match_columns, missing_column
 from app.services.imports.vocabulary import MAX_NAME_LENGTH, names
-from app.services.wording import listed
 from app.tabular import Rows, Table, clean_text
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 CHANNEL_PREFIX = "values."
 
@@ -85,7 +85,7 @@ def find_layout(sample: Rows, mapping: Mapping[str, str], equipment: str | None)
             f"No column names the channel, so all values went to one called '{min(channels)}'. "
             "Give map=channel:COLUMN, or name it with map=values.CHANNEL:COLUMN."
         )
-        sample.table.warn(Notice("unnamed_channel", message))
+        sample.table.warn(AnswerWarning("unnamed_channel", message))
     return Layout(fields, channels)
 
 
@@ -119,7 +119,7 @@ def _check_clocks(sample: Rows, fields: dict[str, int], mapping: Mapping[str, st
             column = fields.pop("at")
             if fields.setdefault("usage", column) == column:
                 message = f"Column '{header}' holds no dates, so it was read as usage."
-                table.warn(Notice("time_read_as_usage", message))
+                table.warn(AnswerWarning("time_read_as_usage", message))
     if not fields.keys() & {"at", "usage"}:
         raise missing_column("at", table.headers, ", or name a meter with map=usage:COLUMN")
     if "at" not in fields:
@@ -168,5 +168,5 @@ def _numeric_columns(sample: Rows, taken: set[int], dropped: set[str]) -> dict[s
             f"Not read, as they hold text, count rows or have no name: {listed(ignored, 20)}. "
             "To read a column, name the channels with map=values.CHANNEL:COLUMN."
         )
-        table.warn(Notice("columns_ignored", message))
+        table.warn(AnswerWarning("columns_ignored", message))
     return channels

@@ -11,16 +11,15 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats, to_number
+from app.methods.history.clocks import UNNAMED_USAGE_UNIT, Clock
+from app.methods.instants import to_date
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run
-from app.notices import Notice
-from app.services.lives import Clock
-from app.services.lives.columns import to_date, to_number
-from app.services.lives.history import UNNAMED_USAGE_UNIT
 from app.services.rul.parts import Part, load_fleet, parts_of
 from app.services.rul.stretches import Stretch, load_stretches
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class CurrentRun:
     run: Run
     at: Floats
     usage: Floats
-    doubts: tuple[Notice, ...]
+    doubts: tuple[AnswerWarning, ...]
 
     @property
     def read_at(self) -> datetime | None:
@@ -47,7 +46,7 @@ def current_runs(
     model: Model,
     selected: ColumnElement[bool],
     as_of: datetime | None,
-) -> Iterator[tuple[Part, CurrentRun | Notice]]:
+) -> Iterator[tuple[Part, CurrentRun | AnswerWarning]]:
     parts = parts_of(load_fleet(session, selected, as_of), row.component, cast(Clock, row.clock))
     channels = [*model.channels, *model.regime_channels]
     for part, stretches in load_stretches(session, parts, channels, as_of, current_only=True):
@@ -55,22 +54,22 @@ def current_runs(
         yield part, found or _no_readings(part, row, model)
 
 
-def _refusal(part: Part, row: RulModel) -> Notice | None:
+def _refusal(part: Part, row: RulModel) -> AnswerWarning | None:
     if part.retired:
-        return Notice("retired", "The machine is retired.")
+        return AnswerWarning("retired", "The machine is retired.")
     own_unit = part.usage_unit if part.clock == "usage" else None
     if own_unit and row.unit.casefold() not in (own_unit.casefold(), UNNAMED_USAGE_UNIT):
-        return Notice(
+        return AnswerWarning(
             "other_usage_unit",
             f"The machine's meter counts {own_unit}, and the model was trained on {row.unit}.",
         )
     return None
 
 
-def _no_readings(part: Part, row: RulModel, model: Model) -> Notice:
+def _no_readings(part: Part, row: RulModel, model: Model) -> AnswerWarning:
     since = " since its last failure or replacement" if len(part.renewals) else ""
     regimes = ", with each regime channel" if model.regime_channels else ""
-    return Notice(
+    return AnswerWarning(
         "no_readings",
         f"The machine has no reading of the model's channels{since}{regimes} on the "
         f"{row.clock} clock.",
@@ -88,17 +87,19 @@ def _current(stretch: Stretch, row: RulModel, model: Model) -> CurrentRun | None
     return CurrentRun(run, stretch.at[rows], usage[rows], tuple(doubts))
 
 
-def _doubts(stretch: Stretch, last_read: float, row: RulModel, model: Model) -> Iterator[Notice]:
+def _doubts(
+    stretch: Stretch, last_read: float, row: RulModel, model: Model
+) -> Iterator[AnswerWarning]:
     part = stretch.part
     silence, patience = part.position_now - last_read, model.experience.stale_after.min()
     if silence > patience:
-        yield Notice(
+        yield AnswerWarning(
             "stale_readings",
             f"The last reading is about {silence:.4g} {row.unit} old, and remaining life counts "
             "from it. Send current readings.",
         )
     elif part.clock == "calendar" and silence < -1:
-        yield Notice(
+        yield AnswerWarning(
             "future_readings",
             f"The last reading is dated {-silence:.4g} days ahead, and remaining life counts "
             "from it. Check the clock of its source.",
@@ -106,26 +107,26 @@ def _doubts(stretch: Stretch, last_read: float, row: RulModel, model: Model) -> 
     recent = stretch.values[stretch.positions >= last_read - model.experience.stale_after.max()]
     unread = np.isnan(recent[:, len(model.channels) :]).all(axis=0)
     if names := list(compress(model.regime_channels, unread)):
-        yield Notice(
+        yield AnswerWarning(
             "stale_channels",
             f"The readings of {listed(names)} stopped well before the others. The machine is "
             "taken to have stayed in the same regime since.",
         )
     if stretch.has_unplaced:
-        yield Notice(
+        yield AnswerWarning(
             "unplaced_records",
             f"Some of the machine's readings or renewals cannot be placed on the {part.clock} "
             "clock and were ignored, so this run may be over. Give them both `at` and `usage`.",
         )
     if stretch.origin(model.life) is None:
-        yield Notice(
+        yield AnswerWarning(
             "age_assumed",
             "No record says when the part was new, so its age counts from the first reading. If "
             "monitoring began mid-life, the answer is optimistic. Give `commissioned_at` with "
             "`original_parts`, or record the last renewal.",
         )
     if (part.other_renewals >= stretch.positions[0]).any():
-        yield Notice(
+        yield AnswerWarning(
             "unnamed_renewal",
             f"A failure or replacement during this run names no component, and was not taken to "
             f"renew {row.component!r}. If it did, give the event that `component`.",

@@ -11,13 +11,13 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
+from app.methods.history.clocks import Clock
 from app.methods.rul.prediction import failure_probability
-from app.notices import Notice
 from app.services.evidence import RemainingLife
-from app.services.lives import Clock
 from app.services.rul.models import newest_models, trained_model
 from app.services.rul.prediction import predict_each
 from app.services.rul.reports import model_warnings
+from app.warnings import AnswerWarning
 
 
 def remaining_lives(
@@ -62,10 +62,10 @@ def _lives(
             )
 
 
-def _hindsight(row: RulModel, as_of: datetime) -> Iterator[Notice]:
+def _hindsight(row: RulModel, as_of: datetime) -> Iterator[AnswerWarning]:
     last_read = row.report and row.report["data"]["last_read_at"]
     if last_read and datetime.fromisoformat(last_read) > as_of:
-        yield Notice(
+        yield AnswerWarning(
             "trained_on_later_data",
             f"RUL model {row.id} learnt from readings after `as_of`, so it knows more than could "
             "have been known then.",

@@ -9,16 +9,16 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.errors import InvalidInput
-from app.methods.lives import FAILURE, Log
+from app.methods.history.clocks import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, Clock
+from app.methods.history.history import History
+from app.methods.history.records import FAILURE, Log
 from app.methods.rul.anfis.start import MAX_CHANNELS, StartingValues
 from app.methods.rul.anfis.system import AGE
 from app.methods.rul.preparation import require_failed_runs
 from app.services import jobs
-from app.services.lives import Clock, History
-from app.services.lives.history import CALENDAR_UNIT, UNNAMED_USAGE_UNIT
 from app.services.readings import ChannelSummary, list_channels
 from app.services.rul.parts import load_fleet, renewals_of
-from app.services.wording import listed
+from app.wording import listed
 
 MOST_CHANNELS = 200
 MOST_REGIME_CHANNELS = 10

@@ -8,11 +8,15 @@ import numpy as np
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from app.methods.lives import DAY, FAILURE, NONE, SERVICE, Log, Parts, build_lives
-from app.methods.lives.log import Flags, Floats
-from app.methods.lives.meters import Meters
-from app.services.lives import Clock, History, load_history
-from app.services.lives.history import code_of
+from app.methods.arrays import NONE, Flags, Floats
+from app.methods.history.clocks import Clock
+from app.methods.history.history import History
+from app.methods.history.meters import Meters
+from app.methods.history.names import code_of
+from app.methods.history.records import FAILURE, SERVICE, Log, Parts
+from app.methods.history.spans import build_lives
+from app.methods.instants import DAY
+from app.services.lives import load_history
 
 # Without an `as_of` every stored record counts, even from a source whose clock runs ahead.
 _END_OF_TIME = datetime(9000, 1, 1, tzinfo=UTC)

@@ -12,19 +12,19 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.errors import InvalidInput, NotFound
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats
 from app.methods.rul.anfis.system import rule_weight
 from app.methods.rul.model import Model
 from app.methods.rul.prediction import Forecast, predict_course, predict_latest
-from app.notices import Notice
 from app.services.equipment import find
 from app.services.lives import Scope
-from app.services.lives.scope_doubts import no_equipment
+from app.services.lives.scope_warnings import no_equipment
 from app.services.rul.current import CurrentRun, current_runs
 from app.services.rul.models import get_model, newest_models, trained_model
 from app.services.rul.parts import Part
 from app.services.rul.reports import model_warnings
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 MOST_MACHINES = 10_000
 FAINTEST_FIRING = 0.01
@@ -45,7 +45,7 @@ class Prediction:
 
     equipment_id: int
     equipment: str
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
     rul: float | None = None
     interval: tuple[float, float] | None = None
     beyond_horizon: bool = False
@@ -64,7 +64,7 @@ class Predictions:
     horizon: float
     unit: str
     items: list[Prediction]
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Course:
     at: Floats
     usage: Floats
     forecast: Forecast
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
 
 def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
@@ -105,7 +105,7 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
     warnings = model_warnings(row) + ([] if items else [no_equipment(scope)])
     if others := sorted({kind or "none" for kind in types if kind != row.type}):
         warnings.append(
-            Notice(
+            AnswerWarning(
                 "other_type",
                 f"The model was trained on the type {row.type!r}. It holds for machines of "
                 f"another ({listed(others)}) only if they wear alike.",
@@ -117,7 +117,7 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
     elif idle := [item.equipment for item in items if item.rul is None]:
         items = [item for item in items if item.rul is not None]
         warnings.append(
-            Notice(
+            AnswerWarning(
                 "machines_left_out",
                 f"Left out as retired, or with no usable readings since the last renewal: "
                 f"{counted(len(idle), 'machine')} ({listed(idle)}). Ask by tag for the reason.",
@@ -144,7 +144,7 @@ def predict_each(
                     row, model, part, own, forecast.take(np.array([place])), doubts[place]
                 )
         for part, reason in batch:
-            if isinstance(reason, Notice):
+            if isinstance(reason, AnswerWarning):
                 yield Prediction(part.equipment_id, part.tag, [reason])
 
 
@@ -162,7 +162,7 @@ def course_of(
     row = _newest(session, machine, component) if model_id is None else get_model(session, model_id)
     model = trained_model(row)
     _, current = next(current_runs(session, row, model, Equipment.id == machine.id, as_of))
-    if isinstance(current, Notice):
+    if isinstance(current, AnswerWarning):
         raise InvalidInput(current.code, current.message)
     forecast = predict_course(model, current.run, points)
     rows = np.searchsorted(current.run.ages, forecast.ages)
@@ -198,7 +198,7 @@ def _prediction(
     part: Part,
     current: CurrentRun,
     now: Forecast,
-    doubts: list[Notice],
+    doubts: list[AnswerWarning],
 ) -> Prediction:
     return Prediction(
         equipment_id=part.equipment_id,

@@ -9,10 +9,10 @@ from typing import Any
 from app.db.tables.rul import RulModel
 from app.methods.rul.anfis.study import Study
 from app.methods.rul.anfis.wording import describe_inputs, describe_rules
-from app.methods.rul.doubts import doubts_about_model
+from app.methods.rul.diagnostics import doubts_about_model
 from app.methods.rul.model import Model
 from app.methods.rul.storage import to_bytes
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 REPORT_FORMAT = 1
 _CLEARLY_WORSE = 1.02
@@ -37,7 +37,7 @@ def store_trained(
     row.trained_at = datetime.now(UTC)
 
 
-def model_warnings(row: RulModel) -> list[Notice]:
+def model_warnings(row: RulModel) -> list[AnswerWarning]:
     """They hold for every prediction that the model makes."""
     if row.report is None:
         return []
@@ -50,12 +50,14 @@ def model_warnings(row: RulModel) -> list[Notice]:
             row.report["validation"]["rmse"],
             errors["age"] if len(errors) > 1 else math.inf,  # `age` alone tried no readings
         ),
-        *(Notice(**doubt) for doubt in row.report["data_warnings"]),
+        *(AnswerWarning(**doubt) for doubt in row.report["data_warnings"]),
         *_worse_than_parent(row.parent_id, row.report.get("effect")),
     ]
 
 
-def _worse_than_parent(parent_id: int | None, effect: Mapping[str, float] | None) -> list[Notice]:
+def _worse_than_parent(
+    parent_id: int | None, effect: Mapping[str, float] | None
+) -> list[AnswerWarning]:
     if not (parent_id and effect and effect["rmse_after"] > _CLEARLY_WORSE * effect["rmse_before"]):
         return []
     message = (
@@ -63,4 +65,4 @@ def _worse_than_parent(parent_id: int | None, effect: Mapping[str, float] | None
         f"{effect['rmse_before']:.4g} for model {parent_id}, from which it was changed. The plan "
         "uses the newest version: delete this one to go back."
     )
-    return [Notice("worse_than_parent", message)]
+    return [AnswerWarning("worse_than_parent", message)]

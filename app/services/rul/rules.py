@@ -16,12 +16,12 @@ from app.methods.rul.intervals import calibrate
 from app.methods.rul.model import Model
 from app.methods.rul.storage import from_bytes
 from app.methods.rul.validation import validate
-from app.notices import Notice
 from app.services import jobs
 from app.services.rul.models import get_model, trained_model
 from app.services.rul.reports import store_trained
+from app.warnings import AnswerWarning
 
-_SELECTION_DOUBT = Notice(
+_SELECTION_DOUBT = AnswerWarning(
     "optimistic_ranking",
     "These rules were ranked on the same held-out runs that score them, so the best gain is "
     "overstated. Add a rule because it describes something real.",
@@ -101,7 +101,7 @@ def suggest_rules(session: Session, model_id: int, limit: int) -> dict[str, Any]
         for system, rmse in trials[:limit]
         if rmse < parent.report["validation"]["rmse"]
     ]
-    none = Notice("no_helpful_rule", "No single added rule lowers the held-out error.")
+    none = AnswerWarning("no_helpful_rule", "No single added rule lowers the held-out error.")
     return {
         "unit": parent.row.unit,
         "items": items,

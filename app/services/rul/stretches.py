@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints
 from app.methods.rul.runs import Run
 from app.services.readings import Series, load_readings
 from app.services.rul.parts import Part

@@ -10,19 +10,20 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.errors import NotFound, TooLarge
+from app.methods.history.clocks import Clock
+from app.methods.history.history import History
+from app.methods.instants import to_datetime
 from app.methods.rul.anfis.start import StartingValues
 from app.methods.rul.preparation import require_failed_runs
 from app.methods.rul.training import Recipe, Trained, retune, train
-from app.notices import Notice
 from app.services.jobs import Progress
-from app.services.lives import Clock, History
-from app.services.lives.columns import to_datetime
 from app.services.rul.models import get_model
 from app.services.rul.parts import load_fleet, parts_of, renewals_of
 from app.services.rul.reports import store_trained
 from app.services.rul.rules import open_rules, store_version
 from app.services.rul.stretches import Stretch, load_stretches
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 # Moments times channels, after dense runs are thinned: 320 MB.
 MOST_CELLS = 40_000_000
@@ -119,30 +120,30 @@ def _summary(trained: Trained, stretches: list[Stretch]) -> dict[str, Any]:
 
 def _doubts_about_data(
     history: History, row: RulModel, stretches: list[Stretch], life: float, unusable: list[str]
-) -> Iterator[Notice]:
+) -> Iterator[AnswerWarning]:
     codes = np.unique(renewals_of(history, row.component).component)
     if len(codes) > 1:
         names = [history.component_name(code) or "none" for code in codes]
-        yield Notice(
+        yield AnswerWarning(
             "mixed_components",
             f"Renewals of {len(names)} components ({listed(names)}) each ended a run, as if they "
             "renewed the whole machine. Give `component` to model one part.",
         )
     if tags := [own.part.tag for own in stretches if own.origin(life) is None]:
-        yield Notice(
+        yield AnswerWarning(
             "age_assumed",
             f"In training, {counted(len(tags), 'run')} with no recorded start ({listed(tags)}) "
             "counted age from the first reading. Give `commissioned_at` with `original_parts`, "
             "or record the renewal.",
         )
     if tags := sorted({own.part.tag for own in stretches if own.has_unplaced}):
-        yield Notice(
+        yield AnswerWarning(
             "unplaced_records",
             f"Training ignored readings or renewals of {listed(tags)} that cannot be placed on "
             f"the {row.clock} clock. Give them both `at` and `usage`.",
         )
     if unusable:
-        yield Notice(
+        yield AnswerWarning(
             "unusable_channels",
             f"Left out for being constant, or read in fewer than half of the failed runs: "
             f"{listed(unusable, 20)}.",

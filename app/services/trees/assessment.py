@@ -10,11 +10,11 @@ from app.db.tables.trees import StoredTree
 from app.errors import InvalidInput
 from app.methods.trees.assessment import Assessment, assess
 from app.methods.trees.structure import Tree, refuse_names
-from app.notices import Notice
 from app.services.equipment import ids_by_tag
 from app.services.plan.chances import failure_chances
 from app.services.trees.store import Part, as_tree
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 DEFAULT_WINDOW_DAYS = 30.0
 
@@ -55,15 +55,15 @@ def assess_stored(
     elif missing:
         values |= dict.fromkeys(missing, sources.default_reliability)
         message = f"Nothing is known of {listed(missing)}: each took `default_reliability`."
-        warnings.append(Notice("assumed_leaves", message))
+        warnings.append(AnswerWarning("assumed_leaves", message))
     result = assess(tree, values)
-    of_tree = [Notice(**notice) for notice in stored.warnings]
+    of_tree = [AnswerWarning(**notice) for notice in stored.warnings]
     return tree, replace(result, warnings=[*result.warnings, *warnings, *of_tree])
 
 
 def _survival(
     session: Session, parts: Mapping[str, Part], sources: LeafSources
-) -> tuple[dict[str, float], list[Notice]]:
+) -> tuple[dict[str, float], list[AnswerWarning]]:
     """Each part's chance of surviving the window from its present age, by its fleet's lives."""
     ids = ids_by_tag(session, {part.equipment for part in parts.values()})
     window_days = sources.window_days or DEFAULT_WINDOW_DAYS
@@ -84,4 +84,4 @@ def _survival(
         f"The records of {listed(sorted(stale))} end long before `as_of`, so their ages, and so "
         "their values, are guesses. Import newer events, or set `as_of` to where the records end."
     )
-    return survival, [Notice("stale_leaves", message)]
+    return survival, [AnswerWarning("stale_leaves", message)]

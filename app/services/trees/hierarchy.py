@@ -13,11 +13,11 @@ from app.db.tables.events import Event
 from app.errors import InvalidInput, TooLarge
 from app.methods.trees.calibration import Calibration
 from app.methods.trees.structure import Node
-from app.notices import Notice
 from app.services.equipment import find, select_ids
 from app.services.fmea.evidence import worst_failure_modes
 from app.services.trees.store import MAX_LINKS, Part, TreeDefinition
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 _UNRATED_WEIGHT = 0.5
 _WHOLE_MACHINE = "(whole)"
@@ -132,7 +132,7 @@ def _check_size(parts: int) -> None:
         )
 
 
-def _doubts(unrated: Sequence[str]) -> list[Notice]:
+def _doubts(unrated: Sequence[str]) -> list[AnswerWarning]:
     if not unrated:
         return []
     message = (
@@ -140,4 +140,4 @@ def _doubts(unrated: Sequence[str]) -> list[Notice]:
         f"{_UNRATED_WEIGHT}: {listed(sorted(unrated))}. Store a worksheet for the equipment's "
         "type, with items named as the components, and build the tree again."
     )
-    return [Notice("unrated_parts", message)]
+    return [AnswerWarning("unrated_parts", message)]

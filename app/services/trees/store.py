@@ -12,10 +12,10 @@ from app.db.tables.trees import StoredTree
 from app.errors import InvalidInput, NotFound, TooLarge
 from app.methods.trees.calibration import Calibration, branch_spread, calibrate, consistency_rmse
 from app.methods.trees.structure import Node, Tree, build_tree, refuse_names
-from app.notices import Notice
 from app.services.equipment import ids_by_tag
 from app.services.paging import Listing, PageRequest, page_by_id
-from app.services.wording import listed
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 MAX_NODES = 5_000
 MAX_LINKS = 50_000
@@ -41,7 +41,7 @@ class TreeDefinition:
     nodes: Sequence[Node]
     calibration: Calibration = "whole"
     parts: Mapping[str, Part] = field(default_factory=dict)
-    warnings: Sequence[Notice] = ()
+    warnings: Sequence[AnswerWarning] = ()
 
 
 def create_tree(session: Session, definition: TreeDefinition) -> StoredTree:
@@ -125,32 +125,32 @@ def _check_parts(session: Session, tree: Tree, parts: Mapping[str, Part]) -> Non
         )
 
 
-def _doubts(tree: Tree, rmse: float) -> list[Notice]:
+def _doubts(tree: Tree, rmse: float) -> list[AnswerWarning]:
     notices = []
     root = tree.nodes[tree.root]
     if abs((total := sum(root.inputs.values())) - 1) > 1e-6:
         message = f"The root's weights add to {total:g}, so each was divided by that to add to 1."
-        notices.append(Notice("root_weights_scaled", message))
+        notices.append(AnswerWarning("root_weights_scaled", message))
     if root.width is not None:
         message = (
             "The root is a weighted sum, so its width is not used. For a Gaussian node, put it "
             "under a root of its own."
         )
-        notices.append(Notice("root_width_ignored", message))
+        notices.append(AnswerWarning("root_width_ignored", message))
     if rmse > _POOR_RMSE:
         message = (
             f"With all leaves at one value, the root misses that value by {rmse:.2f} (RMSE), so "
             "compare its values with each other, not with reliabilities. Fewer levels, fewer "
             "fixed widths, or calibration=whole bring it closer."
         )
-        notices.append(Notice("poor_calibration", message))
+        notices.append(AnswerWarning("poor_calibration", message))
     return notices
 
 
-def _uneven_branches(spread: float) -> list[Notice]:
+def _uneven_branches(spread: float) -> list[AnswerWarning]:
     message = (
         f"With all leaves at one value, the root's inputs differ by up to {spread:.2f}. That suits "
         "the root's value, but sensitivities and the weakest path lean towards the stricter "
         "branch. To compare branches, store the tree with calibration=branch."
     )
-    return [Notice("uneven_branches", message)] if spread > _UNEVEN_SPREAD else []
+    return [AnswerWarning("uneven_branches", message)] if spread > _UNEVEN_SPREAD else []

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from app.errors import InvalidInput, NotFound
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints
 from app.methods.rul.anfis.study import Study
 from app.methods.rul.anfis.system import AGE, BASE_RULES, Anfis, Parameters, Rules
 from app.methods.rul.anfis.wording import Consequent, Label, label_names

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.lives.log import Floats, Ints
+from app.methods.arrays import Floats, Ints
 from app.methods.rul.anfis.system import BASE_RULES, NORMAL, WORN, Inputs, Parameters, Rules
 from app.methods.rul.features import fit_ridge, trending_channels
 from app.methods.rul.samples import Outcomes

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.lives.log import Flags, Floats
+from app.methods.arrays import Flags, Floats
 from app.methods.rul.anfis.system import Anfis, Parameters, remaining_from_share
 from app.methods.rul.samples import Outcomes
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_expit, softmax
 
+from app.methods.arrays import Flags, Floats, Ints
 from app.methods.lifetime import Weibull
-from app.methods.lives.log import Flags, Floats, Ints
 from app.methods.rul.fleet import expected_remaining
 
 AGE = "age"

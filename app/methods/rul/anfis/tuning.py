@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import torch
 
-from app.methods.lives.log import Floats
+from app.methods.arrays import Floats
 from app.methods.rul.anfis.system import HEALTHY, NORMAL, WORN, Parameters, Rules, selector
 from app.methods.rul.runs import spread_rows
 from app.methods.rul.samples import Outcomes

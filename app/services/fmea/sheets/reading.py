@@ -13,7 +13,7 @@ from app.services.fmea.worksheets import check_size
 from app.services.imports.options import Upload
 from app.services.imports.report import PREVIEW_ROWS
 from app.services.imports.run import ImportRun
-from app.services.wording import counted, listed
+from app.wording import counted, listed
 
 # With more of its rows off the scale than this, a sheet has no slips but another scale.
 _SHARE_OFF_SCALE = 1 / 3

@@ -7,16 +7,16 @@ from typing import IO
 
 from app.errors import InvalidInput
 from app.methods.fmea.scales import RATINGS
-from app.notices import Notice
 from app.services.fmea.sheets import vocabulary
 from app.services.fmea.sheets.header import Header, locate_header
 from app.services.fmea.sheets.layout import Column, describe_columns
 from app.services.fmea.sheets.rows import MERGED, SourceRow
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions
-from app.services.wording import listed
 from app.tabular import Sheet, Table, read_sheets
 from app.tabular.header import filled_lines
+from app.warnings import AnswerWarning
+from app.wording import listed
 
 _MOST_SHEETS = 200
 
@@ -64,7 +64,7 @@ def find_table(file: IO[bytes], options: ImportOptions, most_rows: int) -> Candi
     ]
     if others:
         best.table.warn(
-            Notice(
+            AnswerWarning(
                 "other_sheets",
                 f"Sheet '{best.table.sheet.name}' was read, but not {listed(others)}, which may "
                 "hold an FMEA too. Import each with sheet=NAME.",

@@ -10,14 +10,14 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.imports import EquipmentRevision, Import, ImportKind
 from app.errors import Conflict
-from app.notices import Notice
 from app.services import readings
 from app.services.equipment.locks import lock_equipment, lock_register
 from app.services.fmea import revisions
 from app.services.imports.history import get_import
 from app.services.imports.undo.equipment import undo_equipment
 from app.services.imports.undo.events import undo_events
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Undone:
     id: int
     equipment_removed: int
     equipment_restored: int
-    warnings: list[Notice]
+    warnings: list[AnswerWarning]
 
 
 # What each kind of import stores besides equipment.
@@ -66,11 +66,11 @@ def undo_import(session: Session, import_id: int) -> Undone:
             f"Later imports cover the same equipment: {listed(overlapping)}. What they added or "
             "changed stays, but rows they only repeated went with this one. Send them again."
         )
-        warnings.append(Notice("later_imports", message))
+        warnings.append(AnswerWarning("later_imports", message))
     if kept:
         message = (
             f"Kept {counted(len(kept), 'machine')} that this import added, as other records or "
             f"later edits depend on them: {listed(kept)}."
         )
-        warnings.append(Notice("equipment_kept", message))
+        warnings.append(AnswerWarning("equipment_kept", message))
     return Undone(import_id, removed, restored, warnings)

@@ -9,7 +9,7 @@ from app.services.imports.headers import candidates
 from app.services.imports.presets import Preset
 from app.services.imports.tags import resolve_tags
 from app.services.imports.vocabulary import PLANT, names
-from app.services.wording import counted, listed
+from app.wording import counted, listed
 
 
 def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list[int]) -> Texts:

@@ -12,7 +12,7 @@ from app.services.imports.options import ImportOptions, KindOrSkip
 from app.services.imports.presets import COMMON, Preset
 from app.services.imports.report import WorkType
 from app.services.imports.vocabulary import SUGGESTED_KINDS
-from app.services.wording import counted, listed
+from app.wording import counted, listed
 
 MAX_LISTED_CODES = 200
 _OWN_NAMES: dict[str, KindOrSkip] = {kind: kind for kind in get_args(EventKind)}

@@ -16,7 +16,7 @@ from app.services.imports.work_orders.columns import choose_columns, require_col
 from app.services.imports.work_orders.kinds import find_work_types, read_kinds
 from app.services.imports.work_orders.statuses import leave_out_non_events, leave_out_pending
 from app.services.imports.work_orders.times import read_dates, read_downtime, read_stopped
-from app.services.wording import counted
+from app.wording import counted
 
 MAX_DESCRIPTION_LENGTH = 20_000
 # An order number that a spreadsheet has shown with thousands separators.

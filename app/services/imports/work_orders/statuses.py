@@ -10,7 +10,7 @@ from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import Preset
 from app.services.imports.vocabulary import CANCELLED, CANCELLED_CODES, NOT_DONE, names
-from app.services.wording import counted
+from app.wording import counted
 
 _UNSET = (None, "n", "no", "false", "0")
 _NOUNS = {"cancelled": "cancelled order", "task": "task", "template": "template"}

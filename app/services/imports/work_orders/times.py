@@ -7,14 +7,14 @@ from math import isclose
 from zoneinfo import ZoneInfo
 
 from app.db.tables.events import EventKind
-from app.notices import Notice
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import SAP_ZONES, Preset
 from app.services.imports.vocabulary import AT, TIME_OF_DAY, names
 from app.services.imports.work_orders.columns import is_time_of_day
-from app.services.wording import counted, listed
 from app.tabular import Parsed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 _HOURS_IN = {
     **dict.fromkeys(names("h, hr, hrs, hour, hours, hur, std, stunden"), 1.0),
@@ -171,7 +171,7 @@ def _zone(reader: FieldReader, name: str) -> tzinfo:
     if name in SAP_ZONES:
         return ZoneInfo(SAP_ZONES[name])
     reader.rows.table.warn(
-        Notice(
+        AnswerWarning(
             "unknown_timezone",
             f"The time zone {name!r} is not known, so its times were read as UTC. Give timezone.",
         )

@@ -15,14 +15,14 @@ from app.methods.degradation.model import WearModel
 from app.methods.degradation.runs import Run
 from app.methods.degradation.steps import Steps, count_not_rising
 from app.methods.degradation.validation import Validation
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 
-def reading_doubts(runs: Sequence[Run], stride: int) -> list[Notice]:
+def reading_doubts(runs: Sequence[Run], stride: int) -> list[AnswerWarning]:
     doubts = []
     if stalled := count_not_rising(runs):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "readings_pooled",
                 f"Readings that dip or repeat: {stalled:,}. Gamma wear only rises, so each such "
                 "stretch counts as one reading, at its mean time and level.",
@@ -30,7 +30,7 @@ def reading_doubts(runs: Sequence[Run], stride: int) -> list[Notice]:
         )
     if stride > 1:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "readings_thinned",
                 f"The readings are too close together for wear to outweigh noise and rounding, or "
                 f"too many to fit, so steps span up to {stride:,} readings.",
@@ -38,10 +38,10 @@ def reading_doubts(runs: Sequence[Run], stride: int) -> list[Notice]:
         )
     if outliers := sum(run.outliers for run in runs):
         message = f"Readings set aside, as they stand far from their neighbours: {outliers:,}."
-        doubts.append(Notice("outliers_ignored", message))
+        doubts.append(AnswerWarning("outliers_ignored", message))
     if falls := sum(run.origin == "fall" for run in runs):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "unrecorded_renewal",
                 f"Lasting falls in wear with no renewal on record: {falls:,}. Each is taken as a "
                 "new part. Record the replacements as events.",
@@ -50,11 +50,11 @@ def reading_doubts(runs: Sequence[Run], stride: int) -> list[Notice]:
     return doubts
 
 
-def evidence_doubts(model: WearModel, runs: Sequence[Run], steps: Steps) -> list[Notice]:
+def evidence_doubts(model: WearModel, runs: Sequence[Run], steps: Steps) -> list[AnswerWarning]:
     doubts = []
     if len(steps.rise) < 15 or steps.runs < 3:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "little_data",
                 f"The fit rests on {len(steps.rise)} steps of wear in {steps.runs} part(s). Its "
                 "scatter is uncertain, and other parts may wear at another pace.",
@@ -65,7 +65,7 @@ def evidence_doubts(model: WearModel, runs: Sequence[Run], steps: Steps) -> list
     enough = 0.9 if model.process.power > 1 else 0.5
     if (seen := (furthest - model.new_wear) / model.span) < enough:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "extrapolated",
                 f"No part has been read past {max(seen, 0):.0%} of the way to the limit. The "
                 "lives assume that wear goes on as it began.",
@@ -74,11 +74,11 @@ def evidence_doubts(model: WearModel, runs: Sequence[Run], steps: Steps) -> list
     return doubts
 
 
-def model_doubts(found: Estimate, best: Estimate, steps: Steps) -> list[Notice]:
+def model_doubts(found: Estimate, best: Estimate, steps: Steps) -> list[AnswerWarning]:
     doubts = []
     if best is not found:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "better_model",
                 f"The readings favour the model {best.model} with the time_scale "
                 f"{best.time_scale}. Leave both options out to use it.",
@@ -89,22 +89,22 @@ def model_doubts(found: Estimate, best: Estimate, steps: Steps) -> list[Notice]:
             "The readings lie on a line with next to no scatter, as computed values do. The "
             "intervals are as narrow, and say nothing of real variation."
         )
-        doubts.append(Notice("no_scatter", message))
+        doubts.append(AnswerWarning("no_scatter", message))
     if not 1.01 * MIN_POWER < found.process.power < 0.99 * MAX_POWER:
         message = "The wear bends more sharply than a power of time can follow."
-        doubts.append(Notice("power_at_bound", message))
+        doubts.append(AnswerWarning("power_at_bound", message))
     return doubts
 
 
-def validation_doubts(validation: Validation | None) -> list[Notice]:
+def validation_doubts(validation: Validation | None) -> list[AnswerWarning]:
     if validation is None:
         message = "There are too few machines or readings to test the fit on one left out."
-        return [Notice("not_validated", message)]
+        return [AnswerWarning("not_validated", message)]
     doubts = []
     by_chance = 3.5 * validation.life_median_error / np.sqrt(validation.runs)
     if validation.life_bias > max(0.1, by_chance):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "optimistic",
                 f"For machines left out of the fit, remaining life was typically overestimated by "
                 f"{validation.life_bias:.0%}. Plan by the start of each interval.",
@@ -112,7 +112,7 @@ def validation_doubts(validation: Validation | None) -> list[Notice]:
         )
     if validation.coverage < 0.9 - max(0.1, 0.6 / np.sqrt(validation.runs)):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "poor_coverage",
                 f"For machines left out of the fit, the 90% interval held the truth only "
                 f"{validation.coverage:.0%} of the time. Take the intervals as too narrow.",

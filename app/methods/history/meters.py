@@ -5,18 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.methods.lives.log import (
-    DAY,
-    Flags,
-    Floats,
-    Ints,
-    MeterReadings,
-    ends_group,
-    greatest,
-    group_cumsum,
-    least,
-    ratio,
-)
+from app.methods.arrays import Flags, Floats, Ints, ends_group, greatest, group_cumsum, least, ratio
+from app.methods.history.records import MeterReadings
+from app.methods.instants import DAY
 
 RECENT = 90 * DAY
 # An order dated at midnight may carry the evening's meter, so a small step back is no fault.

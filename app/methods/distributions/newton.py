@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from app.methods.lifetime import Floats
+from app.methods.arrays import Floats
 
 # Takes one row of coordinates for each trial, and gives a value for each.
 Objective = Callable[[Floats], Floats]
@@ -30,7 +30,7 @@ class Peak:
     value: float
 
 
-def climb(objective: Objective, start: Floats, flat: float) -> Peak | None:
+def newton_maximise(objective: Objective, start: Floats, flat: float) -> Peak | None:
     """The peak uphill of `start`, if there is one. A curvature below `flat` counts as none.
 
     Coordinates must be scaled so that a change of 1 is large, as it is for a logarithm.

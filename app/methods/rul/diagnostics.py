@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from app.methods.lives.log import Flags
+from app.methods.arrays import Flags
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, carry_forward
 from app.methods.rul.smoothing import Trace
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 # A new machine may pass the extremes of a few training runs by chance, but not by this much.
 RANGE_MARGIN = 0.15
@@ -19,12 +19,12 @@ def stale_channels(model: Model, trace: Trace) -> Flags:
     return trace.ages[:, None] - trace.read_at > model.experience.stale_after
 
 
-def doubts_about_run(model: Model, run: Run, now: Trace) -> list[Notice]:
+def doubts_about_run(model: Model, run: Run, now: Trace) -> list[AnswerWarning]:
     """`now` is the run's trace at its last reading."""
     doubts = [*_channel_doubts(model, run, now)] if model.uses_readings else []
     if run.ages[-1] > model.experience.oldest:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "outside_training_range",
                 f"Its age of {run.ages[-1]:.6g} is past that of every training run (at most "
                 f"{model.experience.oldest:.6g}). If it was renewed, record that event.",
@@ -35,22 +35,22 @@ def doubts_about_run(model: Model, run: Run, now: Trace) -> list[Notice]:
 
 def doubts_about_model(
     failed_runs: int, unfailed_runs: int, rmse: float, age_rmse: float
-) -> Iterator[Notice]:
+) -> Iterator[AnswerWarning]:
     if failed_runs < FEW_FAILED_RUNS:
-        yield Notice(
+        yield AnswerWarning(
             "few_failed_runs",
             f"The model rests on {failed_runs} failed runs, so its intervals and validation "
             "figures are themselves rough. Train it again as failures are recorded.",
         )
     if unfailed_runs > 2 * failed_runs:
-        yield Notice(
+        yield AnswerWarning(
             "mostly_unfailed_runs",
             f"{unfailed_runs} runs have not failed, against {failed_runs} that have. The end of "
             "life is learnt from the failed ones, which were likely the shorter, so predictions "
             "may be pessimistic.",
         )
     if rmse > 0.95 * age_rmse:
-        yield Notice(
+        yield AnswerWarning(
             "no_better_than_age",
             f"On held-out machines the error is {rmse:.4g}, against {age_rmse:.4g} from age "
             "alone: the readings add little or nothing. If they swing with load or speed, name "
@@ -58,16 +58,16 @@ def doubts_about_model(
         )
 
 
-def _channel_doubts(model: Model, run: Run, now: Trace) -> Iterator[Notice]:
+def _channel_doubts(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarning]:
     seen = model.experience
     if missing := _named(model.channels, np.isnan(now.latest[0])):
-        yield Notice(
+        yield AnswerWarning(
             "missing_channels",
             f"This run has no reading of {missing}. The other channels stand in, and the "
             "interval is wider.",
         )
     if names := _named(model.channels, stale_channels(model, now)[0]):
-        yield Notice(
+        yield AnswerWarning(
             "stale_channels",
             f"The readings of {names} stopped well before the others. Their last values are "
             "used, which may hide recent wear.",
@@ -76,20 +76,20 @@ def _channel_doubts(model: Model, run: Run, now: Trace) -> Iterator[Notice]:
     first_read = np.fmin.reduce(np.where(np.isnan(run.values), np.nan, run.ages[:, None]))
     begun_late = first_read > np.maximum(seen.late_after, run.ages[0] + seen.stale_after)
     if run.ages[0] > seen.late_after:
-        yield Notice(
+        yield AnswerWarning(
             "monitoring_began_mid_life",
             f"Monitoring began at age {run.ages[0]:.6g}, so the healthy readings were never seen. "
             "The model was trained for this too, and the interval allows for it.",
         )
     elif model.regression is not None and (names := _named(model.channels, begun_late)):
-        yield Notice(
+        yield AnswerWarning(
             "monitoring_began_mid_life",
             f"The readings of {names} began well after the others, so wear before then is "
             "unseen and the answer may be optimistic.",
         )
 
 
-def _range_doubts(model: Model, run: Run, now: Trace) -> Iterator[Notice]:
+def _range_doubts(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarning]:
     seen, scaler = model.experience, model.scaler
     settings = carry_forward(run.settings)[-1:]
     raw = carry_forward(run.values)[-1]
@@ -100,13 +100,13 @@ def _range_doubts(model: Model, run: Run, now: Trace) -> Iterator[Notice]:
     outside = (latest < lowest - margin) | (latest > highest + margin)
     outside[: len(raw)] |= (raw < scaler.floor) | (raw > scaler.ceiling)
     if names := _named(model.channels + model.regime_channels, outside):
-        yield Notice(
+        yield AnswerWarning(
             "outside_training_range",
             f"The last reading of {names} lies outside what the model was trained on. Check the "
             "sensor and its unit: the interval does not allow for this.",
         )
     elif np.linalg.norm(scaler.locate(settings)[1]) > 1.5 * seen.regime_radius + 0.1:
-        yield Notice(
+        yield AnswerWarning(
             "outside_training_range",
             "The machine is running in a regime that no training run was in. The interval does "
             "not allow for this.",

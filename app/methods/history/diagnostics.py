@@ -5,24 +5,16 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.methods.lives import Parts, PartStates
-from app.methods.lives.log import Flags, Ints
-from app.notices import Notice
-from app.services.lives.columns import to_datetime
-from app.services.lives.history import METER_LAG_DAYS, History
-from app.services.wording import counted, listed
+from app.methods.arrays import Flags, Ints
+from app.methods.history.history import METER_LAG_DAYS, History
+from app.methods.history.records import Parts
+from app.methods.history.spans import PartStates
+from app.methods.instants import day
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 
-def day(seconds: float) -> str:
-    return to_datetime(seconds).date().isoformat()
-
-
-def as_query(moment: datetime) -> str:
-    """Without a plus sign, which a URL would turn into a space."""
-    return moment.isoformat().replace("+00:00", "Z")
-
-
-def doubts_about_lives(history: History, parts: Parts, states: PartStates) -> list[Notice]:
+def doubts_about_lives(history: History, parts: Parts, states: PartStates) -> list[AnswerWarning]:
     machines = np.unique(parts.machine)
     return [
         *_silence(history, machines),
@@ -34,12 +26,12 @@ def doubts_about_lives(history: History, parts: Parts, states: PartStates) -> li
     ]
 
 
-def _silence(history: History, machines: Ints) -> Iterator[Notice]:
+def _silence(history: History, machines: Ints) -> Iterator[AnswerWarning]:
     silent = machines[history.silent[machines] & history.has_events[machines]]
     if len(silent):
         since = history.last_heard_at
         named = [f"{history.register.tags[row]} since {day(since[row])}" for row in silent]
-        yield Notice(
+        yield AnswerWarning(
             "silent_equipment",
             f"{counted(len(silent), 'machine')} fell silent long before the end of observation, "
             f"and may have been retired: {listed(named)}. The silence counts as survival, which "
@@ -48,13 +40,13 @@ def _silence(history: History, machines: Ints) -> Iterator[Notice]:
         )
 
 
-def late_failure_logging(history: History, fleets: Ints) -> Iterator[Notice]:
+def late_failure_logging(history: History, fleets: Ints) -> Iterator[AnswerWarning]:
     first = history.first_late_failure
     late = fleets[~np.isnan(first[fleets])]
     if len(late):
         types = history.register.types
         named = [f"{types[n] or 'equipment without a type'} on {day(first[n])}" for n in late]
-        yield Notice(
+        yield AnswerWarning(
             "failures_logged_late",
             f"The first failure comes long after other records begin: {listed(named)}. If "
             "failures were not recorded before then, lives look longer than they are. Set "
@@ -62,9 +54,9 @@ def late_failure_logging(history: History, fleets: Ints) -> Iterator[Notice]:
         )
 
 
-def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[Notice]:
+def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[AnswerWarning]:
     if dropped := int(states.first_span_dropped.sum()):
-        yield Notice(
+        yield AnswerWarning(
             "first_spans_dropped",
             f"Dropped {counted(dropped, 'span')} before a part's first recorded renewal, as the "
             "part's age there is unknown. Such a span counts when `commissioned_at` is not before "
@@ -72,7 +64,7 @@ def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[No
             "has `original_parts`, or when a history without dates starts at usage 0.",
         )
     if early := int(states.before_observation.sum()):
-        yield Notice(
+        yield AnswerWarning(
             "before_observed_from",
             f"Dropped {counted(early, 'span')} that ended by the time failures began to be "
             "recorded (`observed_from`, else the type's first event).",
@@ -80,7 +72,7 @@ def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[No
     machines = np.unique(parts.machine)
     ignored = history.timeline.ignored[machines]
     if ignored.any():
-        yield Notice(
+        yield AnswerWarning(
             "events_after_end",
             f"Ignored {counted(int(ignored.sum()), 'event')} after `observed_until` or "
             f"`retired_at`, on {_tags(history, machines[ignored > 0])}. Correct those dates if "
@@ -88,7 +80,7 @@ def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[No
         )
 
 
-def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterator[Notice]:
+def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterator[AnswerWarning]:
     timeline = history.timeline
 
     def on(clock: Flags, counts: np.ndarray) -> tuple[int, str]:
@@ -137,13 +129,13 @@ def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterato
     )
     for code, (count, tags), noun, message in findings:
         if count:
-            yield Notice(code, message.format(count=counted(count, noun), tags=tags))
+            yield AnswerWarning(code, message.format(count=counted(count, noun), tags=tags))
 
 
-def _meters_behind(history: History, parts: Parts) -> Iterator[Notice]:
+def _meters_behind(history: History, parts: Parts) -> Iterator[AnswerWarning]:
     machines = np.unique(parts.machine[parts.on_usage])
     if len(behind := machines[history.meter_behind[machines]]):
-        yield Notice(
+        yield AnswerWarning(
             "meter_behind",
             f"No meter value of the last {METER_LAG_DAYS} days is on record for "
             f"{_tags(history, behind)}. Running lives stop at the last one, which makes lives look "
@@ -151,10 +143,10 @@ def _meters_behind(history: History, parts: Parts) -> Iterator[Notice]:
         )
 
 
-def _future(history: History) -> Iterator[Notice]:
+def _future(history: History) -> Iterator[AnswerWarning]:
     soon = (datetime.now(UTC) + timedelta(days=1)).timestamp()
     if history.timeline.as_of > soon and (history.timeline.end > soon).any():
-        yield Notice(
+        yield AnswerWarning(
             "as_of_in_future",
             "`as_of` is in the future, and running parts are taken to survive until then.",
         )

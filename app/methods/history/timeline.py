@@ -4,18 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.lives.log import (
-    DAY,
-    Flags,
-    Floats,
-    Log,
-    Machines,
-    MeterReadings,
-    greatest,
-    least,
-    total,
-)
-from app.methods.lives.meters import Meters, build_meters
+from app.methods.arrays import Flags, Floats, greatest, least, total
+from app.methods.history.meters import Meters, build_meters
+from app.methods.history.records import Log, Machines, MeterReadings
+from app.methods.instants import DAY
 
 _FURTHEST_BACK = 50 * 365 * DAY
 

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from app.methods.lives.log import (
-    DAY,
-    FAILURE,
+from app.methods.arrays import (
     NONE,
-    SERVICE,
     Flags,
     Floats,
     Ints,
     greatest,
+    group_by,
     least,
     order_within_groups,
     ratio,
     starts_group,
 )
-from app.methods.lives.timeline import Timeline
+from app.methods.history.records import FAILURE, SERVICE
+from app.methods.history.timeline import Timeline
+from app.methods.instants import DAY
 
 SHORTEST_SILENCE = 180 * DAY
 SILENCE_CHANCE = 1e-4
@@ -70,9 +70,8 @@ def ends_of_logs(timeline: Timeline, silent: Flags, last_heard_at: Floats) -> Fl
 
 
 def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:
-    keys = np.sort((group << 32) + (at // DAY).astype(np.int64) + (1 << 31))
-    distinct = keys[np.diff(keys, prepend=-1) != 0]
-    return np.bincount(distinct >> 32, minlength=size).astype(np.float64)
+    days, _ = group_by(group, at // DAY)
+    return np.bincount(group[days], minlength=size).astype(np.float64)
 
 
 def _too_long(silence: Floats, extent: Floats, gaps: Floats) -> Flags:

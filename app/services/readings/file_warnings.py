@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from app.notices import Notice
 from app.tabular import Rows, clean_text
 from app.tabular.header import is_value
+from app.warnings import AnswerWarning
 
 # What loggers write when they have no value.
 _PLACEHOLDERS = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32767, -32768)
@@ -20,7 +20,7 @@ def row_of_units(rows: Rows, columns: list[int]) -> list[int]:
     if not units or any(0 not in rows.numbers(column).errors for column in units):
         return []
     message = f"Row {number} was taken to hold the columns' units, and was left out."
-    rows.table.warn(Notice("units_row", message))
+    rows.table.warn(AnswerWarning("units_row", message))
     return [0]
 
 
@@ -33,7 +33,7 @@ def check_placeholders(rows: Rows, values: NDArray[np.float64], columns: list[in
             f"'{rows.table.headers[columns[place]]}', which was stored. If it stands for no value, "
             "undo this import and empty such cells."
         )
-        rows.table.warn(Notice("placeholder_values", message))
+        rows.table.warn(AnswerWarning("placeholder_values", message))
 
 
 def of_bad_quality(rows: Rows, column: int | None) -> list[int]:
@@ -47,7 +47,7 @@ def of_bad_quality(rows: Rows, column: int | None) -> list[int]:
             f"Row {rows.row_numbers[bad[0]]} is marked {marks[bad[0]]!r}. It and any others "
             "of bad quality were left out. To read them, give map=quality:."
         )
-        rows.table.warn(Notice("bad_quality", message))
+        rows.table.warn(AnswerWarning("bad_quality", message))
     return bad
 
 
@@ -62,4 +62,4 @@ def check_units(rows: Rows, column: int | None, channels: list[str], seen: dict[
                 f"The channel {channel!r} comes in {first!r} and in {unit!r}. Values are "
                 "stored as written, so undo this import and send each channel in one unit."
             )
-            rows.table.warn(Notice("mixed_units", message))
+            rows.table.warn(AnswerWarning("mixed_units", message))

@@ -4,37 +4,39 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.methods.lives import FAILURE, NONE, Log
-from app.methods.lives.log import Ints
-from app.notices import Notice
-from app.services.lives.history import History
+from app.methods.arrays import NONE, Ints
+from app.methods.history.history import History
+from app.methods.history.records import FAILURE, Log
 from app.services.lives.scope import Scope
-from app.services.wording import counted, listed
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
 
 
-def doubts_about_equipment(history: History, scope: Scope, machines: Ints) -> Iterator[Notice]:
+def doubts_about_equipment(
+    history: History, scope: Scope, machines: Ints
+) -> Iterator[AnswerWarning]:
     register = history.register
     types = [register.types[n] or "none" for n in np.unique(register.machines.fleet[machines])]
     if not types:
         yield no_equipment(scope)
     elif len(types) > 1:
-        yield Notice(
+        yield AnswerWarning(
             "mixed_types",
             f"The scope pools equipment of {len(types)} types ({listed(types)}), which seldom "
             "share one life. Give `type`.",
         )
 
 
-def no_equipment(scope: Scope) -> Notice:
+def no_equipment(scope: Scope) -> AnswerWarning:
     remedy = (
         "Import equipment or work orders first."
         if scope.is_whole_plant
         else "Check `type`, `equipment` and `under`: names are exact, letter case included."
     )
-    return Notice("no_equipment", f"No equipment is in scope. {remedy}")
+    return AnswerWarning("no_equipment", f"No equipment is in scope. {remedy}")
 
 
-def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[Notice]:
+def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[AnswerWarning]:
     """`renewals` are those in scope, with their components and modes as recorded."""
     components = [history.component_name(code) or "none" for code in np.unique(renewals.component)]
     failure_modes = renewals.mode[renewals.kind == FAILURE]
@@ -43,13 +45,13 @@ def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterat
         recorded = [
             history.components[c] for c in np.unique(history.timeline.log.component) if c >= 0
         ]
-        yield Notice(
+        yield AnswerWarning(
             "unknown_component",
             f"Nothing in scope has a failure or replacement of {scope.component!r}. Components on "
             f"record for this kind of equipment: {listed(recorded, 20) or 'none'}.",
         )
     if len(components) > 1:
-        yield Notice(
+        yield AnswerWarning(
             "mixed_components",
             f"Renewals of {len(components)} components ({listed(components)}) are merged as if "
             "each renewed the whole machine, which hides wear-out. Give `component`.",
@@ -59,21 +61,21 @@ def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterat
             yield mixed_modes(modes)
         return
     if scope.failure_mode not in modes:
-        yield Notice(
+        yield AnswerWarning(
             "unknown_failure_mode",
             f"No failure in scope has the mode {scope.failure_mode!r}. Modes on record: "
             f"{listed(modes, 20) or 'none'}.",
         )
     if unlabelled := int((failure_modes == NONE).sum()):
-        yield Notice(
+        yield AnswerWarning(
             "missing_failure_modes",
             f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
             f"were {scope.failure_mode!r}, its life is shorter than it looks.",
         )
 
 
-def mixed_modes(modes: list[str]) -> Notice:
-    return Notice(
+def mixed_modes(modes: list[str]) -> AnswerWarning:
+    return AnswerWarning(
         "mixed_modes",
         f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
         "of its own. A scope with `failure_mode` studies one alone.",

@@ -4,24 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.lifetime import LifeData
-from app.methods.lives.log import (
-    DAY,
-    FAILURE,
+from app.methods.arrays import (
     NONE,
-    SERVICE,
     Columns,
     Flags,
     Floats,
     Ints,
-    Parts,
     ends_group,
     greatest,
     order_within_groups,
     starts_group,
     total,
 )
-from app.methods.lives.timeline import Timeline
+from app.methods.history.records import FAILURE, SERVICE, Parts
+from app.methods.history.timeline import Timeline
+from app.methods.instants import DAY
+from app.methods.lifetime import LifeData
 from app.methods.trends import Fleet
 
 # An undated first span this many times the longest later life betrays a meter that began above 0.

@@ -1,5 +1,6 @@
-"""A plant's records as columns. Instants are Unix seconds, and NaN is a missing value."""
+"""Array aliases, and sums and orders within groups of rows. NaN is a missing value."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -11,10 +12,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-DAY = 86_400.0
-KINDS = ("failure", "replacement", "service")
-FAILURE, REPLACEMENT, SERVICE = range(3)
-NONE = -1  # the code of a missing component or failure mode
+NONE = -1  # a row or a code that is missing
 
 
 @dataclass(frozen=True)
@@ -29,68 +27,41 @@ class Columns:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
-@dataclass(frozen=True)
-class Machines(Columns):
-    """One row a machine; other columns refer to a machine by its row."""
-
-    fleet: Ints  # machines of one type share a number, counted from 0
-    commissioned_at: Floats
-    observed_from: Floats
-    observed_until: Floats
-    retired_at: Floats
-    original_parts: Flags
-
-    def __len__(self) -> int:
-        return len(self.fleet)
+def to_number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
-@dataclass(frozen=True)
-class Log(Columns):
-    """One row an event, in any order."""
-
-    machine: Ints
-    at: Floats
-    usage: Floats
-    kind: Ints
-    component: Ints
-    mode: Ints
-    cost: Floats
-    downtime_hours: Floats
+def pair_keys(first: Ints, second: Ints) -> Ints:
+    """One number for each pair, which sorts as the pairs do. Both must fit in 31 bits."""
+    return (first << 32) + second
 
 
-@dataclass(frozen=True)
-class MeterReadings(Columns):
-    """Meter values that came with readings."""
-
-    machine: Ints
-    at: Floats
-    usage: Floats
-
-
-@dataclass(frozen=True)
-class Parts(Columns):
-    """The histories to cut into lives: one row a machine's component."""
-
-    machine: Ints
-    component: Ints
-    on_usage: Flags
-
-    def __len__(self) -> int:
-        return len(self.machine)
-
-    def of_events(self, log: Log) -> Ints:
-        """Each event's row here, or NONE."""
-        if not len(self):
-            return np.full(len(log.machine), NONE)
-        keys = _key(self.machine, self.component)
-        wanted = _key(log.machine, log.component)
-        order = np.argsort(keys)
-        found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
-        return np.where(keys[found] == wanted, found, NONE)
+def rows_in(keys: Ints, wanted: Ints) -> Ints:
+    """The row in `keys` of each wanted key, or NONE."""
+    if not len(keys):
+        return np.full(len(wanted), NONE)
+    order = np.argsort(keys)
+    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    return np.where(keys[found] == wanted, found, NONE)
 
 
-def _key(machine: Ints, component: Ints) -> Ints:
-    return (machine << 32) + component
+def group_by(owner: Ints, values: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Groups the rows that share both. Gives one row of each group, and each row's group."""
+    order = order_within_groups(owner, values)
+    starts = starts_group(owner[order])
+    starts[1:] |= values[order][1:] != values[order][:-1]
+    group = np.empty(len(order), dtype=np.int64)
+    group[order] = np.cumsum(starts) - 1
+    return order[starts], group
+
+
+def distinct_by_owner(owner: Ints, values: Ints, size: int) -> list[list[int]]:
+    """Each owner's distinct values, in order."""
+    rows, _ = group_by(owner, values)
+    found: list[list[int]] = [[] for _ in range(size)]
+    for number, value in zip(owner[rows].tolist(), values[rows].tolist(), strict=True):
+        found[number].append(value)
+    return found
 
 
 def total(group: Ints, values: NDArray[Any], size: int) -> Floats:
@@ -118,7 +89,7 @@ def ratio(above: NDArray[Any], below: NDArray[Any]) -> Floats:
     return np.where(np.isfinite(quotient), quotient, np.nan)
 
 
-def order_within_groups(group: Ints, values: Floats) -> Ints:
+def order_within_groups(group: Ints, values: NDArray[Any]) -> Ints:
     """The order by group and then value. np.lexsort takes several times as long on a large log."""
     by_value = np.argsort(values, kind="stable")
     count = max(len(values), 1)

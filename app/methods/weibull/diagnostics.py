@@ -5,7 +5,7 @@ from app.methods.lifetime import LifeData, Weibull
 from app.methods.lifetime.goodness import Goodness
 from app.methods.weibull.bounds import Bounds
 from app.methods.weibull.likelihood import Likelihood, Point
-from app.notices import Notice
+from app.warnings import AnswerWarning
 
 # Below this, the 95% bounds on the shape are more than a factor of about 2.5 apart.
 FEW_FAILURES = 10
@@ -21,11 +21,11 @@ _REJECTED_SHAPE_LOSS = 3.32
 
 def doubts_about_model(
     data: LifeData, model: Weibull, goodness: Goodness, shape_is_fixed: bool
-) -> tuple[Notice, ...]:
+) -> tuple[AnswerWarning, ...]:
     doubts = [*few_failures(data)]
     if model.shape > STEEP_SHAPE and not shape_is_fixed:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "steep_shape",
                 f"A shape of {model.shape:.3g} says that parts fail at almost one age, which is "
                 "rare. Check for planned replacements or one incident logged as several failures.",
@@ -35,7 +35,7 @@ def doubts_about_model(
         doubts.append(goodness.notice("This Weibull"))
     if goodness.is_poor and goodness.is_bathtub and not shape_is_fixed:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "mixed_modes",
                 "Both young and old parts fail more often than one Weibull allows, as when early "
                 "failures and wear-out are pooled. The shape describes neither: fit each failure "
@@ -45,7 +45,7 @@ def doubts_about_model(
     return tuple(doubts)
 
 
-def doubts_about_fitted_shape(data: LifeData, best: Point) -> tuple[Notice, ...]:
+def doubts_about_fitted_shape(data: LifeData, best: Point) -> tuple[AnswerWarning, ...]:
     """Many failures can still say little of the shape, if all were seen at much the same age."""
     if data.failures < FEW_FAILURES:
         return ()
@@ -56,10 +56,10 @@ def doubts_about_fitted_shape(data: LifeData, best: Point) -> tuple[Notice, ...]
         "over too narrow a range of ages, or inspected too seldom. Decide by the likelihood-ratio "
         "bounds, or give `fixed_shape` from experience with similar parts."
     )
-    return (Notice("uncertain_shape", message),)
+    return (AnswerWarning("uncertain_shape", message),)
 
 
-def doubts_about_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[Notice, ...]:
+def doubts_about_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[AnswerWarning, ...]:
     try:
         free = likelihood.maximum()
     except InvalidInput:
@@ -71,15 +71,15 @@ def doubts_about_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[Noti
         f"{free.shape:.3g}. Every figure and bound here holds only if `fixed_shape` is right; "
         "check it, or leave it out."
     )
-    return (Notice("shape_contradicted", message),)
+    return (AnswerWarning("shape_contradicted", message),)
 
 
-def few_failures(data: LifeData) -> tuple[Notice, ...]:
+def few_failures(data: LifeData) -> tuple[AnswerWarning, ...]:
     if data.failures >= FEW_FAILURES:
         return ()
     counted = "1 failure" if data.failures == 1 else f"{data.failures} failures"
     return (
-        Notice(
+        AnswerWarning(
             "few_failures",
             f"The fit rests on only {counted}, so it may be far off, and a shape that is fitted "
             "tends to be too high. Decide by the likelihood-ratio bounds of a Weibull fit.",
@@ -89,11 +89,11 @@ def few_failures(data: LifeData) -> tuple[Notice, ...]:
 
 def doubts_about_estimator(
     data: LifeData, method: str, model: Weibull, bounds: Bounds
-) -> tuple[Notice, ...]:
+) -> tuple[AnswerWarning, ...]:
     doubts = []
     if method == "ihs":
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "unit_dependent",
                 "The `ihs` estimate changes with the time unit, and times near 1 dominate it. "
                 "Prefer `mle` unless you are reproducing the published method.",
@@ -101,7 +101,7 @@ def doubts_about_estimator(
         )
     if method == "ihs" and data.suspensions:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "suspensions_ignored",
                 f"`ihs` uses failures only. It ignored {data.suspensions} of the lives, which "
                 "were suspended, so it understates life. `mle` uses them.",
@@ -110,7 +110,7 @@ def doubts_about_estimator(
     pairs = ((model.shape, bounds.shape), (model.scale, bounds.scale))
     if not all(low <= value <= high for value, (low, high) in pairs):
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "estimate_outside_bounds",
                 "This estimate lies outside the confidence bounds, which come from the "
                 "likelihood of all the lives. Compare it with plain `mle`.",
@@ -119,7 +119,7 @@ def doubts_about_estimator(
     return tuple(doubts)
 
 
-def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[Notice, ...]:
+def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[AnswerWarning, ...]:
     """Warn of the named ages that lie far outside those at which parts were watched."""
     oldest, youngest = float(data.time.max()), float(data.entry.min())
     beyond = [name for name, age in ages.items() if age > FAR_BEYOND * oldest]
@@ -127,7 +127,7 @@ def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[Notice, ...]:
     doubts = []
     if beyond:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "extrapolation",
                 f"Far beyond the longest life observed ({oldest:.4g}): {', '.join(beyond)}. Only "
                 "the model's form supports this, and another failure mode may come first.",
@@ -135,7 +135,7 @@ def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[Notice, ...]:
         )
     if before:
         doubts.append(
-            Notice(
+            AnswerWarning(
                 "extrapolation",
                 f"Far below the youngest age observed ({youngest:.4g}): {', '.join(before)}. "
                 "Only the model's form supports this, as no part was watched from new.",

@@ -1,0 +1,114 @@
+"""The recorded past of some equipment as of one date, ready to be cut into lives."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import cached_property
+
+import numpy as np
+
+from app.methods.arrays import NONE, Flags, Floats, Ints, distinct_by_owner, greatest
+from app.methods.history.checks import ends_of_logs, failures_logged_late, silent_machines
+from app.methods.history.names import distinct_names
+from app.methods.history.records import SERVICE, Records, Register
+from app.methods.history.timeline import Timeline, build_timeline
+from app.methods.instants import DAY
+
+METER_LAG_DAYS = 90
+
+
+@dataclass(frozen=True)
+class History:
+    """Whole types are loaded: a type's log start and life model belong to all its machines."""
+
+    register: Register
+    timeline: Timeline
+    components: list[str]
+    modes: list[str]
+    as_of: datetime
+    silent: Flags
+    last_heard_at: Floats  # each machine's newest event or reading
+    spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
+
+    @cached_property
+    def has_events(self) -> Flags:
+        return np.bincount(self.timeline.log.machine, minlength=len(self.register.ids)) > 0
+
+    @cached_property
+    def is_machine(self) -> Flags:
+        """False for plants and units: equipment that holds other equipment and has no log."""
+        fleet = self.register.machines.fleet
+        typed = np.array([kind is not None for kind in self.register.types], dtype=bool)
+        type_has_log = typed & (np.bincount(fleet, self.has_events, len(typed)) > 0)
+        return self.has_events | type_has_log[fleet] | ~self.register.has_children
+
+    @cached_property
+    def log_end(self) -> Floats:
+        """Each machine's last moment that the records vouch for."""
+        fleet, heard = self.register.machines.fleet, self.last_heard_at
+        heard = np.where(np.isnan(heard), greatest(fleet, heard, len(fleet))[fleet], heard)
+        return np.where(self.silent, heard, self.timeline.end)
+
+    @cached_property
+    def meter_behind(self) -> Flags:
+        """The meter was last read long before the end, or never since commissioning."""
+        timeline = self.timeline
+        unread = np.isnan(timeline.end_usage)
+        read_at = np.where(unread, timeline.machines.commissioned_at, timeline.end_usage_at)
+        return timeline.end - read_at > METER_LAG_DAYS * DAY
+
+    @cached_property
+    def first_late_failure(self) -> Floats:
+        """By fleet number, where failures seem not to have been logged from the start."""
+        return failures_logged_late(self.timeline)
+
+    @cached_property
+    def renewed_components(self) -> list[list[int]]:
+        """By fleet number, the codes of the components with a failure or a replacement."""
+        log = self.timeline.log
+        renews = log.kind != SERVICE
+        fleet = self.register.machines.fleet[log.machine[renews]]
+        return distinct_by_owner(fleet, log.component[renews], len(self.register.types))
+
+    def component_name(self, code: int, fleet: int = NONE) -> str | None:
+        """As that type's records first spelt it."""
+        return None if code == NONE else self.spellings.get((fleet, code), self.components[code])
+
+    def usage_units(self, machines: Ints) -> list[str]:
+        return distinct_names(self.register.usage_units[row] for row in machines.tolist())
+
+    def as_whole_machines(self) -> "History":
+        """The same history with every event's component forgotten."""
+        log = self.timeline.log
+        merged = replace(log, component=np.full(len(log.component), NONE))
+        return replace(self, timeline=replace(self.timeline, log=merged))
+
+    def without_dead_time(self) -> "History":
+        """The same history, in which the time since a type's log stopped is not survival."""
+        end = ends_of_logs(self.timeline, self.silent, self.last_heard_at)
+        if not (end < self.timeline.end).any():
+            return self
+        timeline = replace(self.timeline, end=end)
+        silent = silent_machines(timeline, self.last_heard_at)
+        return replace(self, timeline=timeline, silent=silent)
+
+
+def build_history(
+    records: Records,
+    as_of: datetime | None = None,
+    last_read_at: Callable[[Flags, datetime], Floats] | None = None,
+) -> History:
+    """`last_read_at` dates the newest reading of the machines whose events have fallen silent."""
+    now, register = datetime.now(UTC), records.register
+    as_of = as_of or now
+    timeline = build_timeline(
+        register.machines, records.log, records.meters, as_of.timestamp(), now.timestamp()
+    )
+    last_event = greatest(timeline.log.machine, timeline.log.at, len(register.ids))
+    heard = np.fmax(last_event, timeline.meters.last_at())
+    silent = silent_machines(timeline, heard)
+    if last_read_at and silent.any():
+        heard = np.fmax(heard, last_read_at(silent, as_of))
+        silent = silent_machines(timeline, heard)
+    names = records.components, records.modes
+    return History(register, timeline, *names, as_of, silent, heard, records.spellings)

@@ -1,0 +1,99 @@
+"""A plant's records as columns. Instants are Unix seconds, and NaN is a missing value."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from app.methods.arrays import Columns, Flags, Floats, Ints, pair_keys, rows_in
+
+KINDS = ("failure", "replacement", "service")
+FAILURE, REPLACEMENT, SERVICE = range(3)
+
+
+@dataclass(frozen=True)
+class Machines(Columns):
+    """One row a machine; other columns refer to a machine by its row."""
+
+    fleet: Ints  # machines of one type share a number, counted from 0
+    commissioned_at: Floats
+    observed_from: Floats
+    observed_until: Floats
+    retired_at: Floats
+    original_parts: Flags
+
+    def __len__(self) -> int:
+        return len(self.fleet)
+
+
+@dataclass(frozen=True)
+class Log(Columns):
+    """One row an event, in any order."""
+
+    machine: Ints
+    at: Floats
+    usage: Floats
+    kind: Ints
+    component: Ints
+    mode: Ints
+    cost: Floats
+    downtime_hours: Floats
+
+
+@dataclass(frozen=True)
+class MeterReadings(Columns):
+    """Meter values that came with readings."""
+
+    machine: Ints
+    at: Floats
+    usage: Floats
+
+
+@dataclass(frozen=True)
+class Parts(Columns):
+    """The histories to cut into lives: one row a machine's component."""
+
+    machine: Ints
+    component: Ints
+    on_usage: Flags
+
+    def __len__(self) -> int:
+        return len(self.machine)
+
+    def of_events(self, log: Log) -> Ints:
+        """Each event's row here, or NONE."""
+        return rows_in(
+            pair_keys(self.machine, self.component), pair_keys(log.machine, log.component)
+        )
+
+
+@dataclass(frozen=True)
+class Register:
+    """The equipment of whole types, by type and then tag, in the rows of `machines`."""
+
+    ids: Ints
+    tags: Sequence[str]
+    names: Sequence[str | None]
+    usage_units: Sequence[str | None]
+    types: list[str | None]  # by fleet number; None gathers the equipment without a type
+    selected: Flags
+    has_children: Flags
+    machines: Machines
+
+    def rows_of(self, ids: Ints) -> Ints:
+        """The row of each equipment id, or NONE."""
+        return rows_in(self.ids, ids)
+
+
+@dataclass(frozen=True)
+class Records:
+    """All that is stored of some equipment, whatever its date.
+
+    Names that match share a code. `spellings` holds a type's own spelling of a component, by fleet
+    and code, where it has been spelt in several ways.
+    """
+
+    register: Register
+    log: Log
+    components: list[str]
+    modes: list[str]
+    meters: MeterReadings
+    spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
