@@ -1,8 +1,9 @@
 """The parts that request and response models share."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -11,9 +12,12 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
+    field_validator,
+    model_validator,
 )
 
 from app.services.paging import LARGEST_ID
+from app.warnings import as_warning, catalogue, gravest_first
 
 T = TypeVar("T")
 
@@ -54,10 +58,37 @@ class ResponseModel(BaseModel):
         from_attributes=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
     )
 
+    @field_validator("warnings", mode="before", check_fields=False)
+    @classmethod
+    def _once_and_gravest_first(cls, warnings: Iterable[object]) -> object:
+        return gravest_first(map(as_warning, warnings))
 
-class AnalysisWarning(ResponseModel):
+
+class WarningKind(ResponseModel):
     code: str = Field(description="Stable, for programs.")
-    message: str = Field(description="The doubt, in plain words.")
+    gravity: catalogue.Gravity = Field(
+        description="`critical`: do not act on the answer before reading this. `caution`: the "
+        "answer is less sure or less complete than it looks. `note`: how it was reached."
+    )
+    remedy: str | None = Field(None, description="What to do about it, in plain words.")
+    method: str | None = Field(None, description="The HTTP method of `route`.")
+    route: str | None = Field(None, description="The route that remedies it, if one does.")
+    field: str | None = Field(
+        None, description="What to set there. Without a `route`, set it in the same request."
+    )
+
+
+class AnalysisWarning(WarningKind):
+    message: str = Field(description="What is wrong in this case, in plain words.")
+    values: dict[str, Any] = Field(description="What the remedy needs in this case, by field.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_catalogue(cls, source: object) -> object:
+        warning = as_warning(source)
+        entry = catalogue.entries().get(warning.code)
+        known = vars(entry) if entry else {"gravity": catalogue.gravity_of(warning.code)}
+        return known | vars(warning)
 
 
 class Analysis(ResponseModel):

@@ -23,6 +23,7 @@ from app.api import (
     tasks,
     trees,
     trends,
+    warnings,
     weibull,
 )
 
@@ -48,6 +49,7 @@ ROUTERS = [
     degradation.router,
     inspections.router,
     plots.router,
+    warnings.router,
     jobs.router,
     keys.router,
 ]

@@ -1,7 +1,10 @@
 """The warnings that travel with an answer."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
+
+from app.warnings.catalogue import GRAVITIES, gravity_of
 
 
 @dataclass(frozen=True)
@@ -14,3 +17,36 @@ class AnswerWarning:
     code: str
     message: str
     values: Mapping[str, str | float | list[str] | None] = field(default_factory=dict, hash=False)
+
+
+def as_warning(source: Any) -> AnswerWarning:
+    """From a stored report's dict, or any object with a code and a message. Values are optional."""
+    if isinstance(source, AnswerWarning):
+        return source
+    stated = source if isinstance(source, Mapping) else vars(source)
+    return AnswerWarning(stated["code"], stated["message"], stated.get("values") or {})
+
+
+def gravest_first(warnings: Iterable[AnswerWarning]) -> list[AnswerWarning]:
+    """Each code once, by gravity and then in the order given.
+
+    The different messages of one code are joined. Warnings whose remedies need different values
+    stay apart, as one button could not serve both.
+    """
+    by_code: dict[str, list[AnswerWarning]] = {}
+    for warning in warnings:
+        kept = by_code.setdefault(warning.code, [])
+        for place, earlier in enumerate(kept):
+            if earlier.values == warning.values:
+                kept[place] = _joined(earlier, warning)
+                break
+        else:
+            kept.append(warning)
+    codes = sorted(by_code, key=lambda code: GRAVITIES.index(gravity_of(code)))
+    return [warning for code in codes for warning in by_code[code]]
+
+
+def _joined(first: AnswerWarning, second: AnswerWarning) -> AnswerWarning:
+    if f" {second.message} " in f" {first.message} ":
+        return first
+    return AnswerWarning(first.code, f"{first.message} {second.message}", first.values)
