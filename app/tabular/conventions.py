@@ -133,10 +133,11 @@ class Conventions:
         if not own and (usual := self._usual_mark(cell)):
             if "," in cell:
                 message = (
-                    f"No number settles {quoted(cell)} in column '{self._headers[column]}'. It was "
-                    f"read as with decimal={usual}, which is usual in such a file."
+                    f"Nothing in column '{self._headers[column]}' shows whether {quoted(cell)} has "
+                    f"decimals or thousands. It was read with a decimal {usual}, which is usual in "
+                    "such a file."
                 )
-                self._warn(AnswerWarning("decimal_assumed", message))
+                self._warn(AnswerWarning("decimal_assumed", message, {"decimal": usual}))
             return usual
         cause = f"{quoted(cell)} could have decimals or thousands, and no other number settles it"
         raise self._refusal(
@@ -147,7 +148,9 @@ class Conventions:
         """Semicolons, euros and dates with points come from where the decimal mark is a comma."""
         semicolons = self._sheet.delimiter == ";"
         if "," in cell:
-            return "point" if "$" in cell or "£" in cell else "comma" if semicolons else None
+            if "$" in cell or "£" in cell:
+                return "point"
+            return "comma" if semicolons else None
         dotted_dates = any("." in text for dates in self._dates for text in dates.days)
         return None if semicolons or "€" in cell or dotted_dates else "point"
 

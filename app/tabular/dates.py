@@ -179,7 +179,9 @@ def _year(digits: str) -> int:
     if len(digits) == 1:
         raise ValueError(digits)
     year = int(digits)
-    return year if len(digits) > 2 else year + (1900 if year >= 50 else 2000)
+    if len(digits) > 2:
+        return year
+    return year + (1900 if year >= 50 else 2000)
 
 
 def orders_possible(cell: str) -> dict[DateOrder, date]:

@@ -44,10 +44,10 @@ def find_encoding(source: Source, stated: str | None) -> tuple[str, tuple[Answer
             "encoding=cp1251 (Cyrillic), encoding=cp932 (Japanese) or encoding=gbk (Chinese).",
         )
     message = (
-        f"Row {bad_row} is not UTF-8, so the file was read as Western European (cp1252). "
-        "If letters look wrong, name the encoding, such as encoding=cp1250."
+        f"Row {bad_row} is not UTF-8, so the file was read as Western European text. If letters "
+        "look wrong, give the file's encoding."
     )
-    return "cp1252", (AnswerWarning("encoding_assumed", message),)
+    return "cp1252", (AnswerWarning("encoding_assumed", message, {"encoding": "cp1252"}),)
 
 
 def _checked(encoding: str) -> str:

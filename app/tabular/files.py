@@ -70,7 +70,10 @@ def read_table(
     others = [table for table in tables if table is not best and not table.sheet.hidden]
     if others := [table for table in others if table.has_rows]:
         names = ", ".join(f"'{table.sheet.name}'" for table in others)
-        message = f"Sheet '{best.sheet.name}' was read, but not {names}. Choose one with sheet=."
+        message = (
+            f"Sheet '{best.sheet.name}' was read, but not {names}. Choose another sheet if that is "
+            "wrong."
+        )
         best.warn(AnswerWarning("other_sheets", message))
     return best
 

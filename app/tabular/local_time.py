@@ -31,7 +31,7 @@ class LocalClock:
             first, second = instants[moment]
             key = keys[index] if keys else None
             if first != second:
-                self._warn(self._notice(rows[index], moment, first > second, bool(keys)))
+                self._warn(self._warning(rows[index], moment, first > second, bool(keys)))
             if first < second and keys:
                 result[index] = self._next_in_series(key, first, second, latest.get(key))
             latest[key] = first
@@ -62,17 +62,17 @@ class LocalClock:
         self._passing[key] = instant, newest_first
         return instant
 
-    def _notice(self, row: int, moment: datetime, skipped: bool, in_series: bool) -> AnswerWarning:
+    def _warning(self, row: int, moment: datetime, skipped: bool, in_series: bool) -> AnswerWarning:
         subject = f"Row {row}: {moment:%Y-%m-%d %H:%M} in {self._zone}"
         if skipped:
             return AnswerWarning(
                 "skipped_local_time",
-                f"{subject} never happened, as the clocks went forward. Such times were read as "
-                "if the clocks had not changed yet. Check timezone.",
+                f"{subject} never happened, as the clocks went forward. Such times were read as if "
+                "the clocks had not changed yet; check the time zone.",
             )
         choice = "by the order of the rows" if in_series else "as the first of the two"
         return AnswerWarning(
             "repeated_local_time",
-            f"{subject} happened twice, as the clocks went back. Such times were read {choice}. "
-            "Write offsets to be exact.",
+            f"{subject} happened twice, as the clocks went back. Such times were read {choice}; "
+            "write offsets from UTC to be exact.",
         )

@@ -129,8 +129,8 @@ def parse_plain_numbers(
         return None
     if _THREE_DECIMALS.search(joined):
         typed = (cell for cell in cells if not isinstance(cell, StoredNumber))
-        doubtful = next(filter(_THREE_DECIMALS.match, typed), None)
-        if doubtful and mark_of(doubtful) != mark:
+        ambiguous = next(filter(_THREE_DECIMALS.match, typed), None)
+        if ambiguous and mark_of(ambiguous) != mark:
             return None
     return values
 

@@ -5,18 +5,31 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from operator import itemgetter
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from app.errors import FieldError
 from app.tabular.cells import CellError, clean_text, parse_flag, quoted
+from app.tabular.conventions import Conventions
 from app.tabular.dates import at_time_of_day, moment_parser, orders_possible
+from app.tabular.local_time import LocalClock
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
+from app.tabular.sheet import Sheet
 from app.warnings import AnswerWarning
 
-if TYPE_CHECKING:
-    from app.tabular.table import Table
-
 T = TypeVar("T")
+
+
+class RowSource(Protocol):
+    """What rows need of the table that they come from."""
+
+    sheet: Sheet
+    headers: list[str]
+    conventions: Conventions
+    clock: LocalClock
+
+    def is_named(self, column: int) -> bool: ...
+
+    def warn(self, warning: AnswerWarning) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -31,7 +44,7 @@ class Parsed(Generic[T]):
 class Rows:
     """Columns go by position, since headers repeat. `faults` are rows broken as a whole."""
 
-    table: "Table"
+    table: RowSource
     row_numbers: list[int]
     grid: list[list[str]]
     faults: dict[int, FieldError]
@@ -91,8 +104,9 @@ class Rows:
         if left and not any({"dmy", "mdy"} <= days.keys() for days in left):
             message = (
                 f"Column '{self.table.headers[column]}' has dates in one form up to the 12th of a "
-                "month and in another after it. A spreadsheet may have swapped day and month in "
-                f"such as {quoted(min(converted))}. Import the export without opening it first."
+                "month and in another after it, so a spreadsheet may have swapped day and month "
+                f"in dates such as {quoted(min(converted))}. Import the export without opening it "
+                "first."
             )
             self.table.warn(AnswerWarning("mixed_dates", message))
 

@@ -31,7 +31,7 @@ class Table:
     ) -> None:
         self.sheet = sheet
         self.header_row = header_row
-        self._warnings = {notice.code: notice for notice in sheet.warnings}
+        self._warnings = {warning.code: warning for warning in sheet.warnings}
         sample = [cells for _, cells in islice(filled_lines(sheet, header_row), SAMPLE_ROWS)]
         self.has_rows = bool(sample)
         names = [" ".join(trim(header).split()) for header in headers]
@@ -50,9 +50,9 @@ class Table:
         """Complete only once the rows have been read and their columns converted."""
         return list(self._warnings.values())
 
-    def warn(self, notice: AnswerWarning) -> None:
+    def warn(self, warning: AnswerWarning) -> None:
         """Keep the first warning of each code: a fault of a kind is usually on many rows."""
-        self._warnings.setdefault(notice.code, notice)
+        self._warnings.setdefault(warning.code, warning)
 
     def is_named(self, column: int) -> bool:
         return bool(self._names[column])
@@ -131,8 +131,10 @@ class Table:
     def _rows(self, lines: list[Line]) -> Rows:
         width = len(self.headers)
         numbers, grid = (list(map(itemgetter(part), lines)) for part in (0, 1))
+        if set(map(len, grid)) == {width}:
+            return Rows(self, numbers, grid, {})
         faults = {}
-        for index, cells in enumerate(grid if set(map(len, grid)) != {width} else ()):
+        for index, cells in enumerate(grid):
             if len(cells) != width:
                 grid[index] = (cells + [""] * width)[:width]
                 if message := self._misfit(numbers[index], cells):

@@ -10,7 +10,8 @@ from app.api.imports.report import ImportOutcome, ImportResult
 from app.api.imports.upload import UploadBody, upload_example
 from app.api.models import AnalysisWarning, Id, Page, ResponseModel
 from app.db.tables.imports import Import, ImportKind
-from app.services.imports import equipment, events, history, undo
+from app.services import undo
+from app.services.imports import equipment, events, history
 from app.services.imports.options import KindOrSkip
 from app.services.imports.presets import PRESETS
 from app.services.paging import page_of

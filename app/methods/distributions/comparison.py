@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 from app.errors import InvalidInput
+from app.methods.arguments import check_choice
 from app.methods.distributions.fitter import Fitter, parameter_count
 from app.methods.lifetime import MODELS, LifeData, LifeModel
+from app.methods.lifetime.catalogue import TITLES
+from app.methods.lifetime.data import check_lives
 from app.methods.lifetime.goodness import check_fit
 from app.methods.patterns.hidden_bathtub import MOST_FAILURES_TO_HIDE, hidden_bathtub_warnings
 from app.methods.weibull import fit_weibull
@@ -49,9 +52,10 @@ class Comparison:
 
 def fit_distribution(name: str, data: LifeData) -> DistributionFit:
     """One family by maximum likelihood. Raises `InvalidInput` when it cannot be fitted."""
+    check_choice("name", name, MODELS)
     data, warnings = _usable(data)
     fit = _fit(Fitter(data), name, data)
-    return replace(fit, warnings=warnings + _poor_fit(data, fit.model, f"`{name}`"))
+    return replace(fit, warnings=warnings + _poor_fit(data, fit.model, f"The {TITLES[name]} model"))
 
 
 def compare_distributions(data: LifeData) -> Comparison:
@@ -67,20 +71,23 @@ def compare_distributions(data: LifeData) -> Comparison:
         raise InvalidInput("no_finite_estimate", left_out[0].reason)
     items.sort(key=lambda fit: (math.inf if fit.aicc is None else fit.aicc, fit.aic))
     best = items[0].model
-    warnings += _poor_fit(data, best, f"Even the best model, `{best.name}`,")
-    warnings += _doubts_about_ranking(items)
+    warnings += _poor_fit(data, best, f"Even the best model, the {TITLES[best.name]},")
+    warnings += _diagnose_ranking(items)
     has_weibull = any(fit.model.name == "weibull" for fit in items)
     if has_weibull and best.name not in _TWO_PART_MODELS and data.failures <= MOST_FAILURES_TO_HIDE:
         warnings += hidden_bathtub_warnings(fit_weibull(data))
     if left_out:
-        names = ", ".join(f"`{model.name}`" for model in left_out)
+        names = ", ".join(TITLES[model.name] for model in left_out)
         warnings += (
-            AnswerWarning("models_left_out", f"Not fitted: {names}. `left_out` says why."),
+            AnswerWarning(
+                "models_left_out", f"These models could not be fitted to the lives: {names}."
+            ),
         )
     return Comparison(tuple(items), tuple(left_out), data, warnings)
 
 
 def _usable(data: LifeData) -> tuple[LifeData, tuple[AnswerWarning, ...]]:
+    check_lives(data)
     if len(data) > MOST_LIVES:
         raise InvalidInput(
             "too_many_lives",
@@ -113,40 +120,41 @@ def _fit(fitter: Fitter, name: str, data: LifeData) -> DistributionFit:
 
 def _poor_fit(data: LifeData, model: LifeModel, subject: str) -> tuple[AnswerWarning, ...]:
     goodness = check_fit(data, model, parameter_count(model.name))
-    return (goodness.notice(subject),) if goodness.is_poor else ()
+    return (goodness.warning(subject),) if goodness.is_poor else ()
 
 
-def _doubts_about_ranking(items: list[DistributionFit]) -> tuple[AnswerWarning, ...]:
-    doubts = []
+def _diagnose_ranking(items: list[DistributionFit]) -> tuple[AnswerWarning, ...]:
+    warnings = []
     scores = {fit.model.name: fit.aicc for fit in items if fit.aicc is not None}
     if len(scores) < len(items):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "too_few_lives",
-                "AICc needs at least two more lives than the model has parameters. Models without "
-                "one come last, in order of AIC; so few lives cannot choose a model.",
+                "There are too few lives to choose a model. Models with nearly as many parameters "
+                "as there are lives cannot be scored like the rest, and come last.",
             )
         )
     if not scores:
-        return tuple(doubts)
+        return tuple(warnings)
     best = items[0].model.name
     margin = CLEAR_AICC if best in _TWO_PART_MODELS else CLOSE_AICC
     close = [name for name, aicc in scores.items() if aicc - scores[best] < margin][1:]
     if close:
-        doubts.append(
+        rivals = ", ".join(TITLES[name] for name in close)
+        warnings.append(
             AnswerWarning(
                 "no_clear_winner",
-                f"The lives do not clearly favour `{best}` over "
-                f"{', '.join(f'`{name}`' for name in close)}. Prefer the simplest model that suits "
-                "the failure's physics, and distrust any figure on which they disagree.",
+                f"The lives do not clearly favour the {TITLES[best]} model over these: {rivals}. "
+                "Prefer the simplest model that suits the failure's physics, and distrust any "
+                "figure on which they disagree.",
             )
         )
     if best in _TWO_PART_MODELS and set(close) <= set(_TWO_PART_MODELS):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "mixed_modes",
                 "A two-part model fits clearly best, so these lives probably pool failure modes "
                 "or populations. Where the records allow, analyse each by itself.",
             )
         )
-    return tuple(doubts)
+    return tuple(warnings)

@@ -64,7 +64,7 @@ class Fitter:
     def fit(self, name: str) -> LifeModel:
         """Raises `InvalidInput` with the reason when this family cannot be fitted."""
         if name == "exponential":
-            return Exponential(self._constant_hazard.scale)
+            return Exponential.unchecked(self._constant_hazard.scale)
         if name == "weibull":
             return self._weibull
         self._check_enough_failures(name)
@@ -167,9 +167,11 @@ class Fitter:
 def _in_order(model: LifeModel) -> LifeModel:
     """Put first the flatter of two modes, or the shorter-lived of two populations."""
     if isinstance(model, CompetingWeibulls) and model.shape_1 > model.shape_2:
-        return CompetingWeibulls(model.shape_2, model.scale_2, model.shape_1, model.scale_1)
+        return CompetingWeibulls.unchecked(
+            model.shape_2, model.scale_2, model.shape_1, model.scale_1
+        )
     if isinstance(model, WeibullMixture) and model.scale_1 > model.scale_2:
-        return WeibullMixture(
+        return WeibullMixture.unchecked(
             1 - model.weight, model.shape_2, model.scale_2, model.shape_1, model.scale_1
         )
     return model

@@ -87,7 +87,7 @@ def lognormal(failures: Failures) -> Iterator[Search]:
 
     def build(log_sigma: Coordinate, level: Coordinate) -> LifeModel:
         sigma = np.exp(log_sigma)
-        return Lognormal(log_anchor + sigma * special.ndtri_exp(-np.exp(level)), sigma)
+        return Lognormal.unchecked(log_anchor + sigma * special.ndtri_exp(-np.exp(level)), sigma)
 
     yield Search(build, np.array([np.log(_LOG_SPREAD / failures.weibull.shape), failures.level]))
 
@@ -99,7 +99,7 @@ def gamma(failures: Failures) -> Iterator[Search]:
         shape, spent = np.exp(log_shape), np.exp(level)
         early = special.gammaincinv(shape, -np.expm1(-spent))
         late = special.gammainccinv(shape, np.exp(-spent))
-        return Gamma(shape, anchor / np.where(spent < 1, early, late))
+        return Gamma.unchecked(shape, anchor / np.where(spent < 1, early, late))
 
     # The two shapes agree in the lower tail; over a whole narrow life, gamma's is near the square.
     log_shape = np.log(failures.weibull.shape)
@@ -110,7 +110,9 @@ def defective_weibull(failures: Failures) -> Iterator[Search]:
     anchor = failures.anchor
 
     def build(log_odds: Coordinate, log_shape: Coordinate, level: Coordinate) -> LifeModel:
-        return DefectiveWeibull(special.expit(log_odds), *_weibull(anchor, log_shape, level))
+        return DefectiveWeibull.unchecked(
+            special.expit(log_odds), *_weibull(anchor, log_shape, level)
+        )
 
     failed = float(failures.weibull.cdf(failures.ages[-1]))
     for fraction in (min(1.2 * failed, 0.9), min(3 * failed, 0.97)):
@@ -120,7 +122,7 @@ def defective_weibull(failures: Failures) -> Iterator[Search]:
 
 def competing_weibulls(failures: Failures) -> Iterator[Search]:
     def build(anchors: tuple[float, float], *coordinates: Coordinate) -> LifeModel:
-        return CompetingWeibulls(*_two_weibulls(anchors, *coordinates))
+        return CompetingWeibulls.unchecked(*_two_weibulls(anchors, *coordinates))
 
     shape = failures.weibull.shape
     for early, late in failures.splits(0.5, 0.85):
@@ -138,7 +140,9 @@ def weibull_mixture(failures: Failures) -> Iterator[Search]:
     def build(
         anchors: tuple[float, float], log_odds: Coordinate, *coordinates: Coordinate
     ) -> LifeModel:
-        return WeibullMixture(special.expit(log_odds), *_two_weibulls(anchors, *coordinates))
+        return WeibullMixture.unchecked(
+            special.expit(log_odds), *_two_weibulls(anchors, *coordinates)
+        )
 
     shape = failures.weibull.shape
     failed = float(failures.weibull.cdf(failures.ages[-1]))

@@ -39,7 +39,7 @@ def fit_with_threshold(
     weibull, _ = _shifted_fit(data, start, near_shape)
     if weibull is None:
         return None
-    return ThreeParameterWeibull(weibull.shape, weibull.scale, start)
+    return ThreeParameterWeibull.unchecked(weibull.shape, weibull.scale, start)
 
 
 def _shifted_fit(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from numbers import Real
 from typing import Literal
 
 from app.errors import InvalidInput
@@ -39,6 +40,18 @@ MODELS: Mapping[str, type[LifeModel]] = {
     "defective_weibull": DefectiveWeibull,
 }
 
+# For sentences.
+TITLES = {
+    "exponential": "exponential",
+    "weibull": "Weibull",
+    "weibull_3p": "three-parameter Weibull",
+    "lognormal": "lognormal",
+    "gamma": "gamma",
+    "competing_weibulls": "competing Weibulls",
+    "weibull_mixture": "Weibull mixture",
+    "defective_weibull": "defective Weibull",
+}
+
 PARAMETER_RANGES = {
     "shape": (0.01, 1e6),
     "scale": (SHORTEST_TIME, LONGEST_TIME),
@@ -61,7 +74,7 @@ def build_model(name: str, parameters: Mapping[str, float]) -> LifeModel:
         )
     for parameter, value in parameters.items():
         low, high = PARAMETER_RANGES[parameter.partition("_")[0]]
-        if not low <= value <= high:
+        if not (isinstance(value, Real) and low <= float(value) <= high):
             raise InvalidInput(
                 "invalid_parameters", f"`{parameter}` must be from {low:.12g} to {high:.12g}."
             )

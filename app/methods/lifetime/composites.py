@@ -8,11 +8,12 @@ from scipy import special
 
 from app.methods.arrays import Floats
 from app.methods.lifetime.families import Weibull
-from app.methods.lifetime.model import LifeModel, at_limits
+from app.methods.lifetime.model import at_limits
+from app.methods.lifetime.parametric import ParametricModel
 
 
 @dataclass(frozen=True)
-class CompetingWeibulls(LifeModel):
+class CompetingWeibulls(ParametricModel):
     """Every part has two failure modes and fails by whichever comes first: hazards add."""
 
     name = "competing_weibulls"
@@ -23,7 +24,9 @@ class CompetingWeibulls(LifeModel):
 
     @property
     def modes(self) -> tuple[Weibull, Weibull]:
-        return Weibull(self.shape_1, self.scale_1), Weibull(self.shape_2, self.scale_2)
+        return Weibull.unchecked(self.shape_1, self.scale_1), Weibull.unchecked(
+            self.shape_2, self.scale_2
+        )
 
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
         first, second = self.modes
@@ -59,7 +62,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 @dataclass(frozen=True)
-class WeibullMixture(LifeModel):
+class WeibullMixture(ParametricModel):
     """Two populations: a share `weight` of parts has the first life, the rest the second."""
 
     name = "weibull_mixture"
@@ -71,7 +74,9 @@ class WeibullMixture(LifeModel):
 
     @property
     def populations(self) -> tuple[Weibull, Weibull]:
-        return Weibull(self.shape_1, self.scale_1), Weibull(self.shape_2, self.scale_2)
+        return Weibull.unchecked(self.shape_1, self.scale_1), Weibull.unchecked(
+            self.shape_2, self.scale_2
+        )
 
     @at_limits
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
@@ -104,7 +109,7 @@ class WeibullMixture(LifeModel):
 
 
 @dataclass(frozen=True)
-class DefectiveWeibull(LifeModel):
+class DefectiveWeibull(ParametricModel):
     """A share `fraction` of parts has a Weibull life and the rest never fail: no finite mean."""
 
     name = "defective_weibull"
@@ -127,7 +132,7 @@ class DefectiveWeibull(LifeModel):
 
     @property
     def _defective(self) -> Weibull:
-        return Weibull(self.shape, self.scale)
+        return Weibull.unchecked(self.shape, self.scale)
 
 
 def _survivors_hazard(life: Weibull, log_odds: Floats, age: ArrayLike) -> Floats:

@@ -44,11 +44,13 @@ class LifeData:
 
         A NaN in `after` means that the row has none.
         """
-        time = np.asarray(time, dtype=float)
-        failed = np.ones(time.shape, bool) if failed is None else np.asarray(failed, dtype=bool)
-        count = np.ones(time.shape) if count is None else np.asarray(count, dtype=float)
-        entry = np.zeros(time.shape) if entry is None else np.asarray(entry, dtype=float)
-        after = time if after is None else np.asarray(after, dtype=float)
+        time = _numbers("time", time)
+        if time.ndim != 1:
+            raise InvalidInput("invalid_lives", "`time` must be a list with one age for each life.")
+        failed = _statuses(True if failed is None else failed, len(time))
+        count = _column("count", 1 if count is None else count, len(time))
+        entry = _column("entry", 0 if entry is None else entry, len(time))
+        after = time if after is None else _column("after", after, len(time))
         after = np.where(np.isnan(after), time, after)
         _check(time, failed, count, entry, after)
         # A part seen working at entry cannot have failed before it, whatever `after` says.
@@ -103,10 +105,43 @@ class LifeData:
         if zero.failures:
             message += (
                 " A failure at age zero is dead on arrival, or a second work order for one "
-                "breakdown; the answer holds for parts that start working. If they did run "
-                "briefly, give `after` 0 and the age by which they had failed."
+                "breakdown; the answer holds for parts that start working."
             )
         return self.select(self.time > 0), (AnswerWarning("zero_times", message),)
+
+
+def check_lives(data: object) -> None:
+    if not isinstance(data, LifeData):
+        raise InvalidInput("invalid_lives", "Give the lives as `LifeData.of(time, failed)`.")
+
+
+def _numbers(name: str, values: ArrayLike, expected: str = "numbers") -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InvalidInput("invalid_lives", f"`{name}` must hold only {expected}.") from error
+
+
+def _column(name: str, values: ArrayLike, lives: int, expected: str = "numbers") -> Floats:
+    """A single value holds for every life."""
+    column = _numbers(name, values, expected)
+    if column.ndim == 0:
+        return np.full(lives, column)
+    if column.shape != (lives,):
+        raise InvalidInput(
+            "invalid_lives",
+            f"`{name}` must be a list as long as `time`: it has {column.size} values for {lives}.",
+        )
+    return column
+
+
+def _statuses(values: ArrayLike, lives: int) -> Flags:
+    expected = "True or 1 for a failure, and False or 0 for a suspension"
+    status = _column("failed", values, lives, expected)
+    failed: Flags = status == 1
+    if not (failed | (status == 0)).all():
+        raise InvalidInput("invalid_lives", f"`failed` must hold only {expected}.")
+    return failed
 
 
 def _check(time: Floats, failed: Flags, count: Floats, entry: Floats, after: Floats) -> None:

@@ -8,10 +8,11 @@ from scipy import special
 
 from app.methods.arrays import Floats
 from app.methods.lifetime.model import LifeModel, at_limits
+from app.methods.lifetime.parametric import ParametricModel
 
 
 @dataclass(frozen=True)
-class Weibull(LifeModel):
+class Weibull(ParametricModel):
     """F(t) = 1 - exp(-(t / scale) ** shape).
 
     63.2% of parts have failed by `scale`. The hazard falls with age when `shape` is below 1,
@@ -64,7 +65,7 @@ class Weibull(LifeModel):
 
 
 @dataclass(frozen=True)
-class Exponential(LifeModel):
+class Exponential(ParametricModel):
     """A constant hazard; `scale` is the mean life."""
 
     name = "exponential"
@@ -85,7 +86,7 @@ class Exponential(LifeModel):
 
 
 @dataclass(frozen=True)
-class ThreeParameterWeibull(LifeModel):
+class ThreeParameterWeibull(ParametricModel):
     """A Weibull life that starts at `threshold`, before which nothing fails."""
 
     name = "weibull_3p"
@@ -109,14 +110,14 @@ class ThreeParameterWeibull(LifeModel):
 
     @property
     def _weibull(self) -> Weibull:
-        return Weibull(self.shape, self.scale)
+        return Weibull.unchecked(self.shape, self.scale)
 
     def _past_threshold(self, age: ArrayLike) -> Floats:
         return np.maximum(np.subtract(age, self.threshold), 0.0)
 
 
 @dataclass(frozen=True)
-class Lognormal(LifeModel):
+class Lognormal(ParametricModel):
     """The natural logarithm of life is normal, with mean `mu` and standard deviation `sigma`."""
 
     name = "lognormal"
@@ -147,7 +148,7 @@ class Lognormal(LifeModel):
 
 
 @dataclass(frozen=True)
-class Gamma(LifeModel):
+class Gamma(ParametricModel):
     """The time to collect `shape` shocks that come `scale` apart on average."""
 
     name = "gamma"

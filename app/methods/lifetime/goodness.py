@@ -31,12 +31,12 @@ class Goodness:
     is_poor: bool = False
     is_bathtub: bool = False
 
-    def notice(self, subject: str) -> AnswerWarning:
+    def warning(self, subject: str) -> AnswerWarning:
         return AnswerWarning(
             "poor_fit",
-            f"{subject} does not fit the lives (p = {self.p_value:.2g}), so its figures and "
-            "bounds may mislead. Mixed failure modes or populations are the usual cause: look at "
-            "the probability plot, compare distributions, or fit each failure mode by itself.",
+            f"{subject} does not fit the lives, so its figures and bounds may mislead. Mixed "
+            "failure modes or populations are the usual cause: look at the probability plot, or "
+            "compare distributions.",
         )
 
 

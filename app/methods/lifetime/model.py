@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from app.errors import InvalidInput
 from app.methods.arrays import Floats
 
 # Ages of zero and infinity are ordinary arguments here, and IEEE arithmetic gives their limits.
@@ -14,6 +15,7 @@ at_limits = np.errstate(divide="ignore", over="ignore", invalid="ignore")
 
 _LOG_AGE_LIMIT = 700.0
 _BISECTIONS = 62
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class LifeModel(ABC):
     @at_limits
     def quantile(self, probability: ArrayLike) -> Floats:
         """The age by which this share of parts has failed."""
-        return self.age_at(-np.log1p(np.negative(probability)))
+        return self.age_at(_hazard_for(probability))
 
     def age_at(self, cumulative_hazard: ArrayLike) -> Floats:
         """The inverse of `cumulative_hazard`; by bisection, unless a family has a formula."""
@@ -80,5 +82,15 @@ class LifeModel(ABC):
     def remaining_life(self, age: ArrayLike, probability: ArrayLike) -> Floats:
         """The further time within which a part working at `age` fails with this probability."""
         spent = self.cumulative_hazard(age)
-        end = self.age_at(spent - np.log1p(np.negative(probability)))
+        end = self.age_at(spent + _hazard_for(probability))
         return np.where(np.isinf(spent), 0.0, np.maximum(end - np.asarray(age), 0.0))
+
+
+def _hazard_for(probability: ArrayLike) -> Floats:
+    """The cumulative hazard at which this share has failed."""
+    share = np.asarray(probability, dtype=float)
+    if ((share < -_ROUNDING) | (share > 1 + _ROUNDING)).any():
+        raise InvalidInput(
+            "invalid_parameters", "`probability` must be from 0 to 1, such as 0.1 for 10%."
+        )
+    return -np.log1p(-share)

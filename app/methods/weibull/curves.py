@@ -93,7 +93,7 @@ def fitted_curves(fit: WeibullFit, times: Floats | None = None) -> Curves:
             np.append(data.entry.min(), steps.time[shown]),
             *(np.append(1.0, side[shown]) for side in (steps.survival, steps.lower, steps.upper)),
         ),
-        warnings=_doubts_about_steps(fit, steps),
+        warnings=_diagnose_steps(fit, steps),
     )
 
 
@@ -137,32 +137,33 @@ def _line_ages(fit: WeibullFit, points: PlottedFailures) -> Floats:
     return np.geomspace(start, end, _LINE_POINTS)
 
 
-def _doubts_about_steps(fit: WeibullFit, steps: Steps) -> tuple[AnswerWarning, ...]:
-    data, doubts = fit.data, []
+def _diagnose_steps(fit: WeibullFit, steps: Steps) -> tuple[AnswerWarning, ...]:
+    data, warnings = fit.data, []
     if data.has_intervals:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "turnbull_estimate",
-                "Some failures were found at inspections, so `kaplan_meier` is Turnbull's "
-                "estimate. It has no bounds, and each fall happened at or before the age shown.",
+                "Some failures were found at inspections, so the observed survival curve is "
+                "Turnbull's estimate. It has no bounds, and each fall happened at or before the "
+                "age shown.",
             )
         )
     if data.entry.min() > 0:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "conditional_on_entry",
-                f"No part was watched before age {data.entry.min():.4g}, so `kaplan_meier` is the "
-                "survival of parts that reached it. The probability plot adds the fitted share "
-                "that failed earlier.",
+                f"No part was watched before age {data.entry.min():.4g}, so the Kaplan-Meier curve "
+                "is the survival of parts that reached it. The probability plot adds the fitted "
+                "share that failed earlier.",
             )
         )
     if data.has_late_entry and (steps.survival[:-1] == 0).any():
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "empty_risk_set",
                 f"Every part being watched at age {steps.time[steps.survival.argmin()]:.4g} "
-                "failed, so `kaplan_meier` falls to zero although parts that entered later lived "
-                "longer. Disregard it and the plotted points; the fit is not affected.",
+                "failed, so the Kaplan-Meier curve falls to zero although parts that entered "
+                "later lived longer. Disregard it and the plotted points; the fit is not affected.",
             )
         )
-    return tuple(doubts)
+    return tuple(warnings)

@@ -19,12 +19,12 @@ _VAGUE_LOG_SHAPE = 0.4
 _REJECTED_SHAPE_LOSS = 3.32
 
 
-def doubts_about_model(
+def diagnose_model(
     data: LifeData, model: Weibull, goodness: Goodness, shape_is_fixed: bool
 ) -> tuple[AnswerWarning, ...]:
-    doubts = [*few_failures(data)]
+    warnings = [*few_failures(data)]
     if model.shape > STEEP_SHAPE and not shape_is_fixed:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "steep_shape",
                 f"A shape of {model.shape:.3g} says that parts fail at almost one age, which is "
@@ -32,20 +32,20 @@ def doubts_about_model(
             )
         )
     if goodness.is_poor:
-        doubts.append(goodness.notice("This Weibull"))
+        warnings.append(goodness.warning("This Weibull"))
     if goodness.is_poor and goodness.is_bathtub and not shape_is_fixed:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "mixed_modes",
                 "Both young and old parts fail more often than one Weibull allows, as when early "
                 "failures and wear-out are pooled. The shape describes neither: fit each failure "
-                "mode by itself, or see `competing_weibulls` in `/v1/distributions/compare`.",
+                "mode by itself, or compare models with two modes.",
             )
         )
-    return tuple(doubts)
+    return tuple(warnings)
 
 
-def doubts_about_fitted_shape(data: LifeData, best: Point) -> tuple[AnswerWarning, ...]:
+def diagnose_fitted_shape(data: LifeData, best: Point) -> tuple[AnswerWarning, ...]:
     """Many failures can still say little of the shape, if all were seen at much the same age."""
     if data.failures < FEW_FAILURES:
         return ()
@@ -54,12 +54,12 @@ def doubts_about_fitted_shape(data: LifeData, best: Point) -> tuple[AnswerWarnin
     message = (
         f"Despite {data.failures:,} failures the shape is poorly known, as the lives were watched "
         "over too narrow a range of ages, or inspected too seldom. Decide by the likelihood-ratio "
-        "bounds, or give `fixed_shape` from experience with similar parts."
+        "bounds, or fix the shape from experience with similar parts."
     )
     return (AnswerWarning("uncertain_shape", message),)
 
 
-def doubts_about_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[AnswerWarning, ...]:
+def diagnose_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[AnswerWarning, ...]:
     try:
         free = likelihood.maximum()
     except InvalidInput:
@@ -68,10 +68,9 @@ def doubts_about_fixed_shape(likelihood: Likelihood, fixed: Point) -> tuple[Answ
         return ()
     message = (
         f"The lives contradict a shape of {fixed.shape:g}: by themselves they give "
-        f"{free.shape:.3g}. Every figure and bound here holds only if `fixed_shape` is right; "
-        "check it, or leave it out."
+        f"{free.shape:.3g}. Every figure and bound here holds only if the given shape is right."
     )
-    return (AnswerWarning("shape_contradicted", message),)
+    return (AnswerWarning("shape_contradicted", message, {"fixed_shape": None}),)
 
 
 def few_failures(data: LifeData) -> tuple[AnswerWarning, ...]:
@@ -87,36 +86,41 @@ def few_failures(data: LifeData) -> tuple[AnswerWarning, ...]:
     )
 
 
-def doubts_about_estimator(
+def diagnose_estimator(
     data: LifeData, method: str, model: Weibull, bounds: Bounds
 ) -> tuple[AnswerWarning, ...]:
-    doubts = []
+    warnings = []
     if method == "ihs":
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "unit_dependent",
-                "The `ihs` estimate changes with the time unit, and times near 1 dominate it. "
-                "Prefer `mle` unless you are reproducing the published method.",
+                "The inverse hyperbolic sine estimate changes with the time unit, and times near "
+                "1 dominate it. Prefer maximum likelihood unless you are reproducing the "
+                "published method.",
+                {"method": "mle"},
             )
         )
     if method == "ihs" and data.suspensions:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "suspensions_ignored",
-                f"`ihs` uses failures only. It ignored {data.suspensions} of the lives, which "
-                "were suspended, so it understates life. `mle` uses them.",
+                "This method uses failures only, so it understates life: it ignored "
+                f"{data.suspensions:,} of the lives, which were suspended. Maximum likelihood uses "
+                "them.",
+                {"method": "mle"},
             )
         )
     pairs = ((model.shape, bounds.shape), (model.scale, bounds.scale))
     if not all(low <= value <= high for value, (low, high) in pairs):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "estimate_outside_bounds",
-                "This estimate lies outside the confidence bounds, which come from the "
-                "likelihood of all the lives. Compare it with plain `mle`.",
+                "This estimate lies outside the confidence bounds, which come from the likelihood "
+                "of all the lives. Compare it with plain maximum likelihood.",
+                {"method": "mle"},
             )
         )
-    return tuple(doubts)
+    return tuple(warnings)
 
 
 def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[AnswerWarning, ...]:
@@ -124,9 +128,9 @@ def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[AnswerWarning
     oldest, youngest = float(data.time.max()), float(data.entry.min())
     beyond = [name for name, age in ages.items() if age > FAR_BEYOND * oldest]
     before = [name for name, age in ages.items() if 0 < age < youngest / FAR_BEYOND]
-    doubts = []
+    warnings = []
     if beyond:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "extrapolation",
                 f"Far beyond the longest life observed ({oldest:.4g}): {', '.join(beyond)}. Only "
@@ -134,11 +138,11 @@ def extrapolation(data: LifeData, ages: dict[str, float]) -> tuple[AnswerWarning
             )
         )
     if before:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "extrapolation",
                 f"Far below the youngest age observed ({youngest:.4g}): {', '.join(before)}. "
                 "Only the model's form supports this, as no part was watched from new.",
             )
         )
-    return tuple(doubts)
+    return tuple(warnings)

@@ -1,11 +1,13 @@
-"""Fit a Weibull life, with its bounds and the reasons to doubt it."""
+"""Fit a Weibull life, with its bounds and its diagnostics."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from app.errors import InvalidInput
+from app.methods.arguments import check_choice, check_confidence, check_positive
 from app.methods.lifetime import LifeData, Weibull
+from app.methods.lifetime.data import check_lives
 from app.methods.lifetime.goodness import Goodness, check_fit
 from app.methods.weibull.bounds import (
     Bounds,
@@ -15,10 +17,10 @@ from app.methods.weibull.bounds import (
     NoFailureBounds,
 )
 from app.methods.weibull.diagnostics import (
-    doubts_about_estimator,
-    doubts_about_fitted_shape,
-    doubts_about_fixed_shape,
-    doubts_about_model,
+    diagnose_estimator,
+    diagnose_fitted_shape,
+    diagnose_fixed_shape,
+    diagnose_model,
 )
 from app.methods.weibull.likelihood import Likelihood
 from app.methods.weibull.regression import regress
@@ -62,6 +64,12 @@ def fit_weibull(
     Bounds always come from the likelihood: they are statements about the true parameters, and
     hold whichever estimator gives the line.
     """
+    check_lives(data)
+    check_choice("method", method, get_args(FitMethod))
+    check_choice("bounds_method", bounds_method, get_args(BoundsMethod))
+    check_confidence(confidence)
+    if fixed_shape is not None:
+        check_positive("fixed_shape", fixed_shape)
     data, warnings = data.without_zero_times()
     if not data.failures:
         raise InvalidInput(
@@ -85,20 +93,28 @@ def fit_weibull(
     bounds = kind(likelihood, best, confidence, shape_is_fixed=fixed_shape is not None)
     most_likely = model if estimate is best else likelihood.model(best.level, best.shape)
     goodness = check_fit(data, most_likely, fitted_parameters=2 if fixed_shape is None else 1)
-    warnings += doubts_about_model(data, most_likely, goodness, fixed_shape is not None)
+    warnings += diagnose_model(data, most_likely, goodness, fixed_shape is not None)
     if fixed_shape is None:
-        warnings += doubts_about_fitted_shape(data, best)
+        warnings += diagnose_fitted_shape(data, best)
     else:
-        warnings += doubts_about_fixed_shape(likelihood, best)
+        warnings += diagnose_fixed_shape(likelihood, best)
     if estimate is not best:
-        warnings += doubts_about_estimator(data, method, model, bounds)
+        warnings += diagnose_estimator(data, method, model, bounds)
     return WeibullFit(model, estimate.value, bounds, data, goodness, warnings)
 
 
 def bound_life_without_failures(
     data: LifeData, shape: float, confidence: float = 0.95
 ) -> LifeLowerBound:
+    check_lives(data)
+    check_positive("shape", shape)
+    check_confidence(confidence)
     data, warnings = data.without_zero_times()
+    if data.failures:
+        raise InvalidInput(
+            "method_not_applicable",
+            "These lives include failures. Use `fit_weibull` with `fixed_shape` instead.",
+        )
     if not len(data):
         raise InvalidInput("no_finite_estimate", "Every life has length zero. Give running ages.")
     no_failures = AnswerWarning(

@@ -128,7 +128,7 @@ class Likelihood:
         log_scale = math.log(self.longest) - level / shape
         if abs(log_scale) > _LARGEST_LOG_SCALE:
             raise no_estimate("the scale that fits best is astronomically far from these times")
-        return Weibull(shape, math.exp(log_scale))
+        return Weibull.unchecked(shape, math.exp(log_scale))
 
     def slice(self, shape: float) -> Slice:
         failures = self.exact_failures

@@ -32,7 +32,7 @@ class Reliability:
 
 @dataclass(frozen=True)
 class RemainingLife:
-    """`interval` is the scatter between parts; `median_bounds` the doubt about the fit."""
+    """`interval` is the scatter between parts; `median_bounds` the uncertainty of the fit."""
 
     age: float
     median: float
@@ -69,7 +69,9 @@ def summarise(
     window: float | None = None,
 ) -> Summary:
     bounds = fit.bounds
-    model = fit.model if isinstance(fit, WeibullFit) else Weibull(bounds.shape[0], math.nan)
+    model = (
+        fit.model if isinstance(fit, WeibullFit) else Weibull.unchecked(bounds.shape[0], math.nan)
+    )
     probabilities = np.array([10, *percents]) / 100
     columns = (model.quantile(probabilities), *bounds.quantile(probabilities))
     b10, *b_lives = (

@@ -77,7 +77,7 @@ def _create(
             "other_worksheets",
             f"The type {type!r} has other worksheets ({listed(others)}), and the plan takes each "
             "item's worst row among them all. If this file is a new version of one, undo this "
-            "import and send it again with worksheet_id=ID.",
+            "import and send it as a revision of that worksheet.",
         )
     name = (upload.filename or (f"FMEA of {type}" if type else "FMEA"))[:200]
     run.created = len(entries)
@@ -97,7 +97,9 @@ def _repeat(
         run.warn(
             "worksheet_differs",
             f"This file was imported before, into worksheet {worksheet.id}, whose rows now differ "
-            f"from it and were left alone. To overwrite them, add worksheet_id={worksheet.id}.",
+            "from it and were left alone. To overwrite them, send it as a revision of that "
+            "worksheet.",
+            worksheet_id=worksheet.id,
         )
 
 

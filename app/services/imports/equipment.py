@@ -67,7 +67,7 @@ def _choose_columns(reader: FieldReader) -> None:
     reader.match(EQUIPMENT_FIELDS, mapping | ({"type": ""} if options.type else {}))
     if "tag" not in reader.columns:
         raise missing_column("tag", reader.headers)
-    reader.warn_of_doubtful_columns()
+    reader.warn_of_uncertain_columns()
     reader.warn_of_overruled("type", options.type, EQUIPMENT_FIELDS["type"])
 
 
@@ -121,8 +121,9 @@ def _warn_of_undated_retirements(reader: FieldReader, items: Items) -> None:
         if undated:
             reader.run.warn(
                 "retired_without_date",
-                f"By {reader.headers[column]!r} these are out of service, with no date: "
-                f"{listed(undated)}. Until they have retired_at, they count as running.",
+                f"The column {reader.headers[column]!r} shows these machines as out of service, "
+                f"with no date: {listed(undated)}. They count as running until they have a date of "
+                "retirement.",
             )
 
 
@@ -145,7 +146,7 @@ def _apply_tags(reader: FieldReader, items: Items) -> None:
 def _store(run: ImportRun, items: Sequence[dict[str, Any]]) -> None:
     ids = run.claim_equipment(tags_named(items))
     run.created = write_equipment(run.session, items, ids, run.journal.created).created
-    run.vouch({})
+    run.extend_observation({})
     # Counted last, because the option observed_until can be all that changes.
     old = {ids[item["tag"]] for item in items if item["tag"] not in run.journal.created}
     run.updated = sum(

@@ -65,7 +65,7 @@ def _store(run: ImportRun, orders: WorkOrders) -> None:
     given_type = {"type": dict.fromkeys(tags, run.options.type)} if run.options.type else {}
     for name, values in (orders.equipment | given_type).items():
         run.fill_in(name, {ids[tag]: value for tag, value in values.items()})
-    run.vouch(last_records(events, ids))
+    run.extend_observation(last_records(events, ids))
 
     comparison = compare_events(run.session, events, ids)
     _warn_of_moved_orders(run, comparison, events)
@@ -91,16 +91,16 @@ def _warn_of_content(reader: FieldReader, events: Mapping[int, EventRecord]) -> 
     if repeats := [i for i, event in events.items() if first.setdefault(event, i) != i]:
         run.warn(
             "repeated_rows",
-            f"Stored once what {counted(len(repeats), 'row')} repeat from earlier rows, counting "
-            f"them as unchanged: {reader.row_list(repeats)}.",
+            "Rows that repeat an earlier row were stored only once, and count as unchanged: "
+            f"{reader.row_list(repeats)}.",
         )
     tomorrow = datetime.now(UTC) + timedelta(days=1)
     if future := [i for i, event in events.items() if event.at and event.at > tomorrow]:
         run.warn(
             "future_dates",
-            f"Stored {counted(len(future), 'event')} dated in the future: "
-            f"{reader.row_list(future)}. Analyses ignore them until then. Check the dates, and "
-            "date_order.",
+            f"Stored {counted(len(future), 'event')} dated in the future, which analyses ignore "
+            f"until then: {reader.row_list(future)}. Check the dates, and the order of day and "
+            "month.",
         )
     if twins := spelled_alike(event.component for event in events.values() if event.component):
         run.warn(
@@ -127,9 +127,9 @@ def _warn_of_overlap(run: ImportRun, comparison: Comparison) -> None:
     if doubles:
         run.warn(
             "possible_duplicates",
-            f"Added {counted(len(doubles), 'event')} like stored ones in equipment, time and "
-            f"text, on {_tags(doubles)}. Without order numbers a changed row cannot be matched. If "
-            "this file replaces an earlier one, undo both imports and send it again.",
+            f"Added {counted(len(doubles), 'event')} on {_tags(doubles)} with the same time and "
+            "text as stored ones, and no order number to match them by. If this file replaces an "
+            "earlier one, undo both imports and send it again.",
         )
     unlike = [
         new
@@ -141,7 +141,8 @@ def _warn_of_overlap(run: ImportRun, comparison: Comparison) -> None:
             "ids_reused",
             f"Replaced {counted(len(unlike), 'event')} on {_tags(unlike)} by rows with the same "
             f"{run.columns['external_id']!r} but another date and text. If that column only "
-            "numbers the rows, undo this import and give map=external_id:.",
+            "numbers the rows, undo this import and send the file again without reading it.",
+            map="external_id:",
         )
 
 

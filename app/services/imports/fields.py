@@ -100,11 +100,13 @@ class FieldReader:
             if len(found := dict.fromkeys(filter(None, self.rows.texts(column)))) > 1:
                 self.run.warn(
                     "column_overruled",
-                    f"{field}={value} was given to all rows, although {self.headers[column]!r} "
-                    f"tells them apart: {listed(found)}. To follow it, drop the option.",
+                    f"All rows were given the {field} {value!r}, although the column "
+                    f"{self.headers[column]!r} tells them apart: {listed(found)}. To follow the "
+                    f"column, give no single {field}.",
+                    **{field: None},
                 )
 
-    def warn_of_doubtful_columns(self, passed_over: Sequence[int] = ()) -> None:
+    def warn_of_uncertain_columns(self, passed_over: Sequence[int] = ()) -> None:
         keys = [header_key(header) for header in self.headers]
         for field, column in self.columns.items():
             twins = [
@@ -116,7 +118,8 @@ class FieldReader:
                 self.run.warn(
                     "repeated_header",
                     f"Several columns are headed {self.headers[column]!r}, and the first was read "
-                    f"as {field}. To read another, give map={field}:{twins[0]}.",
+                    f"as the {in_words(field)}. Choose another if that is wrong.",
+                    map=f"{field}:{twins[0]}",
                 )
         settled = {*self.columns, *self.run.options.map}
         taken = {*self.columns.values(), *passed_over}
@@ -126,8 +129,9 @@ class FieldReader:
                     header = self.run.headers[column]
                     self.run.warn(
                         "column_not_read",
-                        f"No column was read as {field}. If {header!r} holds it, give "
-                        f"map={field}:{header}.",
+                        f"No column was read as the {in_words(field)}. If {header!r} holds it, "
+                        "choose that column.",
+                        map=f"{field}:{header}",
                     )
                     break
 
@@ -145,3 +149,18 @@ def _label(text: str) -> str | None:
                         return clean_text(str(values.get("failurecode") or ""))
                 return None
     return text
+
+
+def in_words(field: str) -> str:
+    return _FIELD_WORDS.get(field, field.replace("_", " "))
+
+
+_FIELD_WORDS = {
+    "at": "date",
+    "kind": "work type",
+    "external_id": "order number",
+    "commissioned_at": "date of commissioning",
+    "retired_at": "date of retirement",
+    "observed_from": "start of the records",
+    "observed_until": "end of the records",
+}

@@ -20,7 +20,7 @@ class EquipmentJournal:
         self._import_id = import_id
         self.before: dict[int, Mapping[Any, Any]] = {}
         self.created: Collection[str] = ()
-        self.vouched: Mapping[int, datetime] = {}
+        self.observed_until: Mapping[int, datetime] = {}
 
     def watch(self, ids: Iterable[int], created: Collection[str]) -> None:
         self.before = snapshot(self._session, ids)
@@ -44,7 +44,7 @@ class EquipmentJournal:
             "created": created,
             "before": {name: as_json(before[name]) for name in restore},
             "after": {name: as_json(after[name]) for name in (after if created else changed)},
-            "vouched_until": self.vouched.get(before["id"]),
+            "vouched_until": self.observed_until.get(before["id"]),
         }
 
 

@@ -18,6 +18,7 @@ from app.services.equipment.observation import advance_observed_until
 from app.services.imports.headers import distinct_names
 from app.services.imports.journal import EquipmentJournal
 from app.services.imports.mappings import apply_mapping, save_mappings
+from app.services.imports.observation_start import left_without_start
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
 from app.warnings import AnswerWarning
@@ -44,8 +45,8 @@ class ImportRun(ImportReport):
         self.rows = rows
         self.columns = {name: self.headers[position] for name, position in columns.items()}
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(AnswerWarning(code, message))
+    def warn(self, code: str, message: str, **values: str | float | list[str] | None) -> None:
+        self.warnings.append(AnswerWarning(code, message, values))
 
     def reject(self, errors: Iterable[FieldError]) -> None:
         """Count rows as rejected, each once, with its first fault."""
@@ -86,7 +87,7 @@ class ImportRun(ImportReport):
                 "the equipment or import it as equipment.",
             )
 
-    def vouch(self, last_records: Mapping[int, datetime]) -> None:
+    def extend_observation(self, last_records: Mapping[int, datetime]) -> None:
         """Apply `observed_from` and `observed_until`, given each machine's last record."""
         claimed = self.journal.before
         end = self.options.end()
@@ -97,7 +98,7 @@ class ImportRun(ImportReport):
         else:
             ends = dict(last_records)
         advance_observed_until(self.session, ends, close_open=True)
-        self.journal.vouched = ends
+        self.journal.observed_until = ends
         later = [
             row["tag"]
             for key, row in claimed.items()
@@ -106,8 +107,9 @@ class ImportRun(ImportReport):
         if later and self.options.observed_until:
             self.warn(
                 "observed_until_kept",
-                f"{listed(later)} already had a later observed_until, and an import only moves it "
-                "forward. To move it back, undo the earlier import or edit the equipment.",
+                f"The records of {listed(later)} already reach a later date, and an import only "
+                "moves that date forward. To move it back, undo the earlier import or edit the "
+                "equipment.",
             )
         if start := self.options.start():
             self._observe_from(start)
@@ -122,7 +124,7 @@ class ImportRun(ImportReport):
         if moved := [r["tag"] for r in claimed.values() if (r["observed_from"] or start) < start]:
             self.warn(
                 "observed_from_moved",
-                f"observed_from was earlier for {listed(moved)}. Lives that ended before "
+                f"The records of {listed(moved)} used to begin earlier. Lives that ended before "
                 f"{start:%Y-%m-%d} no longer count; undo this import if they should.",
             )
 
@@ -158,6 +160,7 @@ def run_import(
         )
         try:
             load(run)
+            run.warnings += left_without_start(session, run.journal, options.start())
         except InvalidInput as refusal:
             # Whoever is building a mapping needs the headers and codes found so far.
             if not (options.dry_run and run.headers):
@@ -203,7 +206,7 @@ def _close_record(run: ImportRun, record: Import) -> None:
     record.report = {name: getattr(run, name) for name in _RECORDED} | {
         "rejected_count": len(run.rejected),
         "rejected": [asdict(error) for error in run.rejected[:MAX_LISTED_ERRORS]],
-        "warnings": [asdict(notice) for notice in run.warnings],
+        "warnings": [asdict(warning) for warning in run.warnings],
     }
     if run.options.save_as:
         save_mappings(run.session, {run.options.save_as: run.options})

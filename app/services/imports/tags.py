@@ -72,9 +72,10 @@ def _tags_at_sites(run: ImportRun, assets: set[tuple[str, str]]) -> Mapping[Asse
     if shared := sorted(tag for tag in set(qualified.values()) & set(tags.values())):
         run.warn(
             "tags_by_site",
-            f"An asset number that several sites use was taken as several machines, tagged with "
-            f"the site: {listed(shared)}. If it is one machine that moved, give map=site: to read "
-            "no site.",
+            "An asset number that several sites use was taken as several machines, tagged with "
+            f"the site: {listed(shared)}. If it is one machine that moved, import the file without "
+            "reading the site.",
+            map="site:",
         )
     return tags
 
@@ -97,6 +98,6 @@ def warn_of_new_tags(run: ImportRun) -> None:
     if len(untyped) == len(new):
         run.warn(
             "no_type",
-            f"Added {counted(len(untyped), 'machine')} without a type: {listed(untyped)}. "
-            "Machines are analysed together by type, so give type=NAME or map=type:COLUMN.",
+            f"Added {counted(len(untyped), 'machine')} without a type: {listed(untyped)}. Machines "
+            "are analysed together by type, so give them one.",
         )

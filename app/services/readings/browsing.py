@@ -15,12 +15,14 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.readings import ReadingBlock
 from app.errors import InvalidInput
+from app.methods.arrays import to_number
+from app.methods.instants import to_date
 from app.methods.thinning import keep_peaks
 from app.services.equipment import find
 from app.services.paging import Listing, PageRequest, cut_page, decode_cursor
 from app.services.readings.batch import Reading
 from app.services.readings.loading import select_channels
-from app.services.readings.points import METER, Points, to_moment, to_optional, unpack
+from app.services.readings.points import METER, Points, unpack
 from app.services.readings.window import Window
 
 MAX_CHART_CHANNELS = 100
@@ -85,10 +87,10 @@ def _moments(
 
 def _reading(tag: str, at: float, channels: dict[str, tuple[float, float]]) -> Reading:
     names = sorted(channels)  # the meter comes first, and has the newest usage
-    usages = (to_optional(channels[name][0]) for name in names)
+    usages = (to_number(channels[name][0]) for name in names)
     usage = next((usage for usage in usages if usage is not None), None)
     values = {name: channels[name][1] for name in names if name != METER}
-    return Reading(tag, to_moment(at), usage, values)
+    return Reading(tag, to_date(at), usage, values)
 
 
 def page_of_channels(
@@ -137,7 +139,7 @@ def _chart(channel: str, points: Points, most: int) -> ChartSeries:
     return ChartSeries(
         channel,
         len(points),
-        [to_moment(at) for at in kept["at"].tolist()],
-        [to_optional(usage) for usage in kept["usage"].tolist()],
+        [to_date(at) for at in kept["at"].tolist()],
+        [to_number(usage) for usage in kept["usage"].tolist()],
         kept["value"].tolist(),
     )

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.errors import FieldError
+from app.methods.arrays import Flags, Floats, Ints
 from app.services.imports.tags import Asset, rounded_identifiers
 from app.services.imports.vocabulary import MAX_NAME_LENGTH
 from app.services.readings.file_warnings import (
@@ -88,7 +89,7 @@ class ValueReader:
                 faults.setdefault(index, rows.error(index, column, bad[text]))
         return texts
 
-    def _times(self, rows: Rows, series: Iterable[Hashable], faults: Faults) -> NDArray[np.float64]:
+    def _times(self, rows: Rows, series: Iterable[Hashable], faults: Faults) -> Floats:
         fields = self.layout.fields
         if "at" not in fields:
             return np.full(len(rows), nan)
@@ -100,10 +101,10 @@ class ValueReader:
     def _channel_codes(
         self,
         names: list[str],
-        present: NDArray[np.bool_],
+        present: Flags,
         indexes: NDArray[np.intp],
         places: NDArray[np.intp],
-    ) -> NDArray[np.int64]:
+    ) -> Ints:
         if not names:
             wide = [METER, *self.layout.channels]
             return _codes(self.channels, wide, np.ones(len(wide), bool))[places]
@@ -114,18 +115,14 @@ class ValueReader:
         return _codes(self.channels, spelt, present[:, 1])[indexes] * places
 
 
-def _codes(
-    codes: dict[Name, int], names: Sequence[Name], used: NDArray[np.bool_]
-) -> NDArray[np.int64]:
+def _codes(codes: dict[Name, int], names: Sequence[Name], used: Flags) -> Ints:
     """Only used names get a code, so that a rejected row creates no equipment."""
     for name in dict.fromkeys(compress(names, used.tolist())):
         codes.setdefault(name, len(codes))
     return np.fromiter(map(codes.get, names, repeat(0)), np.int64)
 
 
-def _numbers(
-    rows: Rows, column: int | None, low: float, high: float, faults: Faults
-) -> NDArray[np.float64]:
+def _numbers(rows: Rows, column: int | None, low: float, high: float, faults: Faults) -> Floats:
     if column is None:
         return np.full(len(rows), nan)
     parsed = rows.numbers(column)

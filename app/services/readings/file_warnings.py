@@ -1,8 +1,8 @@
 """Rows of a readings file that hold no readings, and values that may not be what they seem."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from app.methods.arrays import Floats
 from app.tabular import Rows, clean_text
 from app.tabular.header import is_value
 from app.warnings import AnswerWarning
@@ -24,7 +24,7 @@ def row_of_units(rows: Rows, columns: list[int]) -> list[int]:
     return [0]
 
 
-def check_placeholders(rows: Rows, values: NDArray[np.float64], columns: list[int]) -> None:
+def check_placeholders(rows: Rows, values: Floats, columns: list[int]) -> None:
     if not (values <= max(_PLACEHOLDERS)).any():
         return
     for index, place in np.argwhere(np.isin(values, _PLACEHOLDERS))[:1].tolist():
@@ -44,10 +44,10 @@ def of_bad_quality(rows: Rows, column: int | None) -> list[int]:
     bad = [index for index, mark in enumerate(marks) if mark and mark[:3].lower() == "bad"]
     if bad:
         message = (
-            f"Row {rows.row_numbers[bad[0]]} is marked {marks[bad[0]]!r}. It and any others "
-            "of bad quality were left out. To read them, give map=quality:."
+            f"Row {rows.row_numbers[bad[0]]} is marked {marks[bad[0]]!r}. It and any others of bad "
+            "quality were left out."
         )
-        rows.table.warn(AnswerWarning("bad_quality", message))
+        rows.table.warn(AnswerWarning("bad_quality", message, {"map": "quality:"}))
     return bad
 
 

@@ -14,6 +14,8 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.readings import ReadingBlock
 from app.errors import FieldError, InvalidInput
+from app.methods.arrays import to_number
+from app.methods.instants import to_date
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import tag_padding
@@ -23,7 +25,7 @@ from app.services.imports.tags import Asset, all_end_in_point, resolve_tags, war
 from app.services.readings.batch import check_series
 from app.services.readings.file_values import ValueReader
 from app.services.readings.layout import FIELDS, find_layout
-from app.services.readings.points import METER, runs, to_moment, to_optional
+from app.services.readings.points import METER, runs
 from app.services.readings.spool import Spool
 from app.services.readings.writing import Values, without_clashes, write_values
 from app.tabular import Table, read_table
@@ -75,8 +77,8 @@ def _preview(values: Values, reader: ValueReader) -> list[dict[str, Any]]:
         {
             "equipment": assets[row["equipment"][0]][0],
             "site": assets[row["equipment"][0]][1],
-            "at": to_moment(row["at"][0]),
-            "usage": to_optional(row["usage"][0]),
+            "at": to_date(row["at"][0]),
+            "usage": to_number(row["usage"][0]),
             "values": {channels[c]: value for c, value in row[["channel", "value"]].tolist() if c},
         }
         for row in (values[span] for span in runs(values["row"])[:PREVIEW_ROWS])
@@ -122,10 +124,10 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
         run.updated += counts.updated
         run.unchanged += counts.unchanged
         for span in runs(values["equipment"]):
-            if last := to_moment(np.fmax.reduce(values["at"][span])):
+            if last := to_date(np.fmax.reduce(values["at"][span])):
                 key = int(values["equipment"][span.start])
                 ends[key] = max(last, ends.get(key, last))
-    _vouch(run, ends)
+    _extend_observation(run, ends)
 
 
 def _as_stored(session: Session, equipment_ids: Iterable[int], channels: list[str]) -> list[str]:
@@ -136,19 +138,19 @@ def _as_stored(session: Session, equipment_ids: Iterable[int], channels: list[st
     return [name if name in stored else spellings.pop(name.casefold(), name) for name in channels]
 
 
-def _vouch(run: ImportRun, ends: dict[int, datetime]) -> None:
+def _extend_observation(run: ImportRun, ends: dict[int, datetime]) -> None:
     now = datetime.now(UTC)
     before = run.journal.before
     if ahead := [before[key]["tag"] for key in ends if ends[key] > now + timedelta(days=1)]:
         run.warn(
             "future_dates",
-            f"{listed(ahead)} had readings dated in the future. They were stored, but analyses "
-            "leave them out until then. Check date_order and the clock of the logger.",
+            f"Readings of {listed(ahead)} are dated in the future, and analyses leave them out "
+            "until then. Check the order of day and month, and the clock of the logger.",
         )
-    run.vouch({key: min(end, now) for key, end in ends.items()})
+    run.extend_observation({key: min(end, now) for key, end in ends.items()})
     extended = [
         before[key]["tag"]
-        for key, end in run.journal.vouched.items()
+        for key, end in run.journal.observed_until.items()
         if end - (before[key]["observed_until"] or end) > _UNRECORDED_SPAN
     ]
     if extended and not run.options.observed_until:
@@ -156,5 +158,5 @@ def _vouch(run: ImportRun, ends: dict[int, datetime]) -> None:
             "observation_extended",
             f"The readings of {listed(extended)} go on well past their other records, and that "
             "time now counts as free of failures. Import the work orders for it, or undo this "
-            "import and give observed_until.",
+            "import and say when the records of failures end.",
         )

@@ -83,7 +83,7 @@ def find_layout(sample: Rows, mapping: Mapping[str, str], equipment: str | None)
     if [header_key(name) for name in channels] == ["value"] and not named:
         message = (
             f"No column names the channel, so all values went to one called '{min(channels)}'. "
-            "Give map=channel:COLUMN, or name it with map=values.CHANNEL:COLUMN."
+            "Choose the column that names it, or give it a name."
         )
         sample.table.warn(AnswerWarning("unnamed_channel", message))
     return Layout(fields, channels)
@@ -165,8 +165,8 @@ def _numeric_columns(sample: Rows, taken: set[int], dropped: set[str]) -> dict[s
             ignored.append(f"'{header}'")
     if ignored:
         message = (
-            f"Not read, as they hold text, count rows or have no name: {listed(ignored, 20)}. "
-            "To read a column, name the channels with map=values.CHANNEL:COLUMN."
+            "These columns were not read, as they hold text, count rows or have no name: "
+            f"{listed(ignored, 20)}. To read one, choose it as a channel."
         )
         table.warn(AnswerWarning("columns_ignored", message))
     return channels

@@ -7,14 +7,14 @@ from itertools import groupby
 from math import inf
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from sqlalchemy import BigInteger, Select, func, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.readings import ReadingBlock
-from app.services.readings.points import METER, binary_cursor, to_moment, unpack
+from app.methods.arrays import Floats
+from app.methods.instants import to_date
+from app.services.readings.points import METER, binary_cursor, unpack
 
 _BLOCKS = """
     SELECT equipment_id, channel, points FROM reading_blocks
@@ -40,9 +40,9 @@ class Series:
     `at` is in Unix seconds. A clock that a reading lacks is NaN.
     """
 
-    at: NDArray[np.float64]
-    usage: NDArray[np.float64]
-    values: NDArray[np.float64]
+    at: Floats
+    usage: Floats
+    values: Floats
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def last_read_at(
                 times = unpack(block)["at"]
                 last = times[times <= until][-1]
             newest[equipment_id] = max(last, newest.get(equipment_id, -inf))
-    return {key: moment for key, last in newest.items() if (moment := to_moment(last))}
+    return {key: moment for key, last in newest.items() if (moment := to_date(last))}
 
 
 def select_channels() -> Select[Any]:

@@ -1,7 +1,6 @@
 """A series' points as an array, and as blocks in the database."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
@@ -13,6 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.readings import ReadingBlock
+from app.methods.arrays import Flags, Floats
 
 # The stored layout: never change it. `at` is in Unix seconds, a missing clock is NaN, and
 # `import_id` is the import that last wrote the point, or 0.
@@ -26,32 +26,22 @@ METER = ""
 # Larger blocks load faster; smaller ones are cheaper to rewrite when a live feed adds a point.
 BLOCK_POINTS = 256
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-
 
 class SeriesKey(NamedTuple):
     equipment_id: int
     channel: str
     dated: bool
 
-    def of(self, points: Points) -> NDArray[np.float64]:
+    def of(self, points: Points) -> Floats:
         """What identifies and orders these points."""
         return points["at" if self.dated else "usage"]
-
-
-def to_moment(seconds: float) -> datetime | None:
-    return None if np.isnan(seconds) else _EPOCH + timedelta(seconds=seconds)
-
-
-def to_optional(number: float) -> float | None:
-    return None if np.isnan(number) else float(number)
 
 
 def unpack(*blocks: bytes) -> Points:
     return np.frombuffer(bytearray().join(blocks), POINT)
 
 
-def run_starts(*columns: NDArray[Any]) -> NDArray[np.bool_]:
+def run_starts(*columns: NDArray[Any]) -> Flags:
     """Where sorted columns differ from the row before."""
     starts = np.zeros(len(columns[0]), bool)
     starts[:1] = True

@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.errors import TooLarge
+from app.methods.arrays import Ints
 from app.services.readings.writing import VALUE, Values
 
 MAX_VALUES = 50_000_000
@@ -25,7 +25,7 @@ class Spool:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         # For each part: the codes in it, and where each code's values start in the file.
-        self._parts: list[tuple[NDArray[np.int64], NDArray[np.int64]]] = []
+        self._parts: list[tuple[Ints, Ints]] = []
         self._counts = np.zeros(0, np.int64)
         self._size = 0
         self._waiting = bytearray()

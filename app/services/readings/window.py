@@ -5,11 +5,11 @@ from datetime import datetime
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 from sqlalchemy import ColumnElement
 
 from app.db.arrays import among
 from app.db.tables.readings import ReadingBlock
+from app.methods.arrays import Flags
 from app.services.readings.points import Points
 
 
@@ -46,7 +46,7 @@ class Window:
             conditions.append(block.dated & overlaps if clock == "at" else block.dated | overlaps)
         return conditions
 
-    def holds(self, points: Points) -> NDArray[np.bool_]:
+    def holds(self, points: Points) -> Flags:
         inside = np.ones(len(points), bool)
         for clock, (low, high) in self._ranges().items():
             inside &= (points[clock] >= low) & (points[clock] <= high)

@@ -10,6 +10,7 @@ from sqlalchemy import insert
 from sqlalchemy.orm import Session
 
 from app.db.tables.readings import ReadingRevision
+from app.methods.arrays import Flags
 from app.services.batches import Counts
 from app.services.readings.points import (
     POINT,
@@ -129,7 +130,7 @@ def _in_series_order(values: Values) -> Values:
     return values.take(np.lexsort((values["row"], *reversed(_keys(values)))))
 
 
-def _reading_starts(values: Values) -> NDArray[np.bool_]:
+def _reading_starts(values: Values) -> Flags:
     return run_starts(*_keys(values))
 
 

@@ -1,4 +1,4 @@
-"""A file's rated rows and their scale, with every doubt entered in the import's report."""
+"""A file's rated rows and their scale, with every warning entered in the import's report."""
 
 from collections.abc import Collection, Mapping
 from operator import gt
@@ -60,8 +60,8 @@ def _scale_in_headers(run: ImportRun, layout: Layout) -> Scale | None:
     if scale != Scale():
         run.warn(
             "scale_from_headers",
-            f"Ratings were scored on the scale {scale}, which the headers state. If that is "
-            "wrong, set `scale`.",
+            f"Ratings were scored on the scale {scale}, which the headers state. If that is wrong, "
+            "give the right scale.",
         )
     return scale
 
@@ -115,7 +115,7 @@ def _warn(run: ImportRun, reading: Reading, layout: Layout) -> None:
         "no_failure_mode": (
             [number for number, entry in reading.entries.items() if not entry.failure_mode],
             "No failure mode was found for {count}: {rows}."
-            + ("" if "failure_mode" in layout else " Name it with map=failure_mode:COLUMN."),
+            + ("" if "failure_mode" in layout else " Choose the column that holds it."),
         ),
     }
     for code, (rows, message) in findings.items():

@@ -67,7 +67,7 @@ def find_table(file: IO[bytes], options: ImportOptions, most_rows: int) -> Candi
             AnswerWarning(
                 "other_sheets",
                 f"Sheet '{best.table.sheet.name}' was read, but not {listed(others)}, which may "
-                "hold an FMEA too. Import each with sheet=NAME.",
+                "hold an FMEA too. Import each sheet by itself.",
             )
         )
     return best

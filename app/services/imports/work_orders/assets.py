@@ -29,9 +29,9 @@ def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list
     if missing and preset.equipment_optional:
         reader.run.warn(
             "no_equipment",
-            f"Left out {counted(len(missing), 'order')} without equipment: "
-            f"{reader.row_list(missing)}. Failures among them are missing from the analysis. To "
-            "analyse by location instead, give map=equipment:COLUMN.",
+            f"Left out {counted(len(missing), 'order')} without equipment, so any failures among "
+            f"them are missing from the analysis: {reader.row_list(missing)}. To analyse by "
+            "location instead, read the location as the equipment.",
         )
     _refuse_shared_names(reader, preset, numbers)
     _warn_of_shared_numbers(reader, numbers)
@@ -61,7 +61,9 @@ def _warn_of_shared_numbers(reader: FieldReader, tags: Texts) -> None:
             reader.run.warn(
                 "tags_in_several_plants",
                 f"Some tags occur with more than one {header!r}, and were each taken as one "
-                f"machine: {listed(shared)}. If each plant has its own, give map=site:{header}.",
+                f"machine: {listed(shared)}. If each plant has its own, read that column as the "
+                "site.",
+                map=f"site:{header}",
             )
 
 

@@ -39,7 +39,7 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
     if not {"at"} & {*reader.columns, *options.map}:
         _take_the_only_date(reader, traps)
     reader.describe()
-    reader.warn_of_doubtful_columns(traps)
+    reader.warn_of_uncertain_columns(traps)
     _warn_of_weak_choices(reader)
     for name in given:
         reader.warn_of_overruled(name, getattr(options, name), aliases[name])
@@ -52,16 +52,18 @@ def _warn_of_weak_choices(reader: FieldReader) -> None:
     if chosen and failure_dates and chosen not in failure_dates and "at" not in options.map:
         reader.run.warn(
             "column_not_read",
-            f"Events are dated by {chosen!r}. If {failure_dates[0]!r} is when they happened, give "
-            f"map=at:{failure_dates[0]}.",
+            f"Events are dated by {chosen!r}. If {failure_dates[0]!r} is when they happened, "
+            "choose that column.",
+            map=f"at:{failure_dates[0]}",
         )
     place = reader.columns.get("equipment")
     if "equipment" not in options.map and place in candidates(reader.headers, PLACES):
         reader.run.warn(
             "column_guessed",
-            f"{reader.run.columns['equipment']!r} was read as the equipment. If it names a place "
-            "with several machines, their histories merge. Confirm or change it with "
-            "map=equipment:COLUMN.",
+            f"The column {reader.run.columns['equipment']!r} was read as the equipment. If it "
+            "names a place with several machines, their histories merge, so confirm it or choose "
+            "another.",
+            map="equipment:" + reader.run.columns["equipment"],
         )
 
 
@@ -111,6 +113,7 @@ def _take_the_only_date(reader: FieldReader, traps: list[int]) -> None:
         reader.columns["at"] = dated[0]
         reader.run.warn(
             "column_guessed",
-            f"{reader.headers[dated[0]]!r} was read as the time of each event, being the only "
-            "date that is no plan. Confirm or change it with map=at:COLUMN.",
+            f"The column {reader.headers[dated[0]]!r} was read as the time of each event, as it is "
+            "the only date that is not a planned one. Confirm it or choose another.",
+            map=f"at:{reader.headers[dated[0]]}",
         )

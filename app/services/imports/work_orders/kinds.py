@@ -113,15 +113,15 @@ def _warn(reader: FieldReader, preset: Preset, types: list[WorkType]) -> None:
     if options.kind and not options.kinds and len(types) > 1:
         run.warn(
             "work_types_ignored",
-            f"kind={options.kind} was given to all rows, although {column!r} tells them apart: "
-            f"{_with_counts(types, 10)}. To follow it, use kinds=CODE:KIND instead.",
+            f"Every row was read as a {options.kind}, although the column {column!r} tells them "
+            f"apart: {_with_counts(types, 10)}. To follow it, say what each work type means.",
         )
     named = {code.casefold() for code in options.kinds} - {"*"}
     if named and types and not named & {found.code.casefold() for found in types}:
         run.warn(
             "kinds_not_found",
-            f"None of the codes in kinds is in {column!r}, which has {_with_counts(types, 10)}. "
-            "Check their spelling, or name the column with map=kind:COLUMN.",
+            f"None of the work types that you gave is in the column {column!r}, which has "
+            f"{_with_counts(types, 10)}. Check their spelling, or choose another column.",
         )
     assumed = [
         f"{found.code} as {found.kind}"
@@ -131,8 +131,8 @@ def _warn(reader: FieldReader, preset: Preset, types: list[WorkType]) -> None:
     if assumed:
         run.warn(
             "kinds_assumed",
-            f"By the vendor's own work types, read {listed(assumed, 10)}. If planned work renews "
-            "parts, or not all corrective work is a failure, say so with kinds=CODE:KIND.",
+            f"The vendor's usual work types were assumed: {listed(assumed, 10)}. If planned work "
+            "renews parts, or not all corrective work is a failure, say what each work type means.",
         )
 
 

@@ -168,6 +168,7 @@ def _warn_of_running_failures(
         reader.run.warn(
             "failures_without_breakdown",
             f"Stored {counted(len(running), 'failure')} without the breakdown flag: "
-            f"{reader.row_list(running)}. To count only breakdowns, name the flag's column with "
-            "map=kind:COLUMN and give kinds=X:failure&kinds=*:service.",
+            f"{reader.row_list(running)}. To count only breakdowns, read the flag's column as the "
+            "work type.",
+            kinds=["X:failure", "*:service"],
         )

@@ -39,8 +39,9 @@ def leave_out_non_events(reader: FieldReader, preset: Preset) -> list[int]:
         if set(reader.rows.flags(column).values) == {False}:
             reader.run.warn(
                 "no_closed_orders",
-                f"{reader.headers[column]!r} is no in every row, so the list was probably "
-                "filtered to leave out closed orders. Without them most failures are missing.",
+                f"The column {reader.headers[column]!r} says no in every row, so the list was "
+                "probably filtered to leave out closed orders. Without them most failures are "
+                "missing.",
             )
     return by_reason["cancelled"]
 
@@ -53,8 +54,10 @@ def leave_out_pending(reader: FieldReader, preset: Preset, kinds: Mapping[int, E
     if pending:
         reader.run.warn(
             "pending_rows",
-            f"Left out {counted(len(pending), 'replacement')} not yet done, by the status: "
-            f"{reader.row_list(pending)}. To read no status, give map=status:.",
+            f"Left out {counted(len(pending), 'replacement')} that the status shows as not yet "
+            f"done: {reader.row_list(pending)}. To keep such rows, import the file without reading "
+            "the status.",
+            map="status:",
         )
 
 

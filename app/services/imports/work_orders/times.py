@@ -68,8 +68,9 @@ def read_dates(reader: FieldReader, preset: Preset, kinds: Mapping[int, EventKin
         sources = [f"{counted(count, 'row')} by {name!r}" for name, count in stand_ins.items()]
         reader.run.warn(
             "other_dates_used",
-            f"Not every row is dated by {reader.run.headers[first]!r}, which is empty or is not "
-            f"when planned work was done: {listed(sources)}. map=at:COLUMN reads one column alone.",
+            f"Where {reader.run.headers[first]!r} is empty, or is not when planned work was done, "
+            f"another date was used: {listed(sources)}. Choose a date column to have it alone read.",
+            map=f"at:{reader.run.headers[first]}",
         )
     return moments
 
@@ -173,7 +174,8 @@ def _zone(reader: FieldReader, name: str) -> tzinfo:
     reader.rows.table.warn(
         AnswerWarning(
             "unknown_timezone",
-            f"The time zone {name!r} is not known, so its times were read as UTC. Give timezone.",
+            f"The time zone {name!r} is not known, so its times were read as UTC. Give the plant's "
+            "time zone.",
         )
     )
     return UTC

@@ -14,8 +14,8 @@ from app.services import readings
 from app.services.equipment.locks import lock_equipment, lock_register
 from app.services.fmea import revisions
 from app.services.imports.history import get_import
-from app.services.imports.undo.equipment import undo_equipment
-from app.services.imports.undo.events import undo_events
+from app.services.undo.equipment import undo_equipment
+from app.services.undo.events import undo_events
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
@@ -64,7 +64,7 @@ def undo_import(session: Session, import_id: int) -> Undone:
     if overlapping:
         message = (
             f"Later imports cover the same equipment: {listed(overlapping)}. What they added or "
-            "changed stays, but rows they only repeated went with this one. Send them again."
+            "changed stays, but rows they only repeated went with this one, so send them again."
         )
         warnings.append(AnswerWarning("later_imports", message))
     if kept:

@@ -63,11 +63,11 @@ def _take_back(
                     revision.before = revision.before | {name: value}
                 break
             # Without this import, the later one would have been the one to move the end.
-            vouched = as_json(revision.vouched_until)
-            if name == "observed_until" and vouched and (value is None or value < vouched):
+            later_end = as_json(revision.vouched_until)
+            if name == "observed_until" and later_end and (value is None or value < later_end):
                 revision.before = revision.before | {name: value}
-                revision.after = revision.after | {name: vouched}
-                value = vouched
+                revision.after = revision.after | {name: later_end}
+                value = later_end
         else:
             if as_json(current[name]) == written != value:
                 change[name] = from_json(name, value)
