@@ -21,12 +21,12 @@ from app.services.fmea.rule_bases import create_rule_base
 from app.services.imports.equipment import import_equipment
 from app.services.imports.events import import_events
 from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.readings.importing import import_readings
 from app.services.inspections.defining import define
 from app.services.inspections.loop import Findings, record_inspection
 from app.services.inspections.subject import load_subject
 from app.services.inspections.surrogate import Recipe, queue_surrogate
 from app.services.inspections.systems import SystemDetails, get_system, save_system
-from app.services.readings.importing import import_readings
 from app.services.rul.ordering import Order, order_model
 from app.services.strategies import upsert_strategies
 from app.services.trees.store import TreeDefinition, create_tree

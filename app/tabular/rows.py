@@ -23,6 +23,7 @@ class RowSource(Protocol):
     """What rows need of the table that they come from."""
 
     sheet: Sheet
+    header_row: int
     headers: list[str]
     conventions: Conventions
     clock: LocalClock

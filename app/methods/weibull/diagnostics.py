@@ -94,7 +94,7 @@ def diagnose_estimator(
         warnings.append(
             AnswerWarning(
                 "unit_dependent",
-                "The inverse hyperbolic sine estimate changes with the time unit, and times near "
+                "Aguilar and Cerrada's estimate changes with the time unit, and times near "
                 "1 dominate it. Prefer maximum likelihood unless you are reproducing the "
                 "published method.",
                 {"method": "mle"},

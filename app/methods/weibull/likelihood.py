@@ -245,7 +245,8 @@ def falling_root(
         step = -value / slope if slope < 0 else math.copysign(math.inf, value)
         if abs(step) < 1e-7:
             return x + step
-        if abs(step) > min(reach, 0.7 * last_step) or not low < x + step < high:
+        stays_in_bracket = low < x + step < high
+        if abs(step) > min(reach, 0.7 * last_step) or not stays_in_bracket:
             step = math.copysign(min(reach, (high - low) / 2), value)
             reach *= 2
         if high - low < 1e-13 * (1 + abs(x)):

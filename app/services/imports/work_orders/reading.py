@@ -135,9 +135,12 @@ def _read_costs(reader: FieldReader, preset: Preset) -> Numbers:
 
 
 def _bounded(reader: FieldReader, field: str, values: Numbers, least: float) -> Numbers:
-    for index in [i for i in reader.live if not least <= (values[i] or 0) <= LARGEST_AMOUNT]:
-        fault = "negative" if (values[index] or 0) < 0 == least else "too large"
-        reader.reject(index, field, f"The {field} {values[index]:g} is {fault}. Correct it.")
+    for index in list(reader.live):
+        value = values[index] or 0
+        if least <= value <= LARGEST_AMOUNT:
+            continue
+        fault = "negative" if value < 0 and least == 0 else "too large"
+        reader.reject(index, field, f"The {field} {value:g} is {fault}. Correct it.")
     return values
 
 

@@ -69,7 +69,7 @@ def read_dates(reader: FieldReader, preset: Preset, kinds: Mapping[int, EventKin
         reader.run.warn(
             "other_dates_used",
             f"Where {reader.run.headers[first]!r} is empty, or is not when planned work was done, "
-            f"another date was used: {listed(sources)}. Choose a date column to have it alone read.",
+            f"another date was used: {listed(sources)}. Choose one column to read only that.",
             map=f"at:{reader.run.headers[first]}",
         )
     return moments

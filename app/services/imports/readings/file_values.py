@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from app.errors import FieldError
 from app.methods.arrays import Flags, Floats, Ints
-from app.services.imports.tags import Asset, rounded_identifiers
-from app.services.imports.vocabulary import MAX_NAME_LENGTH
-from app.services.readings.file_warnings import (
+from app.services.imports.readings.file_warnings import (
     check_placeholders,
     check_units,
     of_bad_quality,
     row_of_units,
 )
-from app.services.readings.layout import Layout
+from app.services.imports.readings.layout import Layout
+from app.services.imports.tags import Asset, rounded_identifiers
+from app.services.imports.vocabulary import MAX_NAME_LENGTH
 from app.services.readings.points import METER
 from app.services.readings.writing import LARGEST_USAGE, LARGEST_VALUE, VALUE, Values
 from app.tabular import Rows

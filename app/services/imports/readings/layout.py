@@ -8,7 +8,8 @@ from app.errors import InvalidInput
 from app.services.imports import vocabulary
 from app.services.imports.headers import distinct_names, header_key, match_columns, missing_column
 from app.services.imports.vocabulary import MAX_NAME_LENGTH, names
-from app.tabular import Rows, Table, clean_text
+from app.tabular import Rows, clean_text
+from app.tabular.rows import RowSource
 from app.warnings import AnswerWarning
 from app.wording import listed
 
@@ -133,7 +134,7 @@ def _is_running_time(sample: Rows, column: int) -> bool:
     return all(starts) and any(start and int(start[1]) < 10_000 for start in starts[:1])
 
 
-def _check_equipment(table: Table, fields: dict[str, int], equipment: str | None) -> None:
+def _check_equipment(table: RowSource, fields: dict[str, int], equipment: str | None) -> None:
     if equipment and "equipment" in fields:
         raise InvalidInput(
             "invalid_option",

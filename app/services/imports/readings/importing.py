@@ -19,12 +19,12 @@ from app.methods.instants import to_date
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import tag_padding
+from app.services.imports.readings.file_values import ValueReader
+from app.services.imports.readings.layout import FIELDS, find_layout
 from app.services.imports.report import PREVIEW_ROWS, ImportReport
 from app.services.imports.run import ImportRun, run_import
 from app.services.imports.tags import Asset, all_end_in_point, resolve_tags, warn_of_new_tags
 from app.services.readings.batch import check_series
-from app.services.readings.file_values import ValueReader
-from app.services.readings.layout import FIELDS, find_layout
 from app.services.readings.points import METER, runs
 from app.services.readings.spool import Spool
 from app.services.readings.writing import Values, without_clashes, write_values
