@@ -10,7 +10,8 @@ from app.api.models import Batch, BatchResult, Name, Page, RequestModel, Respons
 from app.api.records import ByBranch, ByEquipment, ByType, CreateMissing
 from app.services import readings
 from app.services.equipment import select_ids
-from app.services.readings import browsing, importing, removal
+from app.services.imports.readings import importing
+from app.services.readings import browsing, removal
 from app.services.readings.window import Window
 from app.services.readings.writing import LARGEST_USAGE, LARGEST_VALUE
 
