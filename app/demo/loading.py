@@ -21,13 +21,12 @@ from app.services.fmea.rule_bases import create_rule_base
 from app.services.imports.equipment import import_equipment
 from app.services.imports.events import import_events
 from app.services.imports.options import ImportOptions, Upload
-from app.services.imports.readings.importing import import_readings
 from app.services.inspections.defining import define
 from app.services.inspections.loop import Findings, record_inspection
 from app.services.inspections.subject import load_subject
 from app.services.inspections.surrogate import Recipe, queue_surrogate
 from app.services.inspections.systems import SystemDetails, get_system, save_system
-from app.services.rul.ordering import Order, order_model
+from app.services.rul.requests import TrainingRequest, request_training
 from app.services.strategies import upsert_strategies
 from app.services.trees.store import TreeDefinition, create_tree
 
@@ -49,7 +48,7 @@ def load_demo(session: Session) -> None:
     nodes = [Node(name, inputs) for name, inputs in plant.COOLING_TREE.items()]
     create_tree(session, TreeDefinition("Cooling loop (simulated)", "cooling", nodes))
     fit_wear(session, FitRequest("conveyor", "liner_wear", plant.LINER_LIMIT, "liner"), store=True)
-    order_model(session, Order("compressor", plant.ROTOR.name, "anfis"))
+    request_training(session, TrainingRequest("compressor", plant.ROTOR.name, "anfis"))
     _load_crusher(session, now)
 
 

@@ -13,7 +13,12 @@ from app.methods.history.clocks import Clock
 from app.methods.rul.anfis.start import StartingValues
 from app.methods.rul.model import Method
 from app.services.rul import models
-from app.services.rul.ordering import MOST_CHANNELS, MOST_REGIME_CHANNELS, Order, order_model
+from app.services.rul.requests import (
+    MOST_CHANNELS,
+    MOST_REGIME_CHANNELS,
+    TrainingRequest,
+    request_training,
+)
 
 router = APIRouter(prefix="/models")
 
@@ -75,16 +80,16 @@ class RulTraining(RequestModel):
         description="For `anfis`: where tuning starts, by channel or `age`.",
     )
 
-    def order(self) -> Order:
+    def to_request(self) -> TrainingRequest:
         starts = {name: StartingValues(**dict(own)) for name, own in self.starting_values.items()}
         given = {"starting_values": starts, "regime_channels": self.regime_channels or ()}
-        return Order(**dict(self) | given)
+        return TrainingRequest(**dict(self) | given)
 
 
 @router.post("", summary="Train a remaining-life model", status_code=202)
 def train_rul_model(session: DbSession, training: RulTraining) -> QueuedRulModel:
     """It needs at least three failed runs with readings."""
-    return QueuedRulModel.model_validate(order_model(session, training.order()))
+    return QueuedRulModel.model_validate(request_training(session, training.to_request()))
 
 
 @router.get("", summary="List remaining-life models, newest first")

@@ -107,4 +107,4 @@ def suggest_rul_rules(
 @router.post("/retune", summary="Tune all rules together, as a new model version", status_code=202)
 def retune_rul_model(session: DbSession, id: Id) -> QueuedRulModel:
     """It uses the runs that the model was trained on, and leaves stated consequents alone."""
-    return QueuedRulModel.model_validate(rules.order_retuning(session, id))
+    return QueuedRulModel.model_validate(rules.request_retuning(session, id))

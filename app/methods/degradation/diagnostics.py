@@ -12,24 +12,25 @@ from app.methods.degradation.likelihood import (
     mean_step_shape,
 )
 from app.methods.degradation.model import WearModel
-from app.methods.degradation.runs import Run
+from app.methods.degradation.runs import WearRun
 from app.methods.degradation.steps import Steps, count_not_rising
 from app.methods.degradation.validation import Validation
 from app.warnings import AnswerWarning
+from app.wording import counted
 
 
-def reading_doubts(runs: Sequence[Run], stride: int) -> list[AnswerWarning]:
-    doubts = []
+def check_readings(runs: Sequence[WearRun], stride: int) -> list[AnswerWarning]:
+    warnings = []
     if stalled := count_not_rising(runs):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "readings_pooled",
-                f"Readings that dip or repeat: {stalled:,}. Gamma wear only rises, so each such "
-                "stretch counts as one reading, at its mean time and level.",
+                f"The wear dips or stands still at {counted(stalled, 'reading')}. True wear only "
+                "rises, so each such spell counts as one reading, at its mean time and level.",
             )
         )
     if stride > 1:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "readings_thinned",
                 f"The readings are too close together for wear to outweigh noise and rounding, or "
@@ -37,51 +38,57 @@ def reading_doubts(runs: Sequence[Run], stride: int) -> list[AnswerWarning]:
             )
         )
     if outliers := sum(run.outliers for run in runs):
-        message = f"Readings set aside, as they stand far from their neighbours: {outliers:,}."
-        doubts.append(AnswerWarning("outliers_ignored", message))
+        message = (
+            f"The fit sets aside {counted(outliers, 'reading')} far from those on either side."
+        )
+        warnings.append(AnswerWarning("outliers_ignored", message))
     if falls := sum(run.origin == "fall" for run in runs):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "unrecorded_renewal",
-                f"Lasting falls in wear with no renewal on record: {falls:,}. Each is taken as a "
-                "new part. Record the replacements as events.",
+                f"The wear shows {counted(falls, 'lasting fall')} with no renewal on record, and "
+                "each fall is taken as a new part. Record the replacements as events.",
             )
         )
-    return doubts
+    return warnings
 
 
-def evidence_doubts(model: WearModel, runs: Sequence[Run], steps: Steps) -> list[AnswerWarning]:
-    doubts = []
+def check_evidence(model: WearModel, runs: Sequence[WearRun], steps: Steps) -> list[AnswerWarning]:
+    warnings = []
     if len(steps.rise) < 15 or steps.runs < 3:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "little_data",
-                f"The fit rests on {len(steps.rise)} steps of wear in {steps.runs} part(s). Its "
-                "scatter is uncertain, and other parts may wear at another pace.",
+                f"The fit rests on {counted(len(steps.rise), 'step')} of wear in "
+                f"{counted(steps.runs, 'part')}. Its scatter is uncertain, and other parts may "
+                "wear at another pace.",
             )
         )
     furthest = max(run.wear.max(initial=-np.inf) for run in runs)
     # Wear that has begun to accelerate often outruns the curve fitted to its beginning.
     enough = 0.9 if model.process.power > 1 else 0.5
     if (seen := (furthest - model.new_wear) / model.span) < enough:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "extrapolated",
                 f"No part has been read past {max(seen, 0):.0%} of the way to the limit. The "
                 "lives assume that wear goes on as it began.",
             )
         )
-    return doubts
+    return warnings
 
 
-def model_doubts(found: Estimate, best: Estimate, steps: Steps) -> list[AnswerWarning]:
-    doubts = []
+def check_model(found: Estimate, best: Estimate, steps: Steps) -> list[AnswerWarning]:
+    warnings = []
     if best is not found:
-        doubts.append(
+        rates = "a rate for each part" if best.unit_rates else "one rate for all parts"
+        pace = "changes with age" if best.free_power else "is steady"
+        warnings.append(
             AnswerWarning(
                 "better_model",
-                f"The readings favour the model {best.model} with the time_scale "
-                f"{best.time_scale}. Leave both options out to use it.",
+                f"The readings favour {rates}, at a pace that {pace}. Fit again and let the "
+                "readings choose the model.",
+                {"model": best.model, "time_scale": best.time_scale},
             )
         )
     if mean_step_shape(found.process, steps) > MOST_REGULAR / 100:
@@ -89,21 +96,21 @@ def model_doubts(found: Estimate, best: Estimate, steps: Steps) -> list[AnswerWa
             "The readings lie on a line with next to no scatter, as computed values do. The "
             "intervals are as narrow, and say nothing of real variation."
         )
-        doubts.append(AnswerWarning("no_scatter", message))
+        warnings.append(AnswerWarning("no_scatter", message))
     if not 1.01 * MIN_POWER < found.process.power < 0.99 * MAX_POWER:
         message = "The wear bends more sharply than a power of time can follow."
-        doubts.append(AnswerWarning("power_at_bound", message))
-    return doubts
+        warnings.append(AnswerWarning("power_at_bound", message))
+    return warnings
 
 
-def validation_doubts(validation: Validation | None) -> list[AnswerWarning]:
+def check_validation(validation: Validation | None) -> list[AnswerWarning]:
     if validation is None:
         message = "There are too few machines or readings to test the fit on one left out."
         return [AnswerWarning("not_validated", message)]
-    doubts = []
+    warnings = []
     by_chance = 3.5 * validation.life_median_error / np.sqrt(validation.runs)
     if validation.life_bias > max(0.1, by_chance):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "optimistic",
                 f"For machines left out of the fit, remaining life was typically overestimated by "
@@ -111,11 +118,11 @@ def validation_doubts(validation: Validation | None) -> list[AnswerWarning]:
             )
         )
     if validation.coverage < 0.9 - max(0.1, 0.6 / np.sqrt(validation.runs)):
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "poor_coverage",
                 f"For machines left out of the fit, the 90% interval held the truth only "
                 f"{validation.coverage:.0%} of the time. Take the intervals as too narrow.",
             )
         )
-    return doubts
+    return warnings

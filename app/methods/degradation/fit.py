@@ -1,4 +1,4 @@
-"""From the readings of a fleet to its wear model, with the choice of model and the doubts."""
+"""From the readings of a fleet to its wear model, with the choice of model and the warnings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,14 @@ from app.methods.degradation.likelihood import (
 )
 from app.methods.degradation.model import WearModel
 from app.methods.degradation.prediction import make_predictor
-from app.methods.degradation.runs import Gauge, Run, Track, cut_runs, make_gauge, no_wear_seen
+from app.methods.degradation.runs import (
+    Gauge,
+    WearHistory,
+    WearRun,
+    make_gauge,
+    no_wear_seen,
+    wear_runs,
+)
 from app.methods.degradation.steps import (
     Steps,
     choose_stride,
@@ -43,14 +50,16 @@ class WearFit:
 
 
 def fit_wear(
-    tracks: Sequence[Track],
+    tracks: Sequence[WearHistory],
     wear_limit: float,
     model: ModelName | None = None,
     time_scale: TimeScale | None = None,
 ) -> WearFit:
     """What is None is chosen by likelihood."""
     gauge = make_gauge(tracks, wear_limit)
-    runs = [run for number, track in enumerate(tracks) for run in cut_runs(number, track, gauge)]
+    runs = [
+        run for number, history in enumerate(tracks) for run in wear_runs(number, history, gauge)
+    ]
     noise = gauge_noise(runs)
     stride = choose_stride(runs, noise)
     steps = rising_steps(runs, stride, noise)
@@ -68,17 +77,17 @@ def fit_wear(
     fitted = WearModel(found.process, make_predictor(widest, steps, noise), gauge, new_wear)
     validation = leave_one_out(runs, steps, widest, gauge.limit, noise)
     warnings = (
-        *diagnostics.reading_doubts(runs, stride),
-        *diagnostics.evidence_doubts(fitted, runs, steps),
-        *diagnostics.model_doubts(found, max(estimates, key=_merit), steps),
-        *diagnostics.validation_doubts(validation),
+        *diagnostics.check_readings(runs, stride),
+        *diagnostics.check_evidence(fitted, runs, steps),
+        *diagnostics.check_model(found, max(estimates, key=_merit), steps),
+        *diagnostics.check_validation(validation),
     )
     return WearFit(
         fitted, found, tuple(estimates), steps.runs, len(steps.rise), validation, warnings
     )
 
 
-def _check_wear(runs: Sequence[Run], steps: Steps, model: ModelName | None) -> None:
+def _check_wear(runs: Sequence[WearRun], steps: Steps, model: ModelName | None) -> None:
     net = sum(run.wear[-1] - run.wear[0] for run in runs if len(run.wear))
     if len(steps.rise) < 2 or net <= 0 or steps.rise.sum() < 1e-30 or steps.end.max() < 1e-30:
         raise no_wear_seen()
@@ -122,7 +131,7 @@ def _for_prediction(found: Estimate, allowed: Sequence[Estimate], steps: Steps) 
     return [one for one in allowed if one.free_power == found.free_power][-1]
 
 
-def _new_wear(runs: Sequence[Run], found: Estimate, gauge: Gauge) -> float:
+def _new_wear(runs: Sequence[WearRun], found: Estimate, gauge: Gauge) -> float:
     """First readings traced back to age 0. What is close to 0 is taken to be 0."""
     process = found.process
     read = [run for run in runs if len(run.ages)]

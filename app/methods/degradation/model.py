@@ -15,7 +15,7 @@ from app.methods.degradation.prediction import (
     own_rates,
     time_to_reach,
 )
-from app.methods.degradation.runs import Gauge, Run, Track, cut_runs
+from app.methods.degradation.runs import Gauge, WearHistory, WearRun, wear_runs
 from app.warnings import AnswerWarning
 
 FORMAT = 1
@@ -100,13 +100,13 @@ class PartLife:
         return float(chance_reached(self.model.predictor, self.condition, limit, spans)[0])
 
 
-def part_lives(model: WearModel, tracks: Sequence[Track]) -> list[PartLife]:
-    runs = [cut_runs(machine, track, model.gauge)[-1] for machine, track in enumerate(tracks)]
+def part_lives(model: WearModel, tracks: Sequence[WearHistory]) -> list[PartLife]:
+    runs = [wear_runs(machine, history, model.gauge)[-1] for machine, history in enumerate(tracks)]
     condition = condition_of(runs, model.new_wear)
     spans = time_to_reach(model.predictor, condition, model.gauge.limit)
     rates = np.divide(*own_rates(model.process, condition))
     lives = []
-    for index, (run, track) in enumerate(zip(runs, tracks, strict=True)):
+    for index, (run, history) in enumerate(zip(runs, tracks, strict=True)):
         low, median, high = (span if span < np.inf else None for span in spans[:, index].tolist())
         own = condition.take(slice(index, index + 1))
         lives.append(
@@ -118,14 +118,14 @@ def part_lives(model: WearModel, tracks: Sequence[Track]) -> list[PartLife]:
                 gamma_rate=float(rates[index]),
                 remaining=median,
                 interval=(model.predictor.time_scale if low is None else low, high),
-                warnings=_part_doubts(model, track, run, own, in_sight=high is not None),
+                warnings=_part_warnings(model, history, run, own, in_sight=high is not None),
             )
         )
     return lives
 
 
-def _part_doubts(
-    model: WearModel, track: Track, run: Run, own: Condition, in_sight: bool
+def _part_warnings(
+    model: WearModel, history: WearHistory, run: WearRun, own: Condition, in_sight: bool
 ) -> tuple[AnswerWarning, ...]:
     count = len(run.ages)
     began_worn = count > 0 and run.wear[0] - model.new_wear > 0.2 * model.span
@@ -135,15 +135,15 @@ def _part_doubts(
         "not_read_since_renewal": count == 0,
         "last_reading_ignored": run.last_reading_ignored,
         "unrecorded_renewal": run.origin == "fall",
-        "possibly_renewed": count > 0 and (track.possible_renewals >= track.times[-1]).any(),
+        "possibly_renewed": count > 0 and (history.possible_renewals >= history.times[-1]).any(),
         "not_wearing": count >= 3 and own.gain[0] <= 1e-9 * model.span,
         "age_unknown": model.process.power != 1 and began_worn and not age_known,
         "no_end_in_sight": not in_sight,
     }
-    return tuple(AnswerWarning(code, message) for code, message in _DOUBTS.items() if holds[code])
+    return tuple(AnswerWarning(code, message) for code, message in _MESSAGES.items() if holds[code])
 
 
-_DOUBTS = {
+_MESSAGES = {
     "past_limit": "Its wear has reached the limit, so it has no life left.",
     "not_read_since_renewal": "It has not been read since its renewal, so it is taken as a "
     "typical new part, and its life counts from that renewal.",

@@ -15,7 +15,7 @@ from app.methods.degradation.likelihood import (
     mean_step_shape,
     profile,
 )
-from app.methods.degradation.runs import Run
+from app.methods.degradation.runs import WearRun
 from app.methods.degradation.steps import Steps
 
 INTERVAL = (0.05, 0.95)
@@ -45,7 +45,7 @@ class Condition(Columns):
     gain: Floats
 
 
-def condition_of(runs: Sequence[Run], new_wear: float) -> Condition:
+def condition_of(runs: Sequence[WearRun], new_wear: float) -> Condition:
     """Present wear is the end of the best rising curve through the readings: a dip is averaged."""
     rows = []
     for run in runs:

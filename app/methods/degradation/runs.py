@@ -19,7 +19,7 @@ _SMALLEST, _LARGEST = 1e-30, 1e30
 
 
 @dataclass(frozen=True)
-class Track:
+class WearHistory:
     """One machine on one clock, in order of time. No two readings share a time.
 
     `possible_renewals` are events that may have been about another part of the machine.
@@ -30,6 +30,9 @@ class Track:
     renewals: Floats = field(default_factory=lambda: np.empty(0))
     possible_renewals: Floats = field(default_factory=lambda: np.empty(0))
     commissioned: float = np.nan
+
+
+Track = WearHistory  # the released name
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Gauge:
 
 
 @dataclass(frozen=True)
-class Run:
+class WearRun:
     """Ages count from `start`. A part that has not been read yet has no times."""
 
     machine: int
@@ -59,27 +62,27 @@ class Run:
         return self.times - self.start
 
 
-def make_gauge(tracks: Sequence[Track], wear_limit: float) -> Gauge:
-    values = np.concatenate([track.values for track in tracks])
-    times = np.concatenate([track.times for track in tracks])
+def make_gauge(histories: Sequence[WearHistory], wear_limit: float) -> Gauge:
+    values = np.concatenate([history.values for history in histories])
+    times = np.concatenate([history.times for history in histories])
     if max(np.abs(values).max(), np.abs(times).max()) > _LARGEST:
         raise InvalidInput(
             "readings_out_of_range",
             f"A reading or its meter is beyond {_LARGEST:g}. Delete or correct that reading.",
         )
-    direction = 1 if np.median([track.values[0] for track in tracks]) < wear_limit else -1
-    freshest = np.median([(direction * track.values).min() for track in tracks])
+    direction = 1 if np.median([history.values[0] for history in histories]) < wear_limit else -1
+    freshest = np.median([(direction * history.values).min() for history in histories])
     span = direction * wear_limit - freshest
     if span < _SMALLEST:
         raise no_wear_seen()
-    bends = np.concatenate([np.abs(np.diff(track.values, 2)) for track in tracks])
+    bends = np.concatenate([np.abs(np.diff(history.values, 2)) for history in histories])
     # Noise gives second differences a median size of 1.65 standard deviations.
     scatter = float(np.median(bends)) / 1.65 if len(bends) >= 10 else 0.0
     return Gauge(
         direction=direction,
         limit=direction * wear_limit,
         jump=float(np.clip(6 * scatter, _JUMP_SHARE * span, 0.6 * span)),
-        longest_lead=max(float(np.ptp(track.times)) for track in tracks) / 2,
+        longest_lead=max(float(np.ptp(history.times)) for history in histories) / 2,
     )
 
 
@@ -92,14 +95,16 @@ def no_wear_seen() -> InvalidInput:
     )
 
 
-def cut_runs(machine: int, track: Track, gauge: Gauge) -> list[Run]:
+def wear_runs(machine: int, history: WearHistory, gauge: Gauge) -> list[WearRun]:
     """The machine's runs in order. The last is the part that is in service."""
-    times, wear = track.times, gauge.direction * track.values
-    renewals = np.union1d(track.renewals, _borne_out(track.possible_renewals, times, wear, gauge))
+    times, wear = history.times, gauge.direction * history.values
+    renewals = np.union1d(
+        history.renewals, _borne_out(history.possible_renewals, times, wear, gauge)
+    )
     cuts = [_first_reading_after(renewal, times, wear) for renewal in renewals]
     origins: list[tuple[Origin, float]] = [("first_reading", times[0])]
-    if 0 <= times[0] - track.commissioned <= gauge.longest_lead:
-        origins = [("commissioning", track.commissioned)]
+    if 0 <= times[0] - history.commissioned <= gauge.longest_lead:
+        origins = [("commissioning", history.commissioned)]
     origins += [("renewal", renewal) for renewal in renewals]
 
     runs = []
@@ -109,7 +114,7 @@ def cut_runs(machine: int, track: Track, gauge: Gauge) -> list[Run]:
         if end > first:
             runs += _cut_at_falls(machine, origin, start, times[first:end], wear[first:end], gauge)
     if cuts and cuts[-1] == len(times):
-        runs.append(Run(machine, "renewal", renewals[-1], np.empty(0), np.empty(0)))
+        runs.append(WearRun(machine, "renewal", renewals[-1], np.empty(0), np.empty(0)))
     return runs
 
 
@@ -132,11 +137,11 @@ def _first_reading_after(renewal: float, times: Floats, wear: Floats) -> int:
 
 def _cut_at_falls(
     machine: int, origin: Origin, start: float, times: Floats, wear: Floats, gauge: Gauge
-) -> list[Run]:
+) -> list[WearRun]:
     """Drop lone wild readings; a fall that lasts is a renewal that nobody recorded."""
     rises = np.diff(wear)
     if not (rises < -gauge.jump).any():
-        return [Run(machine, origin, start, times, wear)]
+        return [WearRun(machine, origin, start, times, wear)]
     wild = np.zeros(len(wear), dtype=bool)
     there_and_back = (rises[:-1] * rises[1:] < 0) & (wear[2:] - wear[:-2] > -gauge.jump)
     wild[1:-1] = there_and_back & (np.minimum(abs(rises[:-1]), abs(rises[1:])) > gauge.jump)
@@ -152,17 +157,17 @@ def _cut_at_falls(
         is_last = end == len(wear)
         outliers, ignored = (int(wild.sum()), bool(wild[-1])) if is_last else (0, False)
         kept = slice(first, end)
-        runs.append(Run(machine, origin, start, times[kept], wear[kept], outliers, ignored))
+        runs.append(WearRun(machine, origin, start, times[kept], wear[kept], outliers, ignored))
     return runs
 
 
-def renewals_contradicted(tracks: Sequence[Track], wear_limit: float) -> bool:
+def renewals_contradicted(histories: Sequence[WearHistory], wear_limit: float) -> bool:
     """Whether the readings went on towards the limit across most of the renewals."""
     votes = 0
-    for track in tracks:
-        before = np.searchsorted(track.times, track.renewals, "left") - 1
-        after = np.searchsorted(track.times, track.renewals, "right")
-        seen = (before >= 0) & (after < len(track.times))
-        moved = track.values[after[seen]] - track.values[before[seen]]
-        votes += int(np.sign(moved * (wear_limit - track.values[0])).sum())
+    for history in histories:
+        before = np.searchsorted(history.times, history.renewals, "left") - 1
+        after = np.searchsorted(history.times, history.renewals, "right")
+        seen = (before >= 0) & (after < len(history.times))
+        moved = history.values[after[seen]] - history.values[before[seen]]
+        votes += int(np.sign(moved * (wear_limit - history.values[0])).sum())
     return votes > 0

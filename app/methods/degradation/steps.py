@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from app.methods.arrays import Floats, Ints
-from app.methods.degradation.runs import Run
+from app.methods.degradation.runs import WearRun
 
 _TOLERATED_SHARE_NOT_RISING = 0.08
 _FEWEST_STEPS_A_RUN = 3
@@ -40,7 +40,7 @@ class Steps:
         return Steps(run, self.machine[kept], self.start[kept], self.end[kept], self.rise[kept])
 
 
-def rising_steps(runs: Sequence[Run], stride: int, noise: float) -> Steps:
+def rising_steps(runs: Sequence[WearRun], stride: int, noise: float) -> Steps:
     columns = []
     for number, run in enumerate(runs):
         ages, wear = pooled(*_thinned(run, stride, smooth=noise > 0))
@@ -68,11 +68,11 @@ def pooled(ages: Floats, wear: Floats) -> tuple[Floats, Floats]:
     return np.add.reduceat(ages, edges[:-1]) / sizes, np.add.reduceat(wear, edges[:-1]) / sizes
 
 
-def count_not_rising(runs: Sequence[Run]) -> int:
+def count_not_rising(runs: Sequence[WearRun]) -> int:
     return sum(int((~_rising(run.wear)).sum()) for run in runs if len(run.wear) > 1)
 
 
-def gauge_noise(runs: Sequence[Run]) -> float:
+def gauge_noise(runs: Sequence[WearRun]) -> float:
     """The standard deviation of a reading's error; 0 unless some reading dips.
 
     Steps of real wear are independent, while an error lengthens one step and shortens the next.
@@ -83,7 +83,7 @@ def gauge_noise(runs: Sequence[Run]) -> float:
     return float(np.sqrt(max(-covariance, 0)))
 
 
-def choose_stride(runs: Sequence[Run], noise: float) -> int:
+def choose_stride(runs: Sequence[WearRun], noise: float) -> int:
     longest = max(len(run.ages) for run in runs)
     stride = 1
     while 2 * stride * _FEWEST_STEPS_A_RUN < longest:
@@ -102,7 +102,7 @@ def _rising(wear: Floats) -> np.ndarray:
     return np.diff(wear) > _NO_RISE * np.ptp(wear)
 
 
-def _thinned(run: Run, stride: int, smooth: bool) -> tuple[Floats, Floats]:
+def _thinned(run: WearRun, stride: int, smooth: bool) -> tuple[Floats, Floats]:
     """Every `stride`-th reading, each averaged with a few that follow if `smooth`."""
     count = len(run.ages)
     stride = min(stride, (count - 1) // _FEWEST_STEPS_A_RUN)

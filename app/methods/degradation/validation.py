@@ -13,7 +13,7 @@ from app.methods.degradation.prediction import (
     own_rates,
     time_to_reach,
 )
-from app.methods.degradation.runs import Run
+from app.methods.degradation.runs import WearRun
 from app.methods.degradation.steps import Steps, pooled
 
 _MOST_FOLDS = 25
@@ -38,7 +38,7 @@ class Validation:
 
 
 def leave_one_out(
-    runs: Sequence[Run], steps: Steps, found: Estimate, limit: float, noise: float
+    runs: Sequence[WearRun], steps: Steps, found: Estimate, limit: float, noise: float
 ) -> Validation | None:
     """Large fleets are left out in groups of machines. None where too little would be left."""
     machines = np.unique(steps.machine)
@@ -68,7 +68,7 @@ def leave_one_out(
     )
 
 
-def _halved(run: Run, limit: float) -> tuple[Run, float, float] | None:
+def _halved(run: WearRun, limit: float) -> tuple[WearRun, float, float] | None:
     """The first half of a run, the level that it went on to reach, and how long that took."""
     ages, wear = pooled(run.ages, run.wear)
     if len(wear) < 3:
@@ -83,7 +83,7 @@ def _halved(run: Run, limit: float) -> tuple[Run, float, float] | None:
 
 
 def _predict(
-    held: Sequence[tuple[Run, float, float]], refit: Estimate, others: Steps, noise: float
+    held: Sequence[tuple[WearRun, float, float]], refit: Estimate, others: Steps, noise: float
 ) -> Floats:
     condition = condition_of([case[0] for case in held], new_wear=0)
     levels, truth = np.array([case[1:] for case in held]).T

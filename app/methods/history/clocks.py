@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.arrays import Ints
+from app.methods.arrays import Flags, Floats, Ints
 from app.methods.history.history import History
 from app.methods.history.names import distinct_names
 from app.methods.history.records import Log
@@ -44,3 +44,15 @@ def clock_of_renewals(history: History, machines: Ints, renewals: Log) -> Clock:
     timeline = history.timeline
     metered_only = timeline.undated & ~np.isnan(timeline.end_usage)
     return "usage" if len(machines) and metered_only[machines].all() else "calendar"
+
+
+def clock_of_training(renewals: Log, undated_channels: Flags) -> Clock:
+    """The default of a remaining-life model: usage if most renewals or channels have no dates."""
+    undated_share = max(np.isnan(renewals.at).mean(), undated_channels.mean())
+    return "usage" if undated_share > 0.5 else "calendar"
+
+
+def clock_of_readings(dates: Iterable[Floats]) -> Clock:
+    """The default of a wear fit: usage if most readings have no date. An array a machine."""
+    undated = np.isnan(np.concatenate([np.empty(0), *dates]))
+    return "usage" if undated.sum() > len(undated) / 2 else "calendar"

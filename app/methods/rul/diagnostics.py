@@ -1,4 +1,4 @@
-"""Reasons to doubt a prediction, and reasons to doubt a whole model."""
+"""The checks of one prediction, and of a whole model."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,25 +15,36 @@ RANGE_MARGIN = 0.15
 FEW_FAILED_RUNS = 10
 
 
+def figure(value: float) -> str:
+    """For a sentence: 12,346 or 12.3, and never an exponent."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
 def stale_channels(model: Model, trace: Trace) -> Flags:
     return trace.ages[:, None] - trace.read_at > model.experience.stale_after
 
 
-def doubts_about_run(model: Model, run: Run, now: Trace) -> list[AnswerWarning]:
+def diagnose_run(model: Model, run: Run, now: Trace) -> list[AnswerWarning]:
     """`now` is the run's trace at its last reading."""
-    doubts = [*_channel_doubts(model, run, now)] if model.uses_readings else []
+    warnings = [*_check_channels(model, run, now)] if model.uses_readings else []
     if run.ages[-1] > model.experience.oldest:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "outside_training_range",
-                f"Its age of {run.ages[-1]:.6g} is past that of every training run (at most "
-                f"{model.experience.oldest:.6g}). If it was renewed, record that event.",
+                f"Its age of {figure(run.ages[-1])} is past that of every training run (at most "
+                f"{figure(model.experience.oldest)}). If it was renewed, record that event.",
             )
         )
-    return doubts
+    return warnings
 
 
-def doubts_about_model(
+def adds_little_to_age(rmse: float, age_rmse: float) -> bool:
+    return rmse > 0.95 * age_rmse
+
+
+def diagnose_model(
     failed_runs: int, unfailed_runs: int, rmse: float, age_rmse: float
 ) -> Iterator[AnswerWarning]:
     if failed_runs < FEW_FAILED_RUNS:
@@ -49,16 +60,16 @@ def doubts_about_model(
             "life is learnt from the failed ones, which were likely the shorter, so predictions "
             "may be pessimistic.",
         )
-    if rmse > 0.95 * age_rmse:
+    if adds_little_to_age(rmse, age_rmse):
         yield AnswerWarning(
             "no_better_than_age",
-            f"On held-out machines the error is {rmse:.4g}, against {age_rmse:.4g} from age "
-            "alone: the readings add little or nothing. If they swing with load or speed, name "
-            "those channels in `regime_channels`.",
+            f"On held-out machines the error is {figure(rmse)}, against {figure(age_rmse)} from "
+            "age alone, so the readings add little or nothing. If they swing with load or speed, "
+            "train again with those as regime channels.",
         )
 
 
-def _channel_doubts(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarning]:
+def _check_channels(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarning]:
     seen = model.experience
     if missing := _named(model.channels, np.isnan(now.latest[0])):
         yield AnswerWarning(
@@ -72,14 +83,14 @@ def _channel_doubts(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarnin
             f"The readings of {names} stopped well before the others. Their last values are "
             "used, which may hide recent wear.",
         )
-    yield from _range_doubts(model, run, now)
+    yield from _check_range(model, run, now)
     first_read = np.fmin.reduce(np.where(np.isnan(run.values), np.nan, run.ages[:, None]))
     begun_late = first_read > np.maximum(seen.late_after, run.ages[0] + seen.stale_after)
     if run.ages[0] > seen.late_after:
         yield AnswerWarning(
             "monitoring_began_mid_life",
-            f"Monitoring began at age {run.ages[0]:.6g}, so the healthy readings were never seen. "
-            "The model was trained for this too, and the interval allows for it.",
+            f"Monitoring began at age {figure(run.ages[0])}, so the healthy readings were never "
+            "seen. The model was trained for this too, and the interval allows for it.",
         )
     elif model.regression is not None and (names := _named(model.channels, begun_late)):
         yield AnswerWarning(
@@ -89,7 +100,7 @@ def _channel_doubts(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarnin
         )
 
 
-def _range_doubts(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarning]:
+def _check_range(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarning]:
     seen, scaler = model.experience, model.scaler
     settings = carry_forward(run.settings)[-1:]
     raw = carry_forward(run.values)[-1]

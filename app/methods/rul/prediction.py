@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.methods.arrays import Columns, Flags, Floats
-from app.methods.rul.diagnostics import doubts_about_run, stale_channels
+from app.methods.rul.diagnostics import diagnose_run, stale_channels
 from app.methods.rul.intervals import PROBABILITIES, widen
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, spread_rows
@@ -29,10 +29,10 @@ class Forecast(Columns):
 
 
 def predict_latest(model: Model, runs: Sequence[Run]) -> tuple[Forecast, list[list[AnswerWarning]]]:
-    """A row, and the reasons to doubt it, for the last reading of each run."""
+    """A row, and its warnings, for the last reading of each run."""
     latest = [_trace(model, run).take(np.array([-1])) for run in runs]
-    doubts = [doubts_about_run(model, run, now) for run, now in zip(runs, latest, strict=True)]
-    return _forecast(model, join_traces(latest)), doubts
+    warnings = [diagnose_run(model, run, now) for run, now in zip(runs, latest, strict=True)]
+    return _forecast(model, join_traces(latest)), warnings
 
 
 def predict_course(model: Model, run: Run, most: int) -> Forecast:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.methods.arrays import Flags, Floats, Ints
+from app.methods.history.runs import RecordedRun
 
 MAX_FOLDS = 5
 MIN_FAILED_RUNS = 3
@@ -26,6 +27,20 @@ class Run:
     end: float
     failed: bool
     machine: int = 0
+
+    @classmethod
+    def of(cls, recorded: RecordedRun, channel_count: int, life: float) -> "Run":
+        """Columns past `channel_count` are regime channels. `life` is a typical one."""
+        origin = recorded.origin(life)
+        start = recorded.positions[0] if origin is None else origin
+        return cls(
+            ages=np.maximum(recorded.positions - start, 0),
+            values=recorded.values[:, :channel_count],
+            settings=recorded.values[:, channel_count:],
+            end=recorded.end - start,
+            failed=recorded.failed,
+            machine=recorded.part.row,
+        )
 
     def select(self, rows: slice | Flags | Ints) -> "Run":
         return replace(

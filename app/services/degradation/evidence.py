@@ -12,32 +12,22 @@ from app.db.tables.degradation import WearFit
 from app.db.tables.equipment import Equipment
 from app.methods.degradation.model import WearModel
 from app.methods.history.clocks import Clock
+from app.methods.history.names import name_key
 from app.services.degradation.fleet import load_fleet
-from app.services.degradation.units import unit_lives
+from app.services.degradation.lives import unit_lives
 from app.services.evidence import RemainingLife
 from app.warnings import AnswerWarning
 
-# The doubts about a fit that bear on every life predicted from it.
-_PASSED_ON = (
-    "little_data",
-    "extrapolated",
-    "optimistic",
-    "poor_coverage",
-    "better_model",
-    "renewals_contradicted",
-)
+# A stored report knows its warnings by code alone. These only tell how the fleet's readings were
+# tidied; any other bears on every life predicted from the fit.
+_ABOUT_TIDYING = ("readings_pooled", "readings_thinned", "outliers_ignored", "unrecorded_renewal")
 
 
 def remaining_lives(
     session: Session, equipment_ids: Sequence[int], as_of: datetime
 ) -> list[RemainingLife]:
     """From the newest fit of each type, component and channel that knew nothing after `as_of`."""
-    key = (WearFit.type, WearFit.component, WearFit.channel)
-    in_time = or_(
-        WearFit.read_until.is_(None), WearFit.read_until <= as_of, WearFit.created_at <= as_of
-    )
-    newest = select(func.max(WearFit.id)).where(in_time).group_by(*key)
-    fits = session.scalars(select(WearFit).where(WearFit.id.in_(newest)).order_by(WearFit.id)).all()
+    fits = _newest_fits(session, as_of)
     if not fits:
         return []
     by_type = select(Equipment.type, func.array_agg(Equipment.id)).group_by(Equipment.type)
@@ -52,13 +42,26 @@ def remaining_lives(
     ]
 
 
+def _newest_fits(session: Session, as_of: datetime) -> Sequence[WearFit]:
+    in_time = or_(
+        WearFit.read_until.is_(None), WearFit.read_until <= as_of, WearFit.created_at <= as_of
+    )
+    known = select(WearFit.id, WearFit.type, WearFit.component, WearFit.channel).where(in_time)
+    rows = session.execute(known.order_by(WearFit.id))
+    newest = {(row.type, name_key(row.component), row.channel): row.id for row in rows}
+    query = select(WearFit).where(among(WearFit.id, list(newest.values())))
+    return session.scalars(query.order_by(WearFit.id)).all()
+
+
 def _lives(
     session: Session, fit: WearFit, ids: Sequence[int], as_of: datetime
 ) -> list[RemainingLife]:
     """A part that has not been read since its renewal is left to other evidence."""
     clock = cast(Clock, fit.clock)
     fleet = load_fleet(session, among(Equipment.id, ids), fit.channel, clock, as_of)
-    doubts = [AnswerWarning(**one) for one in fit.report["warnings"] if one["code"] in _PASSED_ON]
+    of_fit = [
+        AnswerWarning(**one) for one in fit.report["warnings"] if one["code"] not in _ABOUT_TIDYING
+    ]
     return [
         RemainingLife(
             equipment_id=life.equipment_id,
@@ -71,8 +74,8 @@ def _lives(
             interval=life.interval,
             beyond_horizon=life.rul is None,
             failure_probability=life.failure_probability,
-            warnings=(*life.warnings, *doubts),
+            warnings=(*life.warnings, *of_fit),
         )
-        for life in unit_lives(fleet, fit.component, WearModel.from_json(fit.wear_model), as_of)
+        for life in unit_lives(fleet.parts(fit.component), WearModel.from_json(fit.wear_model))
         if life.readings
     ]

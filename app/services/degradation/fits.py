@@ -15,9 +15,10 @@ from app.methods.degradation import fit
 from app.methods.degradation.likelihood import ModelName, TimeScale
 from app.methods.degradation.model import FORMAT, WearModel
 from app.methods.degradation.runs import renewals_contradicted
-from app.methods.history.clocks import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, Clock
-from app.services.degradation.fleet import Fleet, load_fleet, moment
-from app.services.degradation.units import UnitLife, unit_lives, with_staleness
+from app.methods.history.clocks import Clock, unit_of
+from app.methods.instants import to_date
+from app.services.degradation.fleet import Fleet, WearingPart, load_fleet
+from app.services.degradation.lives import UnitLife, unit_lives, with_staleness
 from app.services.equipment import select_ids
 from app.services.paging import Listing, PageRequest, page_by_id
 from app.services.readings import list_channels
@@ -46,50 +47,54 @@ def fit_wear(session: Session, request: FitRequest, store: bool) -> tuple[WearFi
     _check_readings(session, request.type, request.channel)
     chosen = Equipment.type == request.type
     fleet = load_fleet(session, chosen, request.channel, request.clock, request.as_of)
-    if not fleet.machines:
+    parts = fleet.parts(request.component)
+    if not parts:
         raise InvalidInput(
             "no_readings",
             f"No reading of {request.channel!r} has a place on the {fleet.clock} clock, up to "
             "as_of. Leave clock and as_of out.",
         )
-    unit = _unit(fleet)
-    component, doubts = _component(fleet, request)
-    tracks = [machine.track(component) for machine in fleet.machines]
-    found = fit.fit_wear(tracks, request.wear_limit, request.model, request.time_scale)
-    if renewals_contradicted(tracks, request.wear_limit):
+    unit = unit_of(fleet.clock, (part.history.usage_unit for part in parts))
+    component, warnings = request.component, []
+    if component is None and (component := _only_component(fleet, parts, request.wear_limit)):
+        parts = fleet.parts(component)
+        warnings.append(_component_assumed(component))
+    histories = [part.wear() for part in parts]
+    found = fit.fit_wear(histories, request.wear_limit, request.model, request.time_scale)
+    if renewals_contradicted(histories, request.wear_limit):
         message = (
             "Wear went on rising across most renewals, so those events seem to be about another "
-            "part, and the ages are wrong. Give the wearing part's name as component."
+            "part, and the ages are wrong. Fit again and name the part that wears."
         )
-        doubts.append(AnswerWarning("renewals_contradicted", message))
-    if fleet.unplaced:
+        warnings.append(AnswerWarning("renewals_contradicted", message))
+    if unplaced := fleet.count_unplaced(parts):
         message = (
-            f"{counted(fleet.unplaced, 'record')} could not be placed on the {fleet.clock} clock, "
-            "and went unused. Give readings and events both a date and a usage."
+            f"{counted(unplaced, 'record')} could not be placed on the {fleet.clock} clock, "
+            "and went unused. Give readings and events both a date and a meter value."
         )
-        doubts.append(AnswerWarning("records_left_out", message))
-    dates = [machine.series.at[-1] for machine in fleet.machines]
+        warnings.append(AnswerWarning("records_left_out", message))
+    dates = [part.series.at[-1] for part in parts]
     row = WearFit(
         type=request.type,
         component=component,
         channel=request.channel,
         clock=fleet.clock,
         unit=unit,
-        read_until=moment(np.fmax.reduce(dates)),
+        read_until=to_date(np.fmax.reduce(dates)),
         wear_model=found.model.to_json(),
-        report=_report(found, len(tracks), doubts),
+        report=_report(found, len(histories), warnings),
     )
     if store:
         session.add(row)
         session.flush()
-    return row, _dated_lives(fleet, row, request.as_of)
+    return row, _dated_lives(parts, row, request.as_of)
 
 
 def present_lives(session: Session, row: WearFit) -> list[UnitLife]:
     """A stored fit applied to today's readings: each unit's own rate sharpens with no refit."""
     clock = cast(Clock, row.clock)
     fleet = load_fleet(session, Equipment.type == row.type, row.channel, clock, None)
-    return _dated_lives(fleet, row, None)
+    return _dated_lives(fleet.parts(row.component), row, None)
 
 
 def get_fit(session: Session, fit_id: int) -> WearFit:
@@ -106,9 +111,10 @@ def list_fits(session: Session, type: str | None, page: PageRequest) -> Listing[
     return page_by_id(session, query, WearFit.id, page, newest_first=True)
 
 
-def _dated_lives(fleet: Fleet, row: WearFit, as_of: datetime | None) -> list[UnitLife]:
-    lives = unit_lives(fleet, row.component, WearModel.from_json(row.wear_model), as_of)
-    return [replace(life, warnings=with_staleness(life, fleet, as_of)) for life in lives]
+def _dated_lives(parts: list[WearingPart], row: WearFit, as_of: datetime | None) -> list[UnitLife]:
+    lives = unit_lives(parts, WearModel.from_json(row.wear_model))
+    clock = cast(Clock, row.clock)
+    return [replace(life, warnings=with_staleness(life, clock, as_of)) for life in lives]
 
 
 def _check_readings(session: Session, type: str, channel: str) -> None:
@@ -135,35 +141,25 @@ def _check_readings(session: Session, type: str, channel: str) -> None:
         )
 
 
-def _unit(fleet: Fleet) -> str:
-    if fleet.clock == "calendar":
-        return CALENDAR_UNIT
-    named = sorted(filter(None, {machine.row.usage_unit for machine in fleet.machines}))
-    if len({unit.casefold() for unit in named}) > 1:
-        raise InvalidInput(
-            "mixed_usage_units",
-            f"The machines count usage in different units ({listed(named)}). Give them one "
-            "usage_unit, or use the calendar clock.",
-        )
-    return named[0] if named else UNNAMED_USAGE_UNIT
-
-
-def _component(fleet: Fleet, request: FitRequest) -> tuple[str | None, list[AnswerWarning]]:
-    """With none given, the one that every renewal names, unless the readings deny it."""
-    named = {renewal.component for machine in fleet.machines for renewal in machine.renewals}
-    if request.component is not None or len(named) != 1 or None in named:
-        return request.component, []
+def _only_component(fleet: Fleet, parts: list[WearingPart], wear_limit: float) -> str | None:
+    """The one that every renewal names, unless the readings deny it."""
+    named = fleet.renewed_components(parts)
+    if len(named) != 1 or None in named:
+        return None
     (only,) = named
-    if renewals_contradicted([m.track(only) for m in fleet.machines], request.wear_limit):
-        return None, []
+    histories = [part.wear() for part in fleet.parts(only)]
+    return None if renewals_contradicted(histories, wear_limit) else only
+
+
+def _component_assumed(component: str) -> AnswerWarning:
     message = (
-        f"Every renewal on record is of {only!r}, so the channel is taken to show its wear. If it "
-        "shows another part's, give that as component."
+        f"Every renewal on record is of the {component}, so the channel is taken to show its "
+        "wear. If it shows another part's, fit again and name that part."
     )
-    return only, [AnswerWarning("component_assumed", message)]
+    return AnswerWarning("component_assumed", message)
 
 
-def _report(found: fit.WearFit, machines: int, doubts: list[AnswerWarning]) -> dict[str, Any]:
+def _report(found: fit.WearFit, machines: int, warnings: list[AnswerWarning]) -> dict[str, Any]:
     """What users read of a fit."""
     model, process = found.model, found.model.process
     candidates = [
@@ -186,5 +182,5 @@ def _report(found: fit.WearFit, machines: int, doubts: list[AnswerWarning]) -> d
         "steps": found.steps,
         "candidates": candidates,
         "leave_one_out": asdict(found.validation) if found.validation else None,
-        "warnings": [asdict(doubt) for doubt in (*found.warnings, *doubts)],
+        "warnings": [asdict(warning) for warning in (*found.warnings, *warnings)],
     }

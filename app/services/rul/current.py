@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import compress
-from typing import cast
 
 import numpy as np
 from sqlalchemy import ColumnElement
@@ -12,12 +11,14 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
 from app.methods.arrays import Floats, to_number
-from app.methods.history.clocks import UNNAMED_USAGE_UNIT, Clock
+from app.methods.history.clocks import UNNAMED_USAGE_UNIT, unit_in_words
+from app.methods.history.names import same_name
+from app.methods.history.runs import PartHistory, RecordedRun
 from app.methods.instants import to_date
+from app.methods.rul.diagnostics import figure
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run
-from app.services.rul.parts import Part, load_fleet, parts_of
-from app.services.rul.stretches import Stretch, load_stretches
+from app.services.rul.runs import load_fleet, load_runs, modelled_parts
 from app.warnings import AnswerWarning
 from app.wording import listed
 
@@ -29,7 +30,7 @@ class CurrentRun:
     run: Run
     at: Floats
     usage: Floats
-    doubts: tuple[AnswerWarning, ...]
+    warnings: tuple[AnswerWarning, ...]
 
     @property
     def read_at(self) -> datetime | None:
@@ -46,19 +47,22 @@ def current_runs(
     model: Model,
     selected: ColumnElement[bool],
     as_of: datetime | None,
-) -> Iterator[tuple[Part, CurrentRun | AnswerWarning]]:
-    parts = parts_of(load_fleet(session, selected, as_of), row.component, cast(Clock, row.clock))
+) -> Iterator[tuple[PartHistory, CurrentRun | AnswerWarning]]:
+    parts = modelled_parts(load_fleet(session, selected, as_of), row)
     channels = [*model.channels, *model.regime_channels]
-    for part, stretches in load_stretches(session, parts, channels, as_of, current_only=True):
-        found = _refusal(part, row) or (_current(stretches[0], row, model) if stretches else None)
-        yield part, found or _no_readings(part, row, model)
+    for part, runs in load_runs(session, parts, channels, as_of, current_only=True):
+        if refusal := _refusal(part, row):
+            yield part, refusal
+        else:
+            current = _current(runs[0], row, model) if runs else None
+            yield part, current or _no_readings(part, row, model)
 
 
-def _refusal(part: Part, row: RulModel) -> AnswerWarning | None:
+def _refusal(part: PartHistory, row: RulModel) -> AnswerWarning | None:
     if part.retired:
         return AnswerWarning("retired", "The machine is retired.")
     own_unit = part.usage_unit if part.clock == "usage" else None
-    if own_unit and row.unit.casefold() not in (own_unit.casefold(), UNNAMED_USAGE_UNIT):
+    if own_unit and row.unit != UNNAMED_USAGE_UNIT and not same_name(own_unit, row.unit):
         return AnswerWarning(
             "other_usage_unit",
             f"The machine's meter counts {own_unit}, and the model was trained on {row.unit}.",
@@ -66,7 +70,7 @@ def _refusal(part: Part, row: RulModel) -> AnswerWarning | None:
     return None
 
 
-def _no_readings(part: Part, row: RulModel, model: Model) -> AnswerWarning:
+def _no_readings(part: PartHistory, row: RulModel, model: Model) -> AnswerWarning:
     since = " since its last failure or replacement" if len(part.renewals) else ""
     regimes = ", with each regime channel" if model.regime_channels else ""
     return AnswerWarning(
@@ -76,35 +80,35 @@ def _no_readings(part: Part, row: RulModel, model: Model) -> AnswerWarning:
     )
 
 
-def _current(stretch: Stretch, row: RulModel, model: Model) -> CurrentRun | None:
-    whole = stretch.as_run(len(model.channels), model.life)
+def _current(recorded: RecordedRun, row: RulModel, model: Model) -> CurrentRun | None:
+    whole = Run.of(recorded, len(model.channels), model.life)
     run = whole.since_settings_known().keep_channels(np.arange(len(model.channels)))
     if not len(run.ages):
         return None
     rows = np.searchsorted(whole.ages, run.ages)
-    usage = stretch.positions if stretch.part.clock == "usage" else stretch.usage
-    doubts = _doubts(stretch, stretch.positions[rows[-1]], row, model)
-    return CurrentRun(run, stretch.at[rows], usage[rows], tuple(doubts))
+    usage = recorded.positions if recorded.part.clock == "usage" else recorded.usage
+    warnings = _record_warnings(recorded, recorded.positions[rows[-1]], row, model)
+    return CurrentRun(run, recorded.at[rows], usage[rows], tuple(warnings))
 
 
-def _doubts(
-    stretch: Stretch, last_read: float, row: RulModel, model: Model
+def _record_warnings(
+    recorded: RecordedRun, last_read: float, row: RulModel, model: Model
 ) -> Iterator[AnswerWarning]:
-    part = stretch.part
+    part = recorded.part
     silence, patience = part.position_now - last_read, model.experience.stale_after.min()
     if silence > patience:
         yield AnswerWarning(
             "stale_readings",
-            f"The last reading is about {silence:.4g} {row.unit} old, and remaining life counts "
-            "from it. Send current readings.",
+            f"The last reading is about {figure(silence)} {unit_in_words(row.unit)} old, and "
+            "remaining life counts from it. Send current readings.",
         )
     elif part.clock == "calendar" and silence < -1:
         yield AnswerWarning(
             "future_readings",
-            f"The last reading is dated {-silence:.4g} days ahead, and remaining life counts "
+            f"The last reading is dated {figure(-silence)} days ahead, and remaining life counts "
             "from it. Check the clock of its source.",
         )
-    recent = stretch.values[stretch.positions >= last_read - model.experience.stale_after.max()]
+    recent = recorded.values[recorded.positions >= last_read - model.experience.stale_after.max()]
     unread = np.isnan(recent[:, len(model.channels) :]).all(axis=0)
     if names := list(compress(model.regime_channels, unread)):
         yield AnswerWarning(
@@ -112,22 +116,24 @@ def _doubts(
             f"The readings of {listed(names)} stopped well before the others. The machine is "
             "taken to have stayed in the same regime since.",
         )
-    if stretch.has_unplaced:
+    if recorded.has_unplaced:
         yield AnswerWarning(
             "unplaced_records",
             f"Some of the machine's readings or renewals cannot be placed on the {part.clock} "
-            "clock and were ignored, so this run may be over. Give them both `at` and `usage`.",
+            "clock and were ignored, so this run may be over. Give them both a date and a meter "
+            "value.",
         )
-    if stretch.origin(model.life) is None:
+    if recorded.origin(model.life) is None:
         yield AnswerWarning(
             "age_assumed",
-            "No record says when the part was new, so its age counts from the first reading. If "
-            "monitoring began mid-life, the answer is optimistic. Give `commissioned_at` with "
-            "`original_parts`, or record the last renewal.",
+            "No record says when the part was new, so its age counts from the first reading and "
+            "the answer may be optimistic. Record its last renewal, or when the machine was "
+            "commissioned with its original parts.",
         )
-    if (part.other_renewals >= stretch.positions[0]).any():
+    if (part.possible_renewals >= recorded.positions[0]).any():
         yield AnswerWarning(
             "unnamed_renewal",
-            f"A failure or replacement during this run names no component, and was not taken to "
-            f"renew {row.component!r}. If it did, give the event that `component`.",
+            "A failure or replacement during this run names no component, and was not taken to "
+            f"renew the {row.component}. If it did, name that component on the event.",
+            {"component": row.component},
         )

@@ -44,7 +44,7 @@ def _lives(
     if not model.uses_readings:
         return  # the plan has a life model of its own, fitted to more lives
     selected = and_(Equipment.type == row.type, among(Equipment.id, equipment_ids))
-    doubts = (*model_warnings(row), *_hindsight(row, as_of))
+    of_model = (*model_warnings(row), *_hindsight(row, as_of))
     for item in predict_each(session, row, model, selected, as_of):
         if item.interval is not None and item.age is not None:
             yield RemainingLife(
@@ -58,7 +58,7 @@ def _lives(
                 interval=item.interval,
                 beyond_horizon=item.beyond_horizon,
                 failure_probability=partial(failure_probability, model, item.age, item.quantiles),
-                warnings=(*item.warnings, *doubts),
+                warnings=(*item.warnings, *of_model),
             )
 
 
@@ -67,6 +67,6 @@ def _hindsight(row: RulModel, as_of: datetime) -> Iterator[AnswerWarning]:
     if last_read and datetime.fromisoformat(last_read) > as_of:
         yield AnswerWarning(
             "trained_on_later_data",
-            f"RUL model {row.id} learnt from readings after `as_of`, so it knows more than could "
-            "have been known then.",
+            f"Remaining-life model {row.id} learnt from readings after the date of this plan, so "
+            "it knows more than could have been known then.",
         )

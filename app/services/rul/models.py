@@ -2,11 +2,13 @@
 
 from typing import Literal
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.db.arrays import among
 from app.db.tables.rul import RulModel
 from app.errors import Conflict, NotFound
+from app.methods.history.names import name_key, same_name
 from app.methods.rul.model import Model
 from app.methods.rul.storage import from_bytes
 from app.services import jobs
@@ -29,17 +31,22 @@ def get_model(session: Session, model_id: int, keep: bool = False) -> RulModel:
 def list_models(
     session: Session, page: PageRequest, type: str | None, component: str | None
 ) -> Listing[RulModel]:
-    given = {"type": type, "component": component}
-    query = select(RulModel).filter_by(**{key: value for key, value in given.items() if value})
+    query = select(RulModel).where(RulModel.type == type) if type else select(RulModel)
+    if component:
+        stored = session.scalars(select(RulModel.component).distinct())
+        spellings = [name for name in stored if same_name(name, component)]
+        query = query.where(RulModel.component.in_(spellings))
     return page_by_id(session, query, RulModel.id, page, newest_first=True)
 
 
 def newest_models(session: Session) -> list[RulModel]:
     """The last trained model of each type and component."""
-    newest = select(func.max(RulModel.id)).where(RulModel.trained_at.is_not(None))
-    query = select(RulModel).where(
-        RulModel.id.in_(newest.group_by(RulModel.type, RulModel.component))
+    trained = select(RulModel.id, RulModel.type, RulModel.component).where(
+        RulModel.trained_at.is_not(None)
     )
+    rows = session.execute(trained.order_by(RulModel.id))
+    newest = {(row.type, name_key(row.component)): row.id for row in rows}
+    query = select(RulModel).where(among(RulModel.id, list(newest.values())))
     return list(session.scalars(query.order_by(RulModel.id)))
 
 

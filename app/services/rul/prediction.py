@@ -13,6 +13,8 @@ from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.errors import InvalidInput, NotFound
 from app.methods.arrays import Floats
+from app.methods.history.names import same_name
+from app.methods.history.runs import PartHistory
 from app.methods.rul.anfis.system import rule_weight
 from app.methods.rul.model import Model
 from app.methods.rul.prediction import Forecast, predict_course, predict_latest
@@ -21,7 +23,6 @@ from app.services.lives import Scope
 from app.services.lives.scope_warnings import no_equipment
 from app.services.rul.current import CurrentRun, current_runs
 from app.services.rul.models import get_model, newest_models, trained_model
-from app.services.rul.parts import Part
 from app.services.rul.reports import model_warnings
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
@@ -29,6 +30,7 @@ from app.wording import counted, listed
 MOST_MACHINES = 10_000
 FAINTEST_FIRING = 0.01
 _RUNS_AT_ONCE = 200
+_MOST_NAMED = 100
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
         warnings.append(
             AnswerWarning(
                 "other_type",
-                f"The model was trained on the type {row.type!r}. It holds for machines of "
+                f"The model was trained on the type {row.type}. It holds for machines of "
                 f"another ({listed(others)}) only if they wear alike.",
             )
         )
@@ -119,8 +121,10 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
         warnings.append(
             AnswerWarning(
                 "machines_left_out",
-                f"Left out as retired, or with no usable readings since the last renewal: "
-                f"{counted(len(idle), 'machine')} ({listed(idle)}). Ask by tag for the reason.",
+                f"The answer leaves out {counted(len(idle), 'machine')} ({listed(idle)}), for "
+                "being retired or having no usable readings since the last renewal. Ask for a "
+                "machine by its tag to see the reason.",
+                {"equipment": idle[:_MOST_NAMED]},
             )
         )
     return Predictions(row.id, model.horizon, row.unit, items, warnings)
@@ -138,10 +142,10 @@ def predict_each(
     while batch := list(islice(found, _RUNS_AT_ONCE)):
         running = [(part, own) for part, own in batch if isinstance(own, CurrentRun)]
         if running:
-            forecast, doubts = predict_latest(model, [own.run for _, own in running])
+            forecast, run_warnings = predict_latest(model, [own.run for _, own in running])
             for place, (part, own) in enumerate(running):
                 yield _prediction(
-                    row, model, part, own, forecast.take(np.array([place])), doubts[place]
+                    row, model, part, own, forecast.take(np.array([place])), run_warnings[place]
                 )
         for part, reason in batch:
             if isinstance(reason, AnswerWarning):
@@ -166,7 +170,7 @@ def course_of(
         raise InvalidInput(current.code, current.message)
     forecast = predict_course(model, current.run, points)
     rows = np.searchsorted(current.run.ages, forecast.ages)
-    doubts = predict_latest(model, [current.run])[1][0]
+    run_warnings = predict_latest(model, [current.run])[1][0]
     return Course(
         equipment=machine.tag,
         model_id=row.id,
@@ -177,13 +181,13 @@ def course_of(
         at=current.at[rows],
         usage=current.usage[rows],
         forecast=forecast,
-        warnings=[*current.doubts, *doubts, *model_warnings(row)],
+        warnings=[*current.warnings, *run_warnings, *model_warnings(row)],
     )
 
 
 def _newest(session: Session, machine: Equipment, component: str | None) -> RulModel:
     for row in reversed(newest_models(session)):
-        if row.type == machine.type and component in (None, row.component):
+        if row.type == machine.type and (component is None or same_name(component, row.component)):
             return row
     raise NotFound(
         "model_not_found",
@@ -195,15 +199,15 @@ def _newest(session: Session, machine: Equipment, component: str | None) -> RulM
 def _prediction(
     row: RulModel,
     model: Model,
-    part: Part,
+    part: PartHistory,
     current: CurrentRun,
     now: Forecast,
-    doubts: list[AnswerWarning],
+    run_warnings: list[AnswerWarning],
 ) -> Prediction:
     return Prediction(
         equipment_id=part.equipment_id,
         equipment=part.tag,
-        warnings=[*current.doubts, *doubts],
+        warnings=[*current.warnings, *run_warnings],
         rul=now.remaining.item(),
         interval=(now.low.item(), now.high.item()),
         beyond_horizon=now.beyond_horizon.item(),

@@ -9,7 +9,7 @@ from typing import Any
 from app.db.tables.rul import RulModel
 from app.methods.rul.anfis.study import Study
 from app.methods.rul.anfis.wording import describe_inputs, describe_rules
-from app.methods.rul.diagnostics import doubts_about_model
+from app.methods.rul.diagnostics import adds_little_to_age, diagnose_model, figure
 from app.methods.rul.model import Model
 from app.methods.rul.storage import to_bytes
 from app.warnings import AnswerWarning
@@ -42,17 +42,21 @@ def model_warnings(row: RulModel) -> list[AnswerWarning]:
     if row.report is None:
         return []
     data = row.report["data"]
-    errors = {entry["method"]: entry["rmse"] for entry in row.report["comparison"]}
     return [
-        *doubts_about_model(
-            data["failed_runs"],
-            data["unfailed_runs"],
-            row.report["validation"]["rmse"],
-            errors["age"] if len(errors) > 1 else math.inf,  # `age` alone tried no readings
-        ),
-        *(AnswerWarning(**doubt) for doubt in row.report["data_warnings"]),
+        *diagnose_model(data["failed_runs"], data["unfailed_runs"], *_errors(row.report)),
+        *(AnswerWarning(**stored) for stored in row.report["data_warnings"]),
         *_worse_than_parent(row.parent_id, row.report.get("effect")),
     ]
+
+
+def no_better_than_age(row: RulModel) -> bool:
+    return row.report is not None and adds_little_to_age(*_errors(row.report))
+
+
+def _errors(report: Mapping[str, Any]) -> tuple[float, float]:
+    """The model's held-out error, and that of age alone if any readings were tried against it."""
+    errors = {entry["method"]: entry["rmse"] for entry in report["comparison"]}
+    return report["validation"]["rmse"], errors["age"] if len(errors) > 1 else math.inf
 
 
 def _worse_than_parent(
@@ -61,8 +65,8 @@ def _worse_than_parent(
     if not (parent_id and effect and effect["rmse_after"] > _CLEARLY_WORSE * effect["rmse_before"]):
         return []
     message = (
-        f"This version's cross-validated error is {effect['rmse_after']:.4g}, against "
-        f"{effect['rmse_before']:.4g} for model {parent_id}, from which it was changed. The plan "
-        "uses the newest version: delete this one to go back."
+        f"This version's error on held-out machines is {figure(effect['rmse_after'])}, against "
+        f"{figure(effect['rmse_before'])} for model {parent_id}, from which it was changed. The "
+        "plan uses the newest version: delete this one to go back."
     )
     return [AnswerWarning("worse_than_parent", message)]

@@ -21,7 +21,7 @@ from app.services.rul.models import get_model, trained_model
 from app.services.rul.reports import store_trained
 from app.warnings import AnswerWarning
 
-_SELECTION_DOUBT = AnswerWarning(
+_OPTIMISTIC_RANKING = AnswerWarning(
     "optimistic_ranking",
     "These rules were ranked on the same held-out runs that score them, so the best gain is "
     "overstated. Add a rule because it describes something real.",
@@ -105,11 +105,11 @@ def suggest_rules(session: Session, model_id: int, limit: int) -> dict[str, Any]
     return {
         "unit": parent.row.unit,
         "items": items,
-        "warnings": [_SELECTION_DOUBT if items else none],
+        "warnings": [_OPTIMISTIC_RANKING if items else none],
     }
 
 
-def order_retuning(session: Session, model_id: int) -> RulModel:
+def request_retuning(session: Session, model_id: int) -> RulModel:
     row = _next_version(open_rules(get_model(session, model_id, keep=True)).row)
     session.add(row)
     session.flush()

@@ -10,18 +10,18 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.errors import NotFound, TooLarge
-from app.methods.history.clocks import Clock
 from app.methods.history.history import History
+from app.methods.history.runs import RecordedRun, renewals_of, renewed_names
 from app.methods.instants import to_datetime
 from app.methods.rul.anfis.start import StartingValues
 from app.methods.rul.preparation import require_failed_runs
+from app.methods.rul.runs import Run
 from app.methods.rul.training import Recipe, Trained, retune, train
 from app.services.jobs import Progress
 from app.services.rul.models import get_model
-from app.services.rul.parts import load_fleet, parts_of, renewals_of
 from app.services.rul.reports import store_trained
 from app.services.rul.rules import open_rules, store_version
-from app.services.rul.stretches import Stretch, load_stretches
+from app.services.rul.runs import load_fleet, load_runs, modelled_parts
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
@@ -43,8 +43,8 @@ def train_model(
 ) -> None:
     row = get_model(session, model_id)
     history = load_fleet(session, Equipment.type == row.type, None)
-    stretches = _load(session, history, row, [*channels, *regime_channels], progress)
-    watched = [stretch.end - stretch.positions[0] for stretch in stretches if stretch.failed]
+    recorded = _load(session, history, row, [*channels, *regime_channels], progress)
+    watched = [run.end - run.positions[0] for run in recorded if run.failed]
     require_failed_runs(len(watched))
     life = float(np.median(watched))
 
@@ -57,21 +57,21 @@ def train_model(
         keep_channels=keep_channels,
         starting_values={name: StartingValues(**given) for name, given in starting_values.items()},
     )
-    runs = [stretch.as_run(len(channels), life) for stretch in stretches]
+    runs = [Run.of(run, len(channels), life) for run in recorded]
     trained = train(
         runs, recipe, lambda done: progress(_LOADING_SHARE + (1 - _LOADING_SHARE) * done)
     )
 
     ranked = sorted(trained.comparison.items(), key=lambda entry: entry[1].rmse)
     unusable = [name for name in channels if name not in trained.usable_channels]
-    doubts = _doubts_about_data(history, row, stretches, life, unusable if keep_channels else [])
+    warnings = _data_warnings(history, row, recorded, life, unusable if keep_channels else [])
     report = {
         "chosen_method": trained.method,
         "unusable_channels": unusable,
-        "data": _summary(trained, stretches),
+        "data": _summary(trained, recorded),
         "validation": asdict(trained.comparison[trained.method]),
         "comparison": [{"method": method, **asdict(figures)} for method, figures in ranked],
-        "data_warnings": [asdict(doubt) for doubt in doubts],
+        "data_warnings": [asdict(warning) for warning in warnings],
     }
     store_trained(row, trained.model, trained.study, report)
 
@@ -86,30 +86,30 @@ def retune_model(session: Session, progress: Progress, *, model_id: int) -> None
 
 def _load(
     session: Session, history: History, row: RulModel, channels: Sequence[str], progress: Progress
-) -> list[Stretch]:
-    parts = list(parts_of(history, row.component, cast(Clock, row.clock)))
-    stretches: list[Stretch] = []
+) -> list[RecordedRun]:
+    parts = list(modelled_parts(history, row))
+    recorded: list[RecordedRun] = []
     cells = 0
-    for done, (_, own) in enumerate(load_stretches(session, parts, channels, None)):
+    for done, (_, own) in enumerate(load_runs(session, parts, channels, None)):
         progress(_LOADING_SHARE * done / len(parts))
-        stretches += own
-        cells += sum(stretch.values.size for stretch in own)
+        recorded += own
+        cells += sum(run.values.size for run in own)
         if cells > MOST_CELLS:
             raise TooLarge(
                 "too_many_readings",
                 f"The runs hold more than {MOST_CELLS:,} values. Name fewer `channels`.",
             )
-    return stretches
+    return recorded
 
 
-def _summary(trained: Trained, stretches: list[Stretch]) -> dict[str, Any]:
+def _summary(trained: Trained, recorded: list[RecordedRun]) -> dict[str, Any]:
     lives = [run.end for run in trained.runs if run.failed]
-    last_read = np.fmax.reduce([np.fmax.reduce(stretch.at) for stretch in stretches])
+    last_read = np.fmax.reduce([np.fmax.reduce(run.at) for run in recorded])
     return {
         "machines": len({run.machine for run in trained.runs}),
         "failed_runs": len(lives),
         "unfailed_runs": len(trained.runs) - len(lives),
-        "skipped_runs": len(stretches) - len(trained.runs),
+        "skipped_runs": len(recorded) - len(trained.runs),
         "readings": sum(len(run.ages) for run in trained.runs),
         "shortest_life": min(lives),
         "median_life": float(np.median(lives)),
@@ -118,33 +118,34 @@ def _summary(trained: Trained, stretches: list[Stretch]) -> dict[str, Any]:
     }
 
 
-def _doubts_about_data(
-    history: History, row: RulModel, stretches: list[Stretch], life: float, unusable: list[str]
+def _data_warnings(
+    history: History, row: RulModel, recorded: list[RecordedRun], life: float, unusable: list[str]
 ) -> Iterator[AnswerWarning]:
-    codes = np.unique(renewals_of(history, row.component).component)
-    if len(codes) > 1:
-        names = [history.component_name(code) or "none" for code in codes]
+    renewed = renewed_names(history, renewals_of(history, row.component))
+    if len(renewed) > 1:
+        names = sorted(name or "none" for name in renewed)
         yield AnswerWarning(
             "mixed_components",
             f"Renewals of {len(names)} components ({listed(names)}) each ended a run, as if they "
-            "renewed the whole machine. Give `component` to model one part.",
+            "renewed the whole machine. Train a model for one component instead.",
+            {"component": sorted(filter(None, renewed))},
         )
-    if tags := [own.part.tag for own in stretches if own.origin(life) is None]:
+    if tags := [own.part.tag for own in recorded if own.origin(life) is None]:
         yield AnswerWarning(
             "age_assumed",
             f"In training, {counted(len(tags), 'run')} with no recorded start ({listed(tags)}) "
-            "counted age from the first reading. Give `commissioned_at` with `original_parts`, "
-            "or record the renewal.",
+            "counted age from the first reading. Record the renewal, or when the machine was "
+            "commissioned with its original parts.",
         )
-    if tags := sorted({own.part.tag for own in stretches if own.has_unplaced}):
+    if tags := sorted({own.part.tag for own in recorded if own.has_unplaced}):
         yield AnswerWarning(
             "unplaced_records",
             f"Training ignored readings or renewals of {listed(tags)} that cannot be placed on "
-            f"the {row.clock} clock. Give them both `at` and `usage`.",
+            f"the {row.clock} clock. Give them both a date and a meter value.",
         )
     if unusable:
         yield AnswerWarning(
             "unusable_channels",
-            f"Left out for being constant, or read in fewer than half of the failed runs: "
-            f"{listed(unusable, 20)}.",
+            "Some channels were left out for being constant, or read in fewer than half of the "
+            f"failed runs: {listed(unusable, 20)}.",
         )

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from app.methods.degradation.model import PartLife, WearModel, part_lives
-from app.services.degradation.fleet import Fleet, Machine
+from app.methods.history.clocks import Clock
+from app.methods.instants import to_date
+from app.services.degradation.fleet import WearingPart
 from app.warnings import AnswerWarning
 
 
@@ -28,21 +30,18 @@ class UnitLife:
     warnings: tuple[AnswerWarning, ...]
 
 
-def unit_lives(
-    fleet: Fleet, component: str | None, model: WearModel, as_of: datetime | None
-) -> list[UnitLife]:
+def unit_lives(parts: list[WearingPart], model: WearModel) -> list[UnitLife]:
     """Retired machines inform a fit, but have no life to predict."""
-    now = as_of or datetime.now(UTC)
-    running = [m for m in fleet.machines if m.row.retired_at is None or m.row.retired_at > now]
-    lives = part_lives(model, [machine.track(component) for machine in running])
-    return [_unit_life(fleet, *pair) for pair in zip(running, lives, strict=True)]
+    running = [part for part in parts if not part.history.retired]
+    lives = part_lives(model, [part.wear() for part in running])
+    return [_unit_life(*pair) for pair in zip(running, lives, strict=True)]
 
 
 def with_staleness(
-    life: UnitLife, fleet: Fleet, as_of: datetime | None
+    life: UnitLife, clock: Clock, as_of: datetime | None
 ) -> tuple[AnswerWarning, ...]:
     """The part's warnings, and one more if much of its life has passed since it was read."""
-    if fleet.clock != "calendar" or life.read_at is None or life.failed:
+    if clock != "calendar" or life.read_at is None or life.failed:
         return life.warnings
     days = ((as_of or datetime.now(UTC)) - life.read_at) / timedelta(days=1)
     if days <= life.interval[0] / 2:
@@ -51,14 +50,14 @@ def with_staleness(
     return (*life.warnings, AnswerWarning("stale_reading", message))
 
 
-def _unit_life(fleet: Fleet, machine: Machine, life: PartLife) -> UnitLife:
-    read_at, read_usage = machine.reading_at(life.time)
-    read_at = read_at or fleet.date_of(machine, life.time)
-    if fleet.clock == "usage" and read_usage is None:
+def _unit_life(part: WearingPart, life: PartLife) -> UnitLife:
+    read_at, read_usage = part.reading_at(life.time)
+    read_at = read_at or to_date(part.history.date_of(life.time))
+    if part.history.clock == "usage" and read_usage is None:
         read_usage = life.time
     return UnitLife(
-        equipment_id=machine.row.id,
-        equipment=machine.row.tag,
+        equipment_id=part.history.equipment_id,
+        equipment=part.history.tag,
         wear=life.wear,
         age=life.age,
         readings=life.readings,

@@ -1,0 +1,59 @@
+"""Stored history and readings, loaded as the runs of each machine's part."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import islice
+from typing import cast
+
+import numpy as np
+from sqlalchemy import ColumnElement
+from sqlalchemy.orm import Session
+
+from app.db.tables.rul import RulModel
+from app.methods.history.clocks import Clock
+from app.methods.history.history import History
+from app.methods.history.runs import END_OF_TIME, PartHistory, RecordedRun, cut_runs, part_histories
+from app.services.lives import load_history
+from app.services.readings import Series, load_readings
+
+_MACHINES_AT_ONCE = 25
+
+
+def load_fleet(session: Session, selected: ColumnElement[bool], as_of: datetime | None) -> History:
+    return load_history(session, selected, as_of or END_OF_TIME)
+
+
+def modelled_parts(history: History, row: RulModel) -> Iterator[PartHistory]:
+    """A model without a component is of the whole machine, which every renewal renews."""
+    if row.component is None:
+        history = history.as_whole_machines()
+    return part_histories(history, row.component, cast(Clock, row.clock))
+
+
+def load_runs(
+    session: Session,
+    parts: Iterable[PartHistory],
+    channels: Sequence[str],
+    as_of: datetime | None,
+    *,
+    current_only: bool = False,
+) -> Iterator[tuple[PartHistory, list[RecordedRun]]]:
+    """Each part with those of its runs that have readings, a few machines at a time."""
+    waiting = iter(parts)
+    while some := list(islice(waiting, _MACHINES_AT_ONCE)):
+        loaded = load_readings(session, [part.equipment_id for part in some], channels, as_of)
+        for part in some:
+            series = loaded.pop(part.equipment_id, None)
+            yield part, _runs(part, series, channels, current_only) if series else []
+
+
+def _runs(
+    part: PartHistory, series: Mapping[str, Series], channels: Sequence[str], current_only: bool
+) -> list[RecordedRun]:
+    at, usage, values = (
+        np.concatenate([getattr(own, name) for own in series.values()])
+        for name in ("at", "usage", "values")
+    )
+    sizes = [len(own.values) for own in series.values()]
+    columns = np.repeat([channels.index(name) for name in series], sizes)
+    return list(cut_runs(part, at, usage, values, columns, len(channels), current_only))
