@@ -199,3 +199,37 @@ def test_a_fit_that_cannot_be_made_says_why(client, tracks, changes, code, hint)
     response = client.post("/v1/degradation/fit", json=FIT | changes)
     assert (response.status_code, response.json()["code"]) == (422, code)
     assert hint in response.json()["detail"]
+
+
+@pytest.mark.parametrize("asked", ["Liner", " LINER", None])
+def test_a_renewal_in_any_spelling_makes_the_part_new(client, session, tracks, asked):
+    store(client, tracks)
+    send(client, "readings", [{"equipment": "B-00", "at": day(95), "values": {"wear": 11}}])
+    fit(client, component="liNer")
+    events = [
+        {"equipment": tag, "kind": "replacement", "component": name, "at": day(96)}
+        for tag, name in (("B-00", "liner"), ("B-01", "LINER"))
+    ]
+    send(client, "events", events)
+    newest = fit(client, component=asked)
+
+    assert [(unit["wear"], unit["failed"]) for unit in newest["items"][:2]] == [(0, False)] * 2
+    evidence = remaining_lives(session, [1, 2, 3], START + timedelta(days=99))
+    assert [(life.equipment_id, life.source_id) for life in evidence] == [(3, newest["id"])]
+
+
+def test_a_renewal_after_the_end_of_observation_still_restarts_the_wear(client, tracks):
+    store(client, tracks, observed_until=day(50))
+    send(client, "events", [{"equipment": "B-00", "kind": "replacement", "at": day(96)}])
+    assert fit(client)["items"][0]["wear"] == 0
+
+
+def test_a_life_its_interval_and_its_chance_agree(client, session, tracks):
+    store(client, tracks)
+    fit(client)
+    lives = remaining_lives(session, [1, 2, 3], START + timedelta(days=99))
+    chances = [
+        [life.failure_probability(span) for span in (life.remaining, *life.interval)]
+        for life in lives
+    ]
+    assert chances == [pytest.approx([0.5, 0.05, 0.95], abs=1e-3)] * 3

@@ -1,16 +1,17 @@
 """What remaining life really was, on held-out runs, when a model predicted a given one."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from app.methods.arrays import Flags, Floats
+from app.methods.arrays import Flags, Floats, ratio
 from app.methods.rul.samples import Outcomes
 
 COVERAGE = 0.9
 PROBABILITIES = np.array([0.005, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.995])
-_P025, _P05, _P20, _P50, _P95, _P975 = 1, 2, 5, 11, 20, 21
+_P025, _P05, _P20, _P50, _P60, _P95, _P975 = 1, 2, 5, 11, 13, 20, 21
 NEAR_HORIZON = 0.96
 
 
@@ -19,7 +20,7 @@ class Calibration:
     """Quantiles of capped remaining life at each of `knots`, the predictions they belong to.
 
     Monitoring that began mid-life gives wider ones, and has a table of its own. An interval runs
-    from 5% to 95%, and `stretch` of the way on to 2.5% and 97.5%.
+    from their 5% to 95%, and `stretch` of the way on to 2.5% and 97.5%.
     """
 
     knots: Floats
@@ -37,7 +38,7 @@ class Calibration:
 
     def summarise(self, predicted: Floats, quantiles: Floats, horizon: float) -> Floats:
         """Three rows: the remaining life to report, and the ends of its interval."""
-        capped = quantiles >= horizon * (1 - 1e-9)
+        capped = at_horizon(quantiles, horizon)
         # A mean never quite reaches the cap, so "at least the horizon" is said once it is likely.
         beyond = capped[:, _P20] | (capped[:, _P50] & (predicted >= NEAR_HORIZON * horizon))
         remaining = np.where(beyond, horizon, predicted)
@@ -47,7 +48,8 @@ class Calibration:
         return np.array([remaining, np.minimum(low, remaining), np.maximum(high, remaining)])
 
     def covers(self, predicted: Floats, outcomes: Outcomes, horizon: float) -> Flags:
-        _, low, high = self.summarise(predicted, self.quantiles(predicted, outcomes.late), horizon)
+        quantiles = self.quantiles(predicted, outcomes.late)
+        _, low, high = self.summarise(without_optimism(predicted, quantiles), quantiles, horizon)
         return (low <= outcomes.remaining) & (outcomes.remaining <= high)
 
 
@@ -73,6 +75,42 @@ def calibrate(predicted: Floats, outcomes: Outcomes, horizon: float) -> Calibrat
         if covered.sum() >= COVERAGE * failing.sum():
             break
     return calibration
+
+
+def at_horizon(spans: Floats, horizon: float) -> Flags:
+    return spans >= horizon * (1 - 1e-9)
+
+
+def without_optimism(predicted: Floats, quantiles: Floats) -> Floats:
+    """Lower a prediction that over 60% of held-out runs fell short of, as after a poor rule.
+
+    Nearer the middle it stands, since the median of a few runs is no surer than the model.
+    """
+    return np.minimum(predicted, quantiles[:, _P60])
+
+
+def through_summary(quantiles: Floats, summary: Floats, horizon: float) -> Floats:
+    """Move the quantiles so that the reported life is their median, and its interval 5% to 95%.
+
+    Those in between keep their relative places, so that every chance agrees with the summary.
+    """
+    remaining, low, high = summary
+    zero, cap = np.zeros(len(quantiles)), np.full(len(quantiles), horizon)
+    # With the two ends of the range added, each quantile's column is one further on.
+    old, levels = np.column_stack([zero, quantiles, cap]), np.array([0, *PROBABILITIES, 1])
+    anchors = {0: zero, _P05 + 1: low, _P50 + 1: remaining, _P95 + 1: high, len(levels) - 1: cap}
+    new = old.copy()
+    for first, last in pairwise(anchors):
+        columns = slice(first, last + 1)
+        start, end, between = anchors[first][:, None], anchors[last][:, None], old[:, columns]
+        capped, stays_capped = at_horizon(between, horizon), at_horizon(end, horizon)
+        share = ratio(between - between[:, :1], between[:, -1:] - between[:, :1])
+        # Quantiles that coincide, or that leave the horizon, have no places to keep.
+        evenly = (levels[columns] - levels[first]) / (levels[last] - levels[first])
+        share = np.where(np.isnan(share) | (capped[:, -1:] & ~stays_capped), evenly, share)
+        new[:, columns] = np.where(capped & stays_capped, horizon, start + share * (end - start))
+        new[:, first] = anchors[first]
+    return new[:, 1:-1]
 
 
 def widen(quantiles: Floats, fallback: Floats, share: Floats) -> Floats:

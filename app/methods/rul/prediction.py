@@ -7,7 +7,13 @@ import numpy as np
 
 from app.methods.arrays import Columns, Flags, Floats
 from app.methods.rul.diagnostics import diagnose_run, stale_channels
-from app.methods.rul.intervals import PROBABILITIES, widen
+from app.methods.rul.intervals import (
+    PROBABILITIES,
+    at_horizon,
+    through_summary,
+    widen,
+    without_optimism,
+)
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, spread_rows
 from app.methods.rul.smoothing import Trace, join_traces, trace_run
@@ -16,7 +22,10 @@ from app.warnings import AnswerWarning
 
 @dataclass(frozen=True)
 class Forecast(Columns):
-    """A row for each moment predicted. `readings` are the channels as the model saw them."""
+    """A row for each moment predicted. `readings` are the channels as the model saw them.
+
+    `remaining` is the median of `quantiles`, and `low` and `high` are their 5% and 95% points.
+    """
 
     ages: Floats
     remaining: Floats
@@ -48,7 +57,7 @@ def failure_probability(model: Model, age: float, quantiles: Floats, span: float
     """
     if span <= 0:
         return 0.0
-    below = quantiles < model.horizon * (1 - 1e-9)
+    below = ~at_horizon(quantiles, model.horizon)
     spans, chances = [0.0, *quantiles[below]], [0.0, *PROBABILITIES[below]]
     if not below.all():
         # The chance at the horizon lies between the last level below it and the first at it.
@@ -70,20 +79,23 @@ def _forecast(model: Model, trace: Trace) -> Forecast:
     predicted = np.minimum(uncapped, model.horizon)
     late = trace.first_ages > model.experience.late_after
     quantiles = model.calibration.quantiles(predicted, late)
+    tempered = without_optimism(predicted, quantiles)
     if model.uses_readings:
         # The fewer channels are current, the nearer the interval comes to that of age alone.
         lacking = (np.isnan(trace.latest) | stale_channels(model, trace)).mean(axis=1)
         by_age = model.fleet.remaining_life(trace.ages[:, None], PROBABILITIES)
         quantiles = widen(quantiles, np.minimum(by_age, model.horizon), np.minimum(2 * lacking, 1))
-    remaining, low, high = model.calibration.summarise(predicted, quantiles, model.horizon)
-    whole_life = trace.ages + np.maximum(uncapped, remaining)
+    summary = model.calibration.summarise(tempered, quantiles, model.horizon)
+    remaining, low, high = summary
+    beyond_horizon = at_horizon(remaining, model.horizon)
+    whole_life = trace.ages + np.where(beyond_horizon, np.maximum(uncapped, remaining), remaining)
     return Forecast(
         ages=trace.ages,
         remaining=remaining,
         low=low,
         high=high,
-        beyond_horizon=remaining >= model.horizon,
+        beyond_horizon=beyond_horizon,
         life_used=trace.ages / np.where(whole_life > 0, whole_life, 1),
-        quantiles=quantiles,
+        quantiles=through_summary(quantiles, summary, model.horizon),
         readings=model.scaler.in_own_units(filled.latest),
     )

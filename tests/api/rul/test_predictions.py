@@ -35,7 +35,7 @@ def width(item):
     return item["interval"][1] - item["interval"][0]
 
 
-def test_each_doubt_is_named_and_a_sound_machine_has_none(client, run_jobs):
+def test_each_warning_is_named_and_a_sound_machine_has_none(client, run_jobs):
     send_fleet(client, simulated(10, seed=1))
     model = train(client, run_jobs, method="ensemble", horizon=400)
     cases = [
@@ -93,12 +93,12 @@ def test_dated_machines_their_history_and_the_plans_evidence(client, session, ru
         == []
     )
     assert codes(predict(client, model, type="pump")) == {"no_equipment"}
-    assert [notice.code for notice in life.warnings] == ["trained_on_later_data"]
+    assert [warning.code for warning in life.warnings] == ["trained_on_later_data"]
     chances = [life.failure_probability(span) for span in np.linspace(0, 5000, 200)]
     assert (chances[0], chances[-1]) == pytest.approx((0, 1))
     assert chances == sorted(chances)
     ends = [life.failure_probability(end) for end in life.interval]
-    assert ends == pytest.approx([0.04, 0.96], abs=0.016)
+    assert ends == pytest.approx([0.05, 0.95])
 
     post(client, "events", [{"equipment": "N-0", **by_date(500), "kind": "replacement"}])
     assert "unnamed_renewal" in codes(predict(client, model, equipment=["N-0"])["items"][0])
@@ -129,3 +129,20 @@ def test_channels_read_at_different_times_give_nearly_the_same_answer(client, ru
     apart, together = predict(client, model)["items"]
     assert apart["rul"] == pytest.approx(together["rul"], rel=0.02)
     assert codes(apart) == set()
+
+
+def test_spellings_of_a_component_are_one_component(client, session, run_jobs):
+    send_fleet(client, simulated(4, seed=1), clock=by_date, machine=COMMISSIONED, component="belt")
+    older, newer = (
+        train(client, run_jobs, method="ridge", component=name) for name in ("belt", "Belt")
+    )
+    send_fleet(client, [WORN], "N", clock=by_date, machine=COMMISSIONED)
+    renewal = {"equipment": "N-0", **by_date(810), "kind": "replacement", "component": "BELT"}
+    post(client, "events", [renewal])
+
+    assert predict(client, newer)["items"][0]["age"] == pytest.approx(WORN.end - 810)
+    listed = client.get("/v1/rul/models?component=bElt").json()["items"]
+    assert [model["id"] for model in listed] == [newer["id"], older["id"]]
+    assert client.get("/v1/rul/history?equipment=N-0&component=bElt").status_code == 200
+    (life,) = remaining_lives(session, [5], START + timedelta(days=900))
+    assert life.source_id == newer["id"]
