@@ -21,6 +21,7 @@ from app.services.fmea.rule_bases import create_rule_base
 from app.services.imports.equipment import import_equipment
 from app.services.imports.events import import_events
 from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.readings.importing import import_readings
 from app.services.inspections.defining import define
 from app.services.inspections.loop import Findings, record_inspection
 from app.services.inspections.subject import load_subject
