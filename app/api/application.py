@@ -22,8 +22,8 @@ _DESCRIPTION = """
 What to do to each machine, when, and why.
 
 Send equipment, work orders and readings, then ask for the **plan**. Every analysis states its time
-`unit` and lists its doubts in `warnings`. Errors are RFC 9457 problem details. The examples work
-against the simulated plant of `wearout serve --demo`.
+`unit` and lists its `warnings`, the gravest first. Errors are RFC 9457 problem details. The
+examples work against the simulated plant of `wearout serve --demo`.
 """
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Problem, "description": "Refused; nothing was stored."},

@@ -74,9 +74,9 @@ def compare_distributions(request: LifeDataRequest, session: DbSession) -> Distr
 
 
 def _endless_lives(items: list[FittedDistribution]) -> tuple[AnswerWarning, ...]:
-    names = ", ".join(f"`{item.name}`" for item in items if item.mean_life is None)
+    names = " or ".join(item.name.replace("_", " ") for item in items if item.mean_life is None)
     message = (
-        f"No finite mean life under {names}: some parts would never fail. `b10` is null too "
-        "where less than 10% would."
+        f"There is no finite mean life under the {names} model, by which some parts would never "
+        "fail. Nor is there a B10 life where less than 10% would."
     )
     return (AnswerWarning("unbounded", message),) if names else ()

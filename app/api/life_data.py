@@ -163,5 +163,5 @@ def overflow_warnings(*figures: float) -> tuple[AnswerWarning, ...]:
     """Says why a figure that is infinite appears as null."""
     if not any(map(math.isinf, figures)):
         return ()
-    message = "A figure or bound is null because the data set it no finite limit."
+    message = "A figure or bound is left empty because the data set it no finite limit."
     return (AnswerWarning("unbounded", message),)

@@ -95,17 +95,17 @@ def test_trend(request: TrendRequest, session: DbSession) -> TrendResponse:
     repairs are not renewals, and a Weibull fit of the times between failures misleads."""
     if request.scope is not None:
         scoped = load_lives(session, request.scope.to_scope())
-        fleet, unit, doubts = scoped.histories, scoped.unit, scoped.doubts
+        fleet, unit, warnings = scoped.histories, scoped.unit, scoped.doubts
     else:
         histories = [history.to_history() for history in request.histories or ()]
-        fleet, unit, doubts = Fleet.of(histories), request.unit, order_warnings(histories)
+        fleet, unit, warnings = Fleet.of(histories), request.unit, order_warnings(histories)
     analysis = analyse_trend(fleet, request.confidence)
     laplace, law = analysis.laplace, analysis.power_law
     unbounded = overflow_warnings(*law.bounds.shape, *law.bounds.scale) if law else ()
     return TrendResponse.model_validate(
         {
             "unit": unit,
-            "warnings": (*doubts, *analysis.warnings, *unbounded),
+            "warnings": (*warnings, *analysis.warnings, *unbounded),
             "laplace": laplace and laplace.statistic,
             "p_value": laplace and laplace.p_value,
             "trend": laplace and laplace.trend,

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 
-from app.warnings import AnswerWarning
+from app.warnings import AnswerWarning, gravest_first
 
 _MOST_WARNINGS = 6
 _LONG_WARNING = 220
@@ -30,8 +30,9 @@ def shortened(text: str, columns: int) -> str:
 
 
 def warning_lines(warnings: Sequence[AnswerWarning]) -> list[str]:
-    """A long warning keeps only its first sentence, which names the doubt."""
-    messages = list(dict.fromkeys(warning.message.replace("`", "") for warning in warnings))
+    """A long warning keeps only its first sentence, which says what is wrong."""
+    # Reports that were stored earlier have backticks in their messages.
+    messages = [warning.message.replace("`", "") for warning in gravest_first(warnings)]
     lines = [
         message if len(message) <= _LONG_WARNING else re.split(r"(?<=\.) (?=[A-Z])", message)[0]
         for message in messages[:_MOST_WARNINGS]

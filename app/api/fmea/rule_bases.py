@@ -13,7 +13,7 @@ from app.methods.fmea.rule_base import (
     Rule,
     RuleBase,
     build_rule_base,
-    doubt_monotony,
+    monotony_warnings,
 )
 from app.methods.mamdani import Aggregation, Defuzzifier, Norm, Operators
 from app.services.fmea import rule_bases
@@ -129,7 +129,7 @@ def _detail(named: NamedRuleBase) -> RuleBaseDetail:
             "rules": named.rule_base.rules(),
             "memberships": named.rule_base.memberships(),
             "operators": named.rule_base.operators,
-            "warnings": doubt_monotony(named.rule_base),
+            "warnings": monotony_warnings(named.rule_base),
         }
     )
 

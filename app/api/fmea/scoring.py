@@ -14,7 +14,7 @@ from app.api.fmea.ratings import (
 )
 from app.api.fmea.rule_bases import OperatorChoice, OperatorSetting
 from app.api.models import AnalysisWarning, Id, RequestModel, ResponseModel
-from app.methods.fmea.rule_base import doubt_monotony
+from app.methods.fmea.rule_base import monotony_warnings
 from app.methods.fmea.scales import Scale
 from app.methods.fmea.study import study
 from app.services.fmea.entries import MAX_ROWS, Entry
@@ -102,5 +102,5 @@ def study_fmea_settings(session: DbSession, request: StudyRequest | None = None)
     trials = study(rule_base)
     current = next(trial for trial in trials if trial.operators == rule_base.operators)
     return StudyResult.model_validate(
-        {"items": trials, "current": current, "warnings": doubt_monotony(rule_base)}
+        {"items": trials, "current": current, "warnings": monotony_warnings(rule_base)}
     )

@@ -71,7 +71,7 @@ def _answer(session: Session, row: tables.Surrogate) -> Surrogate:
         "status": surrogate.training_status(session, row),
         "system": row.definition,
         "unit": row.definition["unit"],
-        "warnings": surrogate.accuracy_doubts(row),
+        "warnings": surrogate.accuracy_warnings(row),
     }
     stored = {name: getattr(row, name) for name in Surrogate.model_fields.keys() - worked_out}
     return Surrogate.model_validate(stored | worked_out)

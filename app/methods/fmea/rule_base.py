@@ -113,9 +113,9 @@ def build_rule_base(
     return RuleBase(MamdaniSystem(inputs, output, table), operators)
 
 
-def doubt_monotony(rule_base: RuleBase) -> list[AnswerWarning]:
+def monotony_warnings(rule_base: RuleBase) -> list[AnswerWarning]:
     """Warn of whatever lets a worse rating lower a row's priority."""
-    notices = []
+    warnings = []
     table = rule_base.system.rules
     falls = [
         (name, cell)
@@ -124,7 +124,7 @@ def doubt_monotony(rule_base: RuleBase) -> list[AnswerWarning]:
     ]
     if falls:
         name, cell = falls[0]
-        notices.append(
+        warnings.append(
             AnswerWarning(
                 "rules_not_monotone",
                 f"In {len(falls)} places a worse rating gives a lower category, so it can lower a "
@@ -135,14 +135,17 @@ def doubt_monotony(rule_base: RuleBase) -> list[AnswerWarning]:
         memberships = variable.memberships(_telling_ratings(variable))
         share_up_to_label = memberships.cumsum(axis=1) / memberships.sum(axis=1, keepdims=True)
         if (np.diff(share_up_to_label, axis=0) > 1e-9).any():
-            notices.append(
+            warnings.append(
                 AnswerWarning(
                     "memberships_not_monotone",
                     f"The {name} sets give a higher rating more of a lower label in places, so it "
                     "can lower a row's priority. Let each set end before the next one does.",
                 )
             )
-    return notices
+    return warnings
+
+
+doubt_monotony = monotony_warnings  # Its released name.
 
 
 def _table(rules: Iterable[Rule]) -> NDArray[np.intp]:

@@ -86,8 +86,8 @@ def doubt_default_scale(rows: ArrayLike) -> list[AnswerWarning]:
         AnswerWarning(
             "low_ratings",
             f"All ratings are low (at most {highest}) but were scored on a scale of 1-10. If the "
-            "team rated on a shorter one, every priority is understated: set `scale`, such as "
-            "1-5, or 1-4,1-5,1-5 for severity, occurrence and detection in turn.",
+            "team rated on a shorter one, every priority is understated.",
+            {"scale": "1-5"},
         )
     ]
 

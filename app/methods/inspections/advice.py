@@ -54,9 +54,10 @@ def advise(system: System, wear: Floats, min_reliability: float | None = None) -
     )
     reason = AnswerWarning(
         "no_useful_interval",
-        f"The system is too worn for any interval to make sense, so there is no interval or cost "
-        f"rate. Replace {', '.join(names)} now; the next inspection is then due after "
-        f"{after.interval:.3g}.",
+        "The system is too worn for any inspection interval to make sense. Replace "
+        f"{', '.join(names)} now; the next inspection is then due after {after.interval:.3g} units "
+        "of time.",
+        {"replaced": list(names)},
     )
     return _with_warnings(advice, system, wear, reason)
 
@@ -75,43 +76,46 @@ def advise_interval(
 
 def _inspect_after(system: System, wear: Floats, optimum: Optimum) -> Advice:
     survival = 1 - float(failure_curves(system, wear, np.array([optimum.interval])).system[0])
-    doubts = []
+    warnings = []
     if survival < LOW_SURVIVAL:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "low_survival",
-                f"The system has only a {survival:.0%} chance of running until this inspection. "
-                "Replace the most worn parts now, or set min_reliability.",
+                f"The chance that the system runs until this inspection is only {survival:.0%}. "
+                "Replace the most worn parts now, or set a minimum reliability.",
             )
         )
     if optimum.held_by_floor and not optimum.pays:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "floor_does_not_pay",
-                "Inspecting often enough to keep min_reliability costs more than the downtime "
-                "it prevents. Lower the floor, or check costs.downtime.",
+                "Inspecting often enough to keep the minimum reliability costs more than the "
+                "downtime it prevents. Lower that minimum, or check the cost of downtime.",
             )
         )
     advice = Advice("inspect", optimum.curve, optimum, survival)
-    return _with_warnings(advice, system, wear, *doubts)
+    return _with_warnings(advice, system, wear, *warnings)
 
 
 def never_pays(system: System) -> AnswerWarning:
     return AnswerWarning(
         "inspection_never_pays",
-        "Even with new parts, every interval costs more than the downtime it prevents "
-        f"({system.downtime_cost:g} per unit of time), so there is no interval or cost rate. "
-        "Check that costs.downtime is the loss per unit of time.",
+        "Even with new parts, every interval costs more than the downtime it prevents, so none is "
+        f"advised. Check that {system.downtime_cost:g} is the whole loss per unit of time down.",
     )
 
 
 def model_warnings(system: System, wear: Floats) -> list[AnswerWarning]:
-    """Doubts that hold for any answer about this system in this state."""
+    """Warnings that hold for any answer about this system in this state."""
     warnings = []
     if failed := system.named(wear >= system.wear_limits):
         state = "The system is down." if system.is_down(wear) else "The others keep it running."
         warnings.append(
-            AnswerWarning("component_failed", f"Already failed: {', '.join(failed)}. {state}")
+            AnswerWarning(
+                "component_failed",
+                f"Already failed: {', '.join(failed)}. {state}",
+                {"replaced": list(failed)},
+            )
         )
     healing = [
         part.name
@@ -122,8 +126,8 @@ def model_warnings(system: System, wear: Floats) -> list[AnswerWarning]:
         warnings.append(
             AnswerWarning(
                 "negative_damage",
-                f"For {', '.join(healing)}, shock_damage is so wide that over 5% of shocks would "
-                "take wear away, which flatters reliability. Check its mean and sd.",
+                f"For {', '.join(healing)}, the damage of a shock is so widely spread that over 5% "
+                "of shocks would take wear away, which flatters reliability.",
             )
         )
     return warnings

@@ -57,10 +57,10 @@ class PolicyComparison:
 def find_policy(system: System, seed: int = 0, inspections: int | None = None) -> PolicyComparison:
     """`inspections` are simulated to price each policy, and a few times as many to find it."""
     inspections = _simulation_length(system, inspections)
-    doubts = model_warnings(system, system.new_wear)
+    warnings = model_warnings(system, system.new_wear)
     new = cheapest_interval(system, system.new_wear)
     if new is None or not new.pays:
-        return PolicyComparison("never", 0, None, None, None, (never_pays(system), *doubts))
+        return PolicyComparison("never", 0, None, None, None, (never_pays(system), *warnings))
 
     search = _Search(system, new.interval, inspections, np.random.default_rng(seed))
     adaptive = search.adaptive(build_lookup(system))
@@ -70,9 +70,11 @@ def find_policy(system: System, seed: int = 0, inspections: int | None = None) -
     noise = 2 * np.hypot(adaptive.standard_error, with_thresholds.standard_error)
     saving = adaptive.cost_rate - with_thresholds.cost_rate
     fixed_wins = saving > max(noise, _CLEAR_SAVING * adaptive.cost_rate)
-    doubts += _doubts(system, with_thresholds if fixed_wins else adaptive)
+    warnings += _warnings(system, with_thresholds if fixed_wins else adaptive)
     schedule: Schedule = "fixed" if fixed_wins else "adaptive"
-    return PolicyComparison(schedule, inspections, adaptive, with_thresholds, fixed, tuple(doubts))
+    return PolicyComparison(
+        schedule, inspections, adaptive, with_thresholds, fixed, tuple(warnings)
+    )
 
 
 def _simulation_length(system: System, asked: int | None) -> int:
@@ -95,25 +97,25 @@ def _simulation_length(system: System, asked: int | None) -> int:
     return asked or default
 
 
-def _doubts(system: System, best: Policy) -> list[AnswerWarning]:
-    doubts = []
+def _warnings(system: System, best: Policy) -> list[AnswerWarning]:
+    warnings = []
     if best.cost_rate >= system.downtime_cost:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "upkeep_does_not_pay",
-                "Even the best policy costs more than leaving the system down. Check that "
-                "costs.downtime is the whole loss per unit of time.",
+                "Even the best policy costs more than leaving the system down. Check that the "
+                "cost of downtime is the whole loss per unit of time.",
             )
         )
     if best.standard_error > 0.02 * best.cost_rate:
-        doubts.append(
+        warnings.append(
             AnswerWarning(
                 "noisy_simulation",
                 f"The cost rate has a standard error of {best.standard_error / best.cost_rate:.0%}"
                 ", as rare, dear failures dominate it. Simulate more inspections.",
             )
         )
-    return doubts
+    return warnings
 
 
 class _Search:

@@ -24,7 +24,7 @@ class Domain:
         trained, asked = _varied_part(self.system), _varied_part(system)
         if (np.abs(asked - trained) > (self.parameter_range + 1e-9) * trained).any():
             return (
-                f"a gamma_shape, gamma_rate or shock_rate is more than {self.parameter_range:.0%} "
+                f"a rate of wear or of shocks is more than {self.parameter_range:.0%} "
                 "from the value it was trained around"
             )
         if worn := system.named(wear > (self.max_wear + 1e-9) * system.wear_limits):

@@ -72,7 +72,7 @@ def classify_model(model: LifeModel) -> Classification:
 
 def _classify_shape(shape: float) -> Classification:
     chances = shipped_network("shape").probabilities(shape_features(np.array(shape)))
-    near_edge = [
+    warnings = [
         AnswerWarning(
             "uncertain_pattern",
             f"A shape of {shape:.4g} is close to {edge:g}, where one pattern gives way to the "
@@ -81,22 +81,25 @@ def _classify_shape(shape: float) -> Classification:
         for edge, _ in SHAPE_BANDS.values()
         if abs(shape - edge) < _NEAR_EDGE * edge
     ]
-    return _classification(zip(SHAPE_BANDS, chances, strict=True), "shape", *near_edge)
+    return _classification(
+        zip(SHAPE_BANDS, chances, strict=True), "shape", *warnings, near_edge=bool(warnings)
+    )
 
 
 def _classification(
     chances: Iterable[tuple[Pattern, float]],
     basis: Basis,
     *warnings: AnswerWarning,
+    near_edge: bool = False,
 ) -> Classification:
     probabilities = dict.fromkeys(PATTERNS, 0.0) | {name: float(p) for name, p in chances}
     first, second = sorted(PATTERNS, key=probabilities.__getitem__, reverse=True)[:2]
-    if probabilities[first] < _CONFIDENT and all(w.code != "uncertain_pattern" for w in warnings):
-        doubt = (
-            f"The pattern is not settled: {first} has a probability of "
-            f"{probabilities[first]:.0%} and {second} of {probabilities[second]:.0%}."
+    if probabilities[first] < _CONFIDENT and not near_edge:
+        message = (
+            f"The pattern is not settled: pattern {first} has a probability of "
+            f"{probabilities[first]:.0%}, and pattern {second} of {probabilities[second]:.0%}."
         )
-        warnings += (AnswerWarning("uncertain_pattern", doubt),)
+        warnings += (AnswerWarning("uncertain_pattern", message),)
     return Classification(first, probabilities, basis, warnings)
 
 

@@ -30,9 +30,8 @@ def hidden_bathtub_warnings(fit: WeibullFit) -> tuple[AnswerWarning, ...]:
     return (
         AnswerWarning(
             "possibly_mixed_modes",
-            f"The likeliest pattern of these lives is a bathtub (chance "
+            "These lives most likely follow a bathtub (a chance of "
             f"{classification.probabilities['A']:.0%}), though they are too few to prove it. If "
-            "they pool early failures and wear-out, one shape describes neither: fit each failure "
-            "mode by itself, or see `competing_weibulls` in `/v1/distributions/compare`.",
+            "they pool early failures and wear-out, one shape describes neither.",
         ),
     )

@@ -44,7 +44,7 @@ def assess(tree: Tree, reliabilities: Mapping[str, float]) -> Assessment:
         leaves=leaves,
         sensitivity=dict(zip(tree.leaves, slopes.tolist(), strict=True)),
         weakest_path=_weakest_path(tree, values),
-        warnings=_doubts(tree, values),
+        warnings=_warnings(tree, values),
     )
 
 
@@ -63,10 +63,10 @@ def _weakest_path(tree: Tree, values: Mapping[str, float]) -> list[str]:
     return path
 
 
-def _doubts(tree: Tree, values: Mapping[str, float]) -> list[AnswerWarning]:
-    notices = []
+def _warnings(tree: Tree, values: Mapping[str, float]) -> list[AnswerWarning]:
+    warnings = []
     if failed := [leaf for leaf in tree.leaves if values[leaf] <= _FAILED]:
-        notices.append(
+        warnings.append(
             AnswerWarning(
                 "failed_leaves",
                 f"These leaves have failed or nearly so: {list_names(failed)}. The root is a "
@@ -75,12 +75,12 @@ def _doubts(tree: Tree, values: Mapping[str, float]) -> list[AnswerWarning]:
             )
         )
     if dead := [name for name in tree.names[tree.inner][::-1] if values[name] <= _FAILED]:
-        notices.append(
+        warnings.append(
             AnswerWarning(
                 "dead_branches",
                 "These branches are near 0, which the nodes above them can hide: "
-                f"{list_names(dead)}. Their leaves' sensitivities are small only because a "
-                "small gain would not revive them; follow `weakest_path` instead.",
+                f"{list_names(dead)}. Follow the weakest path, as their leaves' sensitivities are "
+                "small only because a small gain would not revive them.",
             )
         )
-    return notices
+    return warnings

@@ -1,4 +1,4 @@
-"""The trend test, the power law and the mean cumulative function of one fleet, with doubts."""
+"""The trend test, the power law and the mean cumulative function of one fleet, with warnings."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -32,16 +32,17 @@ def analyse_trend(fleet: Fleet, confidence: float = 0.95) -> TrendAnalysis:
     except InvalidInput:
         power_law = None
     mean_cumulative = mean_cumulative_function(fleet, confidence)
-    warnings = (*_doubts_about_test(fleet, laplace), *_doubts_about_curves(fleet, power_law))
+    warnings = (*_test_diagnostics(fleet, laplace), *_curve_diagnostics(fleet, power_law))
     if np.isnan(mean_cumulative.lower).any():
         message = (
-            "`mcf` has bounds only where it rests on several machines with different histories."
+            "The mean cumulative number of failures has bounds only where it rests on several "
+            "machines with different histories."
         )
         warnings += (AnswerWarning("no_bounds", message),)
     return TrendAnalysis(laplace, power_law, mean_cumulative, warnings)
 
 
-def _doubts_about_test(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[AnswerWarning]:
+def _test_diagnostics(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[AnswerWarning]:
     if laplace is None:
         yield AnswerWarning(
             "no_failures",
@@ -51,7 +52,7 @@ def _doubts_about_test(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[An
     if len(fleet.age) < FEW_FAILURES:
         yield AnswerWarning(
             "few_failures",
-            f"With fewer than {FEW_FAILURES} failures the p-value is rough, and a real trend can "
+            f"With fewer than {FEW_FAILURES} failures the test is rough, and a real trend can "
             "easily be missed.",
         )
     if laplace.may_be_wear_out:
@@ -63,17 +64,17 @@ def _doubts_about_test(fleet: Fleet, laplace: LaplaceTest | None) -> Iterator[An
     elif laplace.trend != "none":
         yield AnswerWarning(
             "trend",
-            "The rate of failure changes with age, so repairs are not renewals. Forecast with "
-            "`power_law`, not with a Weibull fit of the times between failures.",
+            "The rate of failure changes with age, so repairs are not renewals. Forecast with the "
+            "power law, not with a Weibull fit of the times between failures.",
         )
 
 
-def _doubts_about_curves(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[AnswerWarning]:
+def _curve_diagnostics(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[AnswerWarning]:
     if not fleet.age.all():
         yield AnswerWarning(
             "zero_times",
-            "Failures at age zero count in the test and in `mcf`, but not in `power_law`, whose "
-            "likelihood they would make infinite.",
+            "Failures at age zero count in the test and in the mean cumulative number of "
+            "failures, but the power law cannot be fitted to them and leaves them out.",
         )
     if power_law is None:
         yield AnswerWarning(
@@ -85,6 +86,6 @@ def _doubts_about_curves(fleet: Fleet, power_law: PowerLaw | None) -> Iterator[A
     if len(starts) and starts.all():
         yield AnswerWarning(
             "conditional_on_entry",
-            f"No machine was watched before age {starts.min():.4g}, so `mcf` counts "
-            "failures from that age, and `power_law` from age zero.",
+            f"No machine was watched before age {starts.min():.4g}. The mean cumulative number of "
+            "failures counts from that age, and the power law from age zero.",
         )

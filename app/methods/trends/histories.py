@@ -54,8 +54,9 @@ def order_warnings(histories: Sequence[History]) -> tuple[AnswerWarning, ...]:
         steps = np.diff(history.failures)
         if (steps < 0).any() and (steps > 0).any():
             message = (
-                f"The failures of `histories.{position}` are not in order, so they were sorted. "
-                "If they are times between failures, this answer is wrong: give their running sum."
+                f"The failures of history number {position + 1} are not in order, so they were "
+                "sorted. If they are times between failures, this answer is wrong: give their "
+                "running sum."
             )
             return (AnswerWarning("unsorted_failures", message),)
     return ()

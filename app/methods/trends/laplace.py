@@ -59,9 +59,8 @@ def renewal_warnings(fleet: Fleet) -> tuple[AnswerWarning, ...]:
     return (
         AnswerWarning(
             "trend",
-            f"Failures come {pace} and {pace} often (Laplace trend test, p = {test.p_value:.2g}), "
-            "so repairs are not renewals, and one life model does not describe both old and "
-            "recent lives. See `/v1/trends/test`, or analyse each component by itself.",
+            f"Failures come {pace} and {pace} often, so repairs are not renewals. One life model "
+            "does not describe both old and recent lives.",
         ),
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaWorksheet
-from app.methods.fmea.rule_base import CATEGORIES, RuleBase, doubt_monotony
+from app.methods.fmea.rule_base import CATEGORIES, RuleBase, monotony_warnings
 from app.methods.fmea.scales import Scale, doubt_default_scale
 from app.methods.fmea.scoring import DECIMALS, FiredRule, Score, fired_rules, rank, score
 from app.services.fmea.entries import Entry
@@ -71,7 +71,7 @@ def score_entries(
         )
         for at, (entry, place) in enumerate(zip(entries, rank(scores), strict=True))
     ]
-    warnings = doubt_monotony(rule_base) + ([] if stated_scale else doubt_default_scale(ratings))
+    warnings = monotony_warnings(rule_base) + ([] if stated_scale else doubt_default_scale(ratings))
     if (ratings % 1).any():
         message = (
             "Some ratings are fractional. The fuzzy score uses them as they are; the action "
@@ -102,7 +102,7 @@ def review_worksheet(
     scoring = score_worksheet(session, worksheet, explain)
     observed = observe(session, worksheet, {row.id: row.entry for row in scoring.rows if row.id})
     rows = [replace(row, observed=observed.get(row.id or 0)) for row in scoring.rows]
-    return worksheet, Scoring(scoring.scale, rows, scoring.warnings + _doubt_occurrence(rows))
+    return worksheet, Scoring(scoring.scale, rows, scoring.warnings + _occurrence_warnings(rows))
 
 
 def _after_action(ratings: tuple[float, ...], before: Score, after: Score) -> AfterAction:
@@ -115,9 +115,9 @@ def _after_action(ratings: tuple[float, ...], before: Score, after: Score) -> Af
     )
 
 
-def _doubt_occurrence(rows: Sequence[ScoredRow]) -> list[AnswerWarning]:
+def _occurrence_warnings(rows: Sequence[ScoredRow]) -> list[AnswerWarning]:
     named = [
-        f"'{row.entry.failure_mode}' is rated {row.entry.occurrence:g} but fails like a "
+        f"'{row.entry.failure_mode}' is rated {row.entry.occurrence:g} but its failures suggest "
         f"{row.observed.suggested_occurrence}"
         for row in rows
         if row.observed and row.observed.disagrees
@@ -126,6 +126,6 @@ def _doubt_occurrence(rows: Sequence[ScoredRow]) -> list[AnswerWarning]:
         return []
     message = (
         f"The stored failures contradict the occurrence of {counted(len(named), 'row')}: "
-        f"{listed(named)}. Rate them again, or give the team's own table as `occurrence_rates`."
+        f"{listed(named)}."
     )
     return [AnswerWarning("occurrence_disagrees", message)]

@@ -23,7 +23,7 @@ def define(session: Session, given: Mapping[str, Any]) -> Definition:
     parts = given["components"]
     fits = {part["name"]: get_fit(session, part["fit_id"]) for part in parts if "fit_id" in part}
     unit = given.get("unit") or next((fit.unit for fit in fits.values()), DEFAULT_UNIT)
-    warnings = [doubt for name, fit in fits.items() for doubt in _check_fit(name, fit, unit)]
+    warnings = [found for name, fit in fits.items() for found in _check_fit(name, fit, unit)]
     definition = Definition.from_json(
         {
             "required": len(parts),
@@ -54,20 +54,20 @@ def _check_fit(name: str, fit: WearFit, unit: str) -> list[AnswerWarning]:
             f"Wear fit {fit.id} counts time in {fit.unit}, and the system in {unit}. Give the "
             "system, its shock_rate and its downtime cost in the unit of its fits.",
         )
-    doubts = []
+    warnings = []
     if fit.report["model"] != "gamma" or fit.report["time_scale"] != "linear":
-        pace = " It runs at the pace of the end of life." if fit.report["time_power"] > 1 else ""
-        doubts.append(
+        pace = " (that of the end of life)" if fit.report["time_power"] > 1 else ""
+        warnings.append(
             AnswerWarning(
                 "fit_approximated",
-                f"A system's parts wear steadily and alike, so {name!r} has the plain gamma wear "
-                f"that is as scattered as the whole fleet of wear fit {fit.id}.{pace}",
+                f"The wear of {name!r} was simplified to a steady pace{pace}, with the scatter of "
+                f"the whole fleet in wear fit {fit.id}.",
             )
         )
     if any(warning["code"] == "little_data" for warning in fit.report["warnings"]):
         message = f"The wear of {name!r} comes from fit {fit.id}, which rests on few readings."
-        doubts.append(AnswerWarning("little_data", message))
-    return doubts
+        warnings.append(AnswerWarning("little_data", message))
+    return warnings
 
 
 def _check(definition: Definition) -> None:

@@ -61,8 +61,8 @@ def work_out(row: InspectionSystem, found: Inspection, before: Inspection | None
             after = NextInspection(optimum.interval, date, optimum.costs.total)
     if definition.pace is None:
         message = (
-            f"There is no date, as the system counts time in {definition.unit}. Give it "
-            "units_per_day; until then the plan cannot use it."
+            f"There is no date, as the system counts time in {definition.unit}. The plan cannot "
+            "use it until it is known how many of those pass in a day."
         )
         warnings.append(AnswerWarning("no_calendar", message))
     optimum = advice.optimum
@@ -101,8 +101,8 @@ def _wear_left(
     wear = np.where(measured, definition.recalled_wear(found.wear), expected)
     warnings = []
     if unseen := system.named(~(measured | failed | replaced)):
-        basis = "their last wear and its expected growth" if before else "no wear"
-        message = f"Not measured: {listed(unseen)}. They are taken to have {basis}."
+        basis = "its last wear plus the expected growth" if before else "no wear"
+        message = f"What was not measured is taken to have {basis}: {listed(unseen)}."
         warnings.append(AnswerWarning("wear_assumed", message))
     if healed := system.named(measured & ~replaced & (wear < last - 0.1 * limits)):
         message = (

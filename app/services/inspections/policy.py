@@ -56,8 +56,8 @@ def best_policy(
     warnings = (*found.warnings, *definition.warnings)
     if row and row.min_reliability:
         message = (
-            "The simulation ignores the system's min_reliability. Where that floor shortens an "
-            "interval, the real cost is higher."
+            "The simulation ignores the system's minimum reliability. Where that minimum shortens "
+            "an interval, the real cost is higher."
         )
         warnings += (AnswerWarning("floor_not_simulated", message),)
     if row and store:

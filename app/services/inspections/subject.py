@@ -38,7 +38,7 @@ def load_subject(
     warnings = definition.warnings
     unstated = [name for name in definition.system.names if name not in (wear or {})]
     if unstated and (wear or last):
-        state = f"as the inspection of {last.at:%Y-%m-%d} left them" if last else "new"
-        message = f"No wear was given for {listed(unstated)}, so they are taken to be {state}."
+        state = f"as the inspection of {last.at:%Y-%m-%d} left it" if last else "new"
+        message = f"No wear was given for {listed(unstated)}. Any such part is taken to be {state}."
         warnings = (AnswerWarning("wear_assumed", message), *warnings)
     return Subject(definition, definition.to_wear(wear or {}, "wear", recalled), row, warnings)

@@ -82,7 +82,7 @@ def training_status(session: Session, row: Surrogate) -> str:
     return session.scalar(select(Job.status).where(Job.id == row.job_id)) or "failed"
 
 
-def accuracy_doubts(row: Surrogate) -> list[AnswerWarning]:
+def accuracy_warnings(row: Surrogate) -> list[AnswerWarning]:
     if not row.accuracy or row.accuracy["r_squared"] >= GOOD_R_SQUARED:
         return []
     message = (
@@ -110,8 +110,8 @@ def neural_advice(
         if reason is None:
             interval = float(_network(row).intervals(features(system, wear)))
             if advice := advise_interval(system, wear, interval, min_reliability):
-                return advice, row.id, accuracy_doubts(row)
-            reason = "its interval does not pay, or breaks min_reliability"
+                return advice, row.id, accuracy_warnings(row)
+            reason = "its interval does not pay, or breaks the minimum reliability"
         reasons.append(f"Surrogate {row.id} does not apply, as {reason}.")
     reasons.append("No surrogate has been trained for this system.")
     return (

@@ -68,7 +68,7 @@ def define_from_hierarchy(
             "whose type has components in its events or items in an FMEA.",
         )
     return TreeDefinition(
-        name or top.name or top.tag, top.tag, nodes[::-1], calibration, parts, _doubts(unrated)
+        name or top.name or top.tag, top.tag, nodes[::-1], calibration, parts, _warnings(unrated)
     )
 
 
@@ -132,7 +132,7 @@ def _check_size(parts: int) -> None:
         )
 
 
-def _doubts(unrated: Sequence[str]) -> list[AnswerWarning]:
+def _warnings(unrated: Sequence[str]) -> list[AnswerWarning]:
     if not unrated:
         return []
     message = (

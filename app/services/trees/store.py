@@ -98,7 +98,7 @@ def _calibrated(session: Session, definition: TreeDefinition) -> dict[str, Any]:
     _check_parts(session, tree, definition.parts)
     widths = calibrate(tree, definition.calibration)
     rmse = consistency_rmse(tree, widths)
-    warnings = [*definition.warnings, *_doubts(tree, rmse)]
+    warnings = [*definition.warnings, *_warnings(tree, rmse)]
     if definition.calibration == "whole" and np.isnan(tree.widths()[tree.inner]).any():
         warnings += _uneven_branches(branch_spread(tree, widths))
     return {
@@ -109,7 +109,7 @@ def _calibrated(session: Session, definition: TreeDefinition) -> dict[str, Any]:
         "nodes": [vars(node) for node in nodes],
         "widths": dict(zip(tree.names[tree.inner], widths[tree.inner].tolist(), strict=True)),
         "parts": {leaf: asdict(part) for leaf, part in definition.parts.items()},
-        "warnings": [asdict(notice) for notice in warnings],
+        "warnings": [asdict(warning) for warning in warnings],
     }
 
 
@@ -125,32 +125,35 @@ def _check_parts(session: Session, tree: Tree, parts: Mapping[str, Part]) -> Non
         )
 
 
-def _doubts(tree: Tree, rmse: float) -> list[AnswerWarning]:
-    notices = []
+def _warnings(tree: Tree, rmse: float) -> list[AnswerWarning]:
+    warnings = []
     root = tree.nodes[tree.root]
     if abs((total := sum(root.inputs.values())) - 1) > 1e-6:
         message = f"The root's weights add to {total:g}, so each was divided by that to add to 1."
-        notices.append(AnswerWarning("root_weights_scaled", message))
+        warnings.append(AnswerWarning("root_weights_scaled", message))
     if root.width is not None:
         message = (
             "The root is a weighted sum, so its width is not used. For a Gaussian node, put it "
             "under a root of its own."
         )
-        notices.append(AnswerWarning("root_width_ignored", message))
+        warnings.append(AnswerWarning("root_width_ignored", message))
     if rmse > _POOR_RMSE:
         message = (
-            f"With all leaves at one value, the root misses that value by {rmse:.2f} (RMSE), so "
-            "compare its values with each other, not with reliabilities. Fewer levels, fewer "
-            "fixed widths, or calibration=whole bring it closer."
+            f"With all leaves at one value, the root typically misses that value by {rmse:.2f}. "
+            "Compare its values with each other, not with reliabilities."
         )
-        notices.append(AnswerWarning("poor_calibration", message))
-    return notices
+        warnings.append(AnswerWarning("poor_calibration", message))
+    return warnings
 
 
 def _uneven_branches(spread: float) -> list[AnswerWarning]:
     message = (
         f"With all leaves at one value, the root's inputs differ by up to {spread:.2f}. That suits "
         "the root's value, but sensitivities and the weakest path lean towards the stricter "
-        "branch. To compare branches, store the tree with calibration=branch."
+        "branch."
     )
-    return [AnswerWarning("uneven_branches", message)] if spread > _UNEVEN_SPREAD else []
+    return (
+        [AnswerWarning("uneven_branches", message, {"calibration": "branch"})]
+        if spread > _UNEVEN_SPREAD
+        else []
+    )
