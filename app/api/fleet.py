@@ -10,8 +10,8 @@ from app.api.dependencies import DbSession
 from app.api.models import Analysis, ResponseModel, Timestamp
 from app.api.scope import PartsQuery, WindowDays
 from app.methods.history.clocks import CALENDAR_UNIT
+from app.methods.plan.spares import DemandBasis
 from app.services.fleet import summarise_fleet
-from app.services.fleet.spares import DemandBasis
 
 router = APIRouter(prefix="/fleet", tags=["fleet"])
 

@@ -12,11 +12,12 @@ from app.api.models import Analysis, AnalysisWarning, Page, ResponseModel
 from app.api.scope import PartsQuery, WindowDays
 from app.methods.history.clocks import CALENDAR_UNIT, Clock
 from app.methods.patterns import Pattern
+from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.results import Basis
 from app.methods.tasks import Consequence, Task
-from app.services.plan.answers import Basis
 from app.services.plan.export import export_plan
+from app.services.plan.loading import load_plan
 from app.services.plan.pages import read_page
-from app.services.plan.ranking import PlanRequest, make_plan
 from app.tabular import XLSX_MEDIA_TYPE
 
 router = APIRouter(tags=["plan"])
@@ -87,10 +88,21 @@ class PlanItem(ResponseModel):
     age: float | None = Field(description="Null when the last renewal is unknown.")
     renewed_at: datetime | None = Field(description="Or when it was commissioned.")
     failures: int = Field(description="Failed lives of this component over its whole type.")
+    failures_recorded: int = Field(description="Also counts the failures at an unknown age.")
     suspensions: int
     costs: PlanCosts | None = Field(description="From the strategy.")
+    costs_inherited: bool = Field(description="They are the whole machine's, not the component's.")
     suggested_costs: PlanSuggestedCosts | None = Field(description="Where the strategy has none.")
     yearly_saving: float | None = Field(description="Over running to failure; needs `costs`.")
+    saving_over_practice: float | None = Field(
+        description="A year, against the failures and planned jobs on record."
+    )
+    saving_is_upper_bound: bool = Field(
+        description="Both savings assume free checks that catch every fault."
+    )
+    saving_if_checked: float | None = Field(
+        description="For a part that runs to failure, the most that checks could save a year."
+    )
     evidence: list[PlanEvidence] = Field(description="Every source, the deciding one first.")
     reasons: list[str]
     warnings: list[AnalysisWarning]
@@ -103,7 +115,10 @@ class PlanTotals(ResponseModel):
     overdue: int
     due: int = Field(description="Overdue, or due within the window.")
     stale: int
-    yearly_saving: float | None
+    yearly_saving: float | None = Field(description="Over running to failure.")
+    yearly_saving_upper_bound: float | None = Field(description="The part that is an upper bound.")
+    saving_over_practice: float | None = Field(description="Without the upper bounds.")
+    saving_over_practice_upper_bound: float | None = Field(description="Those, apart.")
 
 
 class PlanAnswer(Analysis, Page[PlanItem]):
@@ -112,7 +127,7 @@ class PlanAnswer(Analysis, Page[PlanItem]):
     computed_at: datetime = Field(description="Later pages show the plan as it was then.")
     window_days: float
     supported_as_of: datetime | None = Field(
-        description="If rows are stale, the latest `as_of` that their records support."
+        description="If any row is stale, where the newest records in scope end."
     )
     totals: PlanTotals
 
@@ -140,11 +155,11 @@ def read_plan(
 ) -> PlanAnswer | Response:
     """One row for each machine and component, by its best evidence, most urgent first. Life
     models are fitted to a machine's whole type, whichever machines are asked for."""
-    request = PlanRequest(scope, window_days, task or (), due_only)
+    request = PlanRequest(window_days, tasks=task or (), due_only=due_only)
     if format != "json":
-        plan = make_plan(session, request)
+        plan = load_plan(session, scope, request)
         return download(export_plan(plan, format), f"plan-{plan.outline.as_of.date()}", format)
-    found = read_page(session, request, page)
+    found = read_page(session, scope, request, page)
     return PlanAnswer.model_validate(
         vars(found.outline)
         | {"items": found.rows, "next_cursor": found.next_cursor, "unit": CALENDAR_UNIT}

@@ -7,7 +7,7 @@ from pydantic import StringConstraints
 
 from app.api.dependencies import DbSession
 from app.api.models import WITHOUT_NUL, Name, Timestamp
-from app.api.scope import ScopeQuery
+from app.api.scope import PlottedQuery
 from app.errors import InvalidInput
 from app.methods.tasks import Costs
 from app.plots.chart import Canvas, Chart, ImageFormat, render
@@ -88,13 +88,13 @@ def _image(chart: Chart, canvas: Canvas) -> Response:
 
 
 @router.get("/weibull", summary="Plot the lives on Weibull paper, with the fit and its bounds")
-def plot_weibull(session: DbSession, scope: ScopeQuery, canvas: CanvasQuery) -> Response:
+def plot_weibull(session: DbSession, scope: PlottedQuery, canvas: CanvasQuery) -> Response:
     return _image(life.weibull(session, scope), canvas)
 
 
 @router.get("/hazard", summary="Plot the failure rate against age")
 def plot_hazard(
-    session: DbSession, scope: ScopeQuery, canvas: CanvasQuery, age: PresentAge = None
+    session: DbSession, scope: PlottedQuery, canvas: CanvasQuery, age: PresentAge = None
 ) -> Response:
     return _image(life.hazard(session, scope, age), canvas)
 
@@ -102,7 +102,7 @@ def plot_hazard(
 @router.get("/replacement_cost", summary="Plot the cost against the age of replacement")
 def plot_replacement_cost(
     session: DbSession,
-    scope: ScopeQuery,
+    scope: PlottedQuery,
     canvas: CanvasQuery,
     planned_cost: Annotated[float | None, _cost("By default the stored strategy's.", 400)] = None,
     failure_cost: Annotated[float | None, _cost("Goes with `planned_cost`.", 5000)] = None,
@@ -118,7 +118,7 @@ def plot_replacement_cost(
 
 @router.get("/cumulative_failures", summary="Plot the failures of machines as they age")
 def plot_cumulative_failures(
-    session: DbSession, scope: ScopeQuery, canvas: CanvasQuery
+    session: DbSession, scope: PlottedQuery, canvas: CanvasQuery
 ) -> Response:
     return _image(life.cumulative_failures(session, scope), canvas)
 

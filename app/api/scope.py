@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, Self
 
-from fastapi import Depends, Query
+from fastapi import Depends, Query, Request
 from pydantic import ConfigDict, Field, model_validator
 
 from app.api.models import Name, RequestModel, Timestamp
@@ -23,6 +23,9 @@ _COMPONENT = "Left out, all events are merged as the history of the whole machin
 _WITHOUT_COMPONENT = "Only the events that name no component."
 _FAILURE_MODE = "Failures of other modes then count as suspensions."
 _CLOCK = "`calendar` counts days, `usage` the meter. The calendar unless events have no dates."
+AS_PLANNED = (
+    "Use what the plan uses for these parts: their whole population, on its clock, with its model."
+)
 _NOT_BOTH = "Give `component` or `without_component`, not both"
 
 
@@ -93,8 +96,22 @@ async def _lives_scope(
 ScopeQuery = Annotated[Scope, Depends(_lives_scope)]
 
 
+async def _plotted_scope(
+    scope: ScopeQuery, as_planned: Annotated[bool, Query(description=AS_PLANNED)] = False
+) -> Scope:
+    return as_in_plan(scope) if as_planned else scope
+
+
+def as_in_plan(scope: Scope) -> Scope:
+    return replace(scope, as_planned=True, merge_days=scope.merge_days or None)
+
+
+PlottedQuery = Annotated[Scope, Depends(_plotted_scope)]
+
+
 async def _parts_scope(
     scope: EquipmentQuery,
+    request: Request,
     component: Annotated[Name | None, Query(description="Only this component.")] = None,
     clock: Annotated[
         Clock | None,
@@ -104,7 +121,8 @@ async def _parts_scope(
         ),
     ] = None,
 ) -> Scope:
-    return replace(scope, component=component, clock=clock)
+    merge_days = scope.merge_days if "merge_days" in request.query_params else None
+    return replace(scope, component=component, clock=clock, merge_days=merge_days)
 
 
 PartsQuery = Annotated[Scope, Depends(_parts_scope)]

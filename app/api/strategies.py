@@ -7,7 +7,7 @@ from app.api.dependencies import DbSession, Paging
 from app.api.models import Batch, BatchResult, Id, Name, Page, RequestModel, ResponseModel
 from app.api.records import ByComponent, ByType, OptionalName
 from app.db.tables import strategies as table
-from app.db.tables.strategies import Consequence
+from app.db.tables.strategies import AppliesTo, Consequence
 from app.methods.history.clocks import Clock
 from app.services import strategies
 
@@ -46,9 +46,14 @@ class StrategyChange(RequestModel):
     max_unavailability: Fraction | None = Field(
         None, description="The share of time that a hidden function may be failed."
     )
+    applies_to: AppliesTo = Field(
+        "all_components",
+        description="For a strategy without a component: whether it also serves the components "
+        "that have none. Kept when left out.",
+    )
 
-    def as_columns(self, exclude_unset: bool) -> dict[str, Any]:
-        values = self.model_dump(exclude_unset=exclude_unset)
+    def as_columns(self) -> dict[str, Any]:
+        values = self.model_dump(exclude_unset=True)
         if "costs" in values:
             costs = values.pop("costs") or {}
             values |= {"planned_cost": costs.get("planned"), "failure_cost": costs.get("failure")}
@@ -56,7 +61,7 @@ class StrategyChange(RequestModel):
 
 
 class StrategyItem(StrategyChange):
-    """Replaces the whole strategy of its type and component."""
+    """Replaces the strategy of its type and component, but for fields marked as kept."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -85,6 +90,7 @@ class Strategy(ResponseModel):
     consequence: Consequence
     hidden: bool
     max_unavailability: float | None
+    applies_to: AppliesTo
 
     @classmethod
     def of(cls, row: table.Strategy) -> Self:
@@ -96,7 +102,7 @@ class Strategy(ResponseModel):
 
 @router.put("", summary="Add or replace strategies, by type and component")
 def upsert_strategies(session: DbSession, batch: Batch[StrategyItem]) -> BatchResult:
-    items = [item.as_columns(exclude_unset=False) for item in batch.items]
+    items = [item.as_columns() for item in batch.items]
     return BatchResult.model_validate(strategies.upsert_strategies(session, items))
 
 
@@ -119,7 +125,7 @@ def read_strategy(session: DbSession, id: Id) -> Strategy:
 
 @router.patch("/{id}", summary="Change a strategy")
 def update_strategy(session: DbSession, id: Id, change: StrategyChange) -> Strategy:
-    changes = change.as_columns(exclude_unset=True)
+    changes = change.as_columns()
     return Strategy.of(strategies.update_strategy(session, id, changes))
 
 

@@ -15,6 +15,7 @@ from app.api.life_data import (
 )
 from app.api.models import Analysis, ResponseModel
 from app.api.patterns import PATTERN_KEY, Probabilities
+from app.api.scope import AS_PLANNED, as_in_plan
 from app.api.strategies import Fraction, Positive, StrategyCosts
 from app.methods.lifetime import ModelName
 from app.methods.patterns import Pattern
@@ -53,6 +54,7 @@ class TaskRequest(LifeSourceRequest):
         description="The family to fit to the lives. By default a Weibull, or two competing "
         "Weibulls where the pattern needs them.",
     )
+    as_planned: bool = Field(False, description=f"With a `scope`. {AS_PLANNED}")
     costs: StrategyCosts | None = None
     max_failure_probability: Fraction = Field(
         0.1, description="The accepted chance of wearing out before a planned replacement."
@@ -123,7 +125,9 @@ def recommend_task(session: DbSession, request: TaskRequest) -> TaskAnswer:
     stated, unit, model = request.stated_strategy(), request.unit, request.given_model()
     unit_in_words = "time units" if unit == UNSTATED_UNIT else unit
     if request.scope is not None:
-        scoped = recommend_for_scope(session, request.scope.to_scope(), stated, request.model)
+        scope = request.scope.to_scope()
+        scope = as_in_plan(scope) if request.as_planned else scope
+        scoped = recommend_for_scope(session, scope, stated, request.model)
         found, unit = scoped.recommendation, scoped.lives.unit
     elif model is not None:
         found = recommend_for_model(model, Strategy(**stated), unit_in_words)

@@ -95,7 +95,7 @@ def test_trend(request: TrendRequest, session: DbSession) -> TrendResponse:
     repairs are not renewals, and a Weibull fit of the times between failures misleads."""
     if request.scope is not None:
         scoped = load_lives(session, request.scope.to_scope())
-        fleet, unit, warnings = scoped.histories, scoped.unit, scoped.doubts
+        fleet, unit, warnings = scoped.histories, scoped.unit, scoped.record_warnings
     else:
         histories = [history.to_history() for history in request.histories or ()]
         fleet, unit, warnings = Fleet.of(histories), request.unit, order_warnings(histories)

@@ -7,10 +7,10 @@ from sqlalchemy import Engine
 
 from app.db.database import new_session
 from app.demo import load_demo
+from app.methods.plan.inputs import PlanRequest
 from app.services.lives import Scope
 from app.services.paging import PageRequest
 from app.services.plan.pages import read_page
-from app.services.plan.ranking import PlanRequest
 
 _ROWS_SHOWN = 10
 
@@ -18,7 +18,9 @@ _ROWS_SHOWN = 10
 def start_demo(engine: Engine) -> None:
     with new_session(engine) as session, session.begin():
         load_demo(session)
-        rows = read_page(session, PlanRequest(Scope()), PageRequest(_ROWS_SHOWN)).rows
+        rows = read_page(
+            session, Scope(merge_days=None), PlanRequest(), PageRequest(_ROWS_SHOWN)
+        ).rows
     headings = ("Machine", "Component", "Task", "Due", "Fails in 30 days", "Basis")
     table = Table(*headings, title="The plan of a simulated plant", box=box.SIMPLE_HEAD)
     for row in rows:

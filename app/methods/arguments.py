@@ -15,10 +15,14 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 
 
 def check_confidence(confidence: object) -> None:
-    if not (isinstance(confidence, Real) and 0 < float(confidence) < 1):
+    check_share("confidence", confidence)
+
+
+def check_share(name: str, value: object) -> None:
+    if not (isinstance(value, Real) and 0 < float(value) < 1):
         raise InvalidInput(
             "invalid_parameters",
-            f"`confidence` must lie between 0 and 1, such as 0.95 for 95%, not {confidence!r}.",
+            f"`{name}` must lie between 0 and 1, such as 0.95 for 95%, not {value!r}.",
         )
 
 

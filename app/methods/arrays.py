@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -19,12 +19,24 @@ NONE = -1  # a row or a code that is missing
 class Columns:
     """Arrays of one length."""
 
+    def __post_init__(self) -> None:
+        first, *others = fields(self)
+        for column in others:
+            if getattr(self, column.name) is None and "fill" in column.metadata:
+                filled = np.full(len(getattr(self, first.name)), column.metadata["fill"])
+                object.__setattr__(self, column.name, filled)
+
     def take(self, rows: NDArray[Any] | slice) -> Self:
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+
+def missing_column(fill: float = np.nan) -> Any:
+    """The default of a column of `Columns` that callers may leave out."""
+    return field(default=None, metadata={"fill": fill})
 
 
 def to_number(value: float) -> float | None:

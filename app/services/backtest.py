@@ -15,11 +15,13 @@ from app.methods.history.history import History
 from app.methods.history.records import FAILURE, Parts
 from app.methods.history.spans import find_renewals
 from app.methods.instants import DAY, as_query, to_datetime
+from app.methods.plan.diagnostics import mixed_units_warning
+from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.planner import Assessment
+from app.methods.plan.spares import counts_at_constant_rate, counts_by_life_model
 from app.services.lives import Scope
 from app.services.lives.history import history_at, load_records
-from app.services.plan.counts import counts_at_constant_rate, counts_by_life_model
-from app.services.plan.entries import Assessment, assess
-from app.services.plan.survey import take_survey
+from app.services.plan.loading import assess_history
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -76,7 +78,7 @@ def run_backtest(
     found, reports, unscored = [], [], 0
     for cut in cuts:
         past = history_at(session, records, to_datetime(cut))
-        assessment = assess(take_survey(session, past, scope), window_days)
+        assessment = assess_history(session, past, scope, PlanRequest(window_days))
         trials, missed = _trials(assessment, future)
         found.append(trials)
         unscored += missed
@@ -112,7 +114,11 @@ def run_backtest(
         constant_rate=score(constant_rate, failed),
         comparison=compare(life_model, constant_rate, failed),
         windows=reports,
-        warnings=[*late_failure_logging(future, fleets), *_doubts(trials, failed, unscored)],
+        warnings=[
+            *late_failure_logging(future, fleets),
+            *mixed_units_warning(assessment.status),
+            *_warnings(trials, failed, unscored),
+        ],
     )
 
 
@@ -147,11 +153,11 @@ def _cuts(future: History, as_of: datetime | None, span: float, windows: int | N
 
 def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
     """The window's trials, and how many failures fell on parts that had no forecast."""
-    survey, chance = assessment.survey, assessment.entries["failure_probability"]
-    start = survey.history.timeline.as_of
-    end = start + assessment.window_days * DAY
-    parts = replace(survey.parts, on_usage=np.zeros(len(survey.parts), dtype=bool))
-    renewals = find_renewals(future.timeline, parts, survey.scope.merge_days)
+    status, chance = assessment.status, assessment.entries["failure_probability"]
+    start = status.history.timeline.as_of
+    end = start + status.request.window_days * DAY
+    parts = replace(status.parts, on_usage=np.zeros(len(status.parts), dtype=bool))
+    renewals = find_renewals(future.timeline, parts, status.merge_days)
     renewals = renewals.take((renewals.at > start) & (renewals.at <= end))
     trials = _Trials(
         chance=chance,
@@ -160,10 +166,10 @@ def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
         failures=np.bincount(renewals.part[renewals.failed], minlength=len(parts)),
         replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
     )
-    scored = survey.in_service & ~survey.stale & (future.log_end[parts.machine] >= end - _ROUNDING)
+    scored = status.in_service & ~status.stale & (future.log_end[parts.machine] >= end - _ROUNDING)
     scored &= np.isfinite(chance + trials.expected + trials.constant_rate)
-    missed = int(trials.failures[survey.in_service & ~scored].sum())
-    if survey.scope.component is None:
+    missed = int(trials.failures[status.in_service & ~scored].sum())
+    if status.request.component is None:
         missed += _failures_of_new_components(future, parts, start, end)
     return trials.take(scored), missed
 
@@ -175,20 +181,20 @@ def _failures_of_new_components(future: History, parts: Parts, start: float, end
     return len(set(zip(log.machine, log.component, log.at, strict=True)))
 
 
-def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[AnswerWarning]:
+def _warnings(trials: _Trials, failed: Flags, unscored: int) -> Iterator[AnswerWarning]:
     if min(failed.sum(), (~failed).sum()) < FEWEST_OUTCOMES:
         yield AnswerWarning(
             "few_outcomes",
-            f"Parts failed in {failed.sum():,} of {counted(len(failed), 'forecast')}. It takes "
+            f"Parts failed in {failed.sum():,} of {counted(len(failed), 'forecast')}, and it takes "
             f"{FEWEST_OUTCOMES} of each outcome to name the better model, and one of each to "
-            "judge a ranking. Change `window_days`, or give more `windows`.",
+            "judge a ranking. Test more windows, or change their length.",
         )
     predicted, came = trials.expected.sum(), trials.failures.sum()
     if abs(came - predicted) > max(_FAR_OFF * predicted, 3 * np.sqrt(predicted + 1)):
         yield AnswerWarning(
             "count_far_off",
             f"The life model predicted {predicted:,.0f} failures, and {came:,} came. The rate of "
-            "failure or of recording may have changed: see `/v1/trends/test` and `observed_from`.",
+            "failure or of recording may have changed.",
         )
     replaced = float(np.mean(trials.replacements > 0))
     if replaced > _MANY_REPLACEMENTS:
@@ -196,7 +202,7 @@ def _doubts(trials: _Trials, failed: Flags, unscored: int) -> Iterator[AnswerWar
             "planned_replacements",
             f"In {replaced:.0%} of forecasts the part was replaced on plan during the window. The "
             "life model forecasts what happens if nothing is done, so for parts that wear out it "
-            "should predict more failures than came. The constant rate has such work built in.",
+            "should predict more failures than came.",
         )
     if unscored:
         yield AnswerWarning(

@@ -1,14 +1,19 @@
 """Strategies, one for each type and component."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
+from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.strategies import Strategy
 from app.errors import Conflict, NotFound
+from app.methods import tasks
+from app.methods.history.names import name_key
+from app.methods.plan.inputs import StatedStrategy
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
 from app.services.paging import Listing, PageRequest, page_by_id
 
@@ -23,20 +28,61 @@ _DEFAULTS = {
     "hidden": False,
     "max_unavailability": None,
 }
+# A client that does not know these must not clear them.
+KEPT_UNLESS_SENT = {"applies_to": "all_components"}
 
 
 def upsert_strategies(session: Session, items: Sequence[Mapping[str, Any]]) -> Counts:
-    """Items hold column values. Each replaces the whole strategy of its type and component."""
+    """Items hold column values. Each replaces the strategy of its type and component."""
+    # Strategies are few and quickly written, so one writer at a time keeps the merge simple.
+    session.execute(text("LOCK TABLE strategies IN SHARE ROW EXCLUSIVE MODE"))
+    stored = defaultdict(list)
+    for strategy in _of_types(session, {item["type"] for item in items}):
+        stored[strategy.type, name_key(strategy.component)].append(strategy)
     rows: dict[tuple[str, str | None], dict[str, Any]] = {}
     faults = []
     for index, item in enumerate(items):
-        row = {**_DEFAULTS, **item}
+        row = _merged(item, stored[item["type"], name_key(item.get("component"))])
         if rows.setdefault((row["type"], row["component"]), row) != row:
             message = f"{_subject(row)} is given twice with different values. Keep one."
             faults.append(ItemFault(index, "component", "duplicate_strategy", message))
     refuse_items(faults)
     counts = upsert_rows(session, Strategy, ["type", "component"], list(rows.values()))
     return Counts(counts.created, counts.updated, len(items) - counts.created - counts.updated)
+
+
+def stated_strategies(session: Session, types: Collection[str]) -> list[StatedStrategy]:
+    return [_as_stated(row) for row in _of_types(session, types)]
+
+
+def _of_types(session: Session, types: Collection[str]) -> Sequence[Strategy]:
+    query = select(Strategy).where(among(Strategy.type, types)).order_by(Strategy.id)
+    return session.scalars(query).all()
+
+
+def _merged(item: Mapping[str, Any], namesakes: Sequence[Strategy]) -> dict[str, Any]:
+    """The row to store. It takes the place of one for the same component, however that is spelt."""
+    if not namesakes:
+        return _DEFAULTS | KEPT_UNLESS_SENT | dict(item)
+    old = next((row for row in namesakes if row.component == item.get("component")), namesakes[0])
+    kept = {name: getattr(old, name) for name in KEPT_UNLESS_SENT}
+    return _DEFAULTS | kept | dict(item) | {"component": old.component}
+
+
+def _as_stated(row: Strategy) -> StatedStrategy:
+    costs = None
+    if row.planned_cost is not None and row.failure_cost is not None:
+        costs = tasks.Costs(row.planned_cost, row.failure_cost)
+    strategy = tasks.Strategy(
+        costs=costs,
+        max_failure_probability=row.max_failure_probability,
+        pf_interval=row.pf_interval,
+        consequence=row.consequence,
+        hidden=row.hidden,
+        max_unavailability=row.max_unavailability,
+    )
+    covers_components = row.applies_to == "all_components"
+    return StatedStrategy(row.type, row.component, strategy, row.clock, covers_components, row.id)
 
 
 def list_strategies(

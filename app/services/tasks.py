@@ -1,20 +1,26 @@
 """The task for a scope, under the strategy stored for it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import Any
 
 import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.db.tables import strategies as table
 from app.db.tables.equipment import Equipment
-from app.methods.history.clocks import Clock
+from app.methods.history.clocks import Clock, unit_in_words
 from app.methods.lifetime import ModelName
-from app.methods.tasks import Costs, Recommendation, Strategy, recommend_for_lives
+from app.methods.plan.inputs import StatedStrategy, strategy_for
+from app.methods.tasks import Recommendation, Strategy, recommend_for_lives
+from app.methods.tasks.wording import figure
 from app.services.lives import Scope, ScopedLives, load_lives
+from app.services.plan.population import PlannedPopulation, find_population, get_population
+from app.services.strategies import stated_strategies
 from app.warnings import AnswerWarning
+
+_SAME_INTERVAL = 0.01
 
 
 @dataclass(frozen=True)
@@ -27,55 +33,77 @@ def recommend_for_scope(
     session: Session, scope: Scope, stated: Mapping[str, Any], model_name: ModelName | None = None
 ) -> ScopedRecommendation:
     """`stated` holds fields of a `Strategy`, which take the place of those stored."""
+    if scope.as_planned:
+        planned = get_population(session, scope)
+        strategy = replace(planned.advice.strategy, **stated)
+        return ScopedRecommendation(planned.lives, _recommend(planned.lives, strategy, model_name))
     stored = _stored_strategy(session, scope)
     scoped = load_lives(
         session, replace(scope, clock=scope.clock or (stored.clock if stored else None))
     )
     strategy, reasons, warnings = Strategy(), [], []
     if stored is not None:
-        strategy = strategy_from_row(stored)
+        strategy = stored.strategy
         reasons.append(f"Stored strategy {stored.id} was used, except where the request differs.")
         other_clock = scope.clock not in (None, stored.clock or _clock_of_records(scoped))
-        if other_clock and stored.pf_interval is not None and "pf_interval" not in stated:
+        if other_clock and strategy.pf_interval is not None and "pf_interval" not in stated:
             strategy = replace(strategy, pf_interval=None)
-            message = "The stored `pf_interval` is on the other clock, so it was not used."
+            message = "The stored P-F interval is on the other clock, so it was not used."
             warnings.append(AnswerWarning("pf_interval_on_other_clock", message))
-    strategy = replace(strategy, **stated)
 
-    found = recommend_for_lives(scoped.lives.spans.life_data(), strategy, scoped.unit, model_name)
+    found = _recommend(scoped, replace(strategy, **stated), model_name)
+    if not stated and model_name is None and scope.failure_mode is None:
+        warnings += _differences(scoped, found, find_population(session, _for_the_plan(scope)))
     found = replace(
-        found,
-        reasons=(*found.reasons, *reasons),
-        warnings=(*scoped.warnings, *warnings, *found.warnings),
+        found, reasons=(*found.reasons, *reasons), warnings=(*found.warnings, *warnings)
     )
     return ScopedRecommendation(scoped, found)
 
 
-def strategy_from_row(row: table.Strategy) -> Strategy:
-    costs = None
-    if row.planned_cost is not None and row.failure_cost is not None:
-        costs = Costs(row.planned_cost, row.failure_cost)
-    return Strategy(
-        costs=costs,
-        max_failure_probability=row.max_failure_probability,
-        pf_interval=row.pf_interval,
-        consequence=row.consequence,
-        hidden=row.hidden,
-        max_unavailability=row.max_unavailability,
+def _recommend(scoped: ScopedLives, strategy: Strategy, name: ModelName | None) -> Recommendation:
+    data, unit = scoped.lives.spans.life_data(), unit_in_words(scoped.unit)
+    found = recommend_for_lives(data, strategy, unit, name, scoped.failures_recorded)
+    return replace(found, warnings=(*scoped.warnings, *found.warnings))
+
+
+def _for_the_plan(scope: Scope) -> Scope:
+    return replace(scope, clock=None, merge_days=scope.merge_days or None)
+
+
+def _differences(
+    scoped: ScopedLives, found: Recommendation, planned: PlannedPopulation | None
+) -> Iterator[AnswerWarning]:
+    """Where the plan says something else of the same parts, and why."""
+    if planned is None:
+        return
+    policy, interval = planned.advice.policy, planned.advice.interval
+    same_interval = isclose(interval or 0, found.interval or 0, rel_tol=_SAME_INTERVAL)
+    if policy.task == found.task and same_interval:
+        return
+    if policy.clock != scoped.clock:
+        cause = f"counts age in {unit_in_words(policy.unit)}"
+    elif len(planned.lives.parts) != len(scoped.parts):
+        cause = "fits every machine of the type together"
+    elif planned.advice.strategy != found.strategy:
+        cause = "takes the consequence from the FMEA"
+    else:
+        cause = "also heeds the FMEA, and counts no survival after a log has stopped"
+    at = f" at {figure(interval)} {unit_in_words(policy.unit)}" if interval else ""
+    yield AnswerWarning(
+        "differs_from_plan",
+        f"The plan's task for these parts is {policy.task.replace('_', ' ')}{at}. It differs "
+        f"because the plan {cause}.",
+        {"as_planned": True},
     )
 
 
-def _stored_strategy(session: Session, scope: Scope) -> table.Strategy | None:
+def _stored_strategy(session: Session, scope: Scope) -> StatedStrategy | None:
     """That of the component, else of the whole machine, if the scope is of one type."""
     in_scope = select(Equipment.type).where(scope.condition(session), Equipment.type.is_not(None))
     types = session.scalars(in_scope.distinct().limit(2)).all()
     if len(types) != 1:
         return None
-    rows = session.scalars(select(table.Strategy).where(table.Strategy.type == types[0]))
-    by_component = {row.component: row for row in rows}
-    by_folded = {name and name.casefold(): row for name, row in by_component.items()}
-    own = by_component.get(scope.component)
-    return own or by_folded.get(scope.component and scope.component.casefold(), by_folded.get(None))
+    return strategy_for(scope.component, stated_strategies(session, [types[0] or ""]))
 
 
 def _clock_of_records(scoped: ScopedLives) -> Clock:

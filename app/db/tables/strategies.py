@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.db.base import Base, PrimaryKey
 
 Consequence = Literal["safety", "environmental", "operational", "non_operational"]
+AppliesTo = Literal["all_components", "whole_machine"]
 
 
 class Strategy(Base):
@@ -27,3 +28,4 @@ class Strategy(Base):
     consequence: Mapped[Consequence] = mapped_column(Text, server_default="operational")
     hidden: Mapped[bool] = mapped_column(server_default=false())
     max_unavailability: Mapped[float | None]
+    applies_to: Mapped[AppliesTo] = mapped_column(Text, server_default="all_components")

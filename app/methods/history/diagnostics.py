@@ -13,17 +13,47 @@ from app.methods.instants import day
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
+_MOST_TAGS = 100
 
-def doubts_about_lives(history: History, parts: Parts, states: PartStates) -> list[AnswerWarning]:
+
+def warnings_about_records(
+    history: History, parts: Parts, states: PartStates
+) -> list[AnswerWarning]:
     machines = np.unique(parts.machine)
     return [
         *_silence(history, machines),
         *late_failure_logging(history, np.unique(history.register.machines.fleet[machines])),
         *_left_out(history, parts, states),
-        *_clock_doubts(history, parts, states),
+        *_clock_warnings(history, parts, states),
         *_meters_behind(history, parts),
         *_future(history),
     ]
+
+
+def first_spans_warning(states: PartStates) -> Iterator[AnswerWarning]:
+    """Explains a count of lives. It is true of nearly every log, so the plan leaves it out."""
+    if dropped := int(states.first_span_dropped.sum()):
+        yield AnswerWarning(
+            "first_spans_dropped",
+            f"The time before the first recorded renewal of {counted(dropped, 'part')} is left "
+            "out, as their age then is unknown.",
+        )
+
+
+def no_equipment() -> AnswerWarning:
+    return AnswerWarning(
+        "no_equipment",
+        "No equipment is in scope. Import some, or check the type and tags asked for: they are "
+        "exact, letter case included.",
+    )
+
+
+def mixed_modes(modes: list[str]) -> AnswerWarning:
+    return AnswerWarning(
+        "mixed_modes",
+        f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
+        "of its own.",
+    )
 
 
 def _silence(history: History, machines: Ints) -> Iterator[AnswerWarning]:
@@ -35,52 +65,46 @@ def _silence(history: History, machines: Ints) -> Iterator[AnswerWarning]:
             "silent_equipment",
             f"{counted(len(silent), 'machine')} fell silent long before the end of observation, "
             f"and may have been retired: {listed(named)}. The silence counts as survival, which "
-            "makes lives look longer. Set `retired_at` or `observed_until`, or import with "
-            "`observed_until=last_record`.",
+            "makes lives look longer.",
         )
 
 
 def late_failure_logging(history: History, fleets: Ints) -> Iterator[AnswerWarning]:
-    first = history.first_late_failure
+    register, first = history.register, history.first_late_failure
     late = fleets[~np.isnan(first[fleets])]
-    if len(late):
-        types = history.register.types
-        named = [f"{types[n] or 'equipment without a type'} on {day(first[n])}" for n in late]
-        yield AnswerWarning(
-            "failures_logged_late",
-            f"The first failure comes long after other records begin: {listed(named)}. If "
-            "failures were not recorded before then, lives look longer than they are. Set "
-            "`observed_from` to the date when failures began to be recorded.",
-        )
+    if not len(late):
+        return
+    named = [f"{register.types[n] or 'equipment without a type'} on {day(first[n])}" for n in late]
+    of_type = np.isin(register.machines.fleet, late) & history.has_events
+    lacking = np.flatnonzero(of_type & np.isnan(register.machines.observed_from))
+    yield AnswerWarning(
+        "failures_logged_late",
+        f"The first failure comes long after other records begin ({listed(named)}), so lives may "
+        "look longer than they are. Say when failures began to be recorded for "
+        f"{_tags(history, lacking)}.",
+        {"equipment": [register.tags[row] for row in lacking[:_MOST_TAGS].tolist()]},
+    )
 
 
 def _left_out(history: History, parts: Parts, states: PartStates) -> Iterator[AnswerWarning]:
-    if dropped := int(states.first_span_dropped.sum()):
-        yield AnswerWarning(
-            "first_spans_dropped",
-            f"Dropped {counted(dropped, 'span')} before a part's first recorded renewal, as the "
-            "part's age there is unknown. Such a span counts when `commissioned_at` is not before "
-            "the log's start (`observed_from`, else the type's first event), when the equipment "
-            "has `original_parts`, or when a history without dates starts at usage 0.",
-        )
     if early := int(states.before_observation.sum()):
         yield AnswerWarning(
             "before_observed_from",
-            f"Dropped {counted(early, 'span')} that ended by the time failures began to be "
-            "recorded (`observed_from`, else the type's first event).",
+            f"Left out {counted(early, 'span')} between renewals that ended before failures began "
+            "to be recorded.",
         )
     machines = np.unique(parts.machine)
     ignored = history.timeline.ignored[machines]
     if ignored.any():
         yield AnswerWarning(
             "events_after_end",
-            f"Ignored {counted(int(ignored.sum()), 'event')} after `observed_until` or "
-            f"`retired_at`, on {_tags(history, machines[ignored > 0])}. Correct those dates if "
-            "the equipment was still in use.",
+            f"Ignored {counted(int(ignored.sum()), 'event')} on "
+            f"{_tags(history, machines[ignored > 0])}, dated after retirement or the end of "
+            "observation. Correct those dates if the equipment was still in use.",
         )
 
 
-def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterator[AnswerWarning]:
+def _clock_warnings(history: History, parts: Parts, states: PartStates) -> Iterator[AnswerWarning]:
     timeline = history.timeline
 
     def on(clock: Flags, counts: np.ndarray) -> tuple[int, str]:
@@ -96,21 +120,21 @@ def _clock_doubts(history: History, parts: Parts, states: PartStates) -> Iterato
             "missing_usage",
             on(usage, states.unplaced),
             "renewal",
-            "Left out {count} on {tags}: no meter value, and too few records with both `at` and "
-            "`usage` to work one out. Add meter values, or use the calendar clock.",
+            "Left out {count} on {tags}: no meter value is recorded, and too few are dated to "
+            "work one out. Add meter values, or use the calendar clock.",
         ),
         (
             "missing_dates",
             on(calendar, states.unplaced),
             "renewal",
-            "Left out {count} on {tags}: no date, and too few records with both `at` and `usage` "
+            "Left out {count} on {tags}: no date is recorded, and too few meter values are dated "
             "to work one out. Add dates, or use the usage clock.",
         ),
         (
             "meter_ran_backwards",
             on(usage, states.broken_by_meter),
             "span",
-            "Dropped {count} on {tags} during which the meter ran backwards. `usage` must be "
+            "Dropped {count} on {tags} during which the meter ran backwards. A meter must be "
             "cumulative: correct the value, or add the old meter's total after a change of meter.",
         ),
         (
@@ -139,7 +163,7 @@ def _meters_behind(history: History, parts: Parts) -> Iterator[AnswerWarning]:
             "meter_behind",
             f"No meter value of the last {METER_LAG_DAYS} days is on record for "
             f"{_tags(history, behind)}. Running lives stop at the last one, which makes lives look "
-            "shorter. Send a current `usage`.",
+            "shorter.",
         )
 
 
@@ -148,7 +172,7 @@ def _future(history: History) -> Iterator[AnswerWarning]:
     if history.timeline.as_of > soon and (history.timeline.end > soon).any():
         yield AnswerWarning(
             "as_of_in_future",
-            "`as_of` is in the future, and running parts are taken to survive until then.",
+            "The date asked about is in the future, and running parts are taken to survive to it.",
         )
 
 

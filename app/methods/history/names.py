@@ -2,12 +2,14 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from app.methods.arrays import NONE
 
 UNSEEN = -2  # the code of a name that no event has
 
 
+@lru_cache(maxsize=2**16)
 def name_key(name: str | None) -> str | None:
     """Equal for names that differ only in letter case, spacing or how an accent is encoded."""
     if name is None:

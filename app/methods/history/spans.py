@@ -12,6 +12,7 @@ from app.methods.arrays import (
     Ints,
     ends_group,
     greatest,
+    missing_column,
     order_within_groups,
     starts_group,
     total,
@@ -52,6 +53,7 @@ class PartStates(Columns):
     before_observation: Floats  # lives that ended by `observed_from`
     unplaced: Floats  # renewals that have no place on the clock
     broken_by_meter: Floats  # lives during which the meter ran backwards
+    failures: Floats = missing_column()  # breakdowns on record, at a known age or not
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ def build_lives(
 ) -> Lives:
     """With a `failure_mode`, failures of any other mode end a life as a suspension."""
     size = len(parts)
-    renewals, unplaced = _renewals(timeline, parts, failure_mode)
+    renewals, lost = _renewals(timeline, parts, failure_mode)
+    unplaced = np.bincount(lost.part, minlength=size).astype(np.float64)
     ends, running = _with_running_lives(_merged(renewals, merge_days), timeline, parts)
     part, first = ends.part, starts_group(ends.part)
 
@@ -128,6 +131,7 @@ def build_lives(
         before_observation=total(part, unobserved, size),
         unplaced=unplaced,
         broken_by_meter=total(part, broken, size),
+        failures=total(part, ends.failed, size) + total(lost.part, lost.failed, size),
     )
     watched = np.where(np.isnan(new), observed_from[first], np.fmax(new, watched_from))
     return Lives(spans, states, _histories(timeline, parts, ends, watched, new))
@@ -161,8 +165,8 @@ def find_renewals(timeline: Timeline, parts: Parts, merge_days: float = 0.0) -> 
 
 def _renewals(
     timeline: Timeline, parts: Parts, failure_mode: int | None
-) -> tuple[Renewals, Floats]:
-    """The renewals in order, and how many of each part's cannot be placed on its clock."""
+) -> tuple[Renewals, Renewals]:
+    """The renewals in order, and those that cannot be placed on their part's clock."""
     log = timeline.log
     part = parts.of_events(log)
     rows = np.flatnonzero((part != NONE) & (log.kind != SERVICE))
@@ -172,9 +176,10 @@ def _renewals(
     if failure_mode is not None:
         failed &= log.mode[rows] == failure_mode
     placed = ~np.isnan(position)
-    renewals = Renewals(part, position, at, failed).take(placed)
+    every = Renewals(part, position, at, failed)
+    renewals = every.take(placed)
     order = order_within_groups(renewals.part, renewals.position)
-    return renewals.take(order), total(part, ~placed, len(parts))
+    return renewals.take(order), every.take(~placed)
 
 
 def _merged(renewals: Renewals, merge_days: float) -> Renewals:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from app.methods.tasks.evidence import Evidence
+from app.methods.tasks.evidence import LifeEvidence
 from app.methods.tasks.failure_finding import (
     CAUTIOUS_CONFIDENCE,
     cautious_model,
@@ -23,6 +23,11 @@ Task = Literal[
 _SMALL_SAVING = 0.05
 _ASSUMED_UNAVAILABILITY = 0.05
 _ASSUMED_CRITICAL_UNAVAILABILITY = 0.01
+_PF_INTERVAL_MISSING = AnswerWarning(
+    "pf_interval_missing",
+    "No check can be scheduled without the P-F interval, the time from a detectable fault to "
+    "failure. How long does this fault show before the part fails?",
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Decision:
 class Case:
     """One kind of failure, and all that bears on its task."""
 
-    evidence: Evidence
+    evidence: LifeEvidence
     strategy: Strategy
     schedule: Schedule
     unit: str
@@ -99,9 +104,7 @@ def _failure_finding(case: Case) -> Decision:
         )
 
     if case.strategy.max_unavailability is None:
-        message = (
-            f"No `max_unavailability` is set, so {per_cent(allowed)} was assumed. State yours."
-        )
+        message = f"No limit on unavailability is set, so {per_cent(allowed)} was assumed."
         warnings.append(AnswerWarning("unavailability_assumed", message))
     if evidence.wears_out:
         message = (
@@ -180,7 +183,7 @@ def _why_max_age(case: Case, age: float) -> str:
         f"{per_cent(share_prevented(model, age))} of failures."
     )
     if not strategy.is_critical:
-        return f"{reason} Give `costs` to learn whether it pays, and the cheapest age."
+        return f"{reason} Give the costs to learn whether it pays, and the cheapest age."
     return f"{reason} The consequence is {strategy.consequence}, so cost cannot extend that age."
 
 
@@ -194,8 +197,8 @@ def _redesign(case: Case) -> Decision:
         )
     conclusion = (
         f"The consequence is {case.strategy.consequence}, so the failure cannot be left to "
-        "happen: change the design, or add protection. If the fault gives warning, set "
-        "`pf_interval` and an on-condition task will serve."
+        "happen: change the design, or add protection. If the fault gives warning, state "
+        "its P-F interval and an on-condition task will serve."
     )
     return Decision("redesign", None, (obstacle, conclusion, *_until_redesigned(case)))
 
@@ -209,27 +212,23 @@ def _run_to_failure(case: Case) -> Decision:
     if case.strategy.failure_is_cheap:
         reason = "A failure costs no more than a planned replacement, so no task can pay."
     elif case.strategy.costs is None and case.has_wear_out_pattern:
-        reason = "A failure costs only its repair. Give `costs` to see if replacing sooner pays."
+        reason = "A failure costs only its repair. Give the costs to see if replacing sooner pays."
     else:
         reason = _why_no_schedule(case)
-    advice = "Repair on failure, and keep a spare ready."
-    if not case.strategy.failure_is_cheap:
-        advice += " If the fault gives warning, set `pf_interval`: checks may then cost less."
-    return Decision("run_to_failure", None, (reason, advice))
+    reasons, costs = (reason, "Repair on failure, and keep a spare ready."), case.strategy.costs
+    if costs is None or case.strategy.failure_is_cheap:
+        return Decision("run_to_failure", None, reasons)
+    share = per_cent(1 - costs.planned / costs.failure)
+    worth = (
+        f"If the fault gives warning, checks may do better: each failure that they turn into a "
+        f"planned job saves {figure(costs.failure - costs.planned)}, or {share} of its cost."
+    )
+    return Decision("run_to_failure", None, (*reasons, worth), (_PF_INTERVAL_MISSING,))
 
 
 def _on_condition_without_interval(case: Case) -> Decision:
     reason = "Watch the condition and act when a fault shows; if none ever does, run to failure."
-    message = (
-        "The interval between checks is half the P-F interval, the time from a detectable fault "
-        "to failure. Failure records cannot show that time: set `pf_interval`."
-    )
-    return Decision(
-        "on_condition",
-        None,
-        (_why_no_schedule(case), reason),
-        (AnswerWarning("pf_interval_missing", message),),
-    )
+    return Decision("on_condition", None, (_why_no_schedule(case), reason), (_PF_INTERVAL_MISSING,))
 
 
 def _why_no_schedule(case: Case) -> str:
@@ -247,5 +246,7 @@ def _why_no_schedule(case: Case) -> str:
             "failure."
         )
     if classification.pattern == "D" and case.strategy.costs is None:
-        return "Age matters too little to schedule a replacement, unless `costs` show that it pays."
+        return (
+            "Age matters too little to schedule a replacement, unless the costs show that it pays."
+        )
     return "Replacing at the accepted chance of failure would prevent hardly any failures."

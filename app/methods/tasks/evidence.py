@@ -11,6 +11,7 @@ from app.methods.tasks.replacement import parts_of
 from app.methods.weibull import WeibullFit, fit_weibull
 from app.methods.weibull.diagnostics import FEW_FAILURES
 from app.warnings import AnswerWarning
+from app.wording import counted
 
 # With fewer, the 95% bounds on a Weibull shape lie a factor of about 5 or more apart.
 FEWEST_FAILURES = 5
@@ -20,7 +21,7 @@ _SECOND_MODE_GAIN = 9.21
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LifeEvidence:
     """`model` is None when nothing could be fitted, and `data` when the model was stated.
 
     `shortfall` says why the evidence can support no task, if it cannot. `wears_out` is set only
@@ -35,14 +36,16 @@ class Evidence:
     warnings: tuple[AnswerWarning, ...] = ()
 
 
-def evidence_from_model(model: LifeModel) -> Evidence:
+def evidence_from_model(model: LifeModel) -> LifeEvidence:
     """A stated model is taken as the truth."""
     classification = classify_model(model)
     wears_out = classification.pattern in "ABCD"
-    return Evidence(model, classification, wears_out, warnings=classification.warnings)
+    return LifeEvidence(model, classification, wears_out, warnings=classification.warnings)
 
 
-def evidence_from_lives(data: LifeData, model_name: ModelName | None = None) -> Evidence:
+def evidence_from_lives(
+    data: LifeData, model_name: ModelName | None = None, failures_recorded: int = 0
+) -> LifeEvidence:
     """Without `model_name` the model is a Weibull, or two competing where the pattern needs them.
 
     Lives that support no fit give a shortfall. Only a named model that cannot be fitted to lives
@@ -53,17 +56,21 @@ def evidence_from_lives(data: LifeData, model_name: ModelName | None = None) -> 
         fit = fit_weibull(data)
     except InvalidInput:
         cause = "the lives support no estimate of how the failure rate changes with age"
-        return Evidence(shortfall=_too_few(data) or cause, data=data, warnings=warnings)
+        return LifeEvidence(
+            shortfall=_too_few(data, failures_recorded) or cause, data=data, warnings=warnings
+        )
 
     classification = classify_lives(fit)
     warnings += classification.warnings
-    if shortfall := _too_few(data):
-        return Evidence(fit.model, classification, False, shortfall, data, warnings + fit.warnings)
+    if shortfall := _too_few(data, failures_recorded):
+        return LifeEvidence(
+            fit.model, classification, False, shortfall, data, warnings + fit.warnings
+        )
 
-    model, doubts = _choose_model(fit, classification, model_name)
+    model, fit_warnings = _choose_model(fit, classification, model_name)
     wears_out = _shows_wear_out(fit, classification, model)
     shortfall = _shortfall(fit, classification.pattern, wears_out)
-    return Evidence(model, classification, wears_out, shortfall, data, warnings + doubts)
+    return LifeEvidence(model, classification, wears_out, shortfall, data, warnings + fit_warnings)
 
 
 def _shortfall(fit: WeibullFit, pattern: Pattern, wears_out: bool) -> str | None:
@@ -77,13 +84,19 @@ def _shortfall(fit: WeibullFit, pattern: Pattern, wears_out: bool) -> str | None
     return None
 
 
-def _too_few(data: LifeData) -> str | None:
+def _too_few(data: LifeData, recorded: int) -> str | None:
     if data.failures >= FEWEST_FAILURES:
         return None
-    counted = {0: "no failure is", 1: "only 1 failure is"}.get(
+    if recorded > data.failures:
+        return (
+            f"the part's age is known at {data.failures or 'none'} of the "
+            f"{counted(recorded, 'failure')} on record, and it takes at least {FEWEST_FAILURES} "
+            "such ages to read a pattern"
+        )
+    few = {0: "no failure is", 1: "only 1 failure is"}.get(
         data.failures, f"only {data.failures} failures are"
     )
-    return f"{counted} recorded, and it takes at least {FEWEST_FAILURES} to read a pattern"
+    return f"{few} recorded, and it takes at least {FEWEST_FAILURES} to read a pattern"
 
 
 def _choose_model(

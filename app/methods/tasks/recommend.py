@@ -1,12 +1,13 @@
 """The task for a kind of failure. It holds for parts of any age; only urgency depends on age."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from app.methods.lifetime import LifeData, LifeModel, ModelName
 from app.methods.patterns import DESCRIPTIONS, Pattern
 from app.methods.tasks.decision import Case, Task, decide, unavailability_allowed
 from app.methods.tasks.evidence import (
-    Evidence,
+    LifeEvidence,
     evidence_from_lives,
     evidence_from_model,
 )
@@ -42,6 +43,7 @@ class Recommendation:
     run_to_failure_cost_rate: float | None
     reasons: tuple[str, ...]
     warnings: tuple[AnswerWarning, ...]
+    wears_out: bool = False
 
     def due_in(self, age: float) -> float | None:
         """The time until a part working at `age` is to be replaced, or tested if it is hidden."""
@@ -63,17 +65,24 @@ class Recommendation:
 
 
 def recommend_for_lives(
-    data: LifeData, strategy: Strategy, unit: str, model_name: ModelName | None = None
+    data: LifeData,
+    strategy: Strategy,
+    unit: str,
+    model_name: ModelName | None = None,
+    failures_recorded: int = 0,
 ) -> Recommendation:
-    """Lives that are few, none or unfittable give an answer too. `unit` words the reasons."""
-    return _recommend(evidence_from_lives(data, model_name), strategy, unit)
+    """Lives that are few, none or unfittable give an answer too. `unit` words the reasons.
+
+    `failures_recorded` also counts the failures that end no life, as their age is unknown.
+    """
+    return _recommend(evidence_from_lives(data, model_name, failures_recorded), strategy, unit)
 
 
 def recommend_for_model(model: LifeModel, strategy: Strategy, unit: str) -> Recommendation:
     return _recommend(evidence_from_model(model), strategy, unit)
 
 
-def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendation:
+def _recommend(evidence: LifeEvidence, strategy: Strategy, unit: str) -> Recommendation:
     schedule = find_schedule(evidence, strategy)
     decision = decide(Case(evidence, strategy, schedule, unit))
     model, classification = evidence.model, evidence.classification
@@ -96,12 +105,23 @@ def _recommend(evidence: Evidence, strategy: Strategy, unit: str) -> Recommendat
         replacement=schedule.replacement,
         run_to_failure_cost_rate=unplanned,
         reasons=_pattern_in_words(evidence) + decision.reasons,
-        warnings=warnings,
+        warnings=(*warnings, *_costs_reversed(strategy)),
+        wears_out=evidence.wears_out,
     )
 
 
+def _costs_reversed(strategy: Strategy) -> Iterator[AnswerWarning]:
+    costs = strategy.costs
+    if costs and costs.planned > costs.failure:
+        yield AnswerWarning(
+            "costs_reversed",
+            f"A planned job ({figure(costs.planned)}) is said to cost more than a failure "
+            f"({figure(costs.failure)}), which includes the repair. Are the two swapped?",
+        )
+
+
 def _beyond_the_lives(
-    evidence: Evidence, strategy: Strategy, schedule: Schedule
+    evidence: LifeEvidence, strategy: Strategy, schedule: Schedule
 ) -> tuple[AnswerWarning, ...]:
     data, model = evidence.data, evidence.model
     if data is None or model is None:
@@ -119,7 +139,7 @@ def _beyond_the_lives(
     return (AnswerWarning("extrapolation", message),)
 
 
-def _pattern_in_words(evidence: Evidence) -> tuple[str, ...]:
+def _pattern_in_words(evidence: LifeEvidence) -> tuple[str, ...]:
     if evidence.classification is None or evidence.shortfall:
         return ()
     pattern = evidence.classification.pattern

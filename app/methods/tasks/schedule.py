@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from app.methods.lifetime import CompetingWeibulls, LifeModel, WeibullMixture
 from app.methods.lifetime.model import at_limits
 from app.methods.patterns import Pattern
-from app.methods.tasks.evidence import Evidence
+from app.methods.tasks.evidence import LifeEvidence
 from app.methods.tasks.replacement import Replacement, optimal_replacement
 from app.methods.tasks.strategy import Strategy
 
@@ -30,7 +30,7 @@ class Schedule:
     early_risk: float = 0.0
 
 
-def find_schedule(evidence: Evidence, strategy: Strategy) -> Schedule:
+def find_schedule(evidence: LifeEvidence, strategy: Strategy) -> Schedule:
     model, classification = evidence.model, evidence.classification
     if model is None or classification is None:
         return Schedule()

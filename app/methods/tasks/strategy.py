@@ -1,7 +1,9 @@
 """What a plant states about a kind of failure: its cost, its consequence, the risk accepted."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
+
+from app.methods.arguments import check_choice, check_positive, check_share
 
 Consequence = Literal["safety", "environmental", "operational", "non_operational"]
 
@@ -12,6 +14,10 @@ class Costs:
 
     planned: float
     failure: float
+
+    def __post_init__(self) -> None:
+        check_positive("planned", self.planned)
+        check_positive("failure", self.failure)
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,23 @@ class Strategy:
     hidden: bool = False
     max_unavailability: float | None = None
 
+    def __post_init__(self) -> None:
+        check_choice("consequence", self.consequence, get_args(Consequence))
+        check_share("max_failure_probability", self.max_failure_probability)
+        if self.max_unavailability is not None:
+            check_share("max_unavailability", self.max_unavailability)
+        if self.pf_interval is not None:
+            check_positive("pf_interval", self.pf_interval)
+
     @property
     def is_critical(self) -> bool:
         """A failure may harm people or the environment, so cost cannot excuse it."""
         return self.consequence in ("safety", "environmental")
+
+    @property
+    def calls_for_checks(self) -> bool:
+        """The task is a periodic check or test, whatever the lives show."""
+        return self.hidden or (self.pf_interval is not None and not self.failure_is_cheap)
 
     @property
     def failure_is_cheap(self) -> bool:

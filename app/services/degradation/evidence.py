@@ -13,9 +13,9 @@ from app.db.tables.equipment import Equipment
 from app.methods.degradation.model import WearModel
 from app.methods.history.clocks import Clock
 from app.methods.history.names import name_key
+from app.methods.plan.readings import RemainingLife
 from app.services.degradation.fleet import load_fleet
 from app.services.degradation.lives import unit_lives
-from app.services.evidence import RemainingLife
 from app.warnings import AnswerWarning
 
 # A stored report knows its warnings by code alone. These only tell how the fleet's readings were
@@ -67,6 +67,7 @@ def _lives(
             equipment_id=life.equipment_id,
             component=fit.component,
             source_id=fit.id,
+            basis="wear_fit",
             clock=clock,
             read_at=life.read_at,
             read_usage=life.read_usage,

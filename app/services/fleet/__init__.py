@@ -5,11 +5,12 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
+from app.methods.history.diagnostics import no_equipment
+from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.spares import Demand, demand_warnings, forecast_demand
 from app.services.fleet.performance import Performance, measure_performance
-from app.services.fleet.spares import Demand, doubts_about_demand, forecast_demand
 from app.services.lives import Scope
-from app.services.lives.scope_warnings import no_equipment
-from app.services.plan.ranking import examine
+from app.services.plan.loading import assess_scope
 from app.warnings import AnswerWarning
 
 
@@ -24,10 +25,10 @@ class FleetSummary:
 def summarise_fleet(
     session: Session, scope: Scope, since: datetime | None, window_days: float, top: int
 ) -> FleetSummary:
-    assessment, conditions = examine(session, scope, window_days)
-    performance, warnings = measure_performance(assessment.survey, since, top)
-    spares = forecast_demand(assessment, conditions)
+    assessment = assess_scope(session, scope, PlanRequest(window_days))
+    performance, warnings = measure_performance(assessment.status, since, top)
+    spares = forecast_demand(assessment)
     if not performance.totals.machines:
-        warnings.append(no_equipment(scope))
-    warnings += doubts_about_demand(assessment, spares)
-    return FleetSummary(assessment.survey.history.as_of, performance, spares, warnings)
+        warnings.append(no_equipment())
+    warnings += demand_warnings(assessment, spares)
+    return FleetSummary(assessment.status.history.as_of, performance, spares, warnings)

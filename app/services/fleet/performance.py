@@ -6,11 +6,21 @@ from datetime import datetime
 
 import numpy as np
 
-from app.methods.arrays import NONE, Columns, Flags, Floats, Ints, least, ratio, to_number, total
+from app.methods.arrays import (
+    NONE,
+    Columns,
+    Flags,
+    Floats,
+    Ints,
+    group_by,
+    least,
+    ratio,
+    to_number,
+    total,
+)
 from app.methods.history.records import FAILURE
-from app.methods.history.spans import find_renewals
 from app.methods.instants import DAY
-from app.services.plan.survey import Survey
+from app.methods.plan.status import PartStatus
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -61,11 +71,11 @@ class _Sums(Columns):
 
 
 def measure_performance(
-    survey: Survey, since: datetime | None, top: int
+    status: PartStatus, since: datetime | None, top: int
 ) -> tuple[Performance, list[AnswerWarning]]:
-    register = survey.history.register
-    machines = np.flatnonzero(register.selected & survey.history.is_machine)
-    sums, fleet = _sums(survey, since), register.machines.fleet
+    register = status.history.register
+    machines = np.flatnonzero(register.selected & status.history.is_machine)
+    sums, fleet = _sums(status, since), register.machines.fleet
 
     def worst(values: Floats) -> list[Figures]:
         rows = machines[np.argsort(-values[machines], kind="stable")[:top]]
@@ -87,28 +97,29 @@ def measure_performance(
         worst(sums.downtime),
         worst(sums.cost),
     )
-    return performance, list(_doubts(survey, sums.take(machines), machines))
+    return performance, list(_warnings(status, sums.take(machines), machines))
 
 
-def _sums(survey: Survey, since: datetime | None) -> _Sums:
-    log, size = survey.history.timeline.log, len(survey.history.register.ids)
-    start = np.fmax(_watched_from(survey), since.timestamp() if since else np.nan)
+def _sums(status: PartStatus, since: datetime | None) -> _Sums:
+    log, size = status.history.timeline.log, len(status.history.register.ids)
+    start = np.fmax(_watched_from(status), since.timestamp() if since else np.nan)
 
     def in_period(machine: Ints, at: Floats) -> Flags:
-        return at >= start[machine] if since else ~(at < start[machine])
+        too_early, undated = at < start[machine], np.isnan(at + start[machine])
+        return ~(too_early | undated) if since else ~too_early
 
-    renewals = find_renewals(survey.history.timeline, survey.parts, survey.scope.merge_days)
-    failing = survey.parts.machine[renewals.part]
-    counts = renewals.failed & survey.wanted[renewals.part] & in_period(failing, renewals.at)
-    events, part = in_period(log.machine, log.at), survey.part_of_events
-    if survey.scope.component is not None:
-        events &= np.append(survey.wanted, False)[part]
+    renewals = status.renewals
+    failing = status.parts.machine[renewals.part]
+    counts = renewals.failed & status.wanted[renewals.part] & in_period(failing, renewals.at)
+    events, part = in_period(log.machine, log.at), status.part_of_events
+    if status.request.component is not None:
+        events &= np.append(status.wanted, False)[part]
     down, priced = events & ~np.isnan(log.downtime_hours), events & ~np.isnan(log.cost)
     repairs = down & (log.kind == FAILURE) & (part != NONE)
     # Orders for one part at one instant are one repair.
-    instants = survey.history.timeline.recorded
-    jobs = np.unique(part[repairs] + 1j * instants[repairs]).real.astype(np.int64)
-    days = np.fmax((survey.history.log_end - start) / DAY, 0.0) * ~survey.history.timeline.undated
+    instants = status.history.timeline.recorded
+    jobs = part[repairs][group_by(part[repairs], instants[repairs])[0]]
+    days = np.fmax((status.history.log_end - start) / DAY, 0.0) * ~status.history.timeline.undated
     return _Sums(
         days=days,
         failures=total(failing, counts, size),
@@ -116,19 +127,19 @@ def _sums(survey: Survey, since: datetime | None) -> _Sums:
         downtime=total(log.machine[down], log.downtime_hours[down], size),
         with_downtime=total(log.machine, down, size),
         repair_hours=total(log.machine[repairs], log.downtime_hours[repairs], size),
-        timed_repairs=np.bincount(survey.parts.machine[jobs], minlength=size).astype(float),
+        timed_repairs=np.bincount(status.parts.machine[jobs], minlength=size).astype(float),
         cost=total(log.machine[priced], log.cost[priced], size),
         with_cost=total(log.machine, priced, size),
     )
 
 
-def _watched_from(survey: Survey) -> Floats:
+def _watched_from(status: PartStatus) -> Floats:
     """The start of the log or of the machine's service, whichever is later."""
-    timeline = survey.history.timeline
+    timeline = status.history.timeline
     log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
     start = np.fmax(timeline.log_start, machines.commissioned_at)
     first = least(log.machine, log.at, size)
-    gap = ratio(survey.history.log_end - first, np.bincount(log.machine, minlength=size) - 1)
+    gap = ratio(status.history.log_end - first, np.bincount(log.machine, minlength=size) - 1)
     arrived_late = np.isnan(machines.commissioned_at) & (first - start > _LATE_ARRIVAL_GAPS * gap)
     return np.where(arrived_late, first, start)
 
@@ -163,26 +174,23 @@ def _figures(
     )
 
 
-def _doubts(survey: Survey, sums: _Sums, machines: Ints) -> Iterator[AnswerWarning]:
+def _warnings(status: PartStatus, sums: _Sums, machines: Ints) -> Iterator[AnswerWarning]:
     failures, timed = int(sums.failures.sum()), int(sums.timed_repairs.sum())
     if len(machines) and not failures:
         yield AnswerWarning("no_failures", "No failure is recorded, so there is no MTBF or MTTR.")
     if len(machines) and not sums.with_downtime.any():
         yield AnswerWarning(
             "downtime_missing",
-            "No event has `downtime_hours`, so there is no MTTR, availability or ranking by "
-            "downtime.",
+            "No event has a downtime, so there is no MTTR, availability or ranking by downtime.",
         )
     elif timed < failures:
         yield AnswerWarning(
             "downtime_incomplete",
-            f"Only {timed:,} of {counted(failures, 'failure')} have `downtime_hours`, so "
+            f"Only {timed:,} of {counted(failures, 'failure')} have a downtime, so "
             "availability looks better than it is.",
         )
     if len(machines) and not sums.with_cost.any():
-        yield AnswerWarning(
-            "cost_missing", "No event has a `cost`, so there is no ranking by cost."
-        )
+        yield AnswerWarning("cost_missing", "No event has a cost, so there is no ranking by cost.")
     if impossible := int(((sums.downtime / _HOURS_A_DAY > sums.days) & (sums.days > 0)).sum()):
         yield AnswerWarning(
             "downtime_exceeds_time",
@@ -194,9 +202,9 @@ def _doubts(survey: Survey, sums: _Sums, machines: Ints) -> Iterator[AnswerWarni
             "missing_dates",
             f"MTBF leaves out {counted(undated, 'failure')} on machines with no dated period.",
         )
-    if silent := int((survey.history.silent & survey.history.has_events)[machines].sum()):
+    if silent := int((status.history.silent & status.history.has_events)[machines].sum()):
         yield AnswerWarning(
             "silent_equipment",
             f"Time observed stops at the last record of {counted(silent, 'machine')} that fell "
-            "silent. Set `retired_at` or `observed_until`.",
+            "silent. Say when each was retired, or when its records end.",
         )

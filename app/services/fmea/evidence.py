@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.fmea import FmeaWorksheet
 from app.methods.fmea.scales import Scale
-from app.services.evidence import WorstFailureMode
+from app.methods.history.names import name_key
+from app.methods.plan.inputs import WorstFailureMode
 from app.services.fmea.scoring import ScoredRow, score_worksheet
 
 
@@ -35,7 +36,7 @@ def worst_failure_modes(session: Session, types: Sequence[str]) -> list[WorstFai
     for worksheet in session.scalars(query.order_by(FmeaWorksheet.id)).all():
         scoring = score_worksheet(session, worksheet)
         for row in scoring.rows:
-            key = (worksheet.type or "", (row.entry.item or "").casefold())
+            key = (worksheet.type or "", name_key(row.entry.item) or "")
             by_item[key].append(_Candidate(worksheet.id, row, scoring.scale))
     return [_worst(type, candidates) for (type, _), candidates in by_item.items()]
 

@@ -14,7 +14,7 @@ from app.db.tables.inspections import Inspection, InspectionSystem
 from app.methods.inspections.advice import Action
 from app.methods.inspections.reliability import MAX_EXPECTED_SHOCKS, failure_curves
 from app.methods.inspections.system import System
-from app.services.evidence import InspectionDue
+from app.methods.plan.inspections import InspectionDue
 from app.services.inspections.definition import Definition
 from app.services.inspections.loop import Record, to_record
 

@@ -23,8 +23,9 @@ class Scope:
     failure_mode: str | None = None
     as_of: datetime | None = None
     clock: Clock | None = None
-    merge_days: float = 0.0
+    merge_days: float | None = 0.0  # None lets the plan decide
     without_component: bool = False
+    as_planned: bool = False  # the whole population that the plan fits for these parts
 
     @property
     def is_whole_plant(self) -> bool:

@@ -5,38 +5,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.methods.arrays import NONE, Ints
+from app.methods.history.diagnostics import mixed_modes, no_equipment
 from app.methods.history.history import History
+from app.methods.history.names import same_name
 from app.methods.history.records import FAILURE, Log
 from app.services.lives.scope import Scope
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
 
-def doubts_about_equipment(
-    history: History, scope: Scope, machines: Ints
-) -> Iterator[AnswerWarning]:
+def warnings_about_equipment(history: History, machines: Ints) -> Iterator[AnswerWarning]:
     register = history.register
     types = [register.types[n] or "none" for n in np.unique(register.machines.fleet[machines])]
     if not types:
-        yield no_equipment(scope)
+        yield no_equipment()
     elif len(types) > 1:
         yield AnswerWarning(
             "mixed_types",
             f"The scope pools equipment of {len(types)} types ({listed(types)}), which seldom "
-            "share one life. Give `type`.",
+            "share one life.",
         )
 
 
-def no_equipment(scope: Scope) -> AnswerWarning:
-    remedy = (
-        "Import equipment or work orders first."
-        if scope.is_whole_plant
-        else "Check `type`, `equipment` and `under`: names are exact, letter case included."
-    )
-    return AnswerWarning("no_equipment", f"No equipment is in scope. {remedy}")
-
-
-def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[AnswerWarning]:
+def warnings_about_labels(history: History, scope: Scope, renewals: Log) -> Iterator[AnswerWarning]:
     """`renewals` are those in scope, with their components and modes as recorded."""
     components = [history.component_name(code) or "none" for code in np.unique(renewals.component)]
     failure_modes = renewals.mode[renewals.kind == FAILURE]
@@ -54,13 +45,13 @@ def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterat
         yield AnswerWarning(
             "mixed_components",
             f"Renewals of {len(components)} components ({listed(components)}) are merged as if "
-            "each renewed the whole machine, which hides wear-out. Give `component`.",
+            "each renewed the whole machine, which hides wear-out.",
         )
     if scope.failure_mode is None:
         if len(modes) > 1:
             yield mixed_modes(modes)
         return
-    if scope.failure_mode not in modes:
+    if not any(same_name(scope.failure_mode, mode) for mode in modes):
         yield AnswerWarning(
             "unknown_failure_mode",
             f"No failure in scope has the mode {scope.failure_mode!r}. Modes on record: "
@@ -72,11 +63,3 @@ def doubts_about_labels(history: History, scope: Scope, renewals: Log) -> Iterat
             f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
             f"were {scope.failure_mode!r}, its life is shorter than it looks.",
         )
-
-
-def mixed_modes(modes: list[str]) -> AnswerWarning:
-    return AnswerWarning(
-        "mixed_modes",
-        f"Failures of {len(modes)} modes ({listed(modes)}) are pooled, and each may have a life "
-        "of its own. A scope with `failure_mode` studies one alone.",
-    )

@@ -15,7 +15,7 @@ from app.methods.history.clocks import (
     clock_of_renewals,
     unit_of,
 )
-from app.methods.history.diagnostics import doubts_about_lives
+from app.methods.history.diagnostics import first_spans_warning, warnings_about_records
 from app.methods.history.history import History
 from app.methods.history.names import code_of
 from app.methods.history.records import SERVICE, Parts
@@ -25,7 +25,7 @@ from app.methods.lifetime import LifeData
 from app.methods.trends import Fleet, renewal_warnings
 from app.services.lives.history import load_history
 from app.services.lives.scope import Scope
-from app.services.lives.scope_warnings import doubts_about_equipment, doubts_about_labels
+from app.services.lives.scope_warnings import warnings_about_equipment, warnings_about_labels
 from app.services.paging import Listing, PageRequest, page_of
 from app.warnings import AnswerWarning
 
@@ -50,13 +50,18 @@ class ScopedLives:
     lives: Lives
     clock: Clock
     unit: str
-    doubts: tuple[AnswerWarning, ...]  # about the lives themselves, whatever is done with them
+    record_warnings: tuple[AnswerWarning, ...]  # they hold whatever is done with the lives
+
+    @property
+    def doubts(self) -> tuple[AnswerWarning, ...]:
+        """The released name of `record_warnings`."""
+        return self.record_warnings
 
     @cached_property
     def data(self) -> LifeData:
         """Refuses a scope without lives, and says why it has none."""
         if not len(self.lives.spans.time):
-            reasons = " ".join(doubt.message for doubt in self.doubts)
+            reasons = " ".join(warning.message for warning in self.record_warnings)
             raise InvalidInput(
                 "no_lives",
                 f"The scope holds no lives. {reasons or 'Record failures or replacements.'}",
@@ -70,12 +75,17 @@ class ScopedLives:
 
     @cached_property
     def warnings(self) -> tuple[AnswerWarning, ...]:
-        """The doubts, and a trend in the failures, which no life model describes."""
-        return (*self.doubts, *renewal_warnings(self.histories))
+        """Those of the records, and a trend in the failures, which no life model describes."""
+        return (*self.record_warnings, *renewal_warnings(self.histories))
 
     @property
     def failures(self) -> int:
         return int(self.lives.spans.failed.sum())
+
+    @property
+    def failures_recorded(self) -> int:
+        """Breakdowns of the scope's mode, whether or not the age at each is known."""
+        return int(self.lives.states.failures.sum())
 
     @property
     def suspensions(self) -> int:
@@ -95,14 +105,15 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     )
     mode = None if scope.failure_mode is None else code_of(scope.failure_mode, history.modes)
     timeline = (history.as_whole_machines() if merges_components else history).timeline
-    lives = build_lives(timeline, parts, mode, scope.merge_days)
-    doubts = (
-        *doubts_about_equipment(history, scope, machines),
-        *doubts_about_labels(history, scope, renewals),
-        *doubts_about_lives(history, parts, lives.states),
+    lives = build_lives(timeline, parts, mode, scope.merge_days or 0.0)
+    warnings = (
+        *warnings_about_equipment(history, machines),
+        *warnings_about_labels(history, scope, renewals),
+        *warnings_about_records(history, parts, lives.states),
+        *first_spans_warning(lives.states),
     )
     return ScopedLives(
-        scope, history, parts, lives, clock, unit_of(clock, history.usage_units(machines)), doubts
+        scope, history, parts, lives, clock, unit_of(clock, history.usage_units(machines)), warnings
     )
 
 

@@ -3,11 +3,11 @@
 from typing import Literal
 
 from app.errors import InvalidInput
-from app.services.plan.answers import Row
-from app.services.plan.ranking import Plan
-from app.services.plan.rows import rows_of
+from app.methods.plan.results import Plan, Row
+from app.methods.plan.rows import rows_of
 from app.tabular import write_csv, write_xlsx
 from app.tabular.writer import Cell
+from app.warnings import gravest_first
 
 MOST_ROWS = {"csv": 500_000, "xlsx": 100_000}
 
@@ -51,6 +51,6 @@ def export_plan(plan: Plan, format: Literal["csv", "xlsx"]) -> bytes:
 def _cells(row: Row) -> list[Cell]:
     values = vars(row) | {
         "reasons": " ".join(row.reasons),
-        "warnings": " ".join(warning.message for warning in row.warnings),
+        "warnings": " ".join(warning.message for warning in gravest_first(row.warnings)),
     }
     return [values[column] for column in COLUMNS]

@@ -11,7 +11,8 @@ from app.methods.weibull.curves import fitted_curves
 from app.plots.chart import Chart
 from app.plots.costs import replacement_cost_chart
 from app.plots.life import cumulative_failures_chart, hazard_chart, probability_chart
-from app.services.lives import Scope, load_lives
+from app.services.lives import Scope, ScopedLives, load_lives
+from app.services.plan.population import get_population
 from app.services.tasks import recommend_for_scope
 from app.wording import listed
 
@@ -20,22 +21,24 @@ _NOT_DRAWN = ("no_bounds", "turnbull_estimate", "conditional_on_entry")
 
 
 def weibull(session: Session, scope: Scope) -> Chart:
-    scoped = load_lives(session, scope)
+    scoped = _lives(session, scope)
     fit = fit_weibull(scoped.data)
     curves = fitted_curves(fit)
     warnings = [
         w for w in fit.warnings + scoped.warnings + curves.warnings if w.code not in _NOT_DRAWN
     ]
-    return probability_chart(_subject(scope), scoped.unit, fit, curves, warnings)
+    return probability_chart(_subject(scoped.scope), scoped.unit, fit, curves, warnings)
 
 
 def hazard(session: Session, scope: Scope, age: float | None) -> Chart:
-    scoped = load_lives(session, scope)
+    scoped = _lives(session, scope)
     fit, evidence = fit_weibull(scoped.data), evidence_from_lives(scoped.data)
     model = evidence.model or fit.model
     classification = None if evidence.shortfall else evidence.classification
     warnings = evidence.warnings + scoped.warnings
-    return hazard_chart(_subject(scope), scoped.unit, fit, model, classification, age, warnings)
+    return hazard_chart(
+        _subject(scoped.scope), scoped.unit, fit, model, classification, age, warnings
+    )
 
 
 def replacement_cost(
@@ -51,7 +54,7 @@ def replacement_cost(
             "one `type` and store its costs with PUT /v1/strategies.",
         )
     return replacement_cost_chart(
-        _subject(scope),
+        _subject(found.lives.scope),
         found.lives.unit,
         found.recommendation,
         age,
@@ -60,18 +63,22 @@ def replacement_cost(
 
 
 def cumulative_failures(session: Session, scope: Scope) -> Chart:
-    scoped = load_lives(session, scope)
+    scoped = _lives(session, scope)
     fleet = scoped.histories
     if not (fleet.end > fleet.start).any():
-        reasons = " ".join(doubt.message for doubt in scoped.doubts)
+        reasons = " ".join(warning.message for warning in scoped.record_warnings)
         raise InvalidInput(
             "no_lives", f"No machine in scope has a history. {reasons or 'Record its events.'}"
         )
     analysis = analyse_trend(fleet)
     # Counting failures takes no repair for a renewal, so pooling components misleads nobody here.
     ignored = (*_NOT_DRAWN, "mixed_components", "mixed_modes")
-    warnings = [w for w in analysis.warnings + scoped.doubts if w.code not in ignored]
-    return cumulative_failures_chart(_subject(scope), scoped.unit, fleet, analysis, warnings)
+    warnings = [w for w in analysis.warnings + scoped.record_warnings if w.code not in ignored]
+    return cumulative_failures_chart(_subject(scoped.scope), scoped.unit, fleet, analysis, warnings)
+
+
+def _lives(session: Session, scope: Scope) -> ScopedLives:
+    return get_population(session, scope).lives if scope.as_planned else load_lives(session, scope)
 
 
 def _subject(scope: Scope) -> str:

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.methods.history.clocks import CALENDAR_UNIT
+from app.methods.history.diagnostics import no_equipment
 from app.services.lives import Scope, load_history
-from app.services.lives.scope_warnings import no_equipment
 from app.services.quality import history_checks
 from app.services.quality.event_checks import check_events
 from app.services.quality.findings import Finding
@@ -48,5 +48,5 @@ def report_quality(session: Session, scope: Scope, within_days: float) -> Qualit
         events,
         failures,
         sorted(items, key=lambda finding: not finding.count),
-        [] if equipment else [no_equipment(scope)],
+        [] if equipment else [no_equipment()],
     )

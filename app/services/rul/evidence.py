@@ -12,8 +12,8 @@ from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.methods.history.clocks import Clock
+from app.methods.plan.readings import RemainingLife
 from app.methods.rul.prediction import failure_probability
-from app.services.evidence import RemainingLife
 from app.services.rul.models import newest_models, trained_model
 from app.services.rul.prediction import predict_each
 from app.services.rul.reports import model_warnings

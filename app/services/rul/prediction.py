@@ -13,6 +13,7 @@ from app.db.tables.equipment import Equipment
 from app.db.tables.rul import RulModel
 from app.errors import InvalidInput, NotFound
 from app.methods.arrays import Floats
+from app.methods.history.diagnostics import no_equipment
 from app.methods.history.names import same_name
 from app.methods.history.runs import PartHistory
 from app.methods.rul.anfis.system import rule_weight
@@ -20,7 +21,6 @@ from app.methods.rul.model import Model
 from app.methods.rul.prediction import Forecast, predict_course, predict_latest
 from app.services.equipment import find
 from app.services.lives import Scope
-from app.services.lives.scope_warnings import no_equipment
 from app.services.rul.current import CurrentRun, current_runs
 from app.services.rul.models import get_model, newest_models, trained_model
 from app.services.rul.reports import model_warnings
@@ -104,7 +104,7 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
             "`equipment` or `under`.",
         )
     items = list(predict_each(session, row, model, selected, scope.as_of))
-    warnings = model_warnings(row) + ([] if items else [no_equipment(scope)])
+    warnings = model_warnings(row) + ([] if items else [no_equipment()])
     if others := sorted({kind or "none" for kind in types if kind != row.type}):
         warnings.append(
             AnswerWarning(

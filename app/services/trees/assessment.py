@@ -3,17 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from math import isnan
 
 from sqlalchemy.orm import Session
 
 from app.db.tables.trees import StoredTree
 from app.errors import InvalidInput
+from app.methods.history.names import name_key
+from app.methods.plan.inputs import PlanRequest
 from app.methods.trees.assessment import Assessment, assess
 from app.methods.trees.structure import Tree, refuse_names
 from app.services.equipment import ids_by_tag
-from app.services.plan.chances import failure_chances
+from app.services.lives import Scope
+from app.services.plan.loading import assess_scope
 from app.services.trees.store import Part, as_tree
-from app.warnings import AnswerWarning
+from app.warnings import AnswerWarning, as_warning
 from app.wording import listed
 
 DEFAULT_WINDOW_DAYS = 30.0
@@ -54,10 +58,10 @@ def assess_stored(
         refuse_names("missing_leaf", remedy, unfitted, "reliabilities")
     elif missing:
         values |= dict.fromkeys(missing, sources.default_reliability)
-        message = f"Nothing is known of {listed(missing)}: each took `default_reliability`."
+        message = f"Nothing is known of {listed(missing)}: each took the default reliability."
         warnings.append(AnswerWarning("assumed_leaves", message))
     result = assess(tree, values)
-    of_tree = [AnswerWarning(**notice) for notice in stored.warnings]
+    of_tree = [as_warning(warning) for warning in stored.warnings]
     return tree, replace(result, warnings=[*result.warnings, *warnings, *of_tree])
 
 
@@ -65,23 +69,28 @@ def _survival(
     session: Session, parts: Mapping[str, Part], sources: LeafSources
 ) -> tuple[dict[str, float], list[AnswerWarning]]:
     """Each part's chance of surviving the window from its present age, by its fleet's lives."""
-    ids = ids_by_tag(session, {part.equipment for part in parts.values()})
-    window_days = sources.window_days or DEFAULT_WINDOW_DAYS
-    chances = {
-        (chance.equipment_id, chance.component): chance
-        for chance in failure_chances(session, list(ids.values()), sources.as_of, window_days)
+    known = tuple(ids_by_tag(session, {part.equipment for part in parts.values()}))
+    if not known:
+        return {}, []
+    scope = Scope(equipment=known, as_of=sources.as_of, merge_days=None)
+    request = PlanRequest(sources.window_days or DEFAULT_WINDOW_DAYS)
+    planned = assess_scope(session, scope, request, with_evidence=False)
+    tags, populations = planned.status.history.register.tags, planned.status.populations
+    entries = {
+        (tags[entry["machine"]], name_key(populations[entry["policy"]].component)): entry
+        for entry in planned.entries[planned.status.in_service]
     }
     survival, stale = {}, []
     for leaf, part in parts.items():
-        chance = chances.get((ids.get(part.equipment, 0), part.component))
-        if chance and chance.probability is not None:
-            survival[leaf] = 1 - chance.probability
-            if chance.stale:
+        entry = entries.get((part.equipment, name_key(part.component)))
+        if entry is not None and not isnan(entry["failure_probability"]):
+            survival[leaf] = 1 - float(entry["failure_probability"])
+            if entry["stale"]:
                 stale.append(leaf)
     if not stale:
         return survival, []
     message = (
-        f"The records of {listed(sorted(stale))} end long before `as_of`, so their ages, and so "
-        "their values, are guesses. Import newer events, or set `as_of` to where the records end."
+        f"The records of {listed(sorted(stale))} ended long ago, so their ages, and so their "
+        "values, are guesses. Import newer events, or assess as of the date where the records end."
     )
     return survival, [AnswerWarning("stale_leaves", message)]

@@ -107,7 +107,8 @@ def test_components_apart_merged_and_unnamed(client, lives):
     merged, doubts = lives()
     assert merged == [(10, F), (20, F), (5, F), (35, F), (20, S)]
     assert "mixed_components" in doubts
-    assert "unknown_component" in lives(component="Seal")[1]
+    assert lives(component=" SEAL")[0] == lives(component="seal")[0]
+    assert "unknown_component" in lives(component="seals")[1]
 
 
 def test_a_branch_holds_machines_and_not_the_units_above_them(client, lives):

@@ -125,7 +125,7 @@ function lifePlots(row, as_of) {
   if (row.failures < FAILURES_FOR_A_FIT) return null;
   const { component, clock } = row;
   const parts = { component, without_component: !component, clock, as_of };
-  const scope = { ...parts, ...(row.type ? { type: row.type } : { equipment: row.equipment }) };
+  const scope = { ...parts, equipment: row.equipment, as_planned: true };
   const aged = { ...scope, age: row.stale ? null : row.age };
   return [
     plot("weibull", "Weibull probability plot", scope),

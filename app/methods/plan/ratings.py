@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
+from app.methods.plan.inputs import WorstFailureMode
 from app.methods.tasks import Consequence, Recommendation, Strategy, Task
-from app.services.evidence import WorstFailureMode
 from app.warnings import AnswerWarning
 
 _HARMFUL_SEVERITY = 9
@@ -22,12 +22,12 @@ def rated_consequence(mode: WorstFailureMode, strategy: Strategy, stated: bool) 
     return "non_operational" if trifling else strategy.consequence
 
 
-def consequence_doubts(mode: WorstFailureMode, strategy: Strategy) -> Iterator[AnswerWarning]:
+def consequence_warnings(mode: WorstFailureMode, strategy: Strategy) -> Iterator[AnswerWarning]:
     if _understates(mode, strategy):
         yield AnswerWarning(
             "consequence_disagrees",
             f"The FMEA rates the severity {mode.severity:.3g} of 10, but the strategy, which was "
-            f"followed, says {strategy.consequence}. Check its `consequence`.",
+            f"followed, calls the consequence {strategy.consequence.replace('_', '-')}.",
         )
 
 
@@ -48,7 +48,7 @@ def rated_task(
         task, reason = "run_to_failure", "A failure matters little, so repair it when it comes."
     elif mode.detection <= _DETECTABLE:
         task = "on_condition"
-        reason = "The FMEA rates the fault as detectable: watch for it, and set `pf_interval`."
+        reason = "The FMEA rates the fault as detectable: watch for it, and state its P-F interval."
     elif strategy.is_critical:
         task = "redesign"
         reason = (

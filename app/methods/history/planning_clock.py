@@ -5,10 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from app.db.tables.strategies import Strategy
-from app.errors import InvalidInput
 from app.methods.arrays import Flags, Floats, Ints, least, ratio, total
-from app.methods.history.clocks import CALENDAR_UNIT, UNNAMED_USAGE_UNIT, Clock
+from app.methods.history.clocks import Clock, unit_of
 from app.methods.history.history import History
 from app.methods.history.records import SERVICE
 
@@ -23,33 +21,29 @@ class Timing:
     clock: Clock
     unit: str
     pf_clock: Clock  # the one that the strategy's `pf_interval` is on
-    pf_clock_in_doubt: bool
+    pf_clock_assumed: bool
+    mixed_units: tuple[str, ...] = ()  # they ruled out the meter, which was asked for
 
 
 @dataclass(frozen=True)
-class Clocks:
+class PlanningClocks:
     """Arrays have one row a fleet."""
 
     history: History
     asked: Clock | None
 
-    def timing(self, fleet: int, units: list[str], strategy: Strategy | None) -> Timing:
+    def timing(
+        self, fleet: int, units: list[str], stated: Clock | None, has_pf_interval: bool
+    ) -> Timing:
         """A P-F interval keeps its unit whatever is asked: days, unless stated or undated."""
-        stated = strategy.clock if strategy else None
-        has_pf_interval = bool(strategy and strategy.pf_interval)
         metered = bool(self._metered[fleet]) and len(units) <= 1
         pf_clock = stated or ("usage" if metered and self._undated[fleet] else "calendar")
         preferred: Clock = "usage" if metered else "calendar"
         clock = self.asked or (pf_clock if stated or has_pf_interval else preferred)
         if clock == "usage" and len(units) > 1:
-            raise InvalidInput(
-                "mixed_usage_units",
-                f"Equipment of the type {self.history.register.types[fleet]!r} counts usage in "
-                "different units. Correct `usage_unit`, or plan it on the calendar clock.",
-            )
-        unit = CALENDAR_UNIT if clock == "calendar" else next(iter(units), UNNAMED_USAGE_UNIT)
-        in_doubt = has_pf_interval and not stated and pf_clock == clock != preferred
-        return Timing(clock, unit, pf_clock, in_doubt)
+            return Timing("calendar", unit_of("calendar", units), pf_clock, False, tuple(units))
+        assumed = has_pf_interval and not stated and clock == pf_clock and clock != preferred
+        return Timing(clock, unit_of(clock, units), pf_clock, assumed)
 
     @cached_property
     def _undated(self) -> Flags:
@@ -75,7 +69,8 @@ class Clocks:
             self._by_fleet(np.bincount(meters.machine, minlength=size)),
         )
         covers = (metered >= _SHARE_OF_EVENTS * events) & (self._by_fleet(has_meter) > 0)
-        sound = covers & self._read_throughout(has_meter) & ~(falling > _SHARE_FALLING)
+        believable = np.nan_to_num(falling) <= _SHARE_FALLING
+        sound = covers & self._read_throughout(has_meter) & believable
         return sound | (metered > dated)
 
     def _read_throughout(self, has_meter: Flags) -> Flags:

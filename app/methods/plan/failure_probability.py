@@ -1,19 +1,10 @@
-"""What a life model says of the coming window: chances, counts and risk."""
+"""What a life model says of the coming window: chances and counts of failures."""
 
 import numpy as np
 
 from app.methods.arrays import Floats
 from app.methods.lifetime import LifeModel
 from app.methods.lifetime.model import at_limits
-from app.methods.tasks import Consequence
-
-# This project's convention: a 1% chance of harm weighs as much as the dearest certain breakdown.
-CONSEQUENCE_WEIGHTS: dict[Consequence, float] = {
-    "safety": 100.0,
-    "environmental": 30.0,
-    "operational": 1.0,
-    "non_operational": 0.1,
-}
 
 _RENEWAL_STEPS = 128
 # Crowded at the start, where the first failure lies if the window holds many lives.
@@ -66,19 +57,3 @@ def renewal_function(model: LifeModel, horizon: float) -> tuple[Floats, Floats]:
     counts = np.cumsum(renewals) - renewals / 2 - 1
     counts[0] = 0.0
     return times[:-1], np.maximum(counts, 0.0)
-
-
-def impacts(consequences: list[Consequence], failure_costs: Floats, severities: Floats) -> Floats:
-    """How much each kind of failure matters; times its chance, that is its risk.
-
-    Harm to people or the environment is not priced. Other failures count by their cost as a share
-    of the dearest. An unknown cost (NaN) is the median one, scaled by the FMEA's severity if any.
-    """
-    weights = np.array([CONSEQUENCE_WEIGHTS[consequence] for consequence in consequences])
-    priced = weights <= 1
-    known = failure_costs[priced & ~np.isnan(failure_costs)]
-    typical = np.median(known) if len(known) else 1.0
-    costs = np.where(
-        np.isnan(failure_costs), typical * np.nan_to_num(severities / 5.5, nan=1.0), failure_costs
-    )
-    return weights * np.where(priced, costs / costs[priced].max(initial=1e-300), 1.0)

@@ -1,19 +1,33 @@
-"""Every part in scope, with its lives and its present state."""
+"""Every part of a plan, with its lives and its present state."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from sqlalchemy.orm import Session
 
-from app.methods.arrays import NONE, Flags, Floats, Ints, greatest, least, ratio
+from app.methods.arrays import (
+    NONE,
+    Flags,
+    Floats,
+    Ints,
+    distinct_by_owner,
+    greatest,
+    group_by,
+    least,
+    ratio,
+    total,
+)
+from app.methods.history.clocks import UNNAMED_USAGE_UNIT
 from app.methods.history.history import History
+from app.methods.history.names import same_name
 from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE, Parts
-from app.methods.history.spans import Lives, build_lives
+from app.methods.history.spans import Lives, Renewals, build_lives, find_renewals
 from app.methods.instants import DAY
-from app.services.lives import Scope
-from app.services.plan.answers import SuggestedCosts
-from app.services.plan.groups import Finding, Group, find_groups
+from app.methods.plan.evidence import PartNow
+from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.keys import last_marks
+from app.methods.plan.populations import Census, Population
+from app.methods.plan.results import SuggestedCosts
 
 # A log is out of date once a quarter of a usual life has passed since its end, within these days.
 _STALE_SHARE = 0.25
@@ -21,32 +35,52 @@ _STALE_DAYS = (30, 180)
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Arrays have one row a part, unless said. A part's numbers are in its group's unit."""
+class PartStatus:
+    """Arrays have one row a part, unless said. A part's numbers are in its population's unit."""
 
     history: History
-    scope: Scope
-    groups: list[Group]
-    parts: Parts
-    lives: Lives
+    census: Census
+    request: PlanRequest
+
+    @property
+    def populations(self) -> list[Population]:
+        return self.census.populations
+
+    @property
+    def parts(self) -> Parts:
+        return self.census.parts
 
     @cached_property
-    def group_of(self) -> Ints:
-        sizes = [group.rows.stop - group.rows.start for group in self.groups]
+    def merge_days(self) -> float:
+        return self.request.merge_days or 0.0
+
+    @cached_property
+    def lives(self) -> Lives:
+        return build_lives(self.history.timeline, self.parts, merge_days=self.merge_days)
+
+    @cached_property
+    def renewals(self) -> Renewals:
+        return find_renewals(self.history.timeline, self.parts, self.merge_days)
+
+    @cached_property
+    def population_of(self) -> Ints:
+        sizes = [population.rows.stop - population.rows.start for population in self.populations]
         return np.arange(len(sizes)).repeat(sizes or 0)
 
     @cached_property
     def wanted(self) -> Flags:
         """The parts asked for. The rest only lend their lives."""
-        named = np.array([self.scope.component in (None, g.component) for g in self.groups], bool)
-        return self.history.register.selected[self.parts.machine] & named[self.group_of]
+        asked = self.request.component
+        named = [asked is None or same_name(asked, one.component) for one in self.populations]
+        selected = self.history.register.selected[self.parts.machine] & self.census.listed
+        return selected & np.array(named, dtype=bool)[self.population_of]
 
     @cached_property
     def in_service(self) -> Flags:
         """Wanted, commissioned and not retired."""
         machines, as_of = self.history.register.machines, self.history.timeline.as_of
-        running = ~(machines.retired_at <= as_of) & ~(machines.commissioned_at > as_of)
-        return self.wanted & running[self.parts.machine]
+        out_of_service = (machines.retired_at <= as_of) | (machines.commissioned_at > as_of)
+        return self.wanted & ~out_of_service[self.parts.machine]
 
     @cached_property
     def daily_use(self) -> Floats:
@@ -71,13 +105,13 @@ class Survey:
     @cached_property
     def stale(self) -> Flags:
         """The log ends so long before `as_of` that the part may have been renewed since."""
-        spans, size = self.lives.spans, len(self.groups)
-        group = self.group_of[spans.part]
+        spans, size = self.lives.spans, len(self.populations)
+        population = self.population_of[spans.part]
         days = np.nan_to_num(spans.ended_at - spans.started_at) / DAY
-        usual = ratio(np.bincount(group, days, size), np.bincount(group, ~spans.running, size))
+        usual = ratio(total(population, days, size), total(population, ~spans.running, size))
         limit = np.clip(_STALE_SHARE * np.nan_to_num(usual, nan=np.inf), *_STALE_DAYS)
         gap = (self.history.timeline.as_of - self.history.log_end[self.parts.machine]) / DAY
-        return (gap > limit[self.group_of]) | self.history.silent[self.parts.machine]
+        return (gap > limit[self.population_of]) | self.history.silent[self.parts.machine]
 
     @cached_property
     def age(self) -> Floats:
@@ -108,15 +142,19 @@ class Survey:
 
     @cached_property
     def renewal_mark(self) -> Floats:
-        """Each part's last renewal as it was recorded, which new meter values cannot shift."""
-        states = self.lives.states
-        renews = self.history.timeline.log.kind != SERVICE
-        return self._marks(renews, states.renewed_at, states.origin)
+        """Each part's last renewal as it was recorded. Orders merged on request count as one."""
+        timeline, part = self.history.timeline, self.part_of_events
+        renews = timeline.log.kind != SERVICE
+        if self.request.merge_days:
+            last = greatest(self.renewals.part, self.renewals.at, len(self.parts))
+            renews &= ~(timeline.log.at > np.append(last, np.nan)[part])
+        return last_marks(timeline, part, renews, len(self.parts))
 
     @cached_property
     def event_mark(self) -> Floats:
         """The same for its newest event of any kind."""
-        return self._marks(np.ones(len(self.part_of_events), dtype=bool), *self.last_event)
+        part = self.part_of_events
+        return last_marks(self.history.timeline, part, part != NONE, len(self.parts))
 
     @cached_property
     def part_of_events(self) -> Ints:
@@ -124,7 +162,7 @@ class Survey:
 
     @cached_property
     def suggested_costs(self) -> list[SuggestedCosts | None]:
-        """One a group. Orders for a part at one instant are one job; a free job is unpriced."""
+        """One a population. Orders for a part at one instant are one job; a free job is unpriced."""
         planned, replacements = self._mean_costs(REPLACEMENT)
         failure, failures = self._mean_costs(FAILURE)
         return [
@@ -134,25 +172,29 @@ class Survey:
 
     @cached_property
     def failure_modes(self) -> list[list[str]]:
-        """One list a group."""
+        """One list a population."""
         log, part = self.history.timeline.log, self.part_of_events
         named = (part != NONE) & (log.kind == FAILURE) & (log.mode != NONE)
-        modes: list[list[str]] = [[] for _ in self.groups]
-        for key in np.unique((self.group_of[part[named]] << 32) + log.mode[named]).tolist():
-            modes[key >> 32].append(self.history.modes[key & 0xFFFFFFFF])
-        return modes
+        population = self.population_of[part[named]]
+        codes = distinct_by_owner(population, log.mode[named], len(self.populations))
+        return [[self.history.modes[code] for code in own] for own in codes]
+
+    def part_now(self, part: int) -> PartNow:
+        machine = self.parts.machine[part]
+        return PartNow(
+            as_of=self.history.timeline.as_of,
+            window_days=self.request.window_days,
+            renewed_at=float(self.lives.states.renewed_at[part]),
+            usage=float(self.usage_now[machine]),
+            daily_use=float(self.daily_use[machine]),
+            usage_unit=self.history.register.usage_units[machine] or UNNAMED_USAGE_UNIT,
+        )
 
     def since(self, at: Floats, usage: Floats) -> Floats:
         """The time on each part's clock from that date and meter value to `as_of`."""
         used = self.usage_now[self.parts.machine] - usage
         days = (self.history.timeline.as_of - at) / DAY
         return np.maximum(np.where(self.parts.on_usage, used, days), 0.0)
-
-    def _marks(self, events: Flags, at: Floats, usage: Floats) -> Floats:
-        timeline, rows = self.history.timeline, events & (self.part_of_events != NONE)
-        part, dates = self.part_of_events[rows], timeline.log.at[rows]
-        same = np.where(np.isnan(dates), timeline.log.usage[rows] == usage[part], dates == at[part])
-        return greatest(part[same], timeline.recorded[rows][same], len(self.parts))
 
     def _usage_at(self, at: Floats) -> Floats:
         timeline, machine = self.history.timeline, self.parts.machine
@@ -161,20 +203,11 @@ class Survey:
         return np.where(recent, carried_on, timeline.meters.usage_at(machine, at))
 
     def _mean_costs(self, kind: int) -> tuple[list[float], list[int]]:
-        log, part, size = self.history.timeline.log, self.part_of_events, len(self.groups)
+        log, part = self.history.timeline.log, self.part_of_events
         rows = np.flatnonzero((part != NONE) & (log.kind == kind) & (np.abs(log.cost) > 0))
-        instant = self.history.timeline.recorded[rows]
-        jobs, job = np.unique(part[rows] + 1j * instant, return_inverse=True)
-        cost = np.bincount(job, log.cost[rows], len(jobs))
-        group = self.group_of[jobs.real.astype(np.int64)[cost > 0]]
-        counts = np.bincount(group, minlength=size)
-        return ratio(np.bincount(group, cost[cost > 0], size), counts).tolist(), counts.tolist()
-
-
-def take_survey(
-    session: Session, history: History, scope: Scope, findings: list[Finding] | None = None
-) -> Survey:
-    history = history.without_dead_time()
-    groups, parts = find_groups(session, history, findings or [], scope.clock)
-    lives = build_lives(history.timeline, parts, merge_days=scope.merge_days)
-    return Survey(history, scope, groups, parts, lives)
+        first_order, job = group_by(part[rows], self.history.timeline.recorded[rows])
+        cost = total(job, log.cost[rows], len(first_order))
+        population = self.population_of[part[rows][first_order][cost > 0]]
+        counts = np.bincount(population, minlength=len(self.populations))
+        spent = total(population, cost[cost > 0], len(self.populations))
+        return ratio(spent, counts).tolist(), counts.tolist()

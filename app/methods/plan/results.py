@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
@@ -13,11 +14,13 @@ from app.warnings import AnswerWarning
 
 # Best evidence first.
 Basis = Literal["rul_model", "wear_fit", "inspection", "life_model", "fmea", "none"]
+BASES: tuple[Basis, ...] = get_args(Basis)
+TASKS: tuple[Task, ...] = get_args(Task)
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What one source says of a part."""
+class Forecast:
+    """What one source says of a part's future."""
 
     basis: Basis
     source_id: int | None = None
@@ -41,7 +44,7 @@ class SuggestedCosts:
 
 @dataclass(frozen=True)
 class Policy:
-    """What holds for every part of one type and component."""
+    """What holds for every part of one population."""
 
     type: str | None
     component: str | None
@@ -52,13 +55,19 @@ class Policy:
     pattern: Pattern | None
     consequence: Consequence
     costs: Costs | None
+    costs_inherited: bool
     suggested_costs: SuggestedCosts | None
     failures: int
+    failures_recorded: int
     suspensions: int
     fmea_worksheet_id: int | None
+    tests_shorten_with_age: bool
+    has_trend: bool
     reasons: tuple[str, ...]
-    notes: tuple[str, ...]  # the reasons that still hold when a part's own condition decides
     warnings: tuple[AnswerWarning, ...]
+    # These still hold when a part's own condition decides.
+    lasting_reasons: tuple[str, ...]
+    lasting_warnings: tuple[AnswerWarning, ...]
 
 
 class Entry(NamedTuple):
@@ -66,13 +75,16 @@ class Entry(NamedTuple):
 
     machine: int
     policy: int
+    task: int  # in `TASKS`
+    renews: bool  # the job that is due is a replacement
     age: float
     least_age: float  # where `age` is unknown
     daily_use: float  # 1 on the calendar clock
     metered_at: float
     renewed_at: float
-    renewal_mark: float  # its recorded date or meter value
     checked_at: float  # the last event of any kind
+    renewal_mark: float  # these three make the key
+    is_checked: bool
     check_mark: float
     log_end: float
     stale: bool
@@ -83,19 +95,22 @@ class Entry(NamedTuple):
     failure_probability: float
     rough_chance: float  # ranks the parts that have no `failure_probability`
     yearly_saving: float
+    saving_over_practice: float
+    saving_if_checked: float
     risk: float
 
 
 # Entries are computed, ranked and stored as one array, and become rows only a page at a time.
 ENTRY = np.dtype(list(Entry.__annotations__.items()))
+Entries = NDArray[np.void]
 
 
 @dataclass(frozen=True)
-class Condition:
-    """What readings and inspections say of one part. With a `task`, they overrule its policy."""
+class Verdict:
+    """What came of weighing the evidence of one part's own condition."""
 
-    task: Task | None
-    evidence: tuple[Evidence, ...]  # the one that overrules comes first
+    overrules: bool  # the first forecast decides the row, in place of the policy
+    forecasts: tuple[Forecast, ...]
     reasons: tuple[str, ...]
     warnings: tuple[AnswerWarning, ...]
 
@@ -107,11 +122,14 @@ class Totals:
     due: int
     stale: int
     yearly_saving: float | None
+    yearly_saving_upper_bound: float | None
+    saving_over_practice: float | None
+    saving_over_practice_upper_bound: float | None
 
 
 @dataclass(frozen=True)
 class Outline:
-    """All of a plan but its entries. `conditions` are by position in the ranking, from 0."""
+    """All of a plan but its entries. `verdicts` are by place in the ranking, from 0."""
 
     as_of: datetime
     computed_at: datetime
@@ -122,7 +140,13 @@ class Outline:
     tags: list[str]
     names: list[str | None]
     policies: list[Policy]
-    conditions: dict[int, Condition]
+    verdicts: dict[int, Verdict]
+
+
+@dataclass(frozen=True)
+class Plan:
+    outline: Outline
+    entries: Entries  # most urgent first
 
 
 @dataclass(frozen=True)
@@ -150,10 +174,15 @@ class Row:
     age: float | None
     renewed_at: datetime | None
     failures: int
+    failures_recorded: int
     suspensions: int
     costs: Costs | None
+    costs_inherited: bool
     suggested_costs: SuggestedCosts | None
     yearly_saving: float | None
-    evidence: list[Evidence]
+    saving_over_practice: float | None
+    saving_is_upper_bound: bool
+    saving_if_checked: float | None
+    evidence: list[Forecast]
     reasons: list[str]
     warnings: list[AnswerWarning]

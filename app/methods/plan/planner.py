@@ -1,0 +1,125 @@
+"""The whole plan: every part's best evidence, in order of risk."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from app.methods.arrays import Flags, Floats
+from app.methods.history.history import History
+from app.methods.instants import DAY
+from app.methods.plan.diagnostics import plan_warnings, supported_as_of
+from app.methods.plan.evidence import EvidenceSource
+from app.methods.plan.inputs import PlanRequest, StatedStrategy, WorstFailureMode
+from app.methods.plan.policy import Advice, advise
+from app.methods.plan.populations import take_census
+from app.methods.plan.results import TASKS, Entries, Entry, Outline, Plan, Totals, Verdict
+from app.methods.plan.risk import by_urgency, impacts
+from app.methods.plan.savings import has_task, sum_known, with_savings
+from app.methods.plan.schedule import schedule_parts
+from app.methods.plan.status import PartStatus
+from app.methods.plan.verdicts import weigh_evidence
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A plan before it is ranked. `advice` is by population, and only for those asked for."""
+
+    status: PartStatus
+    advice: dict[int, Advice]
+    entries: Entries  # one a part
+    verdicts: dict[int, Verdict]  # by part
+
+
+def make_plan(
+    history: History,
+    strategies: Iterable[StatedStrategy] = (),
+    failure_modes: Iterable[WorstFailureMode] = (),
+    evidence: Sequence[EvidenceSource] = (),
+    request: PlanRequest | None = None,
+) -> Plan:
+    return rank(assess(history, strategies, failure_modes, evidence, request or PlanRequest()))
+
+
+def assess(
+    history: History,
+    strategies: Iterable[StatedStrategy],
+    failure_modes: Iterable[WorstFailureMode],
+    evidence: Sequence[EvidenceSource],
+    request: PlanRequest,
+) -> Assessment:
+    history = history.without_dead_time()
+    census = take_census(history, strategies, failure_modes, evidence, request.clock)
+    status = PartStatus(history, census, request)
+    asked = np.unique(status.population_of[status.in_service]).tolist()
+    advice = {number: advise(status, number) for number in asked}
+    entries, verdicts = schedule_parts(status, advice), {}
+    for part, sources in census.sources.items():
+        if status.in_service[part]:
+            now, entry = status.part_now(part), Entry(*entries[part].tolist())
+            found = [source.evidence(now) for source in sources]
+            entries[part], verdicts[part] = weigh_evidence(found, entry, advice[entry.policy], now)
+    as_of = np.floor(history.timeline.as_of)
+    entries["overdue"] = (entries["due_in"] < 0) | (entries["due_at"] < as_of)
+    return Assessment(status, advice, with_savings(status, advice, entries), verdicts)
+
+
+def rank(assessment: Assessment) -> Plan:
+    status, entries = assessment.status, assessment.entries
+    request, register = status.request, status.history.register
+    window_end = status.history.timeline.as_of + request.window_days * DAY
+    due = entries["overdue"] | (entries["due_at"] <= window_end)
+    wanted = status.in_service & due if request.due_only else status.in_service
+    if request.tasks:
+        wanted = wanted & np.isin(entries["task"], [TASKS.index(task) for task in request.tasks])
+
+    parts = np.flatnonzero(wanted)
+    entries, impact = entries[parts], _impacts(assessment)[parts]
+    entries["risk"] = entries["failure_probability"] * impact
+    order = by_urgency(entries, impact)
+    parts, entries = parts[order], entries[order]
+    numbers, entries["policy"] = np.unique(entries["policy"], return_inverse=True)
+    machines, entries["machine"] = np.unique(entries["machine"], return_inverse=True)
+    policies = [assessment.advice[number].policy for number in numbers.tolist()]
+    tags = [register.tags[row] for row in machines.tolist()]
+    totals = _totals(entries, due[parts])
+    places = np.flatnonzero(np.isin(parts, list(assessment.verdicts))).tolist()
+    outline = Outline(
+        as_of=status.history.as_of,
+        computed_at=datetime.now(UTC),
+        window_days=request.window_days,
+        supported_as_of=supported_as_of(entries),
+        totals=totals,
+        warnings=list(plan_warnings(status, entries, tags, policies, totals)),
+        tags=tags,
+        names=[register.names[row] for row in machines.tolist()],
+        policies=policies,
+        verdicts={place: assessment.verdicts[parts[place]] for place in places},
+    )
+    return Plan(outline, entries)
+
+
+def _impacts(assessment: Assessment) -> Floats:
+    """One a part."""
+    status, advice = assessment.status, assessment.advice
+    by_population = np.zeros(len(status.populations))
+    by_population[list(advice)] = impacts(
+        [found.policy for found in advice.values()],
+        [status.populations[number].fmea for number in advice],
+    )
+    return by_population[status.population_of]
+
+
+def _totals(entries: Entries, due: Flags) -> Totals:
+    upper_bound = has_task(entries, "on_condition")
+    return Totals(
+        rows=len(entries),
+        overdue=int(entries["overdue"].sum()),
+        due=int(due.sum()),
+        stale=int(entries["stale"].sum()),
+        yearly_saving=sum_known(entries["yearly_saving"]),
+        yearly_saving_upper_bound=sum_known(entries["yearly_saving"][upper_bound]),
+        saving_over_practice=sum_known(entries["saving_over_practice"][~upper_bound]),
+        saving_over_practice_upper_bound=sum_known(entries["saving_over_practice"][upper_bound]),
+    )

@@ -1,0 +1,74 @@
+"""A plan's entries as rows."""
+
+from collections.abc import Iterator
+from math import isnan
+
+from app.methods.arrays import to_number
+from app.methods.instants import to_date
+from app.methods.plan.explanation import part_warnings, schedule_in_words, stakes_in_words
+from app.methods.plan.keys import job_key
+from app.methods.plan.results import TASKS, Entries, Entry, Forecast, Outline, Policy, Row, Verdict
+from app.methods.plan.verdicts import life_model_forecast
+
+
+def rows_of(outline: Outline, entries: Entries, start: int = 0) -> Iterator[Row]:
+    """`start` is the place of the first entry in the whole ranking."""
+    for place, values in enumerate(entries.tolist(), start):
+        yield _row(outline, Entry(*values), place)
+
+
+def _row(outline: Outline, entry: Entry, place: int) -> Row:
+    policy, tag = outline.policies[entry.policy], outline.tags[entry.machine]
+    verdict, task = outline.verdicts.get(place), TASKS[entry.task]
+    evidence, warnings = _forecasts(policy, entry, verdict), verdict.warnings if verdict else ()
+    if verdict and verdict.overrules:
+        basis, reasons = evidence[0].basis, verdict.reasons
+    else:
+        basis, reasons = policy.basis, (*policy.reasons, *schedule_in_words(outline, policy, entry))
+        warnings += policy.warnings
+    return Row(
+        key=job_key(tag, policy, entry),
+        rank=place + 1,
+        equipment=tag,
+        name=outline.names[entry.machine],
+        type=policy.type,
+        component=policy.component,
+        task=task,
+        due_at=to_date(entry.due_at),
+        overdue=entry.overdue,
+        due_in=to_number(entry.due_in),
+        interval=to_number(entry.interval),
+        failure_probability=to_number(entry.failure_probability),
+        consequence=policy.consequence,
+        risk=to_number(entry.risk),
+        pattern=policy.pattern,
+        basis=basis,
+        stale=entry.stale,
+        supported_as_of=to_date(entry.log_end) if entry.stale else None,
+        clock=policy.clock,
+        unit=policy.unit,
+        age=to_number(entry.age),
+        renewed_at=to_date(entry.renewed_at),
+        failures=policy.failures,
+        failures_recorded=policy.failures_recorded,
+        suspensions=policy.suspensions,
+        costs=policy.costs,
+        costs_inherited=policy.costs_inherited,
+        suggested_costs=policy.suggested_costs,
+        yearly_saving=to_number(entry.yearly_saving),
+        saving_over_practice=to_number(entry.saving_over_practice),
+        saving_is_upper_bound=task == "on_condition" and not isnan(entry.yearly_saving),
+        saving_if_checked=to_number(entry.saving_if_checked),
+        evidence=evidence,
+        reasons=[*reasons, *stakes_in_words(outline, entry), *policy.lasting_reasons],
+        warnings=[*part_warnings(entry, basis, policy.unit), *warnings, *policy.lasting_warnings],
+    )
+
+
+def _forecasts(policy: Policy, entry: Entry, verdict: Verdict | None) -> list[Forecast]:
+    forecasts = list(verdict.forecasts) if verdict else []
+    if not verdict and policy.basis == "life_model":
+        forecasts.append(life_model_forecast(entry))
+    if policy.fmea_worksheet_id is not None:
+        forecasts.append(Forecast("fmea", policy.fmea_worksheet_id))
+    return forecasts
