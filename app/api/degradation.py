@@ -19,11 +19,11 @@ from app.api.models import (
     ResponseModel,
     Timestamp,
 )
+from app.api.storing import should_store
 from app.db.tables import degradation as tables
 from app.methods.degradation.likelihood import ModelName, TimeScale
 from app.methods.history.clocks import Clock
 from app.services.degradation import fits
-from app.services.keeping import should_store
 from app.warnings import AnswerWarning
 
 router = APIRouter(prefix="/degradation", tags=["degradation"])

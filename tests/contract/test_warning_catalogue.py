@@ -12,20 +12,6 @@ from app.warnings.catalogue import entries, read_catalogue
 from tests.contract.document import current_document, operations
 
 ROOT = Path(__file__).parents[2]
-PLAINLY_WORDED = (
-    "app/api/distributions.py",
-    "app/api/life_data.py",
-    "app/methods/fmea/",
-    "app/methods/inspections/",
-    "app/methods/patterns/",
-    "app/methods/trees/",
-    "app/methods/trends/",
-    "app/services/inspections/",
-    "app/services/fmea/scoring.py",
-    "app/services/trees/store.py",
-)
-NAME = re.compile(r"[a-z]+(_[a-z]+)*")
-# A backtick, a route, a field's name, an option with its value, or a p-value.
 JARGON = re.compile(r"`|/v1/|[a-z]_[a-z]|[a-z]=|\bp = ")
 
 
@@ -108,9 +94,7 @@ def test_every_entry_is_in_the_source_or_says_why_not():
 
 def test_messages_are_plain_words():
     assert [
-        (path, message)
-        for path, _, message in written_warnings()
-        if path.startswith(PLAINLY_WORDED) and JARGON.search(message)
+        (path, message) for path, _, message in written_warnings() if JARGON.search(message)
     ] == []
 
 

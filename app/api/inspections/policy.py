@@ -6,10 +6,10 @@ from pydantic import ConfigDict, Field
 from app.api.dependencies import READ_ONLY, DbSession, MayWrite
 from app.api.inspections.definition import EXAMPLE_SYSTEM, SystemChoice
 from app.api.models import Analysis, ResponseModel
+from app.api.storing import should_store
 from app.methods.inspections.policy import MAX_INSPECTIONS, MIN_INSPECTIONS, Schedule
 from app.services.inspections.policy import best_policy
 from app.services.inspections.subject import load_subject
-from app.services.keeping import should_store
 
 router = APIRouter()
 

@@ -74,7 +74,7 @@ def whole(ratings: ArrayLike) -> NDArray[np.intp]:
     return np.floor(np.asarray(ratings) + 0.5).astype(np.intp)
 
 
-def doubt_default_scale(rows: ArrayLike) -> list[AnswerWarning]:
+def default_scale_warnings(rows: ArrayLike) -> list[AnswerWarning]:
     """Warn when ratings taken as 1 to 10, for want of a stated scale, look like 1 to 5."""
     ratings = np.reshape(rows, (-1, len(RATINGS)))
     if len(ratings) < _ROWS_TO_SUSPECT_SCALE or ratings.max() > _LOW_RATING:

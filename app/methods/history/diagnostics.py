@@ -21,7 +21,7 @@ def warnings_about_records(
 ) -> list[AnswerWarning]:
     machines = np.unique(parts.machine)
     return [
-        *_silence(history, machines),
+        *silence(history, machines),
         *late_failure_logging(history, np.unique(history.register.machines.fleet[machines])),
         *_left_out(history, parts, states),
         *_clock_warnings(history, parts, states),
@@ -56,7 +56,7 @@ def mixed_modes(modes: list[str]) -> AnswerWarning:
     )
 
 
-def _silence(history: History, machines: Ints) -> Iterator[AnswerWarning]:
+def silence(history: History, machines: Ints) -> Iterator[AnswerWarning]:
     silent = machines[history.silent[machines] & history.has_events[machines]]
     if len(silent):
         since = history.last_heard_at

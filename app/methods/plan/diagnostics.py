@@ -45,7 +45,7 @@ def plan_warnings(
 
 
 def supported_as_of(entries: Entries) -> datetime | None:
-    """If any row is stale, where the newest records end: a plan as of then gives that date again."""
+    """If any row is stale, where the newest records end. A plan as of then gives it again."""
     return to_date(np.fmax.reduce(entries["log_end"])) if entries["stale"].any() else None
 
 

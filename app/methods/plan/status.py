@@ -162,7 +162,7 @@ class PartStatus:
 
     @cached_property
     def suggested_costs(self) -> list[SuggestedCosts | None]:
-        """One a population. Orders for a part at one instant are one job; a free job is unpriced."""
+        """One a population. A part's orders at one instant are one job; a free job is unpriced."""
         planned, replacements = self._mean_costs(REPLACEMENT)
         failure, failures = self._mean_costs(FAILURE)
         return [

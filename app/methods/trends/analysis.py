@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidInput
+from app.methods.arguments import check_confidence
 from app.methods.trends.histories import Fleet
 from app.methods.trends.laplace import LaplaceTest, laplace_test
 from app.methods.trends.mean_cumulative import mean_cumulative_function
@@ -26,6 +27,7 @@ class TrendAnalysis:
 
 
 def analyse_trend(fleet: Fleet, confidence: float = 0.95) -> TrendAnalysis:
+    check_confidence(confidence)
     laplace = laplace_test(fleet, significance=1 - confidence)
     try:
         power_law = fit_power_law(fleet, confidence) if fleet.age.any() else None

@@ -8,7 +8,7 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaRevision, FmeaRow, FmeaWorksheet
-from app.methods.fmea.scales import doubt_default_scale
+from app.methods.fmea.scales import default_scale_warnings
 from app.services.fmea import revisions, worksheets
 from app.services.fmea.entries import IDENTITY, Entry
 from app.services.fmea.sheets.reading import read_sheet
@@ -56,7 +56,7 @@ def import_fmea(
             before = revisions.snapshot(session, worksheet)
             (_revise if known else _repeat)(run, worksheet, settings, entries)
         if worksheet.scale is None:
-            run.warnings.extend(doubt_default_scale([entry.ratings for entry in entries]))
+            run.warnings.extend(default_scale_warnings([entry.ratings for entry in entries]))
         if (after := revisions.snapshot(session, worksheet)) != before:
             revision = FmeaRevision(import_id=run.id, worksheet_id=worksheet.id)
             revision.fingerprint, revision.before, revision.after = fingerprint, before, after

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaWorksheet
 from app.methods.fmea.rule_base import CATEGORIES, RuleBase, monotony_warnings
-from app.methods.fmea.scales import Scale, doubt_default_scale
+from app.methods.fmea.scales import Scale, default_scale_warnings
 from app.methods.fmea.scoring import DECIMALS, FiredRule, Score, fired_rules, rank, score
 from app.services.fmea.entries import Entry
 from app.services.fmea.observed import Observed, observe
@@ -71,7 +71,9 @@ def score_entries(
         )
         for at, (entry, place) in enumerate(zip(entries, rank(scores), strict=True))
     ]
-    warnings = monotony_warnings(rule_base) + ([] if stated_scale else doubt_default_scale(ratings))
+    warnings = monotony_warnings(rule_base) + (
+        [] if stated_scale else default_scale_warnings(ratings)
+    )
     if (ratings % 1).any():
         message = (
             "Some ratings are fractional. The fuzzy score uses them as they are; the action "

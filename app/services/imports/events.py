@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import islice
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
+from app.methods.history.diagnostics import late_failure_logging, silence
 from app.services.equipment import ids_by_tag
 from app.services.events.storing import (
     Comparison,
@@ -27,7 +29,6 @@ from app.services.imports.run import ImportRun, run_import
 from app.services.imports.tags import warn_of_new_tags
 from app.services.imports.work_orders import WorkOrders, read_work_orders
 from app.services.lives import load_history
-from app.services.quality.history_checks import failures_logged_late, silent_equipment
 from app.tabular import read_table
 from app.wording import counted, listed, spelled_alike
 
@@ -164,14 +165,9 @@ def _warn_of_moved_orders(
 def _warn_of_coverage(run: ImportRun, ids: Mapping[str, int]) -> None:
     """The import's options settle these, so this is the best moment to hear of them."""
     history = load_history(run.session, among(Equipment.id, ids.values()))
-    for finding in (silent_equipment(history), failures_logged_late(history)):
-        if finding.count:
-            example = finding.examples[0]
-            run.warn(
-                finding.code,
-                f"{finding.title}: {finding.count:,}. {example.equipment}: {example.message} "
-                f"{finding.effect} {finding.remedy}",
-            )
+    machines = np.flatnonzero(history.register.selected)
+    fleets = np.unique(history.register.machines.fleet[machines])
+    run.warnings += (*silence(history, machines), *late_failure_logging(history, fleets))
 
 
 def _tags(events: Sequence[EventRecord]) -> str:
