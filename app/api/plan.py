@@ -127,7 +127,11 @@ class PlanAnswer(Analysis, Page[PlanItem]):
     computed_at: datetime = Field(description="Later pages show the plan as it was then.")
     window_days: float
     supported_as_of: datetime | None = Field(
-        description="If any row is stale, where the newest records in scope end."
+        description="If rows are stale, the latest `as_of` that their records support."
+    )
+    records_end: datetime | None = Field(
+        description="Where the newest records in scope end, up to `as_of`: the date to plan an "
+        "old export as of."
     )
     totals: PlanTotals
 

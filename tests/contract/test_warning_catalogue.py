@@ -12,6 +12,8 @@ from app.warnings.catalogue import entries, read_catalogue
 from tests.contract.document import current_document, operations
 
 ROOT = Path(__file__).parents[2]
+NAME = re.compile(r"[a-z]+(_[a-z]+)*")
+# A backtick, a route, a field's name, an option with its value, or a p-value.
 JARGON = re.compile(r"`|/v1/|[a-z]_[a-z]|[a-z]=|\bp = ")
 
 

@@ -44,9 +44,9 @@ def plan_warnings(
         )
 
 
-def supported_as_of(entries: Entries) -> datetime | None:
-    """If any row is stale, where the newest records end. A plan as of then gives it again."""
-    return to_date(np.fmax.reduce(entries["log_end"])) if entries["stale"].any() else None
+def records_end(entries: Entries) -> datetime | None:
+    """Where the newest of these parts' records end."""
+    return to_date(np.fmax.reduce(entries["log_end"], initial=np.nan))
 
 
 def stale_warning(entries: Entries, tags: Sequence[str]) -> Iterator[AnswerWarning]:
@@ -60,7 +60,7 @@ def stale_warning(entries: Entries, tags: Sequence[str]) -> Iterator[AnswerWarni
         first, last = day(dates.min()), day(dates.max())
         when = f"on {last}" if first == last else f"between {first} and {last}"
     # While some rows are current, an earlier date would only drop their records.
-    supported = supported_as_of(entries) if len(stale) == len(entries) else None
+    supported = records_end(entries) if len(stale) == len(entries) else None
     remedy = f"plan as of {supported.date()}" if supported else "retire what is out of service"
     yield AnswerWarning(
         "stale",

@@ -9,7 +9,7 @@ import numpy as np
 from app.methods.arrays import Flags, Floats
 from app.methods.history.history import History
 from app.methods.instants import DAY
-from app.methods.plan.diagnostics import plan_warnings, supported_as_of
+from app.methods.plan.diagnostics import plan_warnings, records_end
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import PlanRequest, StatedStrategy, WorstFailureMode
 from app.methods.plan.policy import Advice, advise
@@ -89,7 +89,8 @@ def rank(assessment: Assessment) -> Plan:
         as_of=status.history.as_of,
         computed_at=datetime.now(UTC),
         window_days=request.window_days,
-        supported_as_of=supported_as_of(entries),
+        supported_as_of=records_end(entries[entries["stale"]]),
+        records_end=records_end(assessment.entries[status.in_service]),
         totals=totals,
         warnings=list(plan_warnings(status, entries, tags, policies, totals)),
         tags=tags,

@@ -135,6 +135,7 @@ class Outline:
     computed_at: datetime
     window_days: float
     supported_as_of: datetime | None
+    records_end: datetime | None
     totals: Totals
     warnings: list[AnswerWarning]
     tags: list[str]

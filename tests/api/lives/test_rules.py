@@ -41,7 +41,7 @@ def test_other_modes_are_suspensions(client, lives):
     assert found == [(20, F), (15, S), (5, S), (50, S)]
     assert "missing_failure_modes" in doubts
     assert "mixed_modes" in lives()[1] - doubts
-    assert "unknown_failure_mode" in lives(failure_mode="Leak")[1]
+    assert "unknown_failure_mode" in lives(failure_mode="leaks")[1]
 
 
 def test_renewals_at_one_instant_are_one_and_failure_wins(client, lives):

@@ -24,9 +24,9 @@ export const reasons = (row) => [
 
 /** Offers the date that an old export supports. A few stale rows are more likely retired. */
 export function staleOffer(plan, page, query) {
-  if (plan.totals.stale <= plan.totals.rows / 2 || !plan.supported_as_of) return null;
-  const href = address(page, { ...query, as_of: plan.supported_as_of });
-  const day = date(plan.supported_as_of);
+  if (!plan.totals.stale || plan.totals.stale < plan.totals.rows) return null;
+  const href = address(page, { ...query, as_of: plan.records_end });
+  const day = date(plan.records_end);
   return h(
     "p",
     { class: "note warning" },
