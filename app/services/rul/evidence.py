@@ -16,7 +16,7 @@ from app.methods.plan.readings import RemainingLife
 from app.methods.rul.prediction import failure_probability
 from app.services.rul.models import newest_models, trained_model
 from app.services.rul.prediction import predict_each
-from app.services.rul.reports import model_warnings
+from app.services.rul.reports import model_warnings, no_better_than_age
 from app.warnings import AnswerWarning
 
 
@@ -59,6 +59,7 @@ def _lives(
                 beyond_horizon=item.beyond_horizon,
                 failure_probability=partial(failure_probability, model, item.age, item.quantiles),
                 warnings=(*item.warnings, *of_model),
+                no_better_than_age=no_better_than_age(row),
             )
 
 

@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import select
 
 from app.db.tables.equipment import Equipment
+from app.db.tables.rul import RulModel
 from app.services.rul.evidence import remaining_lives
 from tests.plants import codes
 from tests.rul_fleet import (
@@ -146,3 +147,14 @@ def test_spellings_of_a_component_are_one_component(client, session, run_jobs):
     assert client.get("/v1/rul/history?equipment=N-0&component=bElt").status_code == 200
     (life,) = remaining_lives(session, [5], START + timedelta(days=900))
     assert life.source_id == newer["id"]
+
+
+def test_evidence_says_when_the_readings_add_nothing_to_age(client, session, run_jobs):
+    send_fleet(client, simulated(4, seed=1))
+    row = session.get(RulModel, train(client, run_jobs, method="ridge")["id"])
+    send_fleet(client, [WORN], "N")
+    age_rmse = next(one["rmse"] for one in row.report["comparison"] if one["method"] == "age")
+    for share, expected in ((0.9, False), (0.99, True)):
+        row.report = row.report | {"validation": {"rmse": share * age_rmse}}
+        (life,) = remaining_lives(session, [5], START)
+        assert life.no_better_than_age == expected
