@@ -34,6 +34,8 @@ def words(node):
         return node.value if isinstance(node.value, str) else ""
     if isinstance(node, ast.FormattedValue | ast.Subscript | ast.Call):
         return "X"
+    if isinstance(node, ast.Compare):
+        return ""
     return "".join(map(words, ast.iter_child_nodes(node)))
 
 

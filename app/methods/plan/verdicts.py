@@ -51,9 +51,12 @@ def weigh_evidence(
     if chosen is None:
         return entry, Verdict(False, (*fleet, *others), (), warnings)
     overruled, reasons = _overruled(entry, chosen, not current, advice, part), chosen.reasons
-    if _is_worse_than_its_age(chosen, entry) and entry.due_at < chosen.due:
+    if chosen.used_up:
+        # It has been due ever since any source first asked for work.
+        overruled = _due_by(overruled, min(one.due for one in candidates), part)
+    if _is_worse_than_its_age(chosen, entry) and entry.due_at < min(chosen.due, overruled.due_at):
         overruled = overruled._replace(
-            due_at=entry.due_at, due_in=entry.due_in, renews=entry.renews
+            due_at=entry.due_at, due_in=entry.due_in, renews=entry.renews or chosen.used_up
         )
         reasons += (_SCHEDULE_STANDS,)
     forecasts = (chosen.forecast, *others, *fleet)
@@ -84,6 +87,12 @@ def _may_decide(evidence: ConditionEvidence, entry: Entry, advice: Advice) -> bo
 def _is_worse_than_its_age(evidence: ConditionEvidence, entry: Entry) -> bool:
     usual = ALARMING_CHANCE if isnan(entry.failure_probability) else entry.failure_probability
     return evidence.chance > usual
+
+
+def _due_by(entry: Entry, due_at: float, part: PartNow) -> Entry:
+    if due_at < entry.due_at:
+        return entry._replace(due_at=due_at, due_in=(due_at - part.as_of) / DAY * entry.daily_use)
+    return entry
 
 
 def _overruled(
