@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Body, Query
-from pydantic import ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from app.api.dependencies import DbSession, Paging
 from app.api.models import (
@@ -15,7 +15,7 @@ from app.api.models import (
     ResponseModel,
     Timestamp,
 )
-from app.api.records import ByBranch, ByEquipment, ByType, CreateMissing, OptionalName
+from app.api.records import Attributes, ByBranch, ByEquipment, ByType, CreateMissing, OptionalName
 from app.services.equipment import register, removal, selection
 from app.services.paging import page_of
 
@@ -41,6 +41,9 @@ class EquipmentChange(RequestModel):
     usage_unit: OptionalName = Field(None, description="What its meter counts, such as hours.")
     original_parts: bool = Field(
         False, description="No part was renewed between commissioning and the first record."
+    )
+    attributes: Annotated[Attributes | None, AfterValidator(lambda given: given or {})] = Field(
+        None, description="Such as maker, duty or size. Replaces all of them."
     )
 
 
@@ -70,6 +73,7 @@ class Equipment(ResponseModel):
     retired_at: datetime | None
     usage_unit: str | None
     original_parts: bool
+    attributes: dict[str, str | float]
 
 
 class EquipmentType(ResponseModel):

@@ -2,10 +2,11 @@ from datetime import datetime
 from typing import Annotated, Self
 
 from fastapi import APIRouter, Query
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from app.api.dependencies import DbSession, Paging
 from app.api.models import (
+    WITHOUT_NUL,
     Batch,
     BatchResult,
     Id,
@@ -20,11 +21,16 @@ from app.api.records import ByBranch, ByComponent, ByEquipment, ByType, CreateMi
 from app.db.tables.events import EventKind
 from app.services.events import EventRecord, browsing, store_events
 from app.services.events.browsing import EventFilter, EventOrder
+from app.services.events.record import CLEARED
 from app.services.events.storing import LARGEST_AMOUNT
 
 router = APIRouter(prefix="/events", tags=["events"])
 
 _KINDS = "`failure`, `replacement` (a planned renewal) or `service` (renews nothing)."
+Reason = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=2000, pattern=WITHOUT_NUL),
+]
 
 
 class EventFields(RequestModel):
@@ -41,6 +47,12 @@ class EventFields(RequestModel):
     )
     external_id: OptionalName = Field(
         None, description="The work order's number. Sending it again replaces the event."
+    )
+    position: OptionalName = Field(
+        None, description="Which of several like parts: left, drive end, 3. Kept when left out."
+    )
+    excluded: Reason | None = Field(
+        None, description="A reason to count it in no analysis. Kept when left out."
     )
 
 
@@ -68,6 +80,10 @@ class EventItem(EventFields):
             raise ValueError("Give `at`, `usage` or both")
         return self
 
+    def to_record(self) -> EventRecord:
+        stated = self.model_fields_set & {"position", "excluded"}
+        return EventRecord(**vars(self) | {name: getattr(self, name) or CLEARED for name in stated})
+
 
 class EventChange(EventFields):
     """A field left out keeps its value; null clears it."""
@@ -91,6 +107,8 @@ class Event(ResponseModel):
     downtime_hours: float | None
     cost: float | None
     external_id: str | None
+    position: str | None
+    excluded: str | None = Field(description="Why it counts in no analysis, if it does not.")
     import_id: int | None = Field(description="The import that last wrote it, if one did.")
 
 
@@ -99,7 +117,7 @@ def upsert_events(
     session: DbSession, batch: Batch[EventItem], create_missing: CreateMissing = False
 ) -> BatchResult:
     """All or nothing. An event is known by equipment and `external_id`, else by its content."""
-    events = [EventRecord(**vars(item)) for item in batch.items]
+    events = [item.to_record() for item in batch.items]
     return BatchResult.model_validate(store_events(session, events, create_missing))
 
 
@@ -118,9 +136,22 @@ def list_events(
     since: Annotated[Timestamp | None, Query(description="At or after this time.")] = None,
     until: Annotated[Timestamp | None, Query(description="At or before this time.")] = None,
     order: Annotated[EventOrder, Query(description="As stored, or by time.")] = "stored",
+    excluded: Annotated[
+        bool | None, Query(description="Whether it is left out of analyses.")
+    ] = None,
 ) -> Page[Event]:
     which = EventFilter(
-        equipment, type, under, kind, component, failure_mode, external_id, import_id, since, until
+        equipment,
+        type,
+        under,
+        kind,
+        component,
+        failure_mode,
+        external_id,
+        import_id,
+        since,
+        until,
+        excluded,
     )
     return Page[Event].model_validate(browsing.list_events(session, which, order, page))
 

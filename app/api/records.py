@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fastapi import Query
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from app.api.models import Name
 
@@ -20,3 +20,9 @@ ByType = Annotated[Name | None, Query(description="Only this type of equipment."
 ByBranch = Annotated[Name | None, Query(description="Only this tag and everything below it.")]
 ByComponent = Annotated[Name | None, Query(description="Only this component.")]
 CreateMissing = Annotated[bool, Query(description="Add equipment for unknown tags.")]
+
+MOST_ATTRIBUTES = 50
+Attributes = Annotated[
+    dict[Name, Name | Annotated[float, Field(ge=-1e15, le=1e15)]],
+    Field(max_length=MOST_ATTRIBUTES),
+]

@@ -1,7 +1,7 @@
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query
-from pydantic import ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from app.api.dependencies import DbSession, Paging
 from app.api.models import Batch, BatchResult, Id, Name, Page, RequestModel, ResponseModel
@@ -9,6 +9,7 @@ from app.api.records import ByComponent, ByType, OptionalName
 from app.db.tables import strategies as table
 from app.db.tables.strategies import AppliesTo, Consequence
 from app.methods.history.clocks import Clock
+from app.methods.plan.inputs import Repair
 from app.services import strategies
 
 router = APIRouter(prefix="/strategies", tags=["strategies"])
@@ -20,6 +21,31 @@ Fraction = Annotated[float, Field(ge=1e-9, lt=1)]
 class StrategyCosts(RequestModel):
     planned: Positive = Field(description="Of one planned replacement.")
     failure: Positive = Field(description="Of one failure, with the repair and lost production.")
+    overhaul: Positive | None = Field(
+        None,
+        description="Of the overhaul or new machine that renews what repairs do not. Kept when "
+        "left out.",
+    )
+
+
+def _in_order(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] >= ends[1]:
+        raise ValueError("Give the low end of the range and then a higher one")
+    return ends
+
+
+Shape = Annotated[float, Field(ge=0.1, le=30)]
+
+
+class StrategyPrior(RequestModel):
+    """What an engineer expects before the records are counted, as 90% ranges."""
+
+    shape: Annotated[tuple[Shape, Shape], AfterValidator(_in_order)] | None = Field(
+        None, description="Weibull's: 1 is a level failure rate, and 3 sharp wear-out."
+    )
+    mean_life: Annotated[tuple[Positive, Positive], AfterValidator(_in_order)] | None = Field(
+        None, description="On the strategy's `clock`; in days if it has none."
+    )
 
 
 class StrategyChange(RequestModel):
@@ -51,12 +77,25 @@ class StrategyChange(RequestModel):
         description="For a strategy without a component: whether it also serves the components "
         "that have none. Kept when left out.",
     )
+    repair: Repair = Field(
+        "auto",
+        description="Whether a repair leaves the part as new, or as old as it was. `auto` lets the "
+        "records decide. Kept when left out.",
+    )
+    prior: StrategyPrior | None = Field(None, description="Kept when left out.")
+    setup_cost: Annotated[float, Field(ge=0, le=1e15)] | None = Field(
+        None,
+        description="The part of `costs.planned` that goes on stopping and opening the machine. "
+        "Jobs done together pay only the largest. Kept when left out.",
+    )
 
     def as_columns(self) -> dict[str, Any]:
         values = self.model_dump(exclude_unset=True)
         if "costs" in values:
             costs = values.pop("costs") or {}
             values |= {"planned_cost": costs.get("planned"), "failure_cost": costs.get("failure")}
+            if "overhaul" in costs:
+                values["overhaul_cost"] = costs["overhaul"]
         return values
 
 
@@ -77,6 +116,12 @@ class StrategyItem(StrategyChange):
 class StoredCosts(ResponseModel):
     planned: float
     failure: float
+    overhaul: float | None = Field(None, exclude_if=lambda cost: cost is None)
+
+
+class StoredPrior(ResponseModel):
+    shape: tuple[float, float] | None = None
+    mean_life: tuple[float, float] | None = None
 
 
 class Strategy(ResponseModel):
@@ -91,12 +136,17 @@ class Strategy(ResponseModel):
     hidden: bool
     max_unavailability: float | None
     applies_to: AppliesTo
+    repair: Repair
+    prior: StoredPrior | None
+    setup_cost: float | None
 
     @classmethod
     def of(cls, row: table.Strategy) -> Self:
         strategy = cls.model_validate(row)
         if row.planned_cost is not None and row.failure_cost is not None:
-            strategy.costs = StoredCosts(planned=row.planned_cost, failure=row.failure_cost)
+            strategy.costs = StoredCosts(
+                planned=row.planned_cost, failure=row.failure_cost, overhaul=row.overhaul_cost
+            )
         return strategy
 
 

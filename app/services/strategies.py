@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.strategies import Strategy
-from app.errors import Conflict, NotFound
+from app.errors import Conflict, InvalidInput, NotFound
 from app.methods import tasks
 from app.methods.history.names import name_key
-from app.methods.plan.inputs import StatedStrategy
+from app.methods.plan.inputs import StatedPrior, StatedStrategy
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
 from app.services.paging import Listing, PageRequest, page_by_id
 
@@ -29,7 +29,13 @@ _DEFAULTS = {
     "max_unavailability": None,
 }
 # A client that does not know these must not clear them.
-KEPT_UNLESS_SENT = {"applies_to": "all_components"}
+KEPT_UNLESS_SENT = {
+    "applies_to": "all_components",
+    "repair": "auto",
+    "prior": None,
+    "overhaul_cost": None,
+    "setup_cost": None,
+}
 
 
 def upsert_strategies(session: Session, items: Sequence[Mapping[str, Any]]) -> Counts:
@@ -46,6 +52,8 @@ def upsert_strategies(session: Session, items: Sequence[Mapping[str, Any]]) -> C
         if rows.setdefault((row["type"], row["component"]), row) != row:
             message = f"{_subject(row)} is given twice with different values. Keep one."
             faults.append(ItemFault(index, "component", "duplicate_strategy", message))
+        if fault := _setup_fault(row, item):
+            faults.append(ItemFault(index, "setup_cost", "setup_above_planned", fault))
     refuse_items(faults)
     counts = upsert_rows(session, Strategy, ["type", "component"], list(rows.values()))
     return Counts(counts.created, counts.updated, len(items) - counts.created - counts.updated)
@@ -72,7 +80,7 @@ def _merged(item: Mapping[str, Any], namesakes: Sequence[Strategy]) -> dict[str,
 def _as_stated(row: Strategy) -> StatedStrategy:
     costs = None
     if row.planned_cost is not None and row.failure_cost is not None:
-        costs = tasks.Costs(row.planned_cost, row.failure_cost)
+        costs = tasks.Costs(row.planned_cost, row.failure_cost, row.overhaul_cost)
     strategy = tasks.Strategy(
         costs=costs,
         max_failure_probability=row.max_failure_probability,
@@ -81,8 +89,20 @@ def _as_stated(row: Strategy) -> StatedStrategy:
         hidden=row.hidden,
         max_unavailability=row.max_unavailability,
     )
+    setup_cost = row.setup_cost and min(row.setup_cost, row.planned_cost or row.setup_cost)
+    prior = StatedPrior(**row.prior) if row.prior else None
     covers_components = row.applies_to == "all_components"
-    return StatedStrategy(row.type, row.component, strategy, row.clock, covers_components, row.id)
+    return StatedStrategy(
+        row.type,
+        row.component,
+        strategy,
+        row.clock,
+        covers_components,
+        row.id,
+        row.repair,
+        prior,
+        setup_cost,
+    )
 
 
 def list_strategies(
@@ -117,8 +137,18 @@ def update_strategy(session: Session, strategy_id: int, changes: Mapping[str, An
         raise Conflict("duplicate_strategy", f"{_subject(key)} exists already. Change that one.")
     for name, value in changes.items():
         setattr(strategy, name, value)
+    if message := _setup_fault(vars(strategy), changes):
+        raise InvalidInput("setup_above_planned", message)
     session.flush()
     return strategy
+
+
+def _setup_fault(row: Mapping[str, Any], sent: Mapping[str, Any]) -> str | None:
+    """Only a set-up cost that is sent is checked, so an older client is never refused."""
+    setup, planned = sent.get("setup_cost"), row["planned_cost"]
+    if setup and planned and setup > planned:
+        return f"{_subject(row)} has a `setup_cost` above `costs.planned`, of which it is a part."
+    return None
 
 
 def _subject(row: Mapping[str, Any]) -> str:

@@ -17,8 +17,8 @@ Positive = Annotated[float, Field(ge=1e-3, le=1e6)]
 Level = Annotated[float, Field(ge=-1e6, le=1e6)]
 _WEAR_IS_AGE = AnswerWarning(
     "readings_follow_age",
-    "In `paper` mode every unit wears alike, so readings say little that age does not. Use "
-    "`wear` to judge a model.",
+    "In the paper's mode every unit wears alike, so readings say little that age does not. "
+    "Simulate wear to judge a model.",
 )
 
 

@@ -1,6 +1,7 @@
 """Plants, units and machines, in one hierarchy."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
@@ -24,3 +25,4 @@ class Equipment(Base):
     retired_at: Mapped[datetime | None]
     usage_unit: Mapped[str | None]
     original_parts: Mapped[bool] = mapped_column(server_default=false())
+    attributes: Mapped[dict[str, Any]] = mapped_column(server_default="{}")

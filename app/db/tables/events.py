@@ -1,7 +1,7 @@
 """What happened to equipment: failures, planned replacements and service."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from sqlalchemy import CheckConstraint, ForeignKey, Index, Text, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
@@ -34,3 +34,8 @@ class Event(Base):
     external_id: Mapped[str | None]
     # The import that last wrote the row; null once it is written any other way.
     import_id: Mapped[int | None] = mapped_column(ForeignKey("imports.id"), index=True)
+    position: Mapped[str | None]
+    # The reason why no analysis counts it.
+    excluded: Mapped[str | None]
+    # For each field that a person changed, the value that the event's source gave.
+    edits: Mapped[dict[str, Any] | None]

@@ -1,6 +1,6 @@
 """What a failure costs and how much risk is accepted, for a type of equipment."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from sqlalchemy import Text, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column
@@ -29,3 +29,9 @@ class Strategy(Base):
     hidden: Mapped[bool] = mapped_column(server_default=false())
     max_unavailability: Mapped[float | None]
     applies_to: Mapped[AppliesTo] = mapped_column(Text, server_default="all_components")
+    repair: Mapped[Literal["auto", "renews", "minimal"]] = mapped_column(
+        Text, server_default="auto"
+    )
+    prior: Mapped[dict[str, Any] | None]
+    overhaul_cost: Mapped[float | None]
+    setup_cost: Mapped[float | None]

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from app.methods.arrays import Flags, Ints
+from app.methods.arrays import NONE, Flags, Ints
 from app.methods.history.history import METER_LAG_DAYS, History
 from app.methods.history.records import Parts
 from app.methods.history.spans import PartStates
@@ -27,6 +27,7 @@ def warnings_about_records(
         *_clock_warnings(history, parts, states),
         *_meters_behind(history, parts),
         *_future(history),
+        *exclusions_warning(history, parts),
     ]
 
 
@@ -37,6 +38,20 @@ def first_spans_warning(states: PartStates) -> Iterator[AnswerWarning]:
             "first_spans_dropped",
             f"The time before the first recorded renewal of {counted(dropped, 'part')} is left "
             "out, as their age then is unknown.",
+        )
+
+
+def exclusions_warning(history: History, parts: Parts | None = None) -> Iterator[AnswerWarning]:
+    """Of those parts' events, or else of all on the selected machines."""
+    log = history.excluded
+    if log is None:
+        return
+    own = history.register.selected[log.machine] if parts is None else parts.of_events(log) != NONE
+    if count := int(own.sum()):
+        yield AnswerWarning(
+            "events_excluded",
+            f"Left out {counted(count, 'event')} that an engineer has excluded, on "
+            f"{_tags(history, log.machine[own])}.",
         )
 
 

@@ -1,6 +1,6 @@
 """The recorded past of some equipment as of one date, ready to be cut into lives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 from app.methods.arrays import NONE, Flags, Floats, Ints, distinct_by_owner, greatest
 from app.methods.history.checks import ends_of_logs, failures_logged_late, silent_machines
 from app.methods.history.names import distinct_names
-from app.methods.history.records import SERVICE, Records, Register
+from app.methods.history.records import SERVICE, Log, Records, Register
 from app.methods.history.timeline import Timeline, build_timeline
 from app.methods.instants import DAY
 
@@ -29,6 +29,8 @@ class History:
     silent: Flags
     last_heard_at: Floats  # each machine's newest event or reading
     spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    positions: Sequence[str] = ()
+    excluded: Log | None = None  # events up to `as_of` that the timeline leaves out
 
     @cached_property
     def has_events(self) -> Flags:
@@ -80,8 +82,8 @@ class History:
     def as_whole_machines(self) -> "History":
         """The same history with every event's component forgotten."""
         log = self.timeline.log
-        merged = replace(log, component=np.full(len(log.component), NONE))
-        return replace(self, timeline=replace(self.timeline, log=merged))
+        merged, excluded = log.unnamed(), self.excluded and self.excluded.unnamed()
+        return replace(self, timeline=replace(self.timeline, log=merged), excluded=excluded)
 
     def without_dead_time(self) -> "History":
         """The same history, in which the time since a type's log stopped is not survival."""
@@ -101,8 +103,12 @@ def build_history(
     """`last_read_at` dates the newest reading of the machines whose events have fallen silent."""
     now, register = datetime.now(UTC), records.register
     as_of = as_of or now
+    log, excluded = records.log, None
+    if log.excluded.any():
+        later = log.at > as_of.timestamp()
+        log, excluded = log.take(~log.excluded), log.take(log.excluded & ~later)
     timeline = build_timeline(
-        register.machines, records.log, records.meters, as_of.timestamp(), now.timestamp()
+        register.machines, log, records.meters, as_of.timestamp(), now.timestamp()
     )
     last_event = greatest(timeline.log.machine, timeline.log.at, len(register.ids))
     heard = np.fmax(last_event, timeline.meters.last_at())
@@ -111,4 +117,14 @@ def build_history(
         heard = np.fmax(heard, last_read_at(silent, as_of))
         silent = silent_machines(timeline, heard)
     names = records.components, records.modes
-    return History(register, timeline, *names, as_of, silent, heard, records.spellings)
+    return History(
+        register,
+        timeline,
+        *names,
+        as_of,
+        silent,
+        heard,
+        records.spellings,
+        records.positions,
+        excluded,
+    )

@@ -1,9 +1,20 @@
 """A plant's records as columns. Instants are Unix seconds, and NaN is a missing value."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from app.methods.arrays import Columns, Flags, Floats, Ints, pair_keys, rows_in
+import numpy as np
+
+from app.methods.arrays import (
+    NONE,
+    Columns,
+    Flags,
+    Floats,
+    Ints,
+    missing_column,
+    pair_keys,
+    rows_in,
+)
 
 KINDS = ("failure", "replacement", "service")
 FAILURE, REPLACEMENT, SERVICE = range(3)
@@ -36,6 +47,15 @@ class Log(Columns):
     mode: Ints
     cost: Floats
     downtime_hours: Floats
+    position: Ints = missing_column(NONE)
+    excluded: Flags = missing_column(False)
+    inferred: Flags = missing_column(False)  # the component was read from the order's text
+    demoted: Flags = missing_column(False)  # stored as a renewal, but its text shows a service
+
+    def unnamed(self) -> "Log":
+        """The same events, with their components and positions forgotten."""
+        none = np.full(len(self.machine), NONE)
+        return replace(self, component=none, position=none)
 
 
 @dataclass(frozen=True)
@@ -77,6 +97,7 @@ class Register:
     selected: Flags
     has_children: Flags
     machines: Machines
+    attributes: Sequence[Mapping[str, str | float]] = ()  # empty if no machine has any
 
     def rows_of(self, ids: Ints) -> Ints:
         """The row of each equipment id, or NONE."""
@@ -97,3 +118,4 @@ class Records:
     modes: list[str]
     meters: MeterReadings
     spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    positions: Sequence[str] = ()

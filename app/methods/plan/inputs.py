@@ -3,10 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from typing import Literal
 
 from app.methods.history.clocks import Clock
 from app.methods.history.names import same_name
 from app.methods.tasks import Strategy, Task
+
+Repair = Literal["auto", "renews", "minimal"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,14 @@ class PlanRequest:
 
 
 @dataclass(frozen=True)
+class StatedPrior:
+    """An engineer's 90% ranges. The mean life is on the strategy's clock, or else in days."""
+
+    shape: tuple[float, float] | None = None
+    mean_life: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
 class StatedStrategy:
     """A strategy, and the parts that it is stated for. Without a `component`, the whole machine."""
 
@@ -31,6 +42,9 @@ class StatedStrategy:
     clock: Clock | None = None
     covers_components: bool = True  # it also serves the components that have none
     id: int | None = None
+    repair: Repair = "auto"
+    prior: StatedPrior | None = None
+    setup_cost: float | None = None
 
 
 def strategy_for(component: str | None, of_type: Sequence[StatedStrategy]) -> StatedStrategy | None:

@@ -9,6 +9,7 @@ import numpy as np
 from app.methods.arrays import Flags, Floats
 from app.methods.history.history import History
 from app.methods.instants import DAY
+from app.methods.plan.alarms import MachineCondition, with_conditions
 from app.methods.plan.diagnostics import plan_warnings, records_end
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import PlanRequest, StatedStrategy, WorstFailureMode
@@ -24,12 +25,18 @@ from app.methods.plan.verdicts import weigh_evidence
 
 @dataclass(frozen=True)
 class Assessment:
-    """A plan before it is ranked. `advice` is by population, and only for those asked for."""
+    """A plan before it is ranked. `advice` is by population, for the machines asked for."""
 
     status: PartStatus
     advice: dict[int, Advice]
     entries: Entries  # one a part
     verdicts: dict[int, Verdict]  # by part
+
+    @property
+    def asked(self) -> dict[int, Advice]:
+        """The advice of the populations that have a part among those asked for."""
+        numbers = np.unique(self.status.population_of[self.status.in_service])
+        return {number: self.advice[number] for number in numbers.tolist()}
 
 
 def make_plan(
@@ -38,8 +45,11 @@ def make_plan(
     failure_modes: Iterable[WorstFailureMode] = (),
     evidence: Sequence[EvidenceSource] = (),
     request: PlanRequest | None = None,
+    conditions: Sequence[MachineCondition] = (),
 ) -> Plan:
-    return rank(assess(history, strategies, failure_modes, evidence, request or PlanRequest()))
+    return rank(
+        assess(history, strategies, failure_modes, evidence, request or PlanRequest(), conditions)
+    )
 
 
 def assess(
@@ -48,18 +58,21 @@ def assess(
     failure_modes: Iterable[WorstFailureMode],
     evidence: Sequence[EvidenceSource],
     request: PlanRequest,
+    conditions: Sequence[MachineCondition] = (),
 ) -> Assessment:
     history = history.without_dead_time()
     census = take_census(history, strategies, failure_modes, evidence, request.clock)
     status = PartStatus(history, census, request)
-    asked = np.unique(status.population_of[status.in_service]).tolist()
+    asked = np.unique(status.population_of[status.assessed]).tolist()
     advice = {number: advise(status, number) for number in asked}
     entries, verdicts = schedule_parts(status, advice), {}
     for part, sources in census.sources.items():
-        if status.in_service[part]:
+        if status.assessed[part]:
             now, entry = status.part_now(part), Entry(*entries[part].tolist())
             found = [source.evidence(now) for source in sources]
             entries[part], verdicts[part] = weigh_evidence(found, entry, advice[entry.policy], now)
+    if conditions:
+        entries, verdicts = with_conditions(status, advice, entries, verdicts, conditions)
     as_of = np.floor(history.timeline.as_of)
     entries["overdue"] = (entries["due_in"] < 0) | (entries["due_at"] < as_of)
     return Assessment(status, advice, with_savings(status, advice, entries), verdicts)
@@ -103,7 +116,7 @@ def rank(assessment: Assessment) -> Plan:
 
 def _impacts(assessment: Assessment) -> Floats:
     """One a part."""
-    status, advice = assessment.status, assessment.advice
+    status, advice = assessment.status, assessment.asked
     by_population = np.zeros(len(status.populations))
     by_population[list(advice)] = impacts(
         [found.policy for found in advice.values()],

@@ -67,6 +67,7 @@ def advise(status: PartStatus, number: int) -> Advice:
         failures=data.failures,
         failures_recorded=recorded,
         suspensions=data.suspensions,
+        setup_cost=population.stated.setup_cost if population.stated else None,
         fmea_worksheet_id=population.fmea.worksheet_id if population.fmea else None,
         tests_shorten_with_age=task == "failure_finding" and found.wears_out,
         has_trend=bool(trend),

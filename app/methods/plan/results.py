@@ -15,6 +15,8 @@ from app.warnings import AnswerWarning
 # Best evidence first.
 Basis = Literal["rul_model", "wear_fit", "inspection", "life_model", "fmea", "none"]
 BASES: tuple[Basis, ...] = get_args(Basis)
+ConditionState = Literal["unknown", "normal", "watch", "alarm"]
+CONDITION_STATES: tuple[ConditionState, ...] = get_args(ConditionState)
 TASKS: tuple[Task, ...] = get_args(Task)
 
 
@@ -60,6 +62,7 @@ class Policy:
     failures: int
     failures_recorded: int
     suspensions: int
+    setup_cost: float | None
     fmea_worksheet_id: int | None
     tests_shorten_with_age: bool
     has_trend: bool
@@ -98,6 +101,8 @@ class Entry(NamedTuple):
     saving_over_practice: float
     saving_if_checked: float
     risk: float
+    condition: int  # the machine's, in `CONDITION_STATES`; NONE if it has no readings
+    alarm: bool  # an alarm made this row's work due, and ranks it first
 
 
 # Entries are computed, ranked and stored as one array, and become rows only a page at a time.
@@ -184,6 +189,7 @@ class Row:
     saving_over_practice: float | None
     saving_is_upper_bound: bool
     saving_if_checked: float | None
+    condition: ConditionState | None
     evidence: list[Forecast]
     reasons: list[str]
     warnings: list[AnswerWarning]

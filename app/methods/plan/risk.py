@@ -36,12 +36,20 @@ def impacts(policies: Sequence[Policy], modes: Sequence[WorstFailureMode | None]
 
 
 def by_urgency(entries: Entries, impact: Floats) -> Ints:
-    """By risk. A guess can outrank a measured risk only if the failure does harm; stale is last."""
+    """Alarms, then by risk, then stale rows. A guess outranks a measured risk only for harm."""
     guessed = np.isnan(entries["failure_probability"])
     risk = np.where(guessed, entries["rough_chance"] * impact, entries["risk"])
     deferred = guessed & (impact <= 1)
     return np.lexsort(
-        (entries["machine"], -impact, entries["due_at"], -risk, deferred, entries["stale"])
+        (
+            entries["machine"],
+            -impact,
+            entries["due_at"],
+            -risk,
+            deferred,
+            entries["stale"],
+            ~entries["alarm"],
+        )
     )
 
 

@@ -3,11 +3,21 @@
 from collections.abc import Iterator
 from math import isnan
 
-from app.methods.arrays import to_number
+from app.methods.arrays import NONE, to_number
 from app.methods.instants import to_date
 from app.methods.plan.explanation import part_warnings, schedule_in_words, stakes_in_words
 from app.methods.plan.keys import job_key
-from app.methods.plan.results import TASKS, Entries, Entry, Forecast, Outline, Policy, Row, Verdict
+from app.methods.plan.results import (
+    CONDITION_STATES,
+    TASKS,
+    Entries,
+    Entry,
+    Forecast,
+    Outline,
+    Policy,
+    Row,
+    Verdict,
+)
 from app.methods.plan.verdicts import life_model_forecast
 
 
@@ -25,6 +35,9 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         basis, reasons = evidence[0].basis, verdict.reasons
     else:
         basis, reasons = policy.basis, (*policy.reasons, *schedule_in_words(outline, policy, entry))
+        if entry.alarm:
+            reasons = ()  # the alarm sets the task and the date
+        reasons = (*verdict.reasons, *reasons) if verdict else reasons
         warnings += policy.warnings
     return Row(
         key=job_key(tag, policy, entry),
@@ -59,6 +72,7 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         saving_over_practice=to_number(entry.saving_over_practice),
         saving_is_upper_bound=task == "on_condition" and not isnan(entry.yearly_saving),
         saving_if_checked=to_number(entry.saving_if_checked),
+        condition=None if entry.condition == NONE else CONDITION_STATES[entry.condition],
         evidence=evidence,
         reasons=[*reasons, *stakes_in_words(outline, entry), *policy.lasting_reasons],
         warnings=[*part_warnings(entry, basis, policy.unit), *warnings, *policy.lasting_warnings],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.methods.arrays import Floats, ratio
+from app.methods.arrays import NONE, Floats, ratio
 from app.methods.instants import DAY
 from app.methods.plan.policy import Advice
 from app.methods.plan.populations import Population
@@ -64,6 +64,7 @@ def _present_state(status: PartStatus) -> Entries:
         "check_mark": status.event_mark,
         "log_end": status.history.log_end[machine],
         "stale": status.stale,
+        "condition": NONE,
     }
     entries = np.zeros(len(machine), ENTRY)
     for name, kind in Entry.__annotations__.items():

@@ -61,7 +61,7 @@ def forecast_demand(assessment: Assessment) -> list[Demand]:
     replaced = entries["renews"] & (entries["due_at"] <= window_end)
 
     demands = []
-    for number, advice in assessment.advice.items():
+    for number, advice in assessment.asked.items():
         population = status.populations[number]
         rows = population.rows.start + np.flatnonzero(status.in_service[population.rows])
         known = not np.isnan(counts[rows]).all()
@@ -91,7 +91,7 @@ def demand_warnings(assessment: Assessment, demands: list[Demand]) -> Iterator[A
     status = assessment.status
     yield from stale_warning(assessment.entries[status.in_service], status.history.register.tags)
     yield from oversized_warning(status)
-    fleets = np.unique([status.populations[number].fleet for number in assessment.advice])
+    fleets = np.unique([status.populations[number].fleet for number in assessment.asked])
     yield from late_failure_logging(status.history, fleets.astype(np.int64))
     yield from mixed_units_warning(status)
     if thin := sum(demand.basis in ("constant_rate", "none") for demand in demands):

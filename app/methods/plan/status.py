@@ -76,11 +76,17 @@ class PartStatus:
         return selected & np.array(named, dtype=bool)[self.population_of]
 
     @cached_property
-    def in_service(self) -> Flags:
-        """Wanted, commissioned and not retired."""
-        machines, as_of = self.history.register.machines, self.history.timeline.as_of
+    def assessed(self) -> Flags:
+        """Every part of the machines asked for that are commissioned and not retired."""
+        register, as_of = self.history.register, self.history.timeline.as_of
+        machines = register.machines
         out_of_service = (machines.retired_at <= as_of) | (machines.commissioned_at > as_of)
-        return self.wanted & ~out_of_service[self.parts.machine]
+        return (register.selected & ~out_of_service)[self.parts.machine] & self.census.listed
+
+    @cached_property
+    def in_service(self) -> Flags:
+        """Those of them that are of the component asked for."""
+        return self.wanted & self.assessed
 
     @cached_property
     def daily_use(self) -> Floats:

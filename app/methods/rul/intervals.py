@@ -13,6 +13,7 @@ COVERAGE = 0.9
 PROBABILITIES = np.array([0.005, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.995])
 _P025, _P05, _P20, _P50, _P60, _P95, _P975 = 1, 2, 5, 11, 13, 20, 21
 NEAR_HORIZON = 0.96
+_WELL_SHORT = 1.1
 
 
 @dataclass(frozen=True)
@@ -82,11 +83,11 @@ def at_horizon(spans: Floats, horizon: float) -> Flags:
 
 
 def without_optimism(predicted: Floats, quantiles: Floats) -> Floats:
-    """Lower a prediction that over 60% of held-out runs fell short of, as after a poor rule.
+    """Lower a prediction that 60% of held-out runs fell well short of, as after a poor rule.
 
     Nearer the middle it stands, since the median of a few runs is no surer than the model.
     """
-    return np.minimum(predicted, quantiles[:, _P60])
+    return np.minimum(predicted, _WELL_SHORT * quantiles[:, _P60])
 
 
 def through_summary(quantiles: Floats, summary: Floats, horizon: float) -> Floats:

@@ -14,10 +14,13 @@ class Costs:
 
     planned: float
     failure: float
+    overhaul: float | None = None  # renews what a repair does not
 
     def __post_init__(self) -> None:
         check_positive("planned", self.planned)
         check_positive("failure", self.failure)
+        if self.overhaul is not None:
+            check_positive("overhaul", self.overhaul)
 
 
 @dataclass(frozen=True)

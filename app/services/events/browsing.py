@@ -12,12 +12,12 @@ from app.db.tables.events import Event, EventKind
 from app.errors import Conflict, InvalidInput, NotFound
 from app.services.equipment import claim, select_ids
 from app.services.equipment.observation import advance_observed_until
+from app.services.events.edits import Edits, as_sent, edits_between
 from app.services.events.storing import (
     WITH_TAG,
     Comparison,
     EventRecord,
     as_record,
-    compare_events,
     last_records,
     write_events,
 )
@@ -44,6 +44,7 @@ class EventFilter:
     import_id: int | None = None
     since: datetime | None = None
     until: datetime | None = None
+    excluded: bool | None = None
 
     def clauses(self) -> list[ColumnElement[bool]]:
         clauses = [
@@ -58,6 +59,8 @@ class EventFilter:
             clauses.append(Event.at >= self.since)
         if self.until:
             clauses.append(Event.at <= self.until)
+        if self.excluded is not None:
+            clauses.append(Event.excluded.is_not(None) == self.excluded)
         return clauses
 
 
@@ -86,14 +89,16 @@ def update_event(session: Session, event_id: int, changes: Mapping[str, Any]) ->
     event = stored._replace(**changes)
     if event.at is None and event.usage is None:
         raise InvalidInput("no_clock", "An event needs `at`, `usage` or both. Keep one of them.")
-    if event.identity != stored.identity and not compare_events(session, [event], ids).new:
+    if event.identity != stored.identity and _has_twin(session, event_id, event, ids):
         raise Conflict(
             "duplicate_event",
             f"{event.equipment!r} already has an event with this external_id or this very "
             "content. Delete one of the two.",
         )
     if event != stored:
-        write_events(session, Comparison([], {event_id: (stored, event)}, [], 1), ids)
+        sent = as_sent(stored, read_event(session, event_id).edits)
+        edits: dict[int, Edits] = {event_id: edits_between(sent, event)}
+        write_events(session, Comparison([], {event_id: (stored, event)}, [], 1, edits), ids)
         advance_observed_until(session, last_records([event], ids))
     return read_event(session, event_id)
 
@@ -101,6 +106,12 @@ def update_event(session: Session, event_id: int, changes: Mapping[str, Any]) ->
 def delete_event(session: Session, event_id: int) -> None:
     _claim_event(session, event_id)
     session.execute(delete(Event).where(Event.id == event_id))
+
+
+def _has_twin(session: Session, event_id: int, event: EventRecord, ids: Mapping[str, int]) -> bool:
+    same = Event.external_id == event.external_id if event.external_id else Event.at == event.at
+    query = WITH_TAG.where(Event.equipment_id == ids[event.equipment], Event.id != event_id, same)
+    return any(as_record(row).identity == event.identity for row in session.execute(query))
 
 
 def _claim_event(

@@ -1,42 +1,27 @@
 """Storing events so that sending one again changes nothing."""
 
+import json
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import Row, delete, func, insert, literal, literal_column, or_, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
-from app.db.tables.events import Event, EventKind
+from app.db.tables.events import Event
 from app.db.tables.imports import EventRevision
 from app.services.batches import Counts, ItemFault, refuse_items
 from app.services.equipment import claim
 from app.services.equipment.observation import advance_observed_until
+from app.services.events.edits import Edits, as_sent, edits_between, with_edits
+from app.services.events.record import EventRecord
 
 # For meters, costs and hours: far above any real one, and safe to add up.
 LARGEST_AMOUNT = 1e15
-
-
-class EventRecord(NamedTuple):
-    """An event as users give it: the equipment by its tag."""
-
-    equipment: str
-    kind: EventKind
-    at: datetime | None = None
-    usage: float | None = None
-    component: str | None = None
-    failure_mode: str | None = None
-    description: str | None = None
-    downtime_hours: float | None = None
-    cost: float | None = None
-    external_id: str | None = None
-
-    @property
-    def identity(self) -> tuple[Any, ...]:
-        return self if self.external_id is None else (self.equipment, self.external_id)
 
 
 _CONTENT = EventRecord._fields[1:]
@@ -45,6 +30,7 @@ WITH_TAG = select(
     *(Event.__table__.c[name] for name in _CONTENT),
     Event.id,
     Event.import_id,
+    Event.edits,
 ).join_from(Event, Equipment)
 
 
@@ -58,6 +44,7 @@ class Comparison:
     # Stored events of the same equipment and period that did not come again.
     others: list[EventRecord]
     total: int
+    edits: dict[int, Edits] = field(default_factory=dict)  # of the changed ones, by id
 
     @property
     def counts(self) -> Counts:
@@ -70,7 +57,7 @@ def store_events(
 ) -> Counts:
     refuse_items(find_clashes(events))
     ids = claim(session, (event.equipment for event in events), create=create_missing)
-    comparison = compare_events(session, events, ids)
+    comparison = compare_events(session, events, ids, replaces_edits=True)
     write_events(session, comparison, ids)
     # Only news moves the end, so that a repeated batch cannot undo a correction of it.
     news = comparison.new + [event for _, event in comparison.changed.values()]
@@ -106,27 +93,75 @@ def last_records(events: Sequence[EventRecord], ids: Mapping[str, int]) -> dict[
 
 
 def compare_events(
-    session: Session, events: Sequence[EventRecord], ids: Mapping[str, int]
+    session: Session,
+    events: Sequence[EventRecord],
+    ids: Mapping[str, int],
+    replaces_edits: bool = False,
 ) -> Comparison:
-    """The equipment must be claimed, or another writer could come between this and the write."""
+    """The equipment must be claimed, or another writer could come between this and the write.
+
+    People's edits stay, unless `replaces_edits` and the event is named by its `external_id`.
+    """
+    unmatched = {event.identity: event for event in events}
+    pairs, unpaired = [], []
+    for row in _could_match(session, events, ids):
+        stored = as_record(row)
+        incoming = unmatched.pop(as_sent(stored, row.edits).identity, None)
+        if incoming := incoming or unmatched.pop(stored.identity, None):
+            pairs.append((row, incoming))
+        else:
+            unpaired.append(row)
+    others = _pair_without_position(unpaired, unmatched, pairs)
+
+    changed: dict[int, tuple[EventRecord, EventRecord]] = {}
+    edits: dict[int, Edits] = {}
+    for row, incoming in pairs:
+        stored = as_record(row)
+        version = incoming.over(stored)
+        if row.edits and not (replaces_edits and incoming.external_id):
+            version = with_edits(version, stored, row.edits)
+            edits[row.id] = edits_between(incoming, version)
+        if version != stored:
+            changed[row.id] = (stored, version)
+    new = [event.over(None) for event in unmatched.values()]
+    return Comparison(new, changed, others, len(events), edits)
+
+
+def _could_match(
+    session: Session, events: Sequence[EventRecord], ids: Mapping[str, int]
+) -> Iterable[Row[Any]]:
     dates = [event.at for event in events if event.at is not None]
-    could_match = [among(Event.external_id, {e.external_id for e in events} - {None})]
+    numbers = {event.external_id for event in events} - {None}
+    could_match = [among(Event.external_id, numbers), Event.edits.is_not(None)]
     if dates:
         could_match.append(Event.at.between(min(dates), max(dates)))
     if len(dates) < len(events):
         could_match.append(Event.at.is_(None))
     query = WITH_TAG.where(among(Event.equipment_id, ids.values()), or_(*could_match))
+    return session.connection().execute(query)
 
-    unmatched = {event.identity: event for event in events}
-    changed, others = {}, []
-    for row in session.connection().execute(query):
-        stored = as_record(row)
-        incoming = unmatched.pop(stored.identity, None)
-        if incoming is None:
-            others.append(stored)
-        elif incoming != stored:
-            changed[row.id] = (stored, incoming)
-    return Comparison(list(unmatched.values()), changed, others, len(events))
+
+def _pair_without_position(
+    rows: Sequence[Row[Any]],
+    unmatched: dict[tuple[Any, ...], EventRecord],
+    pairs: list[tuple[Row[Any], EventRecord]],
+) -> list[EventRecord]:
+    """Pairs events that differ only in that one has no position. Gives the stored ones left."""
+    if not rows:
+        return []
+    alike = defaultdict(list)
+    for event in unmatched.values():
+        alike[event._replace(position=None).identity].append(event)
+    others = []
+    for row in rows:
+        sent = as_sent(as_record(row), row.edits)
+        candidates = alike.get(sent._replace(position=None).identity, [])
+        if incoming := next((e for e in candidates if not (e.position and sent.position)), None):
+            candidates.remove(incoming)
+            pairs.append((row, unmatched.pop(incoming.identity)))
+        else:
+            others.append(as_record(row))
+    return others
 
 
 def write_events(
@@ -138,10 +173,10 @@ def write_events(
         # Deleting and copying under the same ids is many times faster than updating one by one.
         session.connection().execute(delete(Event).where(among(Event.id, comparison.changed)))
         versions = (
-            (key, ids[event.equipment], import_id, *event[1:])
+            (key, ids[event.equipment], import_id, _as_json(comparison.edits.get(key)), *event[1:])
             for key, (_, event) in comparison.changed.items()
         )
-        _copy(session, ("id", "equipment_id", "import_id", *_CONTENT), versions)
+        _copy(session, ("id", "equipment_id", "import_id", "edits", *_CONTENT), versions)
     if comparison.new:
         news = ((ids[event.equipment], import_id, *event[1:]) for event in comparison.new)
         _copy(session, ("equipment_id", "import_id", *_CONTENT), news)
@@ -167,6 +202,10 @@ def withdraw_events(session: Session, orders: Collection[tuple[str, str]], impor
     _keep_revisions(session, gone, import_id, withdrawn=True)
     session.connection().execute(delete(Event).where(among(Event.id, gone)))
     return len(gone)
+
+
+def _as_json(edits: Edits | None) -> str | None:
+    return json.dumps(edits) if edits else None
 
 
 def _copy(session: Session, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

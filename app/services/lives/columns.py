@@ -7,10 +7,20 @@ several times faster than making a Python object of every value.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, LargeBinary, func, literal, literal_column, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    LargeBinary,
+    func,
+    literal,
+    literal_column,
+    or_,
+    select,
+    type_coerce,
+)
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
@@ -22,6 +32,7 @@ from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Reg
 from app.services.readings import load_meters
 
 _NAN: ColumnElement[float] = literal_column("'NaN'::float8")
+_NO_ATTRIBUTES: ColumnElement[Any] = literal_column("'{}'::jsonb")
 
 
 def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
@@ -43,10 +54,11 @@ def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
         func.coalesce(selected, False),
         Equipment.original_parts,
         _packed(map(_seconds, dates)),
+        type_coerce(func.nullif(Equipment.attributes, _NO_ATTRIBUTES), JSONB),
     ).where(or_(of_types, Equipment.type.is_(None)) if None in types else of_types)
     rows = session.connection().execute(query.order_by(Equipment.type, Equipment.tag)).all()
-    ids, tags, names, units, kinds, chosen, original, packed = (
-        zip(*rows, strict=True) if rows else [()] * 8
+    ids, tags, names, units, kinds, chosen, original, packed, attributes = (
+        zip(*rows, strict=True) if rows else [()] * 9
     )
     fleets = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
     parents = session.scalars(select(Equipment.parent_id).distinct()).all()
@@ -67,12 +79,21 @@ def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
             retired_at=retired_at,
             original_parts=np.array(original, dtype=bool),
         ),
+        attributes=[own or {} for own in attributes] if any(attributes) else (),
     )
 
 
-def load_log(session: Session, register: Register) -> tuple[Log, list[str], list[str], list[str]]:
-    """The events, the components and failure modes that their codes index, and every spelling of
-    the components that have several."""
+class LoadedLog(NamedTuple):
+    """The events, and the names that their codes index."""
+
+    log: Log
+    components: list[str]
+    modes: list[str]
+    positions: list[str]
+    respelt: list[str]  # every spelling of the components that have several
+
+
+def load_log(session: Session, register: Register) -> LoadedLog:
     numbers = (
         Event.equipment_id,
         _seconds(Event.at),
@@ -80,14 +101,22 @@ def load_log(session: Session, register: Register) -> tuple[Log, list[str], list
         Event.cost,
         Event.downtime_hours,
     )
-    labels = (Event.kind, Event.component, Event.failure_mode)
+    labels = (
+        Event.kind,
+        Event.component,
+        Event.failure_mode,
+        Event.position,
+        Event.excluded.is_not(None),
+    )
     query = (
         select(*labels, func.string_agg(_packed(numbers), literal(b"", LargeBinary)))
         .where(among(Event.equipment_id, register.ids.tolist()))
         .group_by(*labels)
     )
     rows = session.connection().execute(query).all()
-    kinds, components, modes, packed = zip(*rows, strict=True) if rows else [()] * 4
+    kinds, components, modes, positions, excluded, packed = (
+        zip(*rows, strict=True) if rows else [()] * 6
+    )
     ids, at, usage, cost, downtime_hours = _unpacked(packed, len(numbers))
     sizes = np.array([len(block) // (8 * len(numbers)) for block in packed], dtype=np.int64)
 
@@ -96,6 +125,7 @@ def load_log(session: Session, register: Register) -> tuple[Log, list[str], list
         return np.array([codes[name_key(value)] for value in values], np.int64).repeat(sizes)
 
     component_names, mode_names = distinct_names(components), distinct_names(modes)
+    position_names = distinct_names(positions)
     log = Log(
         machine=register.rows_of(ids.astype(np.int64)),
         at=at,
@@ -105,10 +135,13 @@ def load_log(session: Session, register: Register) -> tuple[Log, list[str], list
         mode=coded(modes, mode_names),
         cost=cost,
         downtime_hours=downtime_hours,
+        position=coded(positions, position_names),
+        excluded=np.array(excluded, dtype=bool).repeat(sizes),
     )
     spelt = set(components) - {None}
     ways = Counter(map(name_key, spelt))
-    return log, component_names, mode_names, [name for name in spelt if ways[name_key(name)] > 1]
+    respelt = [name for name in spelt if ways[name_key(name)] > 1]
+    return LoadedLog(log, component_names, mode_names, position_names, respelt)
 
 
 def load_spellings(

@@ -23,7 +23,7 @@ def load_history(
 
 def load_records(session: Session, selected: ColumnElement[bool]) -> Records:
     register = load_register(session, selected)
-    log, components, modes, respelt = load_log(session, register)
+    log, components, modes, positions, respelt = load_log(session, register)
     return Records(
         register,
         log,
@@ -31,6 +31,7 @@ def load_records(session: Session, selected: ColumnElement[bool]) -> Records:
         modes,
         load_meter_readings(session, register),
         load_spellings(session, register, components, respelt),
+        positions,
     )
 
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 from sqlalchemy.orm import Session
 
 from app.methods.history.history import History
+from app.methods.plan.alarms import MachineCondition
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.planner import Assessment, assess, rank
 from app.methods.plan.results import Plan
 from app.services.fmea.evidence import worst_failure_modes
 from app.services.lives import Scope, load_history
-from app.services.plan.sources import load_evidence
+from app.services.plan.sources import load_conditions, load_evidence
 from app.services.strategies import stated_strategies
 
 
@@ -25,8 +26,10 @@ def assess_scope(
 ) -> Assessment:
     """The scope's component, clock and merging complete the request."""
     history = load_history(session, scope.condition(session), scope.as_of)
-    evidence = load_evidence(session, history) if with_evidence else []
-    return assess_history(session, history, scope, request, evidence)
+    if not with_evidence:
+        return assess_history(session, history, scope, request)
+    evidence, conditions = load_evidence(session, history), load_conditions(session, history)
+    return assess_history(session, history, scope, request, evidence, conditions)
 
 
 def assess_history(
@@ -35,10 +38,11 @@ def assess_history(
     scope: Scope,
     request: PlanRequest,
     evidence: Sequence[EvidenceSource] = (),
+    conditions: Sequence[MachineCondition] = (),
 ) -> Assessment:
     types = [name for name in history.register.types if name is not None]
     request = replace(
         request, component=scope.component, clock=scope.clock, merge_days=scope.merge_days
     )
     strategies, modes = stated_strategies(session, types), worst_failure_modes(session, types)
-    return assess(history, strategies, modes, evidence, request)
+    return assess(history, strategies, modes, evidence, request, conditions)

@@ -24,7 +24,7 @@ def find_population(session: Session, scope: Scope) -> PlannedPopulation | None:
     assessment = assess_scope(session, scope, PlanRequest(), with_evidence=False)
     numbers = [
         number
-        for number, advice in assessment.advice.items()
+        for number, advice in assessment.asked.items()
         if not (scope.without_component and advice.policy.component)
     ]
     return _planned(assessment, numbers[0], scope) if len(numbers) == 1 else None

@@ -7,6 +7,7 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.methods.history.history import History
+from app.methods.plan.alarms import MachineCondition
 from app.methods.plan.evidence import EvidenceSource
 from app.services.degradation import evidence as degradation
 from app.services.inspections.evidence import inspections_due
@@ -23,3 +24,7 @@ def load_evidence(session: Session, history: History) -> list[EvidenceSource]:
     untyped = np.array([type is None for type in register.types], bool)[register.machines.fleet]
     ids = register.ids[register.selected | untyped].tolist()
     return [source for load in LOADERS for source in load(session, ids, history.as_of)]
+
+
+def load_conditions(session: Session, history: History) -> list[MachineCondition]:
+    return []

@@ -50,6 +50,6 @@ def test_a_life_that_held_out_runs_seldom_reached_is_lowered_and_the_risk_is_kep
     held_out = Calibration(np.zeros(1), even_to_100, even_to_100, stretch=0)
     model = replace(model_of("ridge"), calibration=held_out)
     young = predict_course(model, NEW[0].select(slice(10)), 1)
-    assert [young.low[0], young.remaining[0], young.high[0]] == pytest.approx([5, 60, 95])
+    assert [young.low[0], young.remaining[0], young.high[0]] == pytest.approx([5, 66, 95])
     chance = failure_probability(model, young.ages[0], young.quantiles[0], 30)
     assert chance == pytest.approx(0.3, abs=0.05)

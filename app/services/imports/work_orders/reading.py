@@ -59,7 +59,7 @@ def read_work_orders(reader: FieldReader, preset: Preset) -> WorkOrders:
     )
     facts = {"name": reader.names("equipment_name"), "type": reader.names("type"), "site": sites}
     events = {
-        index: EventRecord._make((tags[index], kinds[index], *values))
+        index: EventRecord(tags[index], kinds[index], *values)
         for index, values in enumerate(zip(*fields, strict=True))
         if index in reader.live
     }

@@ -1,0 +1,109 @@
+"""A row of the plan, and its totals."""
+
+from datetime import datetime
+
+from pydantic import Field
+
+from app.api.models import AnalysisWarning, ResponseModel
+from app.methods.history.clocks import Clock
+from app.methods.patterns import Pattern
+from app.methods.plan.results import Basis, ConditionState
+from app.methods.tasks import Consequence, Task
+
+
+class PlanEvidence(ResponseModel):
+    """What one source says of a part."""
+
+    basis: Basis
+    source_id: int | None = Field(
+        description="The RUL model, wear fit, inspection system or FMEA worksheet."
+    )
+    failure_probability: float | None
+    due_at: datetime | None
+    observed_at: datetime | None = Field(description="The last reading or inspection.")
+    remaining_life: float | None = Field(description="From the last reading, in `unit`.")
+    remaining_life_interval: tuple[float, float | None] | None = Field(description="90%.")
+    unit: str | None
+
+
+class PlanCosts(ResponseModel):
+    planned: float
+    failure: float
+    overhaul: float | None = Field(None, exclude_if=lambda cost: cost is None)
+
+
+class PlanSuggestedCosts(ResponseModel):
+    """Means of the work orders' own costs. They leave out lost production, and decide no task."""
+
+    planned: float | None
+    failure: float | None
+    replacements: int = Field(description="Planned jobs that have a cost.")
+    failures: int = Field(description="Breakdowns that have a cost.")
+
+
+class PlanRow(ResponseModel):
+    key: str = Field(
+        description="Names the next job on this part. It stays the same from poll to poll, and "
+        "changes once a renewal (or, for a periodic check, any event of the part) is recorded."
+    )
+    rank: int = Field(description="1 is the most urgent.")
+    equipment: str
+    name: str | None
+    type: str | None
+    component: str | None = Field(description="Null for the machine as a whole.")
+    task: Task
+    due_at: datetime | None = Field(description="Null when the task has no date or is stale.")
+    overdue: bool
+    due_in: float | None = Field(description="From `as_of`, in `unit`; negative when overdue.")
+    interval: float | None = Field(
+        description="The age to replace at, or the time between checks or tests, in `unit`."
+    )
+    failure_probability: float | None = Field(
+        description="Within `window_days`, if nothing is done. Null when evidence is too thin."
+    )
+    consequence: Consequence
+    risk: float | None = Field(
+        description="That chance times the failure's impact, which is 1 for the dearest "
+        "operational failure in scope and 100 for safety. Compare it within one answer only."
+    )
+    pattern: Pattern | None
+    basis: Basis = Field(description="The evidence that decided the row.")
+    stale: bool = Field(description="The records end long before `as_of`.")
+    supported_as_of: datetime | None = Field(description="For a stale row, where they end.")
+    clock: Clock
+    unit: str = Field(description="Of `age`, `interval` and `due_in`.")
+    age: float | None = Field(description="Null when the last renewal is unknown.")
+    renewed_at: datetime | None = Field(description="Or when it was commissioned.")
+    failures: int = Field(description="Failed lives of this component over its whole type.")
+    failures_recorded: int = Field(description="Also counts the failures at an unknown age.")
+    suspensions: int
+    costs: PlanCosts | None = Field(description="From the strategy.")
+    costs_inherited: bool = Field(description="They are the whole machine's, not the component's.")
+    suggested_costs: PlanSuggestedCosts | None = Field(description="Where the strategy has none.")
+    yearly_saving: float | None = Field(description="Over running to failure; needs `costs`.")
+    saving_over_practice: float | None = Field(
+        description="A year, against the failures and planned jobs on record."
+    )
+    saving_is_upper_bound: bool = Field(
+        description="Both savings assume free checks that catch every fault."
+    )
+    saving_if_checked: float | None = Field(
+        description="For a part that runs to failure, the most that checks could save a year."
+    )
+    condition: ConditionState | None = Field(description="Of the machine, if it has readings.")
+    evidence: list[PlanEvidence] = Field(description="Every source, the deciding one first.")
+    reasons: list[str]
+    warnings: list[AnalysisWarning]
+
+
+class PlanTotals(ResponseModel):
+    """Over all pages."""
+
+    rows: int
+    overdue: int
+    due: int = Field(description="Overdue, or due within the window.")
+    stale: int
+    yearly_saving: float | None = Field(description="Over running to failure.")
+    yearly_saving_upper_bound: float | None = Field(description="The part that is an upper bound.")
+    saving_over_practice: float | None = Field(description="Without the upper bounds.")
+    saving_over_practice_upper_bound: float | None = Field(description="Those, apart.")
