@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.base import Base, CreatedAt, PrimaryKey
@@ -29,6 +29,8 @@ class FmeaWorksheet(Base):
     scale: Mapped[str | None]
     rule_base_id: Mapped[int | None] = mapped_column(ForeignKey("fmea_rule_bases.id"))
     occurrence_rates: Mapped[list[Any] | None]
+    # The sheet rated only severity and occurrence, and every row was given one detection.
+    detection_assumed: Mapped[bool] = mapped_column(server_default=false())
     created_at: Mapped[CreatedAt]
 
 

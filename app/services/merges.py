@@ -1,0 +1,63 @@
+"""The names that merges left behind, so that what is sent under them finds the merged name.
+
+The merging itself is in `app.services.merging`.
+"""
+
+from collections.abc import Iterable
+from typing import TypeVar, cast
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.db.tables.aliases import Alias, NameKind
+from app.errors import NotFound
+from app.methods.history.names import name_key
+from app.services.paging import Listing, PageRequest, page_by_id
+
+Name = TypeVar("Name", str, str | None)
+
+
+class Aliases:
+    """Gives the merged name, or the name itself. It is false if nothing was ever merged.
+
+    Tags and types match exactly, and components whatever their letter case, as they do elsewhere.
+    """
+
+    def __init__(self, aliases: Iterable[Alias] = ()) -> None:
+        self._names = {
+            (row.kind, row.within_type, match_key(row.kind, row.alias)): row.name for row in aliases
+        }
+
+    def __bool__(self) -> bool:
+        return bool(self._names)
+
+    def tag(self, name: Name) -> Name:
+        return cast(Name, self._names.get(("tag", None, name), name))
+
+    def type(self, name: Name) -> Name:
+        return cast(Name, self._names.get(("type", None, name), name))
+
+    def component(self, type: str | None, name: Name) -> Name:
+        """Merges over all equipment come first, and then those within the type."""
+        merged = self._names.get(("component", None, name_key(name)), name)
+        return cast(Name, self._names.get(("component", self.type(type), name_key(merged)), merged))
+
+
+def match_key(kind: NameKind, name: str | None) -> str | None:
+    return name_key(name) if kind == "component" else name
+
+
+def aliases_of(session: Session) -> Aliases:
+    return Aliases(session.scalars(select(Alias)))
+
+
+def list_aliases(session: Session, kind: NameKind | None, page: PageRequest) -> Listing[Alias]:
+    query = select(Alias) if kind is None else select(Alias).where(Alias.kind == kind)
+    return page_by_id(session, query, Alias.id, page)
+
+
+def forget_alias(session: Session, alias_id: int) -> None:
+    alias = session.get(Alias, alias_id)
+    if alias is None:
+        raise NotFound("not_found", f"No merged name has the id {alias_id}.")
+    session.delete(alias)
