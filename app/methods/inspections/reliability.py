@@ -13,6 +13,7 @@ from scipy.special import gammainc, gammaln, ndtr, xlogy
 from app.errors import InvalidInput
 from app.methods.arrays import Floats
 from app.methods.inspections.system import Component, System
+from app.stopping import check_stop
 
 MAX_EXPECTED_SHOCKS = 2_000
 _MAX_SHOCKS_TIMES_COMPONENTS = 20_000
@@ -123,6 +124,7 @@ def shock_counts(expected: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
 def _failed_given_shocks(
     part: Component, headroom: float, times: Floats, index: NDArray[np.intp], shocks: Floats
 ) -> Floats:
+    check_stop()
     if headroom <= 0:
         return np.ones_like(shocks)
     worn_out = _exceeds(

@@ -12,6 +12,7 @@ from scipy.special import gammainc
 
 from app.methods.arrays import Floats
 from app.methods.inspections.system import System
+from app.stopping import check_stop
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Simulator:
         wear = self._settled_wear(thresholds)
         cost, time = np.zeros((2, shares.shape[1]))
         for step in range(-max(self.steps // 4, 6), self.steps):
+            check_stop()
             interval = intervals(wear)
             if step >= 0:
                 cost += self.system.downtime_cost * self._downtime(wear, interval)
@@ -80,6 +82,7 @@ class Simulator:
         share = self.rng.random(len(reach))
         waiting = np.arange(len(reach))
         for _ in range(12):
+            check_stop()
             longest = reach[waiting] + 3 * np.sqrt(reach[waiting]) + 2
             drawn = self.rng.standard_gamma(longest * self.rng.random(len(waiting)))
             in_service = drawn < reach[waiting]

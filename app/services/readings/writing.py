@@ -23,6 +23,7 @@ from app.services.readings.points import (
     runs,
     unpack,
 )
+from app.stopping import check_stop
 
 # One value on its way in. `row` is its item or source row; `channel` indexes a list of names
 # that starts with METER.
@@ -157,6 +158,7 @@ def _write(
     replaced: dict[SeriesKey, list[Points]] = {}
     written: dict[SeriesKey, list[float]] = {}
     for start in range(0, len(merges), _BLOCKS_AT_ONCE):
+        check_stop()
         some = merges[start : start + _BLOCKS_AT_ONCE]
         stored = read_blocks(session, [merge.block_id for merge in some if merge.block_id])
         old_ids, new = [], []
