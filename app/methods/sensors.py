@@ -1,0 +1,199 @@
+"""Faults of one channel's sensor, and the zeros that it logs while its machine is off.
+
+`positions` rise, on any clock, and `values` go with them. NaN is a moment without a reading.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from app.methods.arrays import Flags, Floats, Ints
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
+
+FEWEST_FROZEN = 5
+# A sensor is frozen when its own habit of repeating itself would do this less often.
+FROZEN_BY_CHANCE = 1e-4
+# Readings on each side of a step: few find a sharp one early, and many find a small one in noise.
+STEP_WINDOWS = np.array([6, 18, 54])
+FEWEST_BESIDE_STEP = 4
+STEP_MARGIN = 0.6  # standard errors beyond the largest jump that noise is expected to make
+SMALLEST_STEP = 0.08  # of the channel's range
+SILENT_GAPS = 5
+
+
+@dataclass(frozen=True)
+class SensorFault:
+    """`row` is the first reading that it touches, or the last before a silence."""
+
+    kind: Literal["frozen", "stepped", "dropped_out"]
+    row: int
+    step: float = 0.0
+
+
+def stop_zeros(values: Floats) -> Flags:
+    """Marks zeros that the channel jumps to and from, as it does when its machine is off.
+
+    Wear that starts from zero, a signal that falls to it and a count that is often zero all pass
+    through small values on the way, and are not marked.
+    """
+    stopped = values == 0
+    if not stopped.any():
+        return stopped
+    running = np.flatnonzero(~stopped & ~np.isnan(values))
+    if len(running) < 3:
+        return np.zeros(len(values), bool)
+    sizes = np.abs(values[running])
+    steps = np.abs(np.diff(values[running]))
+    near_zero = max(6 * np.quantile(steps, 0.25), 2.5 * _resolution(sizes))
+    following = np.searchsorted(running, np.flatnonzero(stopped))
+    before, after = np.append(np.inf, sizes)[following], np.append(sizes, np.inf)[following]
+    resumes = after >= np.minimum(before, np.median(sizes)) / 2
+    leap = np.where(resumes, np.minimum(before, after), 0.0)
+    by_spell = leap[np.unique(following, return_index=True)[1]]
+    if np.mean(by_spell > near_zero) < 0.5:
+        near_zero *= 3  # noise often touches zero in this channel, and sometimes from afar
+    stopped[stopped] = leap > near_zero
+    return stopped
+
+
+def find_frozen(values: Floats) -> SensorFault | None:
+    """The last value has repeated for far longer than the sensor's resolution explains."""
+    rows = np.flatnonzero(~np.isnan(values))
+    changes = np.flatnonzero(np.diff(values[rows])) + 1
+    if len(changes) < 3 or (repeats := len(rows) - changes[-1]) < FEWEST_FROZEN:
+        return None
+    longest_before = np.diff(changes, prepend=0).max()
+    chance_of_repeat = (changes[-1] - len(changes) + 0.5) / (changes[-1] + 1)
+    if repeats > 2 * longest_before and chance_of_repeat ** (repeats - 1) < FROZEN_BY_CHANCE:
+        return SensorFault("frozen", int(rows[changes[-1]]))
+    return None
+
+
+def find_step(positions: Floats, values: Floats, span: float) -> SensorFault | None:
+    """A lasting jump that neither the trend, the noise nor the channel's other jumps explain.
+
+    `span` is the channel's range over a whole life, such as from new to the wear limit.
+    """
+    rows = np.flatnonzero(~np.isnan(values))
+    if len(rows) < 3 * FEWEST_BESIDE_STEP:
+        return None
+    x, y = positions[rows], values[rows]
+    own_span = float(np.ptp(y))
+    if not (0 < own_span < np.inf and x[-1] > x[0]):
+        return None
+    splits = np.arange(FEWEST_BESIDE_STEP, len(y) - FEWEST_BESIDE_STEP + 1)
+    jumps, errors = _jumps((x - x[0]) / (x[-1] - x[0]), (y - y[0]) / own_span, splits)
+    large = np.abs(jumps) * own_span >= max(SMALLEST_STEP * span, 1.5 * _resolution(y))
+    # A true step shows in every window, as far as that window's error lets it.
+    seen = jumps[:, None] * np.sign(jumps) + errors[:, None]
+    confirmed = (seen >= 0.6 * np.abs(jumps)).all(axis=0)
+    strength = np.where(large & confirmed, np.abs(jumps) / errors, 0.0)
+    window, place = np.unravel_index(strength.argmax(), strength.shape)
+    if strength[window, place] < np.sqrt(2 * np.log(len(y))) + STEP_MARGIN:
+        return None
+    jump, split = jumps[window, place], splits[place]
+    if _is_one_of_many(np.diff(y) * np.sign(jump), split - 1):
+        return None
+    return SensorFault("stepped", int(rows[split]), float(jump * own_span))
+
+
+def find_dropout(positions: Floats, values: Floats, now: float) -> SensorFault | None:
+    """The channel is silent at `now`, when the machine's other channels were last read."""
+    rows = np.flatnonzero(~np.isnan(values))
+    if len(rows) < 3 or now <= positions[rows[-1]]:
+        return None
+    long_gap = np.quantile(np.diff(positions[rows]), 0.9)
+    silent = now - positions[rows[-1]] > SILENT_GAPS * long_gap
+    return SensorFault("dropped_out", int(rows[-1])) if silent else None
+
+
+def find_faults(
+    positions: Floats, values: Floats, span: float, now: float | None = None
+) -> list[SensorFault]:
+    """Every fault of one run of a channel, whose stop zeros are passed over."""
+    values = np.where(stop_zeros(values), np.nan, values)
+    frozen = find_frozen(values)
+    live = slice(frozen.row + 1 if frozen else None)
+    step = find_step(positions[live], values[live], span)
+    dropout = None if now is None else find_dropout(positions, values, now)
+    return [fault for fault in (frozen, step, dropout) if fault]
+
+
+def sensor_warnings(
+    faults: Mapping[str, Sequence[SensorFault]], when: Callable[[int], str]
+) -> list[AnswerWarning]:
+    """One for each kind of fault. `when` words a row's moment: '2026-03-01', or 'age 120'."""
+
+    def named(kind: str, detail: Callable[[SensorFault], str]) -> str:
+        found = [(name, fault) for name in faults for fault in faults[name] if fault.kind == kind]
+        return listed([f"{name} ({detail(fault)})" for name, fault in found], most=20)
+
+    def since(fault: SensorFault) -> str:
+        return f"since {when(fault.row)}"
+
+    def jump(fault: SensorFault) -> str:
+        size = np.format_float_positional(abs(fault.step), 2, fractional=False, trim="-")
+        return f"{'up' if fault.step > 0 else 'down'} by about {size} at {when(fault.row)}"
+
+    warnings = []
+    if names := named("frozen", since):
+        message = f"The same value keeps coming from {names}. A frozen sensor hides wear."
+        warnings.append(AnswerWarning("sensor_frozen", message))
+    if names := named("stepped", jump):
+        message = (
+            f"The readings jumped to a new level in {names}. They are used as they stand, so the "
+            "answer is wrong if a sensor was swapped or reset."
+        )
+        warnings.append(AnswerWarning("sensor_stepped", message))
+    if names := named("dropped_out", since):
+        message = f"Nothing usable has come from {names}, though other channels are still read."
+        warnings.append(AnswerWarning("sensor_dropped_out", message))
+    return warnings
+
+
+def stop_warning(channels: Sequence[str], count: int) -> AnswerWarning:
+    return AnswerWarning(
+        "stop_zeros",
+        f"The answer leaves out {counted(count, 'zero reading')} of {listed(channels)}, taken to "
+        "have been logged while the machine or the sensor was off.",
+    )
+
+
+def _resolution(sizes: Floats) -> float:
+    """The least difference between two values. One value alone may be a flag's 1."""
+    gaps = np.diff(np.unique(sizes))
+    return float(gaps.min()) if len(gaps) else float(sizes[0] == 1)
+
+
+def _jumps(x: Floats, y: Floats, splits: Ints) -> tuple[Floats, Floats]:
+    """For each window and split: the gap between lines fitted to its sides, and its error."""
+    rises = np.diff(y, prepend=y[0])
+    sums = np.zeros((6, len(x) + 1))
+    np.cumsum([x, y, x * x, x * y, y * y, rises**2], axis=1, out=sums[:, 1:])
+    windows = STEP_WINDOWS[:, None]
+    middle = np.broadcast_to(splits, (len(windows), len(splits)))
+    starts = np.stack([np.maximum(splits - windows, 0), middle])
+    ends = np.stack([middle, np.minimum(splits + windows, len(x))])
+    count = ends - starts
+    mean_x, mean_y, xx, xy, yy = (sums[:5, ends] - sums[:5, starts]) / count
+    xx, xy, yy = np.maximum(xx - mean_x**2, 1e-15), xy - mean_x * mean_y, yy - mean_y**2
+    reach = (x[splits - 1] + x[splits]) / 2 - mean_x
+    left, right = mean_y + xy / xx * reach
+    freedom = count.sum(axis=0) - 4
+    scatter = (count * np.maximum(yy - xy**2 / xx, 0)).sum(axis=0) / freedom
+    # Scatter that the rises between readings do not show is a wander or a bend, which does not
+    # average out.
+    rough = sums[5, ends] - sums[5, starts + 1] - (y[ends - 1] - y[starts]) ** 2 / (count - 1)
+    roughness = np.maximum(rough.sum(axis=0) / (freedom + 2), 1e-14)
+    wander = np.clip(10 * scatter / roughness - 5, 1, 2 * windows)
+    variance = np.maximum(scatter * wander, roughness[-1] / 2)
+    return right - left, np.sqrt(variance * ((1 + reach**2 / xx) / count).sum(axis=0))
+
+
+def _is_one_of_many(rises: Floats, place: int) -> bool:
+    """Wear that only moves one way may do so in leaps, of which this is merely the largest."""
+    others = np.delete(rises, place)
+    return bool(np.mean(others >= 0) > 0.9 and rises[place] < 4 * others.max())
