@@ -17,6 +17,7 @@ ENV PATH=/opt/wearout/bin:$PATH WEAROUT_DATA_DIR=/data
 USER wearout
 VOLUME /data
 EXPOSE 8000
+# The check must not go through a proxy that the environment names.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/ready')"]
+    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/ready')"]
 CMD ["wearout", "serve", "--host", "0.0.0.0"]

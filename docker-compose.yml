@@ -4,6 +4,7 @@ x-wearout: &wearout
     context: .
     args: [TORCH_INDEX]
   restart: unless-stopped
+  stop_grace_period: 30s
   environment:
     WEAROUT_DATABASE_URL: postgresql://wearout@postgres/wearout
     # Apart from the URL, so that the password may hold any character.
@@ -17,6 +18,7 @@ services:
   postgres:
     image: postgres:18
     restart: unless-stopped
+    stop_grace_period: 30s
     shm_size: 256mb
     environment:
       POSTGRES_USER: wearout

@@ -56,7 +56,7 @@ class Forbidden(WearoutError):
 
 
 class Unavailable(WearoutError):
-    """The database is away; the same request may succeed later."""
+    """The database is away or held by other work; the same request may succeed later."""
 
 
 class SetupError(WearoutError):

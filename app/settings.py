@@ -1,11 +1,16 @@
 """Settings, read from environment variables that start with WEAROUT_."""
 
 import json
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, SecretStr
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+WAIT_SECONDS = 20.0
+REQUEST_SECONDS = 900.0
+Seconds = Annotated[float, Field(ge=0.1, le=86_400)]
 
 
 def _split_list(value: object) -> object:
@@ -14,6 +19,14 @@ def _split_list(value: object) -> object:
     if value.lstrip().startswith("["):
         return json.loads(value)
     return [part.strip().rstrip("/") for part in value.split(",") if part.strip()]
+
+
+def _as_prefix(text: str) -> str:
+    prefix = f"/{text.strip('/')}".rstrip("/")
+    # With /v1, nothing would tell a path that has lost its prefix from one that has it.
+    if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII) or prefix == "/v1":
+        raise ValueError("Give a plain path other than /v1, such as /wearout")
+    return prefix
 
 
 class Settings(BaseSettings):
@@ -29,3 +42,6 @@ class Settings(BaseSettings):
     log_level: Annotated[
         Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)
     ] = "info"
+    root_path: Annotated[str, AfterValidator(_as_prefix)] = ""
+    wait_seconds: Seconds = WAIT_SECONDS
+    request_seconds: Seconds = REQUEST_SECONDS

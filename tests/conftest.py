@@ -49,11 +49,11 @@ def new_database():
     with scratch_folder() as folder, embedded_postgres(folder) as url:
         server = create_engine(url, isolation_level="AUTOCOMMIT")
 
-        def create(copy_of=None):
+        def create(copy_of=None, options=""):
             name = f"test_{next(numbers)}"
             with server.connect() as connection:
-                template = copy_of.database if copy_of else "template1"
-                connection.execute(text(f"CREATE DATABASE {name} TEMPLATE {template}"))
+                template = copy_of.database if copy_of else "template0"
+                connection.execute(text(f"CREATE DATABASE {name} TEMPLATE {template} {options}"))
             return url.set(database=name)
 
         yield create
@@ -137,6 +137,12 @@ def service(engine, _running_service):
 def locked_service(engine, _running_service):
     """The same, with the key "open-sesame"."""
     return _running_service(WEAROUT_API_KEY="open-sesame")
+
+
+@pytest.fixture
+def impatient_service(engine, _running_service):
+    """The same, where a request may wait for one second and work for four."""
+    return _running_service(WEAROUT_WAIT_SECONDS="1", WEAROUT_REQUEST_SECONDS="4")
 
 
 @pytest.fixture

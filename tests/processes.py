@@ -33,9 +33,10 @@ def wait_for(condition, seconds=120):
 
 def environment(database=None, **variables):
     own = {name: value for name, value in os.environ.items() if not name.startswith("WEAROUT_")}
+    own["PYTHONPATH"] = str(Path(__file__).parents[1])  # or a worker runs the installed code
     if database is not None:
         own["WEAROUT_DATABASE_URL"] = database.render_as_string(hide_password=False)
-    return own | variables
+    return {name: value for name, value in (own | variables).items() if value is not None}
 
 
 def wearout(*arguments, database=None, **variables):

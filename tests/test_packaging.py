@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -44,7 +45,16 @@ def test_the_installed_package_serves_the_demo_from_any_folder(serve, folder, mo
     for path in ("/", "/static/main.js", "/docs", "/v1/plan", "/v1/plots/hazard?type=fan"):
         assert service.client.get(path).status_code == 200, path
     check = HEALTH_CHECK[-1].replace("http://127.0.0.1:8000", service.url)
-    subprocess.run([sys.executable, "-c", check], env=environment(no_proxy="*"), check=True)
+    with socket.socket() as dead_proxy:
+        dead_proxy.bind(("127.0.0.1", 0))
+        proxy = f"http://127.0.0.1:{dead_proxy.getsockname()[1]}"
+        proxied = environment(http_proxy=proxy, HTTP_PROXY=proxy, no_proxy="", NO_PROXY="")
+        subprocess.run([sys.executable, "-c", check], env=proxied, check=True)
+
+
+def test_containers_get_longer_to_stop_than_the_service_takes():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    assert all(int(each["stop_grace_period"].rstrip("s")) >= 20 for each in services.values())
 
 
 def container_commands():

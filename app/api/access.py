@@ -4,27 +4,24 @@ The caller is identified in middleware, before any body is read. The role that a
 checked by a dependency, once the route is known.
 """
 
-import asyncio
 import ipaddress
-import time
 from typing import Annotated
 from urllib.parse import urlsplit
 
-import anyio
 from fastapi import Depends, Request
-from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from sqlalchemy import Engine
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.api.dependencies import ROLE_FIELD
-from app.db.database import new_session
+from app.api.dependencies import role_needed
+from app.api.lookups import SharedLookup
 from app.errors import Forbidden, Unauthenticated
 from app.services.keys import KEYRING_SECONDS, Keyring, Role, digest_of, load_keyring
 from app.settings import Settings
 
 _GUARDED_PATHS = ("/v1", "/metrics")
+_LOOKUP_SECONDS = 10
 # Gives /docs its Authorize button.
 _bearer = HTTPBearer(auto_error=False, description="A key from `wearout keys create`.")
 
@@ -36,20 +33,24 @@ def is_loopback(host: str) -> bool:
         return False
 
 
+def shared_keyring(engine: Engine) -> SharedLookup[Keyring]:
+    return SharedLookup(engine, load_keyring, KEYRING_SECONDS, _LOOKUP_SECONDS)
+
+
 class Gate:
     """Middleware that puts the caller's role in the scope, or refuses the request."""
 
-    def __init__(self, app: ASGIApp, engine: Engine, settings: Settings, public: bool) -> None:
+    def __init__(
+        self, app: ASGIApp, keyring: SharedLookup[Keyring], settings: Settings, public: bool
+    ) -> None:
         self.app = app
-        self.engine = engine
+        self.keyring = keyring
         self.origins = settings.cors_origins
         self.fixed_digest = settings.api_key and digest_of(settings.api_key.get_secret_value())
         self.always_locked = public or bool(self.fixed_digest)
-        self.lookup: asyncio.Future[Keyring] | None = None
-        self.looked_up_at = 0.0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["path"].startswith(_GUARDED_PATHS):
+        if scope["type"] == "http" and scope["route_path"].startswith(_GUARDED_PATHS):
             scope["role"] = await self._identify(Headers(scope=scope))
         await self.app(scope, receive, send)
 
@@ -58,7 +59,7 @@ class Gate:
         digest = digest_of(key.strip()) if scheme.lower() == "bearer" else None
         if digest and digest == self.fixed_digest:
             return Role.ADMIN
-        keyring = await self._keyring()
+        keyring = await self.keyring.get()
         if not (keyring.locked or self.always_locked):
             self._refuse_other_sites(headers)
             return Role.ADMIN
@@ -67,22 +68,6 @@ class Gate:
         if digest not in keyring.roles_by_digest:
             raise Unauthenticated("key_invalid", "The key is unknown or revoked. Ask for another.")
         return keyring.roles_by_digest[digest]
-
-    async def _keyring(self) -> Keyring:
-        """Requests that come close together share one look-up, and its failure too."""
-        if self.lookup is None or time.monotonic() - self.looked_up_at > KEYRING_SECONDS:
-            self.looked_up_at = time.monotonic()
-            self.lookup = asyncio.ensure_future(anyio.to_thread.run_sync(self._load_keyring))
-        lookup = self.lookup
-        try:
-            return lookup.result() if lookup.done() else await asyncio.shield(lookup)
-        except Exception:
-            self.lookup = None
-            raise
-
-    def _load_keyring(self) -> Keyring:
-        with new_session(self.engine) as session:
-            return load_keyring(session)
 
     def _refuse_other_sites(self, headers: Headers) -> None:
         """With no key to ask for, keep out web pages, which can also reach loopback."""
@@ -97,18 +82,19 @@ class Gate:
                 "Without a key the service answers only as localhost. Create one with: "
                 "wearout keys create",
             )
-        origin = headers.get("origin")
-        if origin is not None and origin not in (f"http://{host}", *self.origins):
+        # A browser sends no Origin for an image or a link, but tells of the page in other ways.
+        referrer = "/".join(headers.get("referer", "").split("/")[:3])
+        origin = headers.get("origin", referrer or None)
+        from_elsewhere = headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        if (origin is not None or from_elsewhere) and origin not in (
+            f"http://{host}",
+            *self.origins,
+        ):
             raise Forbidden(
                 "foreign_origin",
                 "Pages of another site may not call the service. Name the site in "
                 "WEAROUT_CORS_ORIGINS.",
             )
-
-
-def role_needed(route: APIRoute) -> Role:
-    usual = Role.READ if route.methods == {"GET"} else Role.WRITE
-    return Role((route.openapi_extra or {}).get(ROLE_FIELD, usual))
 
 
 async def check_role(request: Request, _key: Annotated[object, Depends(_bearer)]) -> None:

@@ -10,53 +10,61 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
 from app.api import status
-from app.api.access import Gate, check_role
+from app.api.access import Gate, check_role, shared_keyring
+from app.api.api_page import DESCRIPTION, add_api_page, describe_groups
+from app.api.bodies import LargeBodies, check_large_body
 from app.api.dashboard import add_dashboard
 from app.api.guards import BodyLimit, refuse_unknown_query
 from app.api.observation import Observer
 from app.api.problems import EXCEPTION_HANDLERS, MEDIA_TYPE, Problem, ProblemResponder
 from app.api.routers import ROUTERS
+from app.api.routing import Entrance, RouteTable
+from app.api.turns import Turns
+from app.api.watch import Watch
 from app.settings import Settings
 
-_DESCRIPTION = """
-What to do to each machine, when, and why.
-
-Send equipment, work orders and readings, then ask for the **plan**. Every analysis states its time
-`unit` and lists its `warnings`, the gravest first. Errors are RFC 9457 problem details. The
-examples work against the simulated plant of `wearout serve --demo`.
-"""
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Problem, "description": "Refused; nothing was stored."},
-    503: {"model": Problem, "description": "The database is away; try again."},
+    503: {"model": Problem, "description": "The database is away or busy; try again."},
 }
 
 
 def create_app(engine: Engine, settings: Settings, public: bool = False) -> FastAPI:
     """`public` says that other machines can connect, so a key is always needed."""
+    keyring = shared_keyring(engine)
     app = FastAPIOffline(
         title="Wearout",
         version=metadata.version("wearout"),
-        description=_DESCRIPTION,
+        description=DESCRIPTION,
+        docs_url=None,
         redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None, "docExpansion": "list"},
         generate_unique_id_function=lambda route: route.name,
         responses=_PROBLEMS,
         exception_handlers=EXCEPTION_HANDLERS,
         middleware=[
+            Middleware(Entrance, root_path=settings.root_path),
             Middleware(Observer),
             *_cors(settings),
             Middleware(ProblemResponder),
-            Middleware(Gate, engine=engine, settings=settings, public=public),
+            Middleware(Gate, keyring=keyring, settings=settings, public=public),
+            Middleware(Watch, request_seconds=settings.request_seconds),
             Middleware(BodyLimit),
+            Middleware(LargeBodies),
         ],
     )
     app.state.engine = engine
+    app.state.keyring = keyring
+    app.state.readiness = status.readiness_check(engine)
+    app.state.routes = RouteTable(app)
+    app.state.turns = Turns(settings.wait_seconds)
+    app.state.stopping = False
     app.include_router(status.router)
-    checks = [Depends(check_role), Depends(refuse_unknown_query)]
+    checks = [Depends(check_role), Depends(refuse_unknown_query), Depends(check_large_body)]
     for router in ROUTERS:
         app.include_router(router, prefix="/v1", dependencies=checks)
     add_dashboard(app)
-    _declare_problem_media_type(app)
+    add_api_page(app)
+    _complete_document(app)
     return app
 
 
@@ -74,17 +82,19 @@ def _cors(settings: Settings) -> list[Middleware]:
     ]
 
 
-def _declare_problem_media_type(app: FastAPI) -> None:
-    """FastAPI files an error's model under the media type of the route's own answer."""
+def _complete_document(app: FastAPI) -> None:
+    """Describes the groups. FastAPI also files errors under the media type of a route's answer."""
     describe = app.openapi
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
 
     def openapi() -> dict[str, Any]:
         document = describe()
+        groups: set[str] = set()
         for operations in document["paths"].values():
             for operation in operations.values():
+                groups.update(operation.get("tags", ()))
                 for code in _PROBLEMS:
                     operation["responses"][str(code)]["content"] = content
-        return document
+        return document | {"tags": describe_groups(groups)}
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -5,11 +5,15 @@ from typing import Annotated
 
 import anyio
 from fastapi import Depends, Query, Request
+from fastapi.routing import APIRoute
 from sqlalchemy.orm import Session
 
-from app.db.database import POOL_SIZE, new_session
+from app.api.turns import Lane
+from app.db.database import new_session
+from app.db.transactions import refresh_statistics
 from app.services.keys import Role
 from app.services.paging import PageRequest
+from app.stopping import current_work
 
 # Pass as `openapi_extra`. Without it, GET needs the role read and other methods need write.
 ROLE_FIELD = "x-role"
@@ -17,23 +21,45 @@ READ_ONLY = {ROLE_FIELD: Role.READ.value}
 ADMIN_ONLY = {ROLE_FIELD: Role.ADMIN.value}
 
 
+def role_needed(route: APIRoute) -> Role:
+    usual = Role.READ if route.methods == {"GET"} else Role.WRITE
+    return Role((route.openapi_extra or {}).get(ROLE_FIELD, usual))
+
+
+def lane_of(route: APIRoute) -> Lane:
+    """A plain read is a GET that answers with records: not with warnings, a plot or a file."""
+    if route.methods != {"GET"}:
+        return Lane.ANALYSES if role_needed(route) is Role.READ else Lane.WRITES
+    fields = getattr(route.response_model, "__pydantic_fields__", None)
+    is_record = fields is not None and ("id" in fields or "warnings" not in fields)
+    return Lane.READS if is_record else Lane.ANALYSES
+
+
 async def _transaction(request: Request) -> AsyncIterator[Session]:
-    session = new_session(request.app.state.engine)
-    succeeded = False
-    try:
-        yield session
-        succeeded = True
-    finally:
-        # A request that never used the database is spared the trip to a thread.
-        if session.in_transaction():
-            with anyio.CancelScope(shield=True):
-                await anyio.to_thread.run_sync(_finish, session, succeeded)
+    state, lane = request.app.state, lane_of(request.scope["route"])
+    await state.keyring.get()  # fails promptly if the database has frozen, as a query would not
+    async with state.turns.take(lane):
+        session = new_session(state.engine)
+        succeeded = False
+        try:
+            yield session
+            succeeded = True
+        finally:
+            # A request that never used the database is spared the trip to a thread.
+            if session.in_transaction():
+                with anyio.CancelScope(shield=True):
+                    await anyio.to_thread.run_sync(_finish, session, lane, succeeded)
 
 
-def _finish(session: Session, commit: bool) -> None:
+def _finish(session: Session, lane: Lane, commit: bool) -> None:
     with session:
-        if commit:
-            session.commit()
+        if not commit:
+            return
+        if lane is Lane.WRITES:
+            refresh_statistics(session)
+        if work := current_work():
+            work.finish()
+        session.commit()
 
 
 async def _page(
@@ -49,9 +75,8 @@ async def _may_write(request: Request) -> bool:
     return request.scope["role"].includes(Role.WRITE)
 
 
-# Function scope commits before the answer is sent. The limit makes requests wait their turn on
-# the event loop, not in threads that those with a connection need in order to finish.
-DbSession = Annotated[Session, Depends(_transaction, scope="function", max_concurrency=POOL_SIZE)]
+# Function scope commits before the answer is sent.
+DbSession = Annotated[Session, Depends(_transaction, scope="function")]
 Paging = Annotated[PageRequest, Depends(_page)]
 # For an analysis that any key may ask for, and that keeps its result if the caller may write.
 MayWrite = Annotated[bool, Depends(_may_write)]

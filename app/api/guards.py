@@ -21,7 +21,7 @@ class BodyLimit:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope.get("method") in (None, "GET") or scope["path"].startswith(_FILE_ROUTES):
+        if scope.get("method") in (None, "GET") or scope["route_path"].startswith(_FILE_ROUTES):
             return await self.app(scope, receive, send)
         declared = Headers(scope=scope).get("content-length", "")
         _check_size(int(declared) if declared.isdecimal() else 0)

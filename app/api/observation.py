@@ -1,4 +1,4 @@
-"""The outermost middleware: a request's id, its log line and its metrics."""
+"""Middleware for a request's id, its log line and its metrics."""
 
 import logging
 import re
@@ -56,10 +56,8 @@ class Observer:
 
 def _record(scope: Scope, status: int, seconds: float) -> None:
     # The route's pattern stands for the URL, which may hold users' text or a misplaced key.
-    route = getattr(scope.get("route"), "path", None) or "other"
-    if scope["path"].startswith("/v1/") and route != "other":
-        route = f"/v1{route}"
-    method = scope["method"] if scope["method"] in _METHODS else "other"
+    route = scope["app"].state.routes.pattern_of(scope.get("route")) or "other"
+    method = scope["asked_method"] if scope["asked_method"] in _METHODS else "other"
     _requests.labels(method, route, status).inc()
     _seconds.labels(method, route).observe(seconds)
     fields = {"method": method, "route": route, "status": status, "ms": round(seconds * 1000, 2)}

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from http import HTTPStatus
+from itertools import islice
 from typing import Any
 
 import psycopg
@@ -18,13 +19,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import errors
 from app.api.models import WITHOUT_NUL, ResponseModel
-from app.db.database import driver_error, is_outage
+from app.db.database import database_away, driver_error, is_lock_timeout, is_outage
 from app.errors import FieldError, WearoutError
 
 logger = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_ERRORS = 1000
+MOST_ERRORS = 1000
+_CLIENT_LEFT = 499  # nobody receives it; logs and metrics show it, as nginx's do
 _STATUSES: dict[type[WearoutError], int] = {
     errors.Unauthenticated: 401,
     errors.Forbidden: 403,
@@ -40,6 +42,7 @@ _HEADERS = {
     429: {"Retry-After": "10"},
     503: {"Retry-After": "2"},
 }
+_FILES = ("GET", "HEAD")  # the methods of what is not in the table of routes
 _HTTP_ERRORS = {
     400: ("unreadable_body", "The body cannot be read: it is damaged, or nested too deeply."),
     404: ("route_not_found", "There is no such route. /docs lists them."),
@@ -79,15 +82,17 @@ class ProblemResponder:
 
         try:
             await self.app(scope, receive, send_noted)
-        except ClientDisconnect:
-            await Response(status_code=400)(scope, receive, send)
         except Exception as error:
             if answering:
                 raise
             await problem_for(error)(scope, receive, send)
 
 
-async def _handle(_request: Request, error: Exception) -> Response:
+async def _handle(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException) and error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+        # The router names only the methods of the first route with this path.
+        methods = request.app.state.routes.methods_at(request.scope["route_path"])
+        error = HTTPException(error.status_code, headers={"Allow": ", ".join(methods or _FILES)})
     return problem_for(error)
 
 
@@ -96,6 +101,8 @@ EXCEPTION_HANDLERS = {HTTPException: _handle, RequestValidationError: _handle}
 
 
 def problem_for(error: Exception) -> Response:
+    if isinstance(error, ClientDisconnect):
+        return Response(status_code=_CLIENT_LEFT)
     if isinstance(error, HTTPException):
         phrase = HTTPStatus(error.status_code).name.lower()
         code, detail = _HTTP_ERRORS.get(error.status_code, (phrase, error.detail))
@@ -119,10 +126,18 @@ def _as_refusal(error: Exception) -> WearoutError | None:
     if isinstance(error, ResponseValidationError | ValidationError):
         return _out_of_range(error.errors())
     if is_outage(error) or isinstance(error, PoolTimeout):
+        return database_away()
+    if is_lock_timeout(error):
         return errors.Unavailable(
-            "database_unavailable", "The database is away. Send the request again in a moment."
+            "records_busy",
+            "Other work, such as an import, is holding the same records. Nothing was stored; send "
+            "the request again in a moment.",
         )
     cause = driver_error(error)
+    if isinstance(cause, psycopg.errors.QueryCanceled):
+        return errors.Unavailable(
+            "query_cancelled", "The database cancelled a query. Nothing was stored; try again."
+        )
     if isinstance(cause, psycopg.DataError | psycopg.errors.ProgramLimitExceeded):
         reason = cause.diag.message_primary or str(cause)
         return errors.InvalidInput("unstorable_value", f"A value cannot be stored: {reason}.")
@@ -137,9 +152,11 @@ def _as_refusal(error: Exception) -> WearoutError | None:
 
 
 def _invalid_request(faults: Iterable[Mapping[str, Any]]) -> WearoutError:
-    found = [_field_error(fault) for fault in faults]
+    found = [_field_error(fault) for fault in islice(faults, MOST_ERRORS + 1)]
     named = "; ".join(f"{fault.field}: {fault.message}" for fault in found[:3])
     more = f"; and {len(found) - 3} more in errors" if len(found) > 3 else ""
+    if len(found) > MOST_ERRORS:
+        more = f"; and more, of which errors has the first {MOST_ERRORS:,}"
     return errors.InvalidInput("invalid_request", f"Correct the request. {named}{more}.", found)
 
 
@@ -179,7 +196,7 @@ def _respond(
         "status": status,
         "code": error.code,
         "detail": error.detail,
-        "errors": [asdict(fault) for fault in error.errors[:_MOST_ERRORS]],
+        "errors": [asdict(fault) for fault in error.errors[:MOST_ERRORS]],
     }
     # Escaped to ASCII, because a refused field's name may not be valid Unicode.
     return Response(json.dumps(body), status, headers, MEDIA_TYPE)

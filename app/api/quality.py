@@ -25,14 +25,18 @@ class QualityFinding(ResponseModel):
     title: str
     count: int = Field(description="0 if the check found nothing.")
     effect: str = Field(description="What it does to the analysis.")
-    remedy: str
+    remedy: str = Field(description="What to do about it, in plain words.")
+    method: str | None = Field(description="The HTTP method of `route`.")
+    route: str | None = Field(description="The route that remedies it.")
+    field: str | None = Field(description="What to set there.")
     examples: list[QualityExample] = Field(description="At most ten.")
 
 
 class QualityReport(Analysis):
     equipment: int = Field(description="How much equipment was checked.")
-    events: int
-    failures: int
+    events: int = Field(description="How many events were checked.")
+    failures: int = Field(description="How many of those are failures.")
+    excluded: int = Field(description="Events that an engineer has excluded, and no check counts.")
     items: list[QualityFinding] = Field(description="Every check; those with a count come first.")
 
 

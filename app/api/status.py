@@ -4,12 +4,19 @@ from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from sqlalchemy import select
+from sqlalchemy import Engine, select
 
+from app.api.lookups import SharedLookup
 from app.api.models import ResponseModel
 from app.api.observation import registry
 
 router = APIRouter(tags=["status"])
+
+_READY_SECONDS = 3
+
+
+def readiness_check(engine: Engine) -> SharedLookup[object]:
+    return SharedLookup(engine, lambda session: session.scalar(select(1)), 0, _READY_SECONDS)
 
 
 class Status(ResponseModel):
@@ -22,10 +29,9 @@ async def check_health() -> Status:
 
 
 @router.get("/ready", summary="Whether the database answers")
-def check_ready(request: Request) -> Status:
+async def check_ready(request: Request) -> Status:
     """503 with `Retry-After` while it does not."""
-    with request.app.state.engine.connect() as connection:
-        connection.execute(select(1))
+    await request.app.state.readiness.get()
     return Status()
 
 

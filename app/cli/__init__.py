@@ -1,6 +1,9 @@
 """The `wearout` command."""
 
+import os
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 from sqlalchemy.exc import DBAPIError
@@ -19,7 +22,32 @@ for command in (serve.serve, serve.worker, data.migrate, data.backup, data.resto
 cli.add_typer(keys.cli, name="keys")
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"wearout {metadata.version('wearout')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and end.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _use_one_thread_for_algebra() -> None:
+    """Requests already run side by side, and on matrices this small more threads only spin.
+
+    The libraries read these as numpy loads, so no command's module imports it at the top.
+    """
+    for name in ("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
 def main() -> None:
+    _use_one_thread_for_algebra()
     try:
         cli(prog_name="wearout")
     except WearoutError as error:

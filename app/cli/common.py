@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from pydantic import ValidationError
@@ -23,14 +23,17 @@ DataDir = Annotated[
 ]
 
 
-def start_command(data_dir: Path | None) -> Settings:
+def start_command(data_dir: Path | None, root_path: str | None = None) -> Settings:
     """Read the settings and set up the process."""
+    options: dict[str, Any] = {"data_dir": data_dir, "root_path": root_path}
     try:
-        settings = Settings(data_dir=data_dir) if data_dir else Settings()
+        settings = Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as error:
         fault = error.errors()[0]
         name = f"WEAROUT_{fault['loc'][0]}".upper()
-        raise SetupError("bad_setting", f"{name}: {fault['msg']}.") from None
+        raise SetupError(
+            "bad_setting", f"{name}: {fault['msg'].removeprefix('Value error, ')}."
+        ) from None
     configure_logging(settings.log_level)
     # Leave through `finally` blocks, which stop the worker and the embedded database.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -6,6 +6,7 @@ from rich.table import Table
 from sqlalchemy import Engine
 
 from app.db.database import new_session
+from app.db.transactions import refresh_statistics
 from app.demo import load_demo
 from app.methods.plan.inputs import PlanRequest
 from app.services.lives import Scope
@@ -18,6 +19,7 @@ _ROWS_SHOWN = 10
 def start_demo(engine: Engine) -> None:
     with new_session(engine) as session, session.begin():
         load_demo(session)
+        refresh_statistics(session)
         rows = read_page(
             session, Scope(merge_days=None), PlanRequest(), PageRequest(_ROWS_SHOWN)
         ).rows

@@ -16,8 +16,6 @@ from app.db.embedded import default_data_dir
 from app.errors import SetupError
 from app.services.keys import load_keyring
 
-_SHUTDOWN_SECONDS = 10
-
 
 def serve(
     host: Annotated[str, typer.Option(help="Any but loopback needs a key.")] = "127.0.0.1",
@@ -25,39 +23,36 @@ def serve(
     data_dir: DataDir = None,
     demo: Annotated[bool, typer.Option("--demo", help="Load a simulated plant.")] = False,
     no_worker: Annotated[bool, typer.Option("--no-worker", help="Run no jobs here.")] = False,
+    root_path: Annotated[
+        str | None, typer.Option(help="The path under which a proxy offers it, such as /wearout.")
+    ] = None,
 ) -> None:
     """Serve the API, the dashboard and /docs."""
     # Imported here so that the other commands start quickly.
-    import uvicorn
-
     from app.api.access import is_loopback
     from app.api.application import create_app
     from app.cli.demo import start_demo
+    from app.cli.server import Server
 
-    settings = start_command(data_dir)
+    settings = start_command(data_dir, root_path)
     settings.data_dir = settings.data_dir or default_data_dir(demo)
     public = not is_loopback(host)
-    with ExitStack() as stack:
+    with ExitStack() as last, ExitStack() as stack:
         engine = stack.enter_context(migrated_database(settings))
         if public and not settings.api_key:
             _require_stored_key(engine, host)
         listener = stack.enter_context(_bind(host, port))
         if demo:
             start_demo(engine)
-        if not no_worker:
-            stack.enter_context(supervised_worker(engine))
-        config = uvicorn.Config(
-            create_app(engine, settings, public),
-            log_config=None,
-            access_log=False,
-            server_header=False,
-            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
-        )
+        stop_worker = None if no_worker else stack.enter_context(supervised_worker(engine))
+        server = Server(create_app(engine, settings, public), stop_worker)
+        last.callback(server.abandon_threads)
         listener.listen()
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        address += settings.root_path
         print(f"Dashboard: {address}/\nAPI:       {address}/docs", flush=True)
         _favour_short_requests()
-        uvicorn.Server(config).run(sockets=[listener])
+        server.run(sockets=[listener])
 
 
 def worker(
@@ -68,6 +63,7 @@ def worker(
     from app.jobs.worker import run_worker
 
     settings = start_command(data_dir)
+    settings.wait_seconds = settings.request_seconds  # no client is waiting for a job's locks
     if supervised:
         follow_supervisor()
     with migrated_database(settings) as engine:

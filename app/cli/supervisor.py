@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sqlalchemy import Engine
@@ -19,12 +19,13 @@ _NICENESS = 5
 
 
 @contextmanager
-def supervised_worker(engine: Engine) -> Iterator[None]:
+def supervised_worker(engine: Engine) -> Iterator[Callable[[], None]]:
+    """Gives a function that tells the worker to stop, without waiting for it."""
     leaving = threading.Event()
     keeper = threading.Thread(target=_keep_worker, args=[engine, leaving], daemon=True)
     keeper.start()
     try:
-        yield
+        yield leaving.set
     finally:
         leaving.set()
         keeper.join()

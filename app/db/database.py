@@ -1,27 +1,25 @@
 """Connections to the database that the settings name."""
 
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import psycopg
-from sqlalchemy import URL, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, InvalidatePoolError
+from sqlalchemy import URL, Engine, create_engine
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
-from sqlalchemy.pool import ConnectionPoolEntry
 
+from app.db.connections import govern_connections
 from app.db.embedded import default_data_dir, embedded_postgres
-from app.errors import SetupError
-from app.settings import Settings
+from app.db.urls import parse_url
+from app.errors import Unavailable
+from app.settings import REQUEST_SECONDS, WAIT_SECONDS, Settings
 
 POOL_SIZE = 12
-# Spare connections serve key look-ups and readiness checks while the pool is busy.
 _SPARE_CONNECTIONS = 4
 _CONNECT_SECONDS = 3
-_IDLE_SECONDS = 0.1
-# SQLSTATE classes and codes: connection lost, out of resources, server shutting down.
-_OUTAGE_STATES = ("08", "53", "57P")
+# SQLSTATE classes and codes: connection lost, out of resources, server shutting down, and a
+# session ended for taking too long.
+_OUTAGE_STATES = ("08", "53", "57P", "25P03", "25P04")
 
 
 @contextmanager
@@ -32,25 +30,15 @@ def open_database(settings: Settings) -> Iterator[Engine]:
             url = parse_url(settings.database_url.get_secret_value())
         else:
             url = stack.enter_context(embedded_postgres(settings.data_dir or default_data_dir()))
-        engine = make_engine(url)
+        engine = make_engine(url, settings.wait_seconds, settings.request_seconds)
         stack.callback(engine.dispose)
         yield engine
 
 
-def parse_url(text: str) -> URL:
-    try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        url = None
-    if url is None or url.get_backend_name() not in ("postgresql", "postgres"):
-        raise SetupError(
-            "bad_database_url",
-            "WEAROUT_DATABASE_URL must look like postgresql://user:password@host:5432/name.",
-        )
-    return url.set(drivername="postgresql+psycopg")
-
-
-def make_engine(url: URL) -> Engine:
+def make_engine(
+    url: URL, wait_seconds: float = WAIT_SECONDS, work_seconds: float = REQUEST_SECONDS
+) -> Engine:
+    """`wait_seconds` bounds the wait for a lock, and `work_seconds` a statement."""
     engine = create_engine(
         url,
         pool_size=POOL_SIZE,
@@ -58,37 +46,12 @@ def make_engine(url: URL) -> Engine:
         hide_parameters=True,
         connect_args={"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8"},
     )
-    event.listen(engine, "connect", _use_utc)
-
-    @event.listens_for(engine, "checkout")
-    def ping_if_idle(connection: Any, record: ConnectionPoolEntry, _proxy: object) -> None:
-        """Finds a connection that died in a quiet spell, without a round trip on every request."""
-        now = time.monotonic()
-        if now - record.info.get("taken_at", now) > _IDLE_SECONDS:
-            try:
-                engine.dialect.do_ping(connection)
-            except psycopg.Error as error:
-                raise InvalidatePoolError from error
-        record.info["taken_at"] = now
-
+    govern_connections(engine, wait_seconds, work_seconds)
     return engine
-
-
-def _use_utc(connection: psycopg.Connection, _record: object) -> None:
-    connection.execute("SET TIME ZONE 'UTC'")
-    connection.commit()
 
 
 def new_session(engine: Engine) -> Session:
     return Session(engine, expire_on_commit=False)
-
-
-def libpq_url(engine: Engine) -> str:
-    """The engine's address, password included, as other Postgres clients take it."""
-    _, options = engine.dialect.create_connect_args(engine.url)
-    return psycopg.conninfo.make_conninfo(
-        **{name: value for name, value in options.items() if name != "context"}
-    )
 
 
 def driver_error(error: BaseException) -> BaseException:
@@ -99,6 +62,16 @@ def driver_error(error: BaseException) -> BaseException:
 def is_outage(error: BaseException) -> bool:
     """Whether the database was away, as opposed to refusing what was asked of it."""
     cause = driver_error(error)
-    return isinstance(cause, psycopg.OperationalError) and (
-        cause.sqlstate is None or cause.sqlstate.startswith(_OUTAGE_STATES)
+    if isinstance(cause, psycopg.Error) and cause.sqlstate:
+        return cause.sqlstate.startswith(_OUTAGE_STATES)
+    return isinstance(cause, psycopg.OperationalError)
+
+
+def is_lock_timeout(error: BaseException) -> bool:
+    return isinstance(driver_error(error), psycopg.errors.LockNotAvailable)
+
+
+def database_away() -> Unavailable:
+    return Unavailable(
+        "database_unavailable", "The database is away. Send the request again in a moment."
     )

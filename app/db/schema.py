@@ -8,10 +8,11 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, MetaData, func, select
+from sqlalchemy import Connection, Engine, MetaData, func, inspect, select
 
 from app.db import tables
 from app.db.base import Base
+from app.db.connections import lift_limits
 from app.errors import SetupError
 
 _OLDEST_POSTGRES = 15
@@ -38,7 +39,9 @@ def migrate(engine: Engine) -> str:
 def migrate_to(connection: Connection, revision: str) -> str:
     """Move up or down to `revision` within the caller's transaction, which keeps the lock."""
     _check_server(connection)
+    lift_limits(connection)
     connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+    _check_ownership(connection)
     config = _config()
     config.attributes["connection"] = connection
     newest_first = [
@@ -73,6 +76,20 @@ def _config() -> Config:
     config.set_main_option("script_location", str(scripts).replace("%", "%%"))
     config.set_main_option("path_separator", "newline")  # the default splits at spaces
     return config
+
+
+def _check_ownership(connection: Connection) -> None:
+    versions = MigrationContext.configure(connection).get_current_heads()
+    # Every Wearout schema has these, from the first.
+    if versions and not {"equipment", "events", "strategies"} <= set(
+        inspect(connection).get_table_names()
+    ):
+        raise SetupError(
+            "foreign_database",
+            "This database holds another application's tables (its alembic_version is "
+            f"{', '.join(versions)}). Give Wearout a database of its own in WEAROUT_DATABASE_URL. "
+            "Nothing was changed.",
+        )
 
 
 def _check_server(connection: Connection) -> None:

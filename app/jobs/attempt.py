@@ -9,13 +9,15 @@ import logging
 import pkgutil
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Engine, func, update
 from sqlalchemy.orm import Session
 
-from app.db.database import is_outage, new_session
+from app.db.database import is_lock_timeout, is_outage, new_session
 from app.db.tables.jobs import Job
+from app.db.transactions import pause_transaction, refresh_statistics
 from app.errors import WearoutError
 from app.jobs.handlers import HANDLERS
 from app.services.jobs import UNFINISHED
@@ -24,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 5
 _PROGRESS_SECONDS = 0.25
+_NOW = func.clock_timestamp()  # now() is when the transaction began
 
 
 class Interrupted(BaseException):
@@ -67,7 +70,7 @@ class _Attempt:
         except WearoutError as error:
             self._fail(error.detail)
         except Exception as error:
-            if is_outage(error):
+            if is_outage(error) or is_lock_timeout(error):
                 raise
             logger.exception("Job %d failed", self.job.id)
             self._fail(f"An internal fault ({type(error).__name__}). The worker's log has more.")
@@ -80,19 +83,21 @@ class _Attempt:
             )
         handler = pkgutil.resolve_name(HANDLERS[self.job.kind])
         with new_session(self.engine) as session, session.begin():
-            handler(session, self._progress, **self.job.arguments)
-            self._update(session, status="succeeded", progress=1, finished_at=func.now())
+            handler(session, partial(self._progress, session), **self.job.arguments)
+            refresh_statistics(session)
+            self._update(session, status="succeeded", progress=1, finished_at=_NOW)
         logger.info("Job %d (%s) succeeded", self.job.id, self.job.kind)
 
-    def _progress(self, share: float) -> None:
+    def _progress(self, session: Session, share: float) -> None:
         if self.stopping():
             raise Interrupted
         if time.monotonic() - self.reported_at >= _PROGRESS_SECONDS:
+            pause_transaction(session)
             self._record(progress=min(max(float(share), 0.0), 1.0))
             self.reported_at = time.monotonic()
 
     def _fail(self, reason: str) -> None:
-        self._record(status="failed", error=reason, finished_at=func.now())
+        self._record(status="failed", error=reason, finished_at=_NOW)
 
     def _record(self, **values: Any) -> None:
         with new_session(self.engine) as session, session.begin():

@@ -7,11 +7,13 @@ import signal
 from contextlib import suppress
 
 import procrastinate
+import psycopg
 from procrastinate.exceptions import ConnectorException, JobAborted
 from sqlalchemy import Engine
 
-from app.db.database import libpq_url
+from app.db.connections import settings_query
 from app.db.queue import TASK_NAME
+from app.db.urls import libpq_url
 from app.jobs.attempt import Interrupted, attempt_job
 
 logger = logging.getLogger(__name__)
@@ -68,9 +70,18 @@ async def _work(engine: Engine, wait: bool) -> None:
             rescuer.cancel()
 
 
+async def _configure(connection: psycopg.AsyncConnection) -> None:
+    await connection.execute(*settings_query())
+    await connection.commit()
+
+
 def _queue(engine: Engine) -> procrastinate.App:
     connector = procrastinate.PsycopgConnector(
-        conninfo=libpq_url(engine), min_size=1, max_size=3, timeout=_STALLED_SECONDS / 2
+        conninfo=libpq_url(engine),
+        configure=_configure,
+        min_size=1,
+        max_size=3,
+        timeout=_STALLED_SECONDS / 2,
     )
     queue = procrastinate.App(connector=connector)
     retry = procrastinate.RetryStrategy(wait=_RETRY_SECONDS)

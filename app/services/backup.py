@@ -17,6 +17,7 @@ from psycopg import sql
 from sqlalchemy import Connection, Engine, Table, func, select, text
 from sqlalchemy.orm import Session
 
+from app.db.connections import lift_limits
 from app.db.schema import current_revision, load_metadata, migrate_to
 from app.errors import Conflict, InvalidInput, SetupError
 from app.services.jobs import requeue_unfinished
@@ -59,7 +60,7 @@ def restore_backup(engine: Engine, path: Path) -> int:
 
 def _dump(engine: Engine, archive: zipfile.ZipFile) -> int:
     with engine.connect().execution_options(isolation_level="REPEATABLE READ") as connection:
-        connection.execute(text("SET LOCAL datestyle = ISO; SET LOCAL extra_float_digits = 3"))
+        lift_limits(connection)
         entries = [_dump_table(connection, table, archive) for table in _tables()]
         manifest = {"format": FORMAT, "revision": current_revision(connection), "tables": entries}
     archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))

@@ -52,7 +52,7 @@ def cancel_job(session: Session, job_id: int) -> Job:
     job = get_job(session, job_id, lock=True)
     if job.status in UNFINISHED:
         job.status = "cancelled"
-        job.finished_at = session.scalar(select(func.now()))
+        job.finished_at = session.scalar(select(func.clock_timestamp()))
     elif job.status != "cancelled":
         raise Conflict("job_finished", f"Job {job_id} has {job.status}; it cannot be cancelled.")
     return job

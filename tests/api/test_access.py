@@ -115,6 +115,9 @@ def test_a_public_service_is_never_open(start):
         ({"Host": "localhost.plant.example:8000"}, "foreign_host"),
         ({"Host": "[::1"}, "foreign_host"),
         ({"Origin": "https://plant.example"}, "foreign_origin"),
+        ({"Sec-Fetch-Site": "cross-site"}, "foreign_origin"),
+        ({"Sec-Fetch-Site": "same-site"}, "foreign_origin"),
+        ({"Referer": "https://plant.example/page"}, "foreign_origin"),
         ({"Origin": "http://127.0.0.1:3000"}, "foreign_origin"),
         ({"Origin": "null"}, "foreign_origin"),
     ],
@@ -127,7 +130,7 @@ def test_without_keys_other_sites_are_refused(client, headers, code):
 
 @pytest.mark.parametrize("host", ["localhost:8000", "127.0.0.1", "[::1]:8000"])
 def test_without_keys_its_own_pages_are_served(client, host):
-    headers = {"Host": host, "Origin": f"http://{host}"}
+    headers = {"Host": host, "Origin": f"http://{host}", "Sec-Fetch-Site": "same-origin"}
     assert client.get("/v1/jobs", headers=headers).status_code == 200
 
 

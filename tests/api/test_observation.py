@@ -21,6 +21,12 @@ def test_metrics_count_requests_by_route_pattern(client):
     assert requests_counted(client, "/v1/jobs/{id}", "404") == before + 2
 
 
+def test_every_group_of_routes_is_described(client):
+    document = client.get("/openapi.json").json()
+    routes = [route for path in document["paths"].values() for route in path.values()]
+    assert {route["tags"][0] for route in routes} == {group["name"] for group in document["tags"]}
+
+
 def test_a_log_line_carries_the_request_id(serve, engine):
     service = serve("--no-worker", database=engine.url)
     given = service.client.get("/v1/jobs", headers={"X-Request-ID": "nightly-42"})

@@ -81,3 +81,21 @@ def test_a_meter_in_readings_is_checked_too(client):
     ]
     client.post("/v1/readings?create_missing=true", json={"items": readings})
     assert findings(client)["meter_ran_backwards"]["count"] == 1
+
+
+def test_excluded_events_are_counted_apart_and_checked_for_nothing(client):
+    slip = {"equipment": "P-1", "kind": "failure", "at": "2150-01-01", "excluded": "A typing slip"}
+    items = [slip, {"equipment": "P-1", "kind": "service", "at": "2020-01-01"}]
+    client.post("/v1/events?create_missing=true", json={"items": items}).raise_for_status()
+    report = client.get("/v1/quality").json()
+    assert (report["events"], report["failures"], report["excluded"]) == (1, 0, 1)
+    assert [warning["code"] for warning in report["warnings"]] == ["events_excluded"]
+    found = {item["code"] for item in report["items"] if item["count"]}
+    assert not found & {"future_dates", "missing_modes"}
+
+
+def test_remedies_are_plain_words_with_a_route_that_exists(client):
+    paths = client.get("/openapi.json").json()["paths"]
+    for item in client.get("/v1/quality").json()["items"]:
+        assert not set("`_/=") & set(item["remedy"]), item["code"]
+        assert item["route"] is None or item["method"].lower() in paths[item["route"]]

@@ -1,6 +1,7 @@
 import socket
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
@@ -52,3 +53,24 @@ def test_the_server_starts_without_heavy_libraries():
     script = "import sys, app.cli, app.api.application; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"torch", "matplotlib"} & set(loaded)
+
+
+def test_the_version_is_shown():
+    assert wearout("--version").stdout == f"wearout {metadata.version('wearout')}\n"
+
+
+def test_numpy_loads_only_after_its_threads_are_set():
+    check = "import sys, app.cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_a_first_key_says_that_its_database_is_new(folder):
+    result = wearout("keys", "create", "cmms", "--data-dir", folder / "data")
+    assert result.stdout.startswith("wo_")
+    assert f"no database in {folder / 'data'}, so a new one is made" in result.stderr
+
+
+def test_a_page_of_another_site_cannot_start_an_analysis(service):
+    as_an_image = {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "image"}
+    assert service.client.get("/v1/plan", headers=as_an_image).status_code == 403
+    assert service.client.get("/v1/plan", headers={"Sec-Fetch-Site": "none"}).status_code == 200

@@ -107,3 +107,33 @@ def test_the_queue_has_a_limit(session):
         jobs.enqueue(session, "test")
     with pytest.raises(Busy, match="100 jobs"):
         jobs.enqueue(session, "test")
+
+
+def read_then_report(session, progress, first):
+    """A handler that notes what others see of it as it works."""
+    backend = session.scalar(select(func.pg_backend_pid()))
+    session.execute(text(first))
+    progress(0.5)
+    with session.get_bind().connect() as other:
+        state = other.scalar(text(f"SELECT state FROM pg_stat_activity WHERE pid = {backend}"))
+    raise InvalidInput("seen", state)
+
+
+@pytest.mark.parametrize(
+    ("first", "state"),
+    [
+        ("SELECT FROM equipment", "idle"),
+        ("INSERT INTO equipment (tag) VALUES ('P-1')", "idle in transaction"),
+        ("SELECT pg_advisory_xact_lock(1)", "idle in transaction"),
+        ("DECLARE rows CURSOR FOR SELECT 1", "idle in transaction"),
+    ],
+)
+def test_a_job_keeps_a_transaction_open_only_if_it_holds_something(
+    engine, session, monkeypatch, first, state
+):
+    monkeypatch.setitem(HANDLERS, "test", f"{__name__}:read_then_report")
+    job = jobs.enqueue(session, "test", first=first)
+    session.commit()
+    attempt_job(engine, job.id, stopping=lambda: False)
+    session.refresh(job)
+    assert (job.error, rows(session)) == (state, 0)

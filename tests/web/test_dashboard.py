@@ -155,6 +155,7 @@ def test_the_api_page_works_offline_and_with_a_key(locked_service, page):
     access.get_by_role("button", name="Apply credentials").click()
     access.get_by_role("button", name="Close").last.click()
 
+    page.get_by_placeholder("Search the routes").fill("FMEA score")
     page.locator('[data-path="/v1/fmea/score"]').click()
     operation.get_by_role("button", name="Try it out").click()
     operation.get_by_role("button", name="Execute").click()

@@ -4,7 +4,8 @@
 2. The rows of all equipment to be written about, in one statement, by id.
 
 Whoever holds a machine's row is the only writer of its events and readings, and so can compare
-with what is stored and then write. Readers never wait.
+with what is stored and then write. Readers never wait, and a writer only as long as
+WEAROUT_WAIT_SECONDS.
 """
 
 from collections.abc import Collection, Iterable

@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Row, Select, bindparam, func, or_, select
 from sqlalchemy.orm import Bundle, Session, aliased
 
 from app.db.arrays import among
+from app.db.search import contains_in_any_case
 from app.db.tables.equipment import Equipment
 from app.errors import NotFound
 from app.services.paging import Listing, PageRequest, page_by_id
@@ -73,7 +74,7 @@ def list_equipment(
         query = query.where(is_parent if has_children else ~is_parent)
     for word in (search or "").split():
         texts = (Equipment.tag, Equipment.name, Equipment.type)
-        query = query.where(or_(*(text.icontains(word, autoescape=True) for text in texts)))
+        query = query.where(or_(*(contains_in_any_case(text, word) for text in texts)))
     rows: Select[Any] = query.with_only_columns(
         Bundle("row", Equipment.id, *list(query.selected_columns)[1:])
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
+from app.db.transactions import pause_transaction
 from app.errors import Conflict
 from app.methods.inspections.policy import Policy, Schedule, find_policy
 from app.services.inspections.definition import Definition
@@ -44,6 +45,7 @@ def best_policy(
     session: Session, subject: Subject, seed: int, inspections: int | None, store: bool
 ) -> BestPolicy:
     definition, row = subject.definition, subject.row
+    pause_transaction(session)
     found = find_policy(definition.system, seed, inspections)
     never = PricedPolicy(
         definition.to_readings(definition.system.wear_limits),

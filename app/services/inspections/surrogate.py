@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.inspections import Surrogate
 from app.db.tables.jobs import Job
+from app.db.transactions import pause_transaction
 from app.errors import InvalidInput, NotFound
 from app.methods.inspections.advice import Advice, advise_interval, never_pays
 from app.methods.inspections.optimum import cheapest_interval
@@ -48,6 +49,7 @@ def train_surrogate(session: Session, progress: jobs.Progress, surrogate_id: int
     from app.methods.inspections.surrogate_training import train  # imports torch
 
     row = get_surrogate(session, surrogate_id)
+    pause_transaction(session)
     network, accuracy = train(_domain(row), row.samples, row.seed, progress)
     arrays = {name: [array.tolist() for array in group] for name, group in vars(network).items()}
     row.network, row.accuracy = {"format": FORMAT, **arrays}, asdict(accuracy)

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Row, Select, func, select
 from sqlalchemy.orm import Session
 
+from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.services.quality import findings
@@ -15,6 +16,7 @@ from app.wording import spelled_alike
 
 # A date in local time, read as UTC, may be up to this far ahead.
 _CLOCK_SLACK = timedelta(days=1)
+COUNTED = Event.excluded.is_(None)
 
 
 def check_events(
@@ -23,13 +25,14 @@ def check_events(
     events = (
         select(Event.id, Event.at, Event.kind, Event.component, Equipment.tag)
         .join_from(Event, Equipment)
-        .where(selected)
+        .where(selected, COUNTED)
     )
     failures = events.where(Event.kind == "failure")
     end = func.least(Equipment.retired_at, Equipment.observed_until)
-    types_with_components = (
-        select(Equipment.type).join(Event).where(Event.component.is_not(None)).correlate(None)
-    )
+    # Read apart: as a subquery, a planner without statistics runs it again for every failure.
+    types_with_components = session.scalars(
+        select(Equipment.type).join(Event).where(COUNTED, Event.component.is_not(None)).distinct()
+    ).all()
     yield _run(
         session,
         findings.BEFORE_COMMISSIONING,
@@ -66,7 +69,7 @@ def check_events(
     yield _run(
         session,
         findings.MISSING_COMPONENTS,
-        failures.where(Event.component.is_(None), Equipment.type.in_(types_with_components)),
+        failures.where(Event.component.is_(None), among(Equipment.type, types_with_components)),
         lambda _: "A failure names no component.",
     )
     yield _similar_names(session, selected)
@@ -106,7 +109,7 @@ def _similar_names(session: Session, selected: ColumnElement[bool]) -> Finding:
         query = (
             select(column, func.min(Equipment.tag))
             .join_from(Event, Equipment)
-            .where(selected, column.is_not(None))
+            .where(selected, COUNTED, column.is_not(None))
             .group_by(column)
         )
         seen_on = {name: tag for name, tag in session.execute(query) if name}

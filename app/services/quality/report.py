@@ -9,10 +9,10 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.methods.history.clocks import CALENDAR_UNIT
-from app.methods.history.diagnostics import no_equipment
+from app.methods.history.diagnostics import exclusions_warning, no_equipment
 from app.services.lives import Scope, load_history
 from app.services.quality import history_checks
-from app.services.quality.event_checks import check_events
+from app.services.quality.event_checks import COUNTED, check_events
 from app.services.quality.findings import Finding
 from app.warnings import AnswerWarning
 
@@ -25,6 +25,7 @@ class QualityReport:
     items: list[Finding]
     warnings: list[AnswerWarning]
     unit: str = CALENDAR_UNIT
+    excluded: int = 0
 
 
 def report_quality(session: Session, scope: Scope, within_days: float) -> QualityReport:
@@ -37,8 +38,12 @@ def report_quality(session: Session, scope: Scope, within_days: float) -> Qualit
         history_checks.failures_logged_late(history),
         history_checks.missing_types(history),
     ]
-    events, failures = session.execute(
-        select(func.count(), func.count().filter(Event.kind == "failure"))
+    events, failures, excluded = session.execute(
+        select(
+            func.count().filter(COUNTED),
+            func.count().filter(COUNTED, Event.kind == "failure"),
+            func.count().filter(~COUNTED),
+        )
         .join_from(Event, Equipment)
         .where(selected)
     ).one()
@@ -48,5 +53,6 @@ def report_quality(session: Session, scope: Scope, within_days: float) -> Qualit
         events,
         failures,
         sorted(items, key=lambda finding: not finding.count),
-        [] if equipment else [no_equipment()],
+        list(exclusions_warning(history)) if equipment else [no_equipment()],
+        excluded=excluded,
     )
