@@ -85,10 +85,14 @@ def test_a_meter_in_readings_is_checked_too(client):
 
 def test_excluded_events_are_counted_apart_and_checked_for_nothing(client):
     slip = {"equipment": "P-1", "kind": "failure", "at": "2150-01-01", "excluded": "A typing slip"}
-    items = [slip, {"equipment": "P-1", "kind": "service", "at": "2020-01-01"}]
+    items = [
+        slip,
+        slip | {"at": "2021-01-01"},
+        {"equipment": "P-1", "kind": "service", "at": "2020-01-01"},
+    ]
     client.post("/v1/events?create_missing=true", json={"items": items}).raise_for_status()
     report = client.get("/v1/quality").json()
-    assert (report["events"], report["failures"], report["excluded"]) == (1, 0, 1)
+    assert (report["events"], report["failures"], report["excluded"]) == (1, 0, 2)
     assert [warning["code"] for warning in report["warnings"]] == ["events_excluded"]
     found = {item["code"] for item in report["items"] if item["count"]}
     assert not found & {"future_dates", "missing_modes"}
