@@ -5,7 +5,7 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import ConfigDict, Field, model_validator
 
 from app.api.dependencies import DbSession, Paging
-from app.api.imports import ImportResult, Options, UploadBody, upload_example
+from app.api.imports import ImportQuery, ImportResult, UploadBody, upload_example
 from app.api.models import Batch, BatchResult, Name, Page, RequestModel, ResponseModel, Timestamp
 from app.api.records import ByBranch, ByEquipment, ByType, CreateMissing
 from app.services import readings
@@ -162,16 +162,27 @@ def delete_readings(
     removal.delete_readings(session, equipment, window)
 
 
+class ReadingsQuery(ImportQuery):
+    average: bool = Field(
+        False,
+        description="Store the mean where rows share a machine and a time, as when a logger "
+        "writes no seconds. Else such rows are refused. A saved mapping does not hold this.",
+    )
+
+
 @router.post(
     "/imports/readings",
     summary="Import a file of readings",
     openapi_extra=upload_example("equipment,at,pressure,flow\nP-102,2024-05-31 14:00,4.2,118\n"),
 )
-def import_readings(upload: UploadBody, options: Options, session: DbSession) -> ImportResult:
+def import_readings(
+    upload: UploadBody, query: Annotated[ReadingsQuery, Query()], session: DbSession
+) -> ImportResult:
     """Wide (a column for each channel) or long (`channel` and `value`). The counts are of rows.
 
     `map=values.CHANNEL:COLUMN` picks and names the channels of a wide file. For a file without
-    a header, `columns=equipment,usage,a,b` names every column.
+    a header, `columns=equipment,usage,a,b` names every column. `map=point:COLUMN` gives each
+    measuring point channels of its own.
     """
-    report = importing.import_readings(session, upload, options)
+    report = importing.import_readings(session, upload, query.options(), query.average)
     return ImportResult.model_validate(report)

@@ -6,11 +6,11 @@ The merging itself is in `app.services.merging`.
 from collections.abc import Iterable
 from typing import TypeVar, cast
 
-from sqlalchemy import select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from app.db.tables.aliases import Alias, NameKind
-from app.errors import NotFound
+from app.errors import Conflict, NotFound
 from app.methods.history.names import name_key
 from app.services.paging import Listing, PageRequest, page_by_id
 
@@ -38,9 +38,15 @@ class Aliases:
         return cast(Name, self._names.get(("type", None, name), name))
 
     def component(self, type: str | None, name: Name) -> Name:
-        """Merges over all equipment come first, and then those within the type."""
-        merged = self._names.get(("component", None, name_key(name)), name)
-        return cast(Name, self._names.get(("component", self.type(type), name_key(merged)), merged))
+        """A merge within the type comes before one in all equipment, and may lead on to it."""
+        seen = [name]
+        while True:
+            key = name_key(seen[-1])
+            merged = self._names.get(("component", self.type(type), key))
+            merged = merged or self._names.get(("component", None, key))
+            if merged is None or merged in seen:
+                return seen[-1]
+            seen.append(merged)
 
 
 def match_key(kind: NameKind, name: str | None) -> str | None:
@@ -49,6 +55,16 @@ def match_key(kind: NameKind, name: str | None) -> str | None:
 
 def aliases_of(session: Session) -> Aliases:
     return Aliases(session.scalars(select(Alias)))
+
+
+def follow_new_tag(session: Session, old: str, new: str) -> None:
+    """A machine that is renamed keeps the tags that were merged into it, and may take one back."""
+    if (owner := aliases_of(session).tag(new)) not in (new, old):
+        raise Conflict(
+            "tag_taken", f"The tag {new!r} was merged into {owner!r}. Forget that first."
+        )
+    session.execute(delete(Alias).filter_by(kind="tag", alias=new))
+    session.execute(update(Alias).filter_by(kind="tag", name=old).values(name=new))
 
 
 def list_aliases(session: Session, kind: NameKind | None, page: PageRequest) -> Listing[Alias]:

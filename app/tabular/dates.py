@@ -15,6 +15,7 @@ OrderOf = Callable[[], DateOrder]
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
+_DAYS_TO_1904 = timedelta(days=1462)
 
 # English, German, French, Spanish, Portuguese, Italian and Dutch. Any start of three or more
 # letters names the month, unless it starts two of them.
@@ -55,6 +56,7 @@ _NO_DATE = re.compile(
 _JSON_DATE = re.compile(r"\\?/Date\((-?\d{1,15})(?:[-+]\d{4})?\)\\?/")
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)(?:[T _]?(\d{4}|\d{6})(Z|[-+]\d{4})?)?")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _TIME = re.compile(
     r"(?<![\d:])(?P<hour>\d\d?)"
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
@@ -77,7 +79,7 @@ _RESPELLINGS = (
 _FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de", "er", "at"})
 
 
-def moment_parser(order_of: OrderOf) -> Callable[[str], datetime | None]:
+def moment_parser(order_of: OrderOf, from_1904: bool = False) -> Callable[[str], datetime | None]:
     """Reads a column's cells. A log has many times on each day, so the days are remembered."""
     parse_day = cache(partial(_parse_moment, order_of=order_of))
 
@@ -86,7 +88,10 @@ def moment_parser(order_of: OrderOf) -> Callable[[str], datetime | None]:
         if _PLAIN_DAY.fullmatch(day_text) and (since := _plain_clock(clock_text)) is not None:
             day = parse_day(day_text)
             return day and day + since
-        return _parse_moment(cell, order_of)
+        moment = _parse_moment(cell, order_of)
+        if from_1904 and moment and _SERIAL.fullmatch(cell.strip()):
+            return moment + _DAYS_TO_1904
+        return moment
 
     return parse
 

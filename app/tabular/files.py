@@ -12,6 +12,7 @@ from app.tabular.json_records import looks_like_json, read_json
 from app.tabular.merged import with_merged_cells_filled
 from app.tabular.options import ReadOptions
 from app.tabular.sheet import Sheet
+from app.tabular.side_notes import without_side_notes
 from app.tabular.source import Source
 from app.tabular.table import Table
 from app.tabular.web_page import looks_like_web_page, read_web_page
@@ -52,7 +53,7 @@ def read_table(
 ) -> Table:
     """The file's table. `known` recognises headers, which helps to find their sheet and row."""
     tables = [
-        Table(with_merged_cells_filled(sheet, header[1]), options, *header)
+        _table(sheet, options, *header, known)
         for sheet in read_sheets(content, options)
         if (header := find_header(sheet, options, known))
     ]
@@ -76,6 +77,14 @@ def read_table(
         )
         best.warn(AnswerWarning("other_sheets", message))
     return best
+
+
+def _table(
+    sheet: Sheet, options: ReadOptions, names: list[str], header_row: int, known: Recogniser
+) -> Table:
+    if not options.columns:
+        sheet, names = without_side_notes(sheet, names, header_row, known)
+    return Table(with_merged_cells_filled(sheet, header_row), options, names, header_row)
 
 
 def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:

@@ -39,7 +39,7 @@ _WORDED_DURATION = re.compile(
     r"(?:([\d.,]+) ?(?:m|mins?|minutes?|minuten),? ?)?(?:([\d.,]+) ?(?:s|secs?|seconds?))?",
     re.IGNORECASE,
 )
-_EXCEL_DURATION = re.compile(r"(?:1899-12-31|1900-0[12]-\d\d)(?:T\d\d:\d\d:\d\d(?:\.\d+)?)?")
+_EXCEL_DURATION = re.compile(r"(?:1899-12-31|1900-\d\d-\d\d)(?:T\d\d:\d\d:\d\d(?:\.\d+)?)?")
 
 
 def _meanings(text: str) -> dict[DecimalMark, float]:
@@ -158,4 +158,5 @@ def _hours_shown_as_date(text: str) -> float:
         span = datetime.fromisoformat(text) - datetime.fromisoformat("1899-12-31")
     except ValueError as error:
         raise CellError(f"{quoted(text)} is not a duration.") from error
-    return span.total_seconds() / 3600
+    leap_day = 24 * (text >= "1900-03")  # Excel counts a 29 February 1900
+    return span.total_seconds() / 3600 + leap_day

@@ -81,7 +81,7 @@ class Rows:
     ) -> Parsed[datetime]:
         """Instants in UTC. `series` gives each row's log, for the hour that autumn repeats."""
         order_of = partial(self.table.conventions.date_order, column)
-        days = self._parse(column, moment_parser(order_of))
+        days = self._parse(column, moment_parser(order_of, self.table.sheet.counts_from_1904))
         moments, errors = days.values, days.errors
         self._check_for_swapped_dates(column)
         if time_column is not None:

@@ -31,3 +31,4 @@ class Sheet:
     decimal_points_only: bool = False  # known without a pass over the rows
     keys: tuple[str, ...] | None = None  # JSON only: the header is known, and in no row
     warnings: tuple[AnswerWarning, ...] = ()
+    counts_from_1904: bool = False  # workbooks only: what a date held as a bare number means

@@ -15,6 +15,7 @@ from app.tabular.local_time import LocalClock
 from app.tabular.options import ReadOptions
 from app.tabular.rows import Rows
 from app.tabular.sheet import Line, Sheet
+from app.tabular.side_notes import side_note_warning
 from app.tabular.totals import is_bare_total, is_labelled_summary
 from app.warnings import AnswerWarning
 
@@ -150,6 +151,9 @@ class Table:
                 "columns, write NA for a missing value and quote text that holds spaces."
             )
         if extra := next(filter(None, map(clean_text, cells[width:])), None):
+            if self._is_report and not self.sheet.delimiter and not cells[width].strip():
+                self.warn(side_note_warning(extra))  # one far down a workbook
+                return None
             return (
                 f"The row has {quoted(extra)} beyond the last named column, so its cells may be "
                 "shifted. Quote any cell that holds the delimiter, or name the column."

@@ -8,6 +8,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -15,6 +16,7 @@ from typing import IO
 from app.errors import InvalidInput, TooLarge
 from app.tabular import limits
 from app.tabular.cells import StoredNumber, trim
+from app.tabular.epoch import archive_counts_from_1904, xls_counts_from_1904
 from app.tabular.sheet import Line, MergedRange, Sheet
 from app.tabular.source import Source
 from app.warnings import AnswerWarning
@@ -35,25 +37,29 @@ def read_workbook(source: Source) -> list[Sheet]:
         with source.open() as stream:
             shutil.copyfileobj(stream, file)
         file.flush()
-        warnings = _inspect_archive(file) if source.head.startswith(_ZIP) else ()
-        _convert(file.name, output)
+        is_archive = source.head.startswith(_ZIP)
+        warnings, in_1904 = (
+            _inspect_archive(file) if is_archive else ((), xls_counts_from_1904(file))
+        )
+        _convert(file.name, output, in_1904)
         limits.check_bytes(output.seek(0, 2), limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
         output.seek(0)
-        return list(_sheets(output, warnings))
+        return [replace(sheet, counts_from_1904=in_1904) for sheet in _sheets(output, warnings)]
 
 
-def _inspect_archive(file: IO[bytes]) -> tuple[AnswerWarning, ...]:
-    """Check the unpacked size, and look for the error cells that the parser gives as empty."""
+def _inspect_archive(file: IO[bytes]) -> tuple[tuple[AnswerWarning, ...], bool]:
+    """Check the unpacked size, and find what the parser hides: error cells, and days from 1904."""
     try:
         with zipfile.ZipFile(file) as archive:
             size = sum(member.file_size for member in archive.infolist())
             limits.check_bytes(size, limits.MAX_WORKBOOK_BYTES, "Unpacked, the workbook")
             sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
             faulty = any(_has_error_cells(archive, name) for name in sheets)
+            in_1904 = archive_counts_from_1904(archive)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise _unreadable() from error
     message = "The workbook has cells with errors such as #REF!. They were read as empty."
-    return (AnswerWarning("error_cells", message),) if faulty else ()
+    return (AnswerWarning("error_cells", message),) if faulty else (), in_1904
 
 
 def _has_error_cells(archive: zipfile.ZipFile, name: str) -> bool:
@@ -62,9 +68,10 @@ def _has_error_cells(archive: zipfile.ZipFile, name: str) -> bool:
         return any(b' t="e"' in chunk for chunk in chunks)
 
 
-def _convert(path: str, output: IO[bytes]) -> None:
+def _convert(path: str, output: IO[bytes], in_1904: bool) -> None:
     # -P keeps this folder, whose numbers.py would hide Python's own, off the import path.
     command = [sys.executable, "-P", str(_PROGRAM), path, str(limits.MAX_WORKBOOK_MEMORY)]
+    command.append("1904" if in_1904 else "1900")
     try:
         done = subprocess.run(
             command, stdout=output, stderr=subprocess.PIPE, timeout=limits.MAX_WORKBOOK_SECONDS

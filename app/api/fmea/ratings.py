@@ -79,6 +79,10 @@ class FiredFmeaRule(ResponseModel):
 
 class RankedScores(Scores):
     rank: int = Field(description="1 is the most urgent. Ties share a rank.")
+    explanation: str | None = Field(
+        description="Why it has that rank, in plain words. Always given for a worksheet's rows, "
+        "and otherwise with `explain`."
+    )
     after: ScoresAfter | None = Field(description="Null unless the row was rated again.")
     rules: list[FiredFmeaRule] | None = Field(description="With `explain`: the rules that fired.")
 

@@ -19,7 +19,7 @@ from app.methods.fmea.scales import Scale
 from app.methods.fmea.study import study
 from app.services.fmea.entries import MAX_ROWS, Entry
 from app.services.fmea.rule_bases import read_rule_base
-from app.services.fmea.scoring import score_entries
+from app.services.fmea.scoring import score_entries, with_explanations
 
 router = APIRouter(prefix="/fmea")
 
@@ -47,7 +47,7 @@ class ScoreRequest(RequestModel):
     scale: ScaleText | None = Field(None, description=SCALE)
     rule_base_id: Id | None = Field(None, description="A stored rule base. Else the default.")
     operators: OperatorChoice = Field(OperatorChoice(), description="Overrides the rule base's.")
-    explain: bool = Field(False, description="Add the rules that fired to each item.")
+    explain: bool = Field(False, description="Add the rules that fired, and the reason for a rank.")
 
 
 class ScoreResult(TimelessAnalysis):
@@ -85,9 +85,10 @@ def score_fmea(request: ScoreRequest, session: DbSession) -> ScoreResult:
         replace(rule_base, operators=operators),
         request.explain,
     )
+    rows = with_explanations(scoring) if request.explain else scoring.rows
     return ScoreResult.model_validate(
         {
-            "items": [ranked_fields(row) for row in scoring.rows],
+            "items": [ranked_fields(row) for row in rows],
             "scale": str(scoring.scale),
             "operators": operators,
             "warnings": scoring.warnings,

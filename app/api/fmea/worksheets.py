@@ -72,6 +72,9 @@ class WorksheetChanges(WorksheetSettings):
     model_config = ConfigDict(json_schema_extra={"examples": [{"scale": "1-10"}]})
 
     name: Name = Field(default_factory=str)
+    detection_assumed: bool = Field(
+        default_factory=bool, description="Set it to false once the team has rated detection."
+    )
 
 
 class NewRows(RequestModel):
@@ -87,6 +90,10 @@ class WorksheetSummary(ResponseModel):
     scale: str
     rule_base_id: int | None
     occurrence_rates: list[float] = Field(description=_RATES)
+    detection_assumed: bool = Field(description="The sheet rated only severity and occurrence.")
+    assumed_detection: float | None = Field(
+        description="If so, the rating that its rows were given."
+    )
     rows: int = Field(description="How many it has.")
     created_at: datetime
 
@@ -116,6 +123,8 @@ def _summary(worksheet: FmeaWorksheet, rows: int) -> dict[str, Any]:
         "scale": str(worksheets.scale_of(worksheet)),
         "rule_base_id": worksheet.rule_base_id,
         "occurrence_rates": worksheet.occurrence_rates or DEFAULT_OCCURRENCE_RATES,
+        "detection_assumed": worksheet.detection_assumed,
+        "assumed_detection": worksheets.assumed_detection(worksheet),
         "rows": rows,
         "created_at": worksheet.created_at,
     }

@@ -11,7 +11,7 @@ NameKind = Literal["type", "component", "tag"]
 
 
 class Alias(Base):
-    """Whatever arrives under `alias` is stored under `name`, which is never an alias itself."""
+    """Whatever arrives under `alias` is stored under `name`."""
 
     __tablename__ = "aliases"
     __table_args__ = (

@@ -57,8 +57,7 @@ class RuleBase:
 
     def categories(self, ratings: Floats) -> NDArray[np.intp]:
         """The crisp answer: the index of the category that each row's three labels conclude."""
-        labels = np.searchsorted(_LABEL_UPPER_EDGES, whole(ratings))
-        return self.system.rules[tuple(labels.T)]
+        return self.system.rules[tuple(labels_of_ratings(ratings).T)]
 
     def rule(self, index: int) -> Rule:
         """The rule at a position of the flattened table."""
@@ -78,6 +77,11 @@ class RuleBase:
             }
             for name, sets in variables
         }
+
+
+def labels_of_ratings(ratings: Floats) -> NDArray[np.intp]:
+    """The index of the label of each rating from 1 to 10."""
+    return np.searchsorted(_LABEL_UPPER_EDGES, whole(ratings))
 
 
 def categories_of_scores(scores: Floats) -> NDArray[np.intp]:

@@ -45,6 +45,11 @@ class Scale:
         ranges = [f"{low}-{high}" for low, high in zip(self.lows, self.highs, strict=True)]
         return ranges[0] if len(set(ranges)) == 1 else ",".join(ranges)
 
+    @property
+    def middle_detection(self) -> float:
+        """What stands in where a team rates no detection: 5 out of 10, or 3 out of 5."""
+        return float(max((self.lows[2] + self.highs[2]) // 2, 1))
+
     def to_ten(self, ratings: ArrayLike) -> Floats:
         """Stretch ratings linearly, so that each range's ends become 1 and 10."""
         lows, highs = np.array(self.lows), np.array(self.highs)

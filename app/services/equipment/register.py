@@ -12,6 +12,7 @@ from app.errors import Conflict, FieldError, InvalidInput
 from app.services.batches import Counts, ItemFault, refuse_items
 from app.services.equipment.locks import create_missing, lock_equipment, lock_register
 from app.services.equipment.selection import WITH_PARENT, read_equipment
+from app.services.merges import Aliases, aliases_of, follow_new_tag
 from app.wording import listed
 
 # A tag and the fields to set, the parent by its tag. Fields left out keep their stored values, so
@@ -25,6 +26,7 @@ def upsert_equipment(
     session: Session, items: Sequence[EquipmentItem], create_parents: bool = False
 ) -> Counts:
     lock_register(session)
+    items = with_merged_names(items, aliases_of(session))
     refuse_items(find_faults(session, items, create_parents))
     tags = tags_named(items)
     created = create_missing(session, tags)
@@ -35,11 +37,13 @@ def upsert_equipment(
 def update_equipment(session: Session, equipment_id: int, changes: Mapping[str, Any]) -> Row[Any]:
     lock_register(session)
     old_tag = read_equipment(session, equipment_id).tag
-    item = {"tag": old_tag, **changes}
+    new_tag = changes.get("tag", old_tag)
+    item = {**_merged_fields(changes, aliases_of(session)), "tag": new_tag}
     ids = lock_equipment(session, among(Equipment.tag, [old_tag, *tags_named([item])]))
     if item["tag"] != old_tag:
         if item["tag"] in ids:
             raise Conflict("tag_taken", f"Other equipment has the tag {item['tag']!r} already.")
+        follow_new_tag(session, old_tag, new_tag)
         session.execute(
             update(Equipment).where(Equipment.id == equipment_id).values(tag=item["tag"])
         )
@@ -48,6 +52,34 @@ def update_equipment(session: Session, equipment_id: int, changes: Mapping[str, 
         raise InvalidInput(faults[0].code, faults[0].message, errors)
     write_equipment(session, [item], {**ids, item["tag"]: equipment_id}, created=())
     return read_equipment(session, equipment_id)
+
+
+def with_merged_names(items: Sequence[EquipmentItem], aliases: Aliases) -> list[EquipmentItem]:
+    """One item for each given. A register may go on listing a machine under all its tags.
+
+    The item under the kept tag then stands for all of them, or without one the first.
+    """
+    speaking: dict[str, EquipmentItem] = {}
+    for item in sorted(items, key=lambda item: aliases.tag(item["tag"]) != item["tag"]):
+        speaking.setdefault(aliases.tag(item["tag"]), item)
+    merged: list[EquipmentItem] = []
+    for item in items:
+        tag = aliases.tag(item["tag"])
+        source = item if item["tag"] == speaking[tag]["tag"] else speaking[tag]
+        fields = _merged_fields(source, aliases) | {"tag": tag}
+        if fields.get("parent") == tag and source["parent"] != source["tag"]:
+            del fields["parent"]
+        merged.append(fields)
+    return merged
+
+
+def _merged_fields(item: EquipmentItem, aliases: Aliases) -> dict[str, Any]:
+    fields = dict(item)
+    if "type" in item:
+        fields["type"] = aliases.type(item["type"])
+    if "parent" in item:
+        fields["parent"] = aliases.tag(item["parent"])
+    return fields
 
 
 def tags_named(items: Sequence[EquipmentItem]) -> list[str]:

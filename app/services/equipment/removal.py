@@ -32,7 +32,7 @@ def delete_equipment(session: Session, equipment_id: int, with_history: bool = F
             "type relies on. Set retired_at to take it out of the plan and keep them, or delete "
             "them too with with_history=true.",
         )
-    for column in _references():
+    for column in references_to_equipment():
         if not any(key.ondelete for key in column.foreign_keys):
             session.execute(delete(column.table).where(column == equipment_id))
     session.execute(delete(Equipment).where(Equipment.id == equipment_id))
@@ -41,14 +41,14 @@ def delete_equipment(session: Session, equipment_id: int, with_history: bool = F
 def history_of(session: Session, ids: Collection[int]) -> dict[int, list[str]]:
     """For each machine that has any, the tables that hold records of it."""
     found: dict[int, list[str]] = {}
-    for column in _references():
+    for column in references_to_equipment():
         has_rows = select(column).where(column == Equipment.id).exists()
         for key in session.scalars(select(Equipment.id).where(among(Equipment.id, ids), has_rows)):
             found.setdefault(key, []).append(column.table.name)
     return found
 
 
-def _references() -> list[Column[int]]:
+def references_to_equipment() -> list[Column[int]]:
     """Taken from the schema, so that a table added later is protected too."""
     return [
         key.parent

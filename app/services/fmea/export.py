@@ -25,7 +25,12 @@ def as_table(scoring: Scoring) -> tuple[list[str], list[list[Cell]]]:
         "observed_count",
         "suggested_rating",
     ]
-    return headers, [[_tidy(cell) for cell in _cells(row)] for row in scoring.rows]
+    rows = [[_tidy(cell) for cell in _cells(row)] for row in scoring.rows]
+    # Written out, a detection that was only assumed would come back as the team's own.
+    if all(row.entry.detection == scoring.assumed_detection for row in scoring.rows):
+        for cells in rows:
+            cells[len(TEXTS) + RATINGS.index("detection")] = None
+    return headers, rows
 
 
 def _cells(row: ScoredRow) -> list[Cell]:

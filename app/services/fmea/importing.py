@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
@@ -11,14 +12,17 @@ from app.db.tables.fmea import FmeaRevision, FmeaRow, FmeaWorksheet
 from app.methods.fmea.scales import default_scale_warnings
 from app.services.fmea import revisions, worksheets
 from app.services.fmea.entries import IDENTITY, Entry
-from app.services.fmea.sheets.reading import read_sheet
+from app.services.fmea.sheets.reading import RatedSheet, read_sheet
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
 from app.services.imports.run import ImportRun, run_import
+from app.services.merges import aliases_of
 from app.wording import counted, listed
 
 # Makes two simultaneous imports of one file find each other.
 _IMPORT_LOCK = int.from_bytes(b"fmea")
+
+Settings = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -39,22 +43,28 @@ def import_fmea(
         nonlocal worksheet_id
         known = None if worksheet_id is None else worksheets.find_worksheet(session, worksheet_id)
         stored_scale = worksheets.scale_of(known) if known and known.scale else None
-        entries, found_scale = read_sheet(run, upload, stored_scale)
+        sheet = read_sheet(run, upload, stored_scale)
 
         session.execute(select(func.pg_advisory_xact_lock(_IMPORT_LOCK)))
         session.expire_all()
-        fingerprint = revisions.fingerprint(run.options.type, destination.name, entries)
-        stated = {"name": destination.name, "type": run.options.type, "scale": found_scale}
-        settings = {name: str(value) for name, value in stated.items() if value}
+        fingerprint = revisions.fingerprint(run.options.type, destination.name, _as_sent(sheet))
+        aliases = aliases_of(session)
+        type = aliases.type(run.options.type)
+        stated = {"name": destination.name, "type": type, "scale": sheet.scale}
+        settings: Settings = {name: str(value) for name, value in stated.items() if value}
+        settings["detection_assumed"] = sheet.detection_assumed
         if worksheet_id is None:
             worksheet_id = revisions.imported_as(session, fingerprint, settings.get("scale"))
         if worksheet_id is None:
+            entries = worksheets.with_merged_items(aliases, type, sheet.entries)
             worksheet, before = _create(run, upload, settings, entries), None
             worksheet_id = None if run.dry_run else worksheet.id
         else:
             worksheet = worksheets.find_worksheet(session, worksheet_id, lock=True)
             before = revisions.snapshot(session, worksheet)
+            entries = worksheets.with_merged_items(aliases, type or worksheet.type, sheet.entries)
             (_revise if known else _repeat)(run, worksheet, settings, entries)
+        run.warnings.extend(worksheets.detection_warnings(worksheet))
         if worksheet.scale is None:
             run.warnings.extend(default_scale_warnings([entry.ratings for entry in entries]))
         if (after := revisions.snapshot(session, worksheet)) != before:
@@ -67,10 +77,15 @@ def import_fmea(
     return report, worksheet_id
 
 
+def _as_sent(sheet: RatedSheet) -> list[Entry]:
+    """Without an assumed detection, which depends on the scale and not on the file."""
+    return [replace(e, detection=-1) if sheet.detection_assumed else e for e in sheet.entries]
+
+
 def _create(
-    run: ImportRun, upload: Upload, settings: dict[str, str], entries: Sequence[Entry]
+    run: ImportRun, upload: Upload, settings: Settings, entries: Sequence[Entry]
 ) -> FmeaWorksheet:
-    type = run.options.type
+    type = settings.get("type")
     of_type = select(FmeaWorksheet.id).where(FmeaWorksheet.type == type).order_by(FmeaWorksheet.id)
     if type and (others := run.session.scalars(of_type).all()):
         run.warn(
@@ -85,7 +100,7 @@ def _create(
 
 
 def _repeat(
-    run: ImportRun, worksheet: FmeaWorksheet, settings: dict[str, str], entries: Sequence[Entry]
+    run: ImportRun, worksheet: FmeaWorksheet, settings: Settings, entries: Sequence[Entry]
 ) -> None:
     """The same rows again: edits made since stay, and only a scale not stated before is taken."""
     if worksheet.scale is None and "scale" in settings:
@@ -104,20 +119,28 @@ def _repeat(
 
 
 def _revise(
-    run: ImportRun, worksheet: FmeaWorksheet, settings: dict[str, str], entries: Sequence[Entry]
+    run: ImportRun, worksheet: FmeaWorksheet, settings: Settings, entries: Sequence[Entry]
 ) -> None:
     stored = worksheets.load_entries(run.session, worksheet.id)
     unmatched = dict(zip(_keys(list(stored.values())), stored, strict=True))
+    # A file without detections does not wipe those that the team has given.
+    keeps_detection = settings["detection_assumed"]
     new, changed = [], []
     for key, entry in zip(_keys(entries), entries, strict=True):
         row_id = unmatched.pop(key, None)
         if row_id is None:
             new.append(entry)
-        elif stored[row_id] != entry:
+            continue
+        if keeps_detection:
+            entry = replace(entry, detection=stored[row_id].detection)
+        if stored[row_id] != entry:
             changed.append(vars(entry) | {"id": row_id})
     if changed:
         run.session.execute(update(FmeaRow), changed)
-    worksheets.update_worksheet(run.session, worksheet.id, settings)
+    assumed = keeps_detection and (worksheet.detection_assumed or bool(new))
+    worksheets.update_worksheet(
+        run.session, worksheet.id, settings | {"detection_assumed": assumed}
+    )
     worksheets.add_rows(run.session, worksheet.id, new)
     run.created, run.updated = len(new), len(changed)
     run.unchanged = len(entries) - len(new) - len(changed)

@@ -42,9 +42,10 @@ def imported_as(session: Session, fingerprint: str, scale: str | None) -> int | 
 def snapshot(session: Session, worksheet: FmeaWorksheet) -> Snapshot:
     """All that an import can change."""
     entries = load_entries(session, worksheet.id)
-    return {name: getattr(worksheet, name) for name in _SETTINGS} | {
-        "rows": [vars(entry) | {"id": row_id} for row_id, entry in entries.items()]
-    }
+    state = {name: getattr(worksheet, name) for name in _SETTINGS}
+    if worksheet.detection_assumed:  # Left out otherwise, as in snapshots from before the flag.
+        state["detection_assumed"] = True
+    return state | {"rows": [vars(entry) | {"id": row_id} for row_id, entry in entries.items()]}
 
 
 def undo_import(session: Session, import_id: int) -> None:
@@ -67,6 +68,7 @@ def undo_import(session: Session, import_id: int) -> None:
         return
     for name in _SETTINGS:
         setattr(worksheet, name, before[name])
+    worksheet.detection_assumed = before.get("detection_assumed", False)
     kept = [row["id"] for row in before["rows"]]
     added = (FmeaRow.worksheet_id == worksheet.id) & FmeaRow.id.not_in(kept)
     session.execute(delete(FmeaRow).where(added))

@@ -7,13 +7,21 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaWorksheet
+from app.methods.fmea.explanation import explain_ranks
 from app.methods.fmea.rule_base import CATEGORIES, RuleBase, monotony_warnings
 from app.methods.fmea.scales import Scale, default_scale_warnings
 from app.methods.fmea.scoring import DECIMALS, FiredRule, Score, fired_rules, rank, score
 from app.services.fmea.entries import Entry
 from app.services.fmea.observed import Observed, observe
 from app.services.fmea.rule_bases import read_rule_base
-from app.services.fmea.worksheets import check_ratings, find_worksheet, load_entries, scale_of
+from app.services.fmea.worksheets import (
+    assumed_detection,
+    check_ratings,
+    detection_warnings,
+    find_worksheet,
+    load_entries,
+    scale_of,
+)
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
@@ -38,6 +46,7 @@ class ScoredRow:
     rules: list[FiredRule] | None
     id: int | None = None
     observed: Observed | None = None
+    explanation: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,7 @@ class Scoring:
     scale: Scale
     rows: list[ScoredRow]
     warnings: list[AnswerWarning]
+    assumed_detection: float | None = None
 
     def by_rank(self) -> list[ScoredRow]:
         return sorted(self.rows, key=lambda row: (row.rank, -row.score.rpn))
@@ -93,7 +103,8 @@ def score_worksheet(session: Session, worksheet: FmeaWorksheet, explain: bool = 
         explain,
     )
     rows = [replace(row, id=row_id) for row, row_id in zip(scoring.rows, entries, strict=True)]
-    return replace(scoring, rows=rows)
+    warnings = scoring.warnings + detection_warnings(worksheet)
+    return Scoring(scoring.scale, rows, warnings, assumed_detection(worksheet))
 
 
 def review_worksheet(
@@ -103,8 +114,19 @@ def review_worksheet(
     worksheet = find_worksheet(session, worksheet_id)
     scoring = score_worksheet(session, worksheet, explain)
     observed = observe(session, worksheet, {row.id: row.entry for row in scoring.rows if row.id})
-    rows = [replace(row, observed=observed.get(row.id or 0)) for row in scoring.rows]
-    return worksheet, Scoring(scoring.scale, rows, scoring.warnings + _occurrence_warnings(rows))
+    rows = [replace(row, observed=observed.get(row.id or 0)) for row in with_explanations(scoring)]
+    warnings = scoring.warnings + _occurrence_warnings(rows)
+    return worksheet, replace(scoring, rows=rows, warnings=warnings)
+
+
+def with_explanations(scoring: Scoring) -> list[ScoredRow]:
+    texts = explain_ranks(
+        [row.entry.ratings for row in scoring.rows],
+        [row.score for row in scoring.rows],
+        scoring.scale,
+        scoring.assumed_detection,
+    )
+    return [replace(row, explanation=text) for row, text in zip(scoring.rows, texts, strict=True)]
 
 
 def _after_action(ratings: tuple[float, ...], before: Score, after: Score) -> AfterAction:

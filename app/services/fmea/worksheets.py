@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import func, insert, select
+from sqlalchemy import func, insert, select, update
 from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaRow, FmeaWorksheet
@@ -12,7 +12,9 @@ from app.errors import FieldError, InvalidInput, NotFound, TooLarge
 from app.methods.fmea.scales import RATINGS, Scale
 from app.services.fmea.entries import AFTER, MAX_ROWS, Entry
 from app.services.fmea.rule_bases import read_rule_base
+from app.services.merges import Aliases, aliases_of
 from app.services.paging import Listing, PageRequest, page_by_id
+from app.warnings import AnswerWarning
 
 _REQUEST_FIELDS = {name: f"after.{rating}" for name, rating in zip(AFTER, RATINGS, strict=True)}
 
@@ -52,6 +54,27 @@ def scale_of(worksheet: FmeaWorksheet) -> Scale:
     return Scale.parse(worksheet.scale) if worksheet.scale else Scale()
 
 
+def assumed_detection(worksheet: FmeaWorksheet) -> float | None:
+    return scale_of(worksheet).middle_detection if worksheet.detection_assumed else None
+
+
+def detection_warnings(worksheet: FmeaWorksheet) -> list[AnswerWarning]:
+    if not worksheet.detection_assumed:
+        return []
+    message = (
+        f"The sheet rates no detection, so its rows were given {assumed_detection(worksheet):g}, "
+        "the middle of the scale. Severity and occurrence alone decide their order; the RPN and "
+        "the action priority rest on that assumption."
+    )
+    return [AnswerWarning("detection_assumed", message)]
+
+
+def with_merged_items(aliases: Aliases, type: str | None, entries: Sequence[Entry]) -> list[Entry]:
+    if not aliases:
+        return list(entries)
+    return [replace(entry, item=aliases.component(type, entry.item)) for entry in entries]
+
+
 def create_worksheet(
     session: Session, settings: Mapping[str, Any], entries: Sequence[Entry]
 ) -> FmeaWorksheet:
@@ -64,9 +87,13 @@ def create_worksheet(
 
 def update_worksheet(session: Session, worksheet_id: int, changes: Mapping[str, Any]) -> None:
     worksheet = find_worksheet(session, worksheet_id, lock=True)
+    assumed = assumed_detection(worksheet)
     for name, value in _checked(session, changes).items():
         setattr(worksheet, name, value)
     scale = scale_of(worksheet)
+    if worksheet.detection_assumed and assumed not in (None, scale.middle_detection):
+        unrated = update(FmeaRow).filter_by(worksheet_id=worksheet_id, detection=assumed)
+        session.execute(unrated.values(detection=scale.middle_detection))
     for row_id, entry in load_entries(session, worksheet_id).items():
         for fault in entry.faults(scale).values():
             raise InvalidInput("rating_out_of_scale", f"The row with id {row_id}: {fault}")
@@ -84,6 +111,7 @@ def add_rows(session: Session, worksheet_id: int, entries: Sequence[Entry]) -> l
     if not entries:
         return []
     statement = insert(FmeaRow).returning(FmeaRow.id, sort_by_parameter_order=True)
+    entries = with_merged_items(aliases_of(session), worksheet.type, entries)
     rows = [vars(entry) | {"worksheet_id": worksheet_id} for entry in entries]
     return list(session.connection().scalars(statement, rows))
 
@@ -124,9 +152,12 @@ def check_ratings(entries: Mapping[str, Entry], scale: Scale) -> None:
 
 def _checked(session: Session, settings: Mapping[str, Any]) -> dict[str, Any]:
     read_rule_base(session, settings.get("rule_base_id"))
+    checked = dict(settings)
     if settings.get("scale"):
-        return {**settings, "scale": str(Scale.parse(settings["scale"]))}
-    return dict(settings)
+        checked["scale"] = str(Scale.parse(settings["scale"]))
+    if settings.get("type"):
+        checked["type"] = aliases_of(session).type(settings["type"])
+    return checked
 
 
 def _find_row(session: Session, worksheet_id: int, row_id: int) -> FmeaRow:

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.errors import TooLarge
 from app.services.batches import Counts, ItemFault, refuse_items
 from app.services.equipment import claim
+from app.services.merges import aliases_of
 from app.services.readings.points import METER
 from app.services.readings.writing import MAX_SERIES, VALUE, without_clashes, write_values
 
@@ -29,7 +30,9 @@ def store_readings(
     session: Session, readings: Sequence[Reading], create_missing: bool = False
 ) -> Counts:
     check_series(len({(item.equipment, name) for item in readings for name in item.values}))
-    ids = claim(session, (reading.equipment for reading in readings), create=create_missing)
+    aliases = aliases_of(session)
+    tags = [aliases.tag(reading.equipment) for reading in readings]
+    ids = claim(session, tags, create=create_missing)
     codes = {METER: 0}
     values = []
     for index, reading in enumerate(readings):
@@ -38,7 +41,7 @@ def store_readings(
         given = reading.values or ({} if reading.usage is None else {METER: usage})
         for name, value in given.items():
             code = codes.setdefault(name, len(codes))
-            values.append((ids[reading.equipment], code, index, at, usage, value))
+            values.append((ids[tags[index]], code, index, at, usage, value))
     kept, clashes = without_clashes(np.fromiter((value for value in values), VALUE), list(codes))
     refuse_items(
         [

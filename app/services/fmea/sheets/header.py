@@ -104,7 +104,9 @@ def _is_guidance(labels: Cells, header: Sequence[Cells], mapped: Callable[[str],
         if mapped(above) or _rating_in(above, SURE)
     ]
     explained = [x for x in under_ratings if len(x) > 15 or vocabulary.stated_range(x)]
-    return len(explained) >= len(RATINGS) and not _holds_ratings(labels)
+    return len(explained) >= min(max(len(under_ratings), 2), len(RATINGS)) and not _holds_ratings(
+        labels
+    )
 
 
 def _is_sub_header(labels: Cells, main: Cells, mapped: Callable[[str], bool]) -> bool:

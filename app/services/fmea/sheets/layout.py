@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median
 
 from app.errors import InvalidInput
 from app.methods.fmea.scales import RATINGS
@@ -83,12 +85,14 @@ def choose_layout(columns: Sequence[Column], mapping: Mapping[str, str]) -> Layo
 
     for rating in RATINGS:
         layout.setdefault(rating, _first_rating(free(), rating))
-        if not layout[rating]:
+        if not layout[rating] and rating != "detection":
             raise missing_column(rating, names)
+    if "detection" not in mapping:
+        _settle_detection(free(), layout, names)
     for field, chosen in _second_set(free(), layout).items():
         layout.setdefault(field, chosen)
     for rating in RATINGS:
-        if rating not in mapping:
+        if rating not in mapping and layout[rating]:
             _refuse_rivals(rating, free(), layout)
     second_set = [column.position for field in AFTER for column in layout[field]]
     products = [c for c in _meaning(free(), "rpn") if c.numeric and not c.after]
@@ -128,9 +132,46 @@ def _first_rating(columns: Sequence[Column], rating: str) -> list[Column]:
     return candidates[:1]
 
 
+def _settle_detection(others: Sequence[Column], layout: Layout, names: Sequence[str]) -> None:
+    """A sheet may rate no detection. But one under an unknown header must not pass for none."""
+    if any(column.filled for column in layout["detection"]):
+        return
+    is_left_blank, layout["detection"] = bool(layout["detection"]), []
+    if is_left_blank:
+        return
+    severities, occurrences = (_numbers(layout[rating][0]) for rating in RATINGS[:2])
+    highest = max([10, *severities.values(), *occurrences.values()])
+    for column in others:
+        numbers = _numbers(column)
+        rows = numbers.keys() & severities.keys() & occurrences.keys()
+        if not (column.numeric and rows) or column.after:
+            continue
+        times_product = [numbers[at] / (severities[at] * occurrences[at] or 1) for at in rows]
+        if column.as_number:
+            is_sign = column.as_number.field == "rpn" and median(times_product) > 1.5
+        else:
+            values = list(numbers.values())
+            counts_rows = len(values) > 2 and all(b - a == 1 for a, b in pairwise(values))
+            is_label = column.as_text or vocabulary.is_code(column.name) or counts_rows
+            is_sum = all(numbers[at] == severities[at] + occurrences[at] for at in rows)
+            is_worked_out = is_sum or median(times_product) == 1
+            is_sign = max(values) <= highest and not (is_label or is_worked_out)
+        if is_sign:
+            doubt = f", or say with map=detection: that there is none, despite '{column.name}'"
+            raise missing_column("detection", names, doubt)
+
+
+def _numbers(column: Column) -> dict[int, float]:
+    return {
+        at: vocabulary.parse_rating(text) or 0
+        for at, text in enumerate(column.sample)
+        if text and vocabulary.is_rating(text)
+    }
+
+
 def _second_set(columns: Sequence[Column], layout: Layout) -> Layout:
     """Ratings marked as after the action, or simply repeated to the right of the first set."""
-    end = max(layout[rating][0].position for rating in RATINGS)
+    end = max(column.position for rating in RATINGS for column in layout[rating])
     usable = [column for column in columns if column.numeric or not column.filled]
     repeats = {
         rating: _surest([c for c in _meaning(usable, rating) if c.position > end])

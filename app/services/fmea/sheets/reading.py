@@ -1,6 +1,7 @@
 """A file's rated rows and their scale, with every warning entered in the import's report."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from operator import gt
 
 from app.errors import FieldError, InvalidInput
@@ -19,9 +20,14 @@ from app.wording import counted, listed
 _SHARE_OFF_SCALE = 1 / 3
 
 
-def read_sheet(
-    run: ImportRun, upload: Upload, stored: Scale | None
-) -> tuple[list[Entry], Scale | None]:
+@dataclass(frozen=True)
+class RatedSheet:
+    entries: list[Entry]
+    scale: Scale | None
+    detection_assumed: bool
+
+
+def read_sheet(run: ImportRun, upload: Upload, stored: Scale | None) -> RatedSheet:
     """The scale is the option's, else the headers', else the worksheet's `stored` one."""
     found = find_table(upload.file, run.options, MAX_ROWS)
     check_size(len(found.rows))
@@ -30,14 +36,17 @@ def read_sheet(
     layout = choose_layout(found.columns, run.options.map)
     run.columns = {name: " + ".join(c.name for c in columns) for name, columns in layout.items()}
 
+    is_export = "fuzzy_score" in run.headers
+    if is_export and "detection" not in layout:
+        layout.pop("rpn", None)  # Ours, with the detection that was assumed.
+    scale = run.options.rating_scale() or _scale_in_headers(run, layout) or stored
     # An export of ours writes every cell out, so its blanks are empty.
-    reading = read_rows(found.rows, layout, blanks_repeat="fuzzy_score" not in run.headers)
+    reading = read_rows(found.rows, layout, not is_export, (scale or Scale()).middle_detection)
     run.rows = len(reading.entries) + len(reading.rejected) + reading.skipped
     run.skipped = reading.skipped
     # Short rows are judged one by one here.
     run.warnings.extend(n for n in found.table.warnings if n.code != "short_rows")
     _warn(run, reading, layout)
-    scale = run.options.rating_scale() or _scale_in_headers(run, layout) or stored
     run.reject(reading.rejected)
     entries = _on_scale(run, reading.entries, layout, scale or Scale())
     run.preview = [vars(entry) for entry in entries[:PREVIEW_ROWS]]
@@ -45,17 +54,18 @@ def read_sheet(
     if not entries:
         raise InvalidInput(
             "no_rated_rows",
-            "No row has a severity, an occurrence and a detection that can be read. Check the "
+            "No row has ratings that can all be read. Check the "
             "columns with dry_run=true, and name others with map=FIELD:COLUMN or sheet=NAME.",
             run.rejected,
         )
-    return entries, scale
+    return RatedSheet(entries, scale, "detection" not in layout)
 
 
 def _scale_in_headers(run: ImportRun, layout: Layout) -> Scale | None:
-    ranges = {rating: layout[rating][0].stated_range for rating in RATINGS}
+    ranges = {rating: layout[rating][0].stated_range for rating in RATINGS if rating in layout}
     if not any(ranges.values()):
         return None
+    ranges.setdefault("detection", ranges["occurrence"])
     scale = Scale.parse(",".join(stated or "1-10" for stated in ranges.values()))
     if scale != Scale():
         run.warn(
@@ -89,6 +99,12 @@ def _on_scale(
 
 
 def _warn(run: ImportRun, reading: Reading, layout: Layout) -> None:
+    if sum(layout[rating][0].after for rating in RATINGS if rating in layout) >= 2:
+        run.warn(
+            "ratings_after_action",
+            f"The ratings were read from columns such as '{layout['occurrence'][0].name}', which "
+            "seem to be those after the action. If so, the present risk is understated.",
+        )
     findings: dict[str, tuple[Collection[object], str]] = {
         "rpn_mismatch": (
             reading.wrong_rpns,

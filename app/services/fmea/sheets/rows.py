@@ -45,8 +45,11 @@ class Reading:
     wrong_rpns: list[str] = field(default_factory=list)
 
 
-def read_rows(rows: Sequence[SourceRow], layout: Layout, blanks_repeat: bool) -> Reading:
-    reader = _Reader(layout)
+def read_rows(
+    rows: Sequence[SourceRow], layout: Layout, blanks_repeat: bool, detection: float
+) -> Reading:
+    """Every row gets `detection` if the layout has no column for it."""
+    reader = _Reader(layout, detection)
     for row, following in zip(rows, [*rows[1:], None], strict=False):
         if not blanks_repeat:
             reader.above = {}
@@ -72,8 +75,10 @@ class _Unreadable(Exception):
 class _Reader:
     """Reads from the top down, remembering the row above by column position."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, detection: float) -> None:
         self.layout = layout
+        self.detection = detection
+        self.ratings = [name for name in RATINGS if name in layout]
         self.reading = Reading()
         self.above: dict[int, str] = {}
         self.last_number = 0
@@ -193,7 +198,7 @@ class _Reader:
 
     def _product_is_stated(self, cells: Mapping[int, str]) -> bool:
         texts = [cells[column.position] for column in self._columns(*RATINGS, "rpn")]
-        if len(texts) <= len(RATINGS) or not all(map(vocabulary.is_rating, texts)):
+        if len(texts) <= len(self.ratings) or not all(map(vocabulary.is_rating, texts)):
             return False
         *ratings, stated = (vocabulary.parse_rating(text) or 0 for text in texts)
         # Sheets round the product of fractional ratings.
@@ -232,7 +237,8 @@ class _Reader:
         return FieldError(message, row=row.number)
 
     def _entry(self, row: SourceRow, cells: Mapping[int, str]) -> Entry:
-        values: dict[str, Any] = {name: self._rating(cells, name) for name in RATINGS}
+        values: dict[str, Any] = {"detection": self.detection}
+        values |= {name: self._rating(cells, name) for name in self.ratings}
         for name in TEXTS:
             values[name] = _join([clean_text(cells[c.position]) for c in self._columns(name)])
         if "item" in self.layout:
@@ -274,7 +280,7 @@ class _Reader:
         stated = self._own(row, "rpn")
         is_formula = stated and stated[0].startswith(("=", "#"))
         if stated and not is_formula and not self._product_is_stated(cells):
-            product = math.prod(entry.ratings)
+            product = math.prod(entry.ratings[: len(self.ratings)])
             self.reading.wrong_rpns.append(
                 f"row {row.number} states {quoted(stated[0])} for {product:g}"
             )

@@ -158,6 +158,7 @@ SUMMARY = re.compile(
     re.IGNORECASE,
 )
 EXAMPLE_SHEET = re.compile(r"ex[ae]mpl[eo]|sample|ejemplo|beispiel|示例|范例", re.IGNORECASE)
+FOLLOW_UP_SHEET = _any(_AFTER_WORDS, r"\bac[tc]ion|\bacoes|massnahme|follow|措施")
 
 
 @dataclass(frozen=True)
@@ -234,6 +235,10 @@ def could_name_group(label: str) -> bool:
 def names_an_item(header: str) -> bool:
     """True of 'Item / Function', which is a function only beside another column for the item."""
     return bool(re.match(_ITEM, plain(header[:_LONGEST_HEADER]).removeprefix("process ")))
+
+
+def is_code(header: str) -> bool:
+    return bool(_CODE.search(plain(header[:_LONGEST_HEADER])))
 
 
 def is_subdivision(header: str) -> bool:

@@ -18,6 +18,7 @@ from app.services.imports.readings.file_warnings import (
     row_of_units,
 )
 from app.services.imports.readings.layout import Layout
+from app.services.imports.readings.measuring_points import POINT_FIELDS
 from app.services.imports.tags import Asset, rounded_identifiers
 from app.services.imports.vocabulary import MAX_NAME_LENGTH
 from app.services.readings.points import METER
@@ -46,7 +47,10 @@ class ValueReader:
         sites = self._names(rows, "site", faults) or [""] * len(rows)
         assets: list[Asset] = list(zip(tags, sites, strict=True))
         names = self._names(rows, "channel", faults)
-        at = self._times(rows, zip(assets, names or tags, strict=True), faults)
+        points = self._points(rows, names, faults)
+        if names and points:
+            names = list(map(_at_point, points, names))
+        at = self._times(rows, zip(assets, names or points or tags, strict=True), faults)
         usage = _numbers(rows, fields.get("usage"), 0, LARGEST_USAGE, faults)
         columns = [fields["value"]] if names else list(self.layout.channels.values())
         grid = np.column_stack(
@@ -68,7 +72,10 @@ class ValueReader:
         indexes, places = np.nonzero(present)
         values = np.empty(len(indexes), VALUE)
         values["equipment"] = _codes(self.assets, assets, present.sum(axis=1) > 0)[indexes]
-        values["channel"] = self._channel_codes(names, present, indexes, places)
+        if points and not names:
+            values["channel"] = self._codes_at_points(points, present)[indexes, places]
+        else:
+            values["channel"] = self._channel_codes(names, present, indexes, places)
         values["row"] = np.array(rows.row_numbers)[indexes]
         values["at"], values["usage"], values["value"] = at[indexes], usage[indexes], grid[present]
         return values, list(faults.values())
@@ -82,12 +89,31 @@ class ValueReader:
         too_long = f"The {name} is longer than {MAX_NAME_LENGTH} characters."
         bad = {text: too_long for text in distinct if len(text) > MAX_NAME_LENGTH}
         bad |= rounded_identifiers(distinct)
-        if "" in distinct and name != "site":
+        if "" in distinct and name not in ("site", *POINT_FIELDS):
             bad[""] = f"The {name} is missing."
         for index, text in enumerate(texts if bad else ()):
             if text in bad:
                 faults.setdefault(index, rows.error(index, column, bad[text]))
         return texts
+
+    def _points(self, rows: Rows, names: list[str], faults: Faults) -> list[str]:
+        """Each row's measuring point, which may be blank; or nothing if the file has none."""
+        parts = filter(None, (self._names(rows, name, faults) for name in POINT_FIELDS))
+        points = [" ".join(filter(None, texts)) for texts in zip(*parts, strict=True)]
+        longest = max(self.layout.channels, key=len, default="")
+        for index, point in enumerate(points):
+            if len(_at_point(point, names[index] if names else longest)) > MAX_NAME_LENGTH:
+                message = f"Point and channel together have over {MAX_NAME_LENGTH} characters."
+                faults.setdefault(index, FieldError(message, row=rows.row_numbers[index]))
+        return points
+
+    def _codes_at_points(self, points: list[str], present: Flags) -> Ints:
+        """A code for each cell of a wide file. The meter is the whole machine's."""
+        codes = np.zeros(present.shape, np.int64)
+        for place, quantity in enumerate(self.layout.channels, start=1):
+            names = self._first_spellings([_at_point(point, quantity) for point in points])
+            codes[:, place] = _codes(self.channels, names, present[:, place])
+        return codes
 
     def _times(self, rows: Rows, series: Iterable[Hashable], faults: Faults) -> Floats:
         fields = self.layout.fields
@@ -108,11 +134,17 @@ class ValueReader:
         if not names:
             wide = [METER, *self.layout.channels]
             return _codes(self.channels, wide, np.ones(len(wide), bool))[places]
+        return _codes(self.channels, self._first_spellings(names), present[:, 1])[indexes] * places
+
+    def _first_spellings(self, names: list[str]) -> list[str]:
         first_spelling = {
             name: self._spellings.setdefault(name.casefold(), name) for name in dict.fromkeys(names)
         }
-        spelt = list(map(first_spelling.get, names, repeat("")))
-        return _codes(self.channels, spelt, present[:, 1])[indexes] * places
+        return list(map(first_spelling.get, names, repeat("")))
+
+
+def _at_point(point: str, quantity: str) -> str:
+    return f"{point} {quantity}" if point else quantity
 
 
 def _codes(codes: dict[Name, int], names: Sequence[Name], used: Flags) -> Ints:

@@ -19,26 +19,31 @@ from app.methods.instants import to_date
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import tag_padding
+from app.services.imports.readings.averaging import averaged
 from app.services.imports.readings.file_values import ValueReader
 from app.services.imports.readings.layout import FIELDS, find_layout
 from app.services.imports.report import PREVIEW_ROWS, ImportReport
 from app.services.imports.run import ImportRun, run_import
 from app.services.imports.tags import Asset, all_end_in_point, resolve_tags, warn_of_new_tags
+from app.services.merges import aliases_of
 from app.services.readings.batch import check_series
 from app.services.readings.points import METER, runs
 from app.services.readings.spool import Spool
 from app.services.readings.writing import Values, without_clashes, write_values
 from app.tabular import Table, read_table
-from app.wording import listed
+from app.wording import counted, listed
 
 _UNRECORDED_SPAN = timedelta(days=31)
 
 
-def import_readings(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:
-    return run_import(session, "readings", upload, options, partial(_load, upload))
+def import_readings(
+    session: Session, upload: Upload, options: ImportOptions, average: bool = False
+) -> ImportReport:
+    """`average` stores the mean of values that share a channel and a moment."""
+    return run_import(session, "readings", upload, options, partial(_load, upload, average))
 
 
-def _load(upload: Upload, run: ImportRun) -> None:
+def _load(upload: Upload, average: bool, run: ImportRun) -> None:
     table = read_table(upload.file, run.options.reading, recogniser([FIELDS], run.options.map))
     run.fields = list(FIELDS)
     run.describe(table.headers, 0, {})
@@ -47,7 +52,7 @@ def _load(upload: Upload, run: ImportRun) -> None:
         reader = _read(run, table, spool)
         run.warnings += table.warnings
         run.check_rows()
-        _write(run, reader, spool)
+        _write(run, reader, spool, average)
     run.check_rows()
     run.skipped = run.rows - run.created - run.updated - run.unchanged - len(run.rejected)
 
@@ -90,31 +95,37 @@ def _claim(run: ImportRun, assets: list[Asset]) -> list[int]:
     suffix = ".0" if all_end_in_point(number for number, _ in assets) else ""
     plain = {asset: (asset[0].removesuffix(suffix), asset[1]) for asset in assets}
     tags = resolve_tags(run, plain.values(), tag_padding(run.headers))
+    aliases = aliases_of(run.session)
+    tags = {asset: aliases.tag(tag) for asset, tag in tags.items()}
     ids = run.claim_equipment(tags.values())
     run.fill_in("site", {ids[tag]: site for (_, site), tag in tags.items() if site})
     if run.options.type:
-        run.fill_in("type", dict.fromkeys(ids.values(), run.options.type))
+        run.fill_in("type", dict.fromkeys(ids.values(), aliases.type(run.options.type)))
     warn_of_new_tags(run)
     for row in run.preview:
         row["equipment"] = tags[plain[row["equipment"], row.pop("site")]]
     return [ids[tags[plain[asset]]] for asset in assets]
 
 
-def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
+def _write(run: ImportRun, reader: ValueReader, spool: Spool, average: bool) -> None:
     ids = np.array(_claim(run, list(reader.assets)), np.int64)
     channels = _as_stored(run.session, ids.tolist(), list(reader.channels))
-    series = 0
+    series = averaged_values = 0
     ends: dict[int, datetime] = {}
     for group in spool.groups():
         group["equipment"] = ids[group["equipment"]]
+        if average:
+            group, changed = averaged(group)
+            averaged_values += changed
         values, clashes = without_clashes(group, channels)
         series += len(runs(values["equipment"], values["channel"]))
         check_series(series)
         run.reject(
             FieldError(
                 f"Row {clash.earlier_row} gives another value of {clash.channel or 'usage'} for "
-                "the same equipment and time. Keep one; or, if a column of times or of channels "
-                "was missed, name it with map=time:COLUMN or map=channel:COLUMN.",
+                "the same equipment and time. Keep one, or store their mean with average=true. If "
+                "a column of times, channels or measuring points was missed, name it with "
+                "map=time:COLUMN, map=channel:COLUMN or map=point:COLUMN.",
                 row=clash.row,
             )
             for clash in clashes
@@ -127,6 +138,12 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool) -> None:
             if last := to_date(np.fmax.reduce(values["at"][span])):
                 key = int(values["equipment"][span.start])
                 ends[key] = max(last, ends.get(key, last))
+    if averaged_values:
+        run.warn(
+            "readings_averaged",
+            "Where rows share a machine and a time, their mean was stored. That changed "
+            f"{counted(averaged_values, 'value')}, and evens out any peaks among them.",
+        )
     _extend_observation(run, ends)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from app.errors import InvalidInput
 from app.services.imports import vocabulary
 from app.services.imports.headers import distinct_names, header_key, match_columns, missing_column
+from app.services.imports.readings.measuring_points import POINT_FIELDS, find_points
 from app.services.imports.vocabulary import MAX_NAME_LENGTH, names
 from app.tabular import Rows, clean_text
 from app.tabular.rows import RowSource
@@ -38,8 +39,11 @@ FIELDS = {
     "usage": (*vocabulary.USAGE, *names("time in cycles, time cycles, megacycles, hours")),
     "unit": names("unit, units, uom, unit of measure, engineering units, CharactUnit, einheit"),
     "quality": names("quality, data quality, quality flag, status, status code, qualität"),
+    **dict.fromkeys(POINT_FIELDS, ()),
 }
-_WIDE = {field: FIELDS[field] for field in ("equipment", "site", "at", "time", "usage")}
+_WIDE = {
+    field: FIELDS[field] for field in ("equipment", "site", "at", "time", "usage", *POINT_FIELDS)
+}
 _ROW_COUNTERS = frozenset({"id", "index", "row", "unnamed0", "rowstamp"})
 _HAS_TIME_OF_DAY = re.compile(r"(?<![\d:+-])(?!0?0:00(?!:[0-5][1-9]))\d\d?:\d\d")
 
@@ -67,6 +71,10 @@ def find_layout(sample: Rows, mapping: Mapping[str, str], equipment: str | None)
     fields = _match_fields(headers, mapping, avoid | set(chosen.values()), bool(channels))
     _check_equipment(sample.table, fields, equipment)
     _check_clocks(sample, fields, mapping)
+    if mapping.keys().isdisjoint(POINT_FIELDS):
+        fields |= find_points(
+            sample, fields, channels.values(), "channel" in fields or bool(channels)
+        )
     if "channel" not in fields and not channels:
         channels = _numeric_columns(sample, set(fields.values()), dropped)
     if not (channels or fields.keys() & {"channel", "usage"}):
@@ -81,7 +89,7 @@ def find_layout(sample: Rows, mapping: Mapping[str, str], equipment: str | None)
             f"A channel's name has 1 to {MAX_NAME_LENGTH} characters, unlike '{bad[0][:60]}'. "
             "Name it with map=values.CHANNEL:COLUMN.",
         )
-    if [header_key(name) for name in channels] == ["value"] and not named:
+    if [header_key(name) for name in channels] == ["value"] and not named and "point" not in fields:
         message = (
             f"No column names the channel, so all values went to one called '{min(channels)}'. "
             "Choose the column that names it, or give it a name."

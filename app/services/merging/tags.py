@@ -1,0 +1,131 @@
+"""Making one machine of two tags."""
+
+from datetime import datetime
+
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
+
+from app.db.tables.equipment import Equipment
+from app.db.tables.events import Event
+from app.db.tables.imports import EquipmentRevision, EventRevision
+from app.db.tables.readings import ReadingBlock
+from app.errors import Conflict
+from app.services.equipment.register import find_loops
+from app.services.equipment.removal import references_to_equipment
+from app.services.imports.journal import as_json
+from app.services.merging.moving import Moves
+from app.services.merging.readings import move_readings
+from app.warnings import AnswerWarning
+from app.wording import listed
+
+_MUST_AGREE = {"type": "types", "usage_unit": "units of usage"}
+
+
+def move_tag(moves: Moves, name: str, into: str) -> None:
+    session = moves.session
+    gone, kept = (session.scalar(select(Equipment).filter_by(tag=tag)) for tag in (name, into))
+    if gone is None:
+        return
+    moves.moved[Equipment.__tablename__] += 1
+    if kept is None:
+        gone.tag = into
+        session.flush()
+        return
+    _move_journal(session, gone, kept)
+    _join_periods(session, gone, kept)
+    _join_descriptions(moves, gone, kept)
+    _move_children(session, gone, kept)
+    move_readings(moves, gone, kept)
+    for column in references_to_equipment():
+        if column.table is not ReadingBlock.__table__:
+            moves.move(column, kept.id, column == gone.id)
+    session.flush()
+    session.delete(gone)
+    session.flush()
+
+
+def _join_descriptions(moves: Moves, gone: Equipment, kept: Equipment) -> None:
+    """Blanks are filled in. Where both have a value, the kept tag's stands, with a warning."""
+    if kept.parent_id == gone.id:
+        kept.parent_id = None
+    if gone.parent_id == kept.id:
+        gone.parent_id = None
+    overruled = []
+    for name in (*_MUST_AGREE, "name", "site", "parent_id"):
+        old, new = getattr(gone, name), getattr(kept, name)
+        if new is None:
+            setattr(kept, name, old)
+        elif old not in (None, new) and name in _MUST_AGREE:
+            raise Conflict(
+                "merge_conflict",
+                f"{gone.tag!r} and {kept.tag!r} have different {_MUST_AGREE[name]}, {old!r} and "
+                f"{new!r}. If they are one machine, make these agree first. Nothing was changed.",
+            )
+        elif old not in (None, new):
+            shown = moves.session.get_one(Equipment, old).tag if name == "parent_id" else old
+            overruled.append(f"{name.removesuffix('_id')} {shown!r}")
+    kept.attributes = gone.attributes | kept.attributes
+    overruled += [f"{k} {v!r}" for k, v in gone.attributes.items() if kept.attributes[k] != v]
+    if gone.retired_at and not kept.retired_at:
+        overruled.append(f"retirement on {gone.retired_at:%Y-%m-%d}")
+    if overruled:
+        message = (
+            f"{kept.tag!r} keeps its own details where those of {gone.tag!r} differed: "
+            f"{listed(overruled, 60)}."
+        )
+        moves.warnings.append(AnswerWarning("merged_details_differ", message))
+
+
+def _join_periods(session: Session, gone: Equipment, kept: Equipment) -> None:
+    """The joint period takes in the events of both. A date left open matters only with events."""
+    pair = (kept, gone)
+    span = select(func.min(Event.at), func.max(Event.at))
+    spans = [session.execute(span.where(Event.equipment_id == one.id)).one() for one in pair]
+
+    def widest(name: str, end: int) -> datetime | None:
+        outer = max if end else min
+        date = outer(filter(None, (getattr(one, name) for one in pair)), default=None)
+        of_open = (s[end] for one, s in zip(pair, spans, strict=True) if not getattr(one, name))
+        return date if date and outer([date, *filter(None, of_open)]) == date else None
+
+    commissioned_at = widest("commissioned_at", 0)
+    if commissioned_at != kept.commissioned_at:
+        kept.original_parts = gone.original_parts and commissioned_at is not None
+    kept.commissioned_at = commissioned_at
+    kept.observed_from = widest("observed_from", 0)
+    kept.observed_until = widest("observed_until", 1)
+    kept.retired_at = kept.retired_at and widest("retired_at", 1)
+
+
+def _move_children(session: Session, gone: Equipment, kept: Equipment) -> None:
+    session.execute(update(Equipment).filter_by(parent_id=gone.id).values(parent_id=kept.id))
+    if find_loops(dict(session.execute(select(Equipment.id, Equipment.parent_id)).all())):
+        raise Conflict(
+            "hierarchy_cycle",
+            f"Other equipment lies between {gone.tag!r} and {kept.tag!r}, and would end up under "
+            "itself. Give it another parent first. Nothing was changed.",
+        )
+
+
+def _move_journal(session: Session, gone: Equipment, kept: Equipment) -> None:
+    """Undoing an import of the old tag takes back its records, but not the kept tag's details."""
+    for version in session.scalars(select(EventRevision).filter_by(equipment_id=gone.id)):
+        version.equipment_id = kept.id
+        version.before = version.before | {"equipment_id": kept.id}
+    revision = EquipmentRevision
+    for state in ("before", "after"):
+        under_gone = getattr(revision, state)["parent_id"].astext == str(gone.id)
+        for row in session.scalars(select(revision).where(under_gone)):
+            setattr(row, state, getattr(row, state) | {"parent_id": kept.id})
+    named_both = set(session.scalars(select(revision.import_id).filter_by(equipment_id=kept.id)))
+    own_end = as_json(kept.observed_until)
+    for row in session.scalars(select(revision).filter_by(equipment_id=gone.id)).all():
+        if row.import_id in named_both:
+            session.delete(row)
+            continue
+        end, earlier = row.after.get("observed_until"), row.before.get("observed_until")
+        row.equipment_id, row.created, row.before, row.after = kept.id, False, {}, {}
+        if end and end > (own_end or ""):
+            row.before = {"observed_until": max(filter(None, (earlier, own_end)), default=None)}
+            row.after = {"observed_until": end}
+    session.flush()
