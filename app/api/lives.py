@@ -1,16 +1,22 @@
-"""The lives that the stored events make."""
+"""The lives that the stored events make, and those that a life table holds."""
 
+from dataclasses import fields
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter
-from pydantic import Field
+from fastapi import APIRouter, Query
+from pydantic import Field, create_model
 
-from app.api.dependencies import DbSession, Paging
-from app.api.models import Analysis, Page, ResponseModel
+from app.api.dependencies import READ_ONLY, DbSession, Paging
+from app.api.imports import UploadBody, upload_example
+from app.api.imports.options import Entry, FileOptions, ImportQuery
+from app.api.life_data import UNSTATED_UNIT
+from app.api.models import Analysis, Name, Page, RequestModel, ResponseModel, Timestamp
 from app.api.scope import ScopeQuery
 from app.methods.history.clocks import Clock
+from app.services import life_tables
 from app.services.lives import list_lives, load_lives
+from app.tabular import ReadOptions
 
 router = APIRouter(tags=["lives"])
 
@@ -47,3 +53,81 @@ def read_lives(scope: ScopeQuery, page: Paging, session: DbSession) -> LivesPage
             "suspensions": scoped.suspensions,
         }
     )
+
+
+_READ_OPTIONS: dict[str, Any] = {
+    option.name: (field.annotation, field)
+    for option in fields(ReadOptions)
+    for field in [FileOptions.model_fields[option.name]]
+}
+# Of an import's options, those that say how a file is written.
+ReadQuery: Any = create_model("ReadQuery", __base__=RequestModel, **_READ_OPTIONS)
+
+
+class LifeTableQuery(ReadQuery):
+    map: list[Entry] = Field(
+        [],
+        max_length=20,
+        description="`FIELD:COLUMN`, where a header is not recognised. The fields are time, "
+        "status, count, entry, after, failures, suspensions, fitted_at and removed_at.",
+    )
+    failed: list[Name] = Field(
+        [], max_length=100, description="The statuses that mean a failure. Others are suspensions."
+    )
+    covariates: list[Name] = Field(
+        [], max_length=50, description="Columns to give each life, for `/v1/weibull/regression`."
+    )
+    as_of: Timestamp | None = Field(
+        None, description="For rows of dates: until when the parts not yet removed have run."
+    )
+
+    def options(self) -> life_tables.LifeTableOptions:
+        given = ImportQuery(**self.model_dump(include={"map", *_READ_OPTIONS})).options()
+        return life_tables.LifeTableOptions(
+            given.reading, given.map, self.failed, self.covariates, self.as_of
+        )
+
+
+def _is_none(value: object) -> bool:
+    return value is None
+
+
+class ParsedLife(ResponseModel):
+    """A field without a value is left out, so that every analysis takes the life as it is."""
+
+    time: float = Field(description="The age at failure, or at which a working part was last seen.")
+    status: Literal["failure", "suspension"] = Field(description="How the life ended.")
+    count: int = Field(description="How many lives this row stands for.")
+    entry: float | None = Field(
+        None, exclude_if=_is_none, description="The age when observation began, if not new."
+    )
+    after: float | None = Field(
+        None,
+        exclude_if=_is_none,
+        description="For a failure found later: the last age seen working.",
+    )
+    covariates: dict[str, float | str] | None = Field(
+        None, exclude_if=_is_none, description="The columns that `covariates` named."
+    )
+
+
+class ParsedLives(Analysis):
+    lives: list[ParsedLife] = Field(description="Send these as `lives` to any analysis.")
+    failures: int = Field(description="With each row's count.")
+    suspensions: int = Field(description="With each row's count.")
+    headers: list[str] = Field(description="All the table's columns, as `map` names them.")
+    columns: dict[str, str] = Field(description="The header that each field was read from.")
+
+
+@router.post(
+    "/lives/parse",
+    summary="Read a life table or a pasted list of ages",
+    openapi_extra=upload_example("hours,status,count\n410,F,1\n655,F,2\n880,F,1\n900,S,12\n")
+    | READ_ONLY,
+)
+def parse_lives(upload: UploadBody, query: Annotated[LifeTableQuery, Query()]) -> ParsedLives:
+    """Takes a table in any format that imports take, or a list such as `410, 655, 900+`, where
+    + marks a part that has not failed. Stores nothing."""
+    table = life_tables.parse_lives(upload.file, query.options())
+    counts = {"failures": table.failures, "suspensions": table.suspensions}
+    return ParsedLives.model_validate(vars(table) | counts | {"unit": table.unit or UNSTATED_UNIT})

@@ -7,14 +7,15 @@ A system is immutable and inference keeps no state, so one system serves any num
     urgency.infer([[0.3], [0.9]], Operators(defuzzifier="centroid"))
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from app.methods.arrays import Floats
+from app.methods.smooth_sets import SmoothSet
 
 Norm = Literal["min", "product"]
 Aggregation = Literal["max", "sum", "probabilistic_or"]
@@ -33,6 +34,7 @@ _AGGREGATIONS: dict[Aggregation, _Combine] = {
 # Every corner and clipping point is sampled as well, so the even grid only has to catch the
 # places where two sets cross and the curvature of the probabilistic or.
 _EVEN_POINTS = 201
+_SMOOTH_POINTS = 1001
 _ROWS_PER_BLOCK = 128  # Keeps the working arrays in the processor's cache.
 _TOLERANCE = 1e-9
 
@@ -52,17 +54,22 @@ class Variable:
     """A range and the fuzzy sets on it.
 
     Each row of `corners` is a trapezoid: where it leaves 0, reaches 1, leaves 1 and is back at 0.
-    A triangle repeats its peak.
+    A triangle repeats its peak. A set whose index is in `smooth` has that curve instead, and its
+    corners only resemble it.
     """
 
     low: float
     high: float
     corners: Floats
+    smooth: Mapping[int, SmoothSet] = field(default_factory=dict)
 
     def memberships(self, values: ArrayLike) -> Floats:
         """Membership of each value (rows) in each set (columns); the range's ends extend."""
         inside = np.clip(np.asarray(values, dtype=float), self.low, self.high)
-        return _trapezoid(inside[:, None], *self.outlines().T)
+        memberships = _trapezoid(inside[:, None], *self.outlines().T)
+        for index, curve in self.smooth.items():
+            memberships[:, index] = curve.memberships(inside)
+        return memberships
 
     def outlines(self) -> Floats:
         """The corners, with upright sides leaning by a hair so that every side has a slope."""
@@ -115,6 +122,9 @@ class MamdaniSystem:
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each row's aggregated output set as (points, heights), a block of rows at a time."""
         all_strengths = self.strengths(values, operators.conjunction)
+        if any(variable.smooth for variable in (*self.inputs, self.output)):
+            yield from self._conclusions_on_grid(all_strengths, operators)
+            return
         outlines = self.output.outlines()
         for start in range(0, len(all_strengths), _ROWS_PER_BLOCK):
             strengths = all_strengths[start : start + _ROWS_PER_BLOCK]
@@ -131,6 +141,35 @@ class MamdaniSystem:
                 implied = _NORMS[operators.implication](strengths[:, rule, None], membership)
                 heights = _AGGREGATIONS[operators.aggregation](heights, implied)
             yield points, heights
+
+    def _conclusions_on_grid(
+        self, all_strengths: Floats, operators: Operators
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """Smooth sets have no corners to follow and fire every rule, so all rows share a grid."""
+        low, high = self.output.low, self.output.high
+        even = np.linspace(low, high, _SMOOTH_POINTS)
+        grid = np.union1d(even, self.output.outlines().clip(low, high))
+        shapes = np.ascontiguousarray(self.output.memberships(grid).T)
+        concluded = self.rules.ravel()
+        join = _AGGREGATIONS[operators.aggregation]
+        if operators.aggregation == "max" or (operators.aggregation, operators.implication) == (
+            "sum",
+            "product",
+        ):
+            # Rules with one conclusion can be joined before they shape it, to the same effect.
+            by_set = np.zeros((len(shapes), len(all_strengths)))
+            for strengths, index in zip(all_strengths.T, concluded, strict=True):
+                by_set[index] = join(by_set[index], strengths)
+            all_strengths, concluded = by_set.T, np.arange(len(shapes))
+        for start in range(0, len(all_strengths), _ROWS_PER_BLOCK):
+            strengths = all_strengths[start : start + _ROWS_PER_BLOCK]
+            heights = np.zeros((len(strengths), len(grid)))
+            for rule in np.flatnonzero(strengths.max(axis=0) > _TOLERANCE):
+                shape = shapes[concluded[rule]]
+                heights = join(
+                    heights, _NORMS[operators.implication](strengths[:, rule, None], shape)
+                )
+            yield np.broadcast_to(grid, heights.shape), heights
 
     def _sample_points(self, outlines: Floats, concluded: Floats, strengths: Floats) -> Floats:
         low, high = self.output.low, self.output.high

@@ -75,7 +75,7 @@ def _blocks(names: list[str], sample: list[Line]) -> list[_Block]:
 
 
 def _is_note(block: _Block, table: _Block, known: Recogniser) -> bool:
-    """Tables have empty columns within them too, but then the rows on both sides belong together."""
+    """Tables have empty columns too, but then the rows on both sides belong together."""
     if not block.rows or not table.rows:
         return False
     last = max(table.rows)
@@ -85,10 +85,13 @@ def _is_note(block: _Block, table: _Block, known: Recogniser) -> bool:
         return not chosen and (below > 0 or len(block.rows) <= len(table.rows) / 2)
     end = max(block.rows)
     is_unbroken = all(row in block.rows for row in table.rows if row <= end)
-    if end == last or not is_unbroken:
+    # Rows that leave the table's side blank say "as above", and may come last too.
+    continues_table = any(row < last and row not in table.rows for row in block.rows)
+    if end == last or not is_unbroken or continues_table:
         return False
+    recognised = sum(map(known, block.names))
     is_wordy = not all(is_value(cell) for cells in block.rows.values() for cell in cells if cell)
-    return below > 1 or _is_key(block, table) or (is_wordy and not any(map(known, block.names)))
+    return _is_key(block, table) or (below > 1 and recognised < 3) or (is_wordy and not recognised)
 
 
 def _is_key(block: _Block, table: _Block) -> bool:

@@ -6,18 +6,21 @@ from fastapi import APIRouter
 from pydantic import ConfigDict, Field
 
 from app.api.dependencies import DbSession, Paging
+from app.api.fmea.smooth_sets import SmoothSets, as_objects
 from app.api.models import AnalysisWarning, Id, Name, Page, RequestModel, ResponseModel
 from app.methods.fmea.rule_base import (
     Category,
     Label,
     Rule,
     RuleBase,
+    SmoothMemberships,
     build_rule_base,
     monotony_warnings,
 )
 from app.methods.mamdani import Aggregation, Defuzzifier, Norm, Operators
 from app.services.fmea import rule_bases
 from app.services.fmea.rule_bases import NamedRuleBase
+from app.warnings import AnswerWarning
 
 router = APIRouter(prefix="/fmea/rule-bases")
 
@@ -82,13 +85,19 @@ class RuleBaseRequest(RequestModel):
         description="Must settle all 125 combinations of labels. Else the default's rules.",
     )
     memberships: MembershipSets = MembershipSets()
+    smooth_memberships: SmoothSets | None = Field(
+        None,
+        description="Curves that take the place of these labels' points. Left out, stored ones "
+        "stay; an empty object removes them.",
+    )
     operators: OperatorChoice = OperatorChoice()
 
-    def build(self) -> RuleBase:
+    def build(self, stored: SmoothMemberships | None = None) -> RuleBase:
         return build_rule_base(
             None if self.rules is None else [Rule(**rule.model_dump()) for rule in self.rules],
             self.memberships.model_dump(exclude_none=True),
             self.operators.over(Operators()),
+            stored if self.smooth_memberships is None else self.smooth_memberships.curves(),
         )
 
 
@@ -116,20 +125,26 @@ class RuleBaseDetail(ResponseModel):
     id: int | None = Field(description="Null for the default.")
     name: str
     rules: list[StoredRule] = Field(description="All 125, written out.")
-    memberships: dict[str, dict[str, list[float]]]
+    memberships: dict[str, dict[str, list[float]]] = Field(
+        description="For a label with a smooth set, the trapezoid that is most like it."
+    )
+    smooth_memberships: dict[str, dict[str, dict[str, str | float]]] = Field(
+        description="By variable and label, each curve's `shape` and parameters."
+    )
     operators: OperatorSetting
     warnings: list[AnalysisWarning]
 
 
-def _detail(named: NamedRuleBase) -> RuleBaseDetail:
+def _detail(named: NamedRuleBase, *warnings: AnswerWarning) -> RuleBaseDetail:
     return RuleBaseDetail.model_validate(
         {
             "id": named.id,
             "name": named.name,
             "rules": named.rule_base.rules(),
             "memberships": named.rule_base.memberships(),
+            "smooth_memberships": as_objects(named.rule_base.smooth_memberships()),
             "operators": named.rule_base.operators,
-            "warnings": monotony_warnings(named.rule_base),
+            "warnings": [*warnings, *monotony_warnings(named.rule_base)],
         }
     )
 
@@ -158,7 +173,13 @@ def read_rule_base(id: Id, session: DbSession) -> RuleBaseDetail:
 @router.put("/{id}", summary="Replace a rule base")
 def replace_rule_base(id: Id, request: RuleBaseRequest, session: DbSession) -> RuleBaseDetail:
     """Worksheets that use it are scored by the new rules from now on."""
-    return _detail(rule_bases.replace_rule_base(session, id, request.name, request.build()))
+    stored = rule_bases.read_rule_base(session, id).rule_base
+    rule_base = request.build(stored.smooth_memberships())
+    replaced = rule_bases.replace_rule_base(session, id, request.name, rule_base)
+    if request.smooth_memberships is not None:
+        return _detail(replaced)
+    sent = request.memberships.model_dump(exclude_none=True)
+    return _detail(replaced, *rule_bases.unused_points_warnings(rule_base, sent))
 
 
 @router.delete("/{id}", status_code=204, summary="Delete a rule base that no worksheet uses")

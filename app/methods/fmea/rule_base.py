@@ -11,6 +11,7 @@ from app.errors import FieldError, InvalidInput
 from app.methods.arrays import Floats
 from app.methods.fmea.scales import RATINGS, whole
 from app.methods.mamdani import MamdaniSystem, Operators, Variable, triangles_peaking_at
+from app.methods.smooth_sets import SmoothSet
 from app.warnings import AnswerWarning
 
 Label = Literal["very_low", "low", "medium", "high", "very_high"]
@@ -35,9 +36,13 @@ _LABEL_UPPER_EDGES = np.array([1, 3, 6, 8])
 # Bounds the rules that fire for one row at 27, and so the cost of a request.
 _MOST_OVERLAPPING_SETS = 3
 _MOST_FAULTS_NAMED = 20
+# Smooth sets never reach 0, so they must cover a rating by more than their far tails.
+_LEAST_SMOOTH_COVER = 0.01
+_CURVE_POINTS = 181
 
 # Each set's points, by variable (a rating, or `risk`) and then by label or category.
 Memberships = Mapping[str, Mapping[str, Sequence[float]]]
+SmoothMemberships = Mapping[str, Mapping[str, SmoothSet]]
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,15 @@ class RuleBase:
             for name, sets in variables
         }
 
+    def smooth_memberships(self) -> dict[str, dict[str, SmoothSet]]:
+        """The sets that are curves. For them, `memberships` has only the nearest trapezoid."""
+        variables = zip(_SET_NAMES, (*self.system.inputs, self.system.output), strict=True)
+        return {
+            name: {_SET_NAMES[name][index]: curve for index, curve in sets.smooth.items()}
+            for name, sets in variables
+            if sets.smooth
+        }
+
 
 def labels_of_ratings(ratings: Floats) -> NDArray[np.intp]:
     """The index of the label of each rating from 1 to 10."""
@@ -106,13 +120,23 @@ DEFAULT_RULE_BASE = RuleBase(
 
 
 def build_rule_base(
-    rules: Iterable[Rule] | None, memberships: Memberships, operators: Operators
+    rules: Iterable[Rule] | None,
+    memberships: Memberships,
+    operators: Operators,
+    smooth: SmoothMemberships | None = None,
 ) -> RuleBase:
-    """Check a user's rules and sets. Whatever is left out is the default's."""
-    inputs = tuple(_variable(name, memberships.get(name), _RATING_SETS) for name in RATINGS)
+    """Check a user's rules and sets. Whatever is left out is the default's.
+
+    A smooth set takes the place of its label's points.
+    """
+
+    def variable_of(name: str, default: Variable) -> Variable:
+        return _variable(name, memberships.get(name), (smooth or {}).get(name, {}), default)
+
+    inputs = tuple(variable_of(name, _RATING_SETS) for name in RATINGS)
     for name, variable in zip(RATINGS, inputs, strict=True):
         _check_coverage(name, variable)
-    output = _variable("risk", memberships.get("risk"), _RISK_SETS)
+    output = variable_of("risk", _RISK_SETS)
     table = DEFAULT_RULE_BASE.system.rules if rules is None else _table(rules)
     return RuleBase(MamdaniSystem(inputs, output, table), operators)
 
@@ -186,9 +210,17 @@ def _describe(cell: NDArray[np.intp]) -> str:
     return ", ".join(f"{name} {LABELS[label]}" for name, label in zip(RATINGS, cell, strict=True))
 
 
-def _variable(name: str, sets: Mapping[str, Sequence[float]] | None, default: Variable) -> Variable:
-    if sets is None:
+def _variable(
+    name: str,
+    sets: Mapping[str, Sequence[float]] | None,
+    smooth: Mapping[str, SmoothSet],
+    default: Variable,
+) -> Variable:
+    if sets is None and not smooth:
         return default
+    if sets is None:
+        sets = dict(zip(_SET_NAMES[name], default.corners.tolist(), strict=True))
+    sets = {**sets, **{label: _corners(name, label, smooth[label], default) for label in smooth}}
     if missing := [label for label in _SET_NAMES[name] if label not in sets]:
         raise _invalid_sets(name, f"Give a set for every label; missing: {', '.join(missing)}.")
     corners = []
@@ -202,20 +234,38 @@ def _variable(name: str, sets: Mapping[str, Sequence[float]] | None, default: Va
                 name, f"{label} must reach its peak between {default.low:g} and {default.high:g}."
             )
         corners.append((start, top_start, top_end, end))
-    variable = Variable(default.low, default.high, np.array(corners, dtype=float))
+    curves = {at: smooth[label] for at, label in enumerate(_SET_NAMES[name]) if label in smooth}
+    variable = Variable(default.low, default.high, np.array(corners, dtype=float), curves)
     if (np.diff(variable.corners[:, 1:3].mean(axis=1)) <= 0).any():
         raise _invalid_sets(name, "Each set must peak above the set of the label before it.")
     return variable
 
 
+def _corners(name: str, label: str, curve: SmoothSet, within: Variable) -> list[float]:
+    low, high = within.low, within.high
+    if curve.shape in ("s", "z") and curve.parameters["end"] <= curve.parameters["start"]:
+        raise _invalid_sets(name, f"The end of {label} must lie above its start.")
+    if curve.shape == "sigmoid" and abs(curve.parameters["slope"]) < 1e-6:
+        raise _invalid_sets(name, f"The slope of {label} must not be 0.")
+    # Measured on an even grid, which a set too narrow to be scored slips through.
+    if np.sum(curve.memberships(np.linspace(low, high, _CURVE_POINTS)) >= 0.5) < 2:
+        raise _invalid_sets(
+            name, f"{label} is too narrow, or lies outside {low:g} to {high:g}. Widen or move it."
+        )
+    span = high - low
+    return np.clip(curve.nearest_corners(low, high), low - span, high + span).tolist()
+
+
 def _check_coverage(name: str, variable: Variable) -> None:
     ratings = _telling_ratings(variable)
     memberships = variable.memberships(ratings)
-    if len(uncovered := ratings[memberships.max(axis=1) < 1e-6]):
+    least = _LEAST_SMOOTH_COVER if variable.smooth else 1e-6
+    if len(uncovered := ratings[memberships.max(axis=1) < least]):
         raise _invalid_sets(
             name, f"No set covers a rating of {uncovered[0]:g}. Widen the sets beside it."
         )
-    if len(crowded := ratings[np.count_nonzero(memberships, axis=1) > _MOST_OVERLAPPING_SETS]):
+    crowded = ratings[np.count_nonzero(memberships, axis=1) > _MOST_OVERLAPPING_SETS]
+    if len(crowded) and not variable.smooth:
         raise _invalid_sets(
             name,
             f"More than {_MOST_OVERLAPPING_SETS} sets cover a rating of {crowded[0]:g}. "
@@ -224,9 +274,11 @@ def _check_coverage(name: str, variable: Variable) -> None:
 
 
 def _telling_ratings(variable: Variable) -> Floats:
-    """Every corner and the points midway: memberships are straight between corners."""
+    """Every corner and the points midway, between which sets are straight; or a grid for curves."""
     inside = variable.corners.clip(variable.low, variable.high)
     corners = np.union1d(inside, [variable.low, variable.high])
+    if variable.smooth:
+        return np.union1d(corners, np.linspace(variable.low, variable.high, _CURVE_POINTS))
     return np.union1d(corners, (corners[:-1] + corners[1:]) / 2)
 
 

@@ -19,6 +19,8 @@ from app.methods.fmea.scales import RATINGS, Scale, whole
 
 # Equal risks must compare as equal, whatever the order in which their terms were added.
 DECIMALS = 6
+# As many as straight sets can fire. Smooth ones fire all, most of them very faintly.
+_MOST_RULES_SHOWN = 27
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,9 @@ def fired_rules(ratings: ArrayLike, scale: Scale, rule_base: RuleBase) -> list[l
     return [
         [
             FiredRule(rules[index], float(row[index]))
-            for index in np.argsort(-row, kind="stable")[: np.count_nonzero(row)]
+            for index in np.argsort(-row, kind="stable")[
+                : min(np.count_nonzero(row), _MOST_RULES_SHOWN)
+            ]
         ]
         for row in strengths.round(DECIMALS)
     ]

@@ -14,16 +14,23 @@ from app.methods.history.names import name_key
 from app.methods.plan.inputs import WorstFailureMode
 from app.services.fmea.scoring import ScoredRow, score_worksheet
 
+# The exact middle: the plan must not take a fault for detectable when nobody has rated it so.
+_UNRATED_DETECTION = 5.5
+
 
 @dataclass(frozen=True)
 class _Candidate:
     worksheet_id: int
     row: ScoredRow
     scale: Scale
+    assumed_detection: float | None
 
     @property
     def ratings(self) -> list[float]:
-        return self.scale.to_ten(self.row.entry.ratings)[0].tolist()
+        ratings = self.scale.to_ten(self.row.entry.ratings)[0].tolist()
+        if self.row.entry.detection == self.assumed_detection:
+            ratings[2] = _UNRATED_DETECTION
+        return ratings
 
 
 def worst_failure_modes(session: Session, types: Sequence[str]) -> list[WorstFailureMode]:
@@ -37,7 +44,9 @@ def worst_failure_modes(session: Session, types: Sequence[str]) -> list[WorstFai
         scoring = score_worksheet(session, worksheet)
         for row in scoring.rows:
             key = (worksheet.type or "", name_key(row.entry.item) or "")
-            by_item[key].append(_Candidate(worksheet.id, row, scoring.scale))
+            by_item[key].append(
+                _Candidate(worksheet.id, row, scoring.scale, scoring.assumed_detection)
+            )
     return [_worst(type, candidates) for (type, _), candidates in by_item.items()]
 
 

@@ -8,9 +8,17 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.fmea import FmeaRuleBase, FmeaWorksheet
 from app.errors import Conflict, NotFound
-from app.methods.fmea.rule_base import DEFAULT_RULE_BASE, Rule, RuleBase, build_rule_base
+from app.methods.fmea.rule_base import (
+    DEFAULT_RULE_BASE,
+    Memberships,
+    Rule,
+    RuleBase,
+    build_rule_base,
+)
 from app.methods.mamdani import Operators
+from app.methods.smooth_sets import SmoothSet
 from app.services.paging import Listing, PageRequest, page_by_id
+from app.warnings import AnswerWarning
 from app.wording import listed
 
 
@@ -48,6 +56,10 @@ def read_rule_base(session: Session, rule_base_id: int | None) -> NamedRuleBase:
         [Rule(**rule) for rule in stored.definition["rules"]],
         stored.definition["memberships"],
         Operators(**stored.definition["operators"]),
+        {
+            name: {label: SmoothSet(**curve) for label, curve in sets.items()}
+            for name, sets in stored.definition.get("smooth_memberships", {}).items()
+        },
     )
     return NamedRuleBase(stored.id, stored.name, rule_base)
 
@@ -68,6 +80,19 @@ def delete_rule_base(session: Session, rule_base_id: int) -> None:
     session.delete(stored)
 
 
+def unused_points_warnings(rule_base: RuleBase, sent: Memberships) -> list[AnswerWarning]:
+    """For a client that edits a set's points, and does not know that a curve stands in for them."""
+    points = rule_base.memberships()
+    unused = [
+        f"{label.replace('_', ' ')} {name}"
+        for name, curves in rule_base.smooth_memberships().items()
+        for label in curves
+        if label in sent.get(name, {}) and list(sent[name][label]) != points[name][label]
+    ]
+    message = f"The points given for {listed(unused)} are not used, as their smooth sets were kept."
+    return [AnswerWarning("smooth_sets_kept", message)] if unused else []
+
+
 def _find(session: Session, rule_base_id: int, lock: bool = False) -> FmeaRuleBase:
     stored = session.get(FmeaRuleBase, rule_base_id, with_for_update=lock)
     if stored is None:
@@ -79,5 +104,9 @@ def _definition(rule_base: RuleBase) -> dict[str, Any]:
     return {
         "rules": [asdict(rule) for rule in rule_base.rules()],
         "memberships": rule_base.memberships(),
+        "smooth_memberships": {
+            name: {label: asdict(curve) for label, curve in sets.items()}
+            for name, sets in rule_base.smooth_memberships().items()
+        },
         "operators": asdict(rule_base.operators),
     }

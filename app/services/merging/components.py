@@ -81,12 +81,12 @@ def _rename_in_history(session: Session, aliases: Aliases) -> None:
             before, "edits", partial(_renamed, field="component", rename=rename)
         )
     sheets = select(FmeaRevision, FmeaWorksheet.type).join(FmeaWorksheet)
-    for revision, type in session.execute(sheets):
+    for change, type in session.execute(sheets):
         rename = partial(aliases.component, type)
         for state in ("before", "after"):
-            if sheet := getattr(revision, state):
+            if sheet := getattr(change, state):
                 rows = [_renamed(row, "item", rename) for row in sheet["rows"]]
-                setattr(revision, state, sheet | {"rows": rows})
+                setattr(change, state, sheet | {"rows": rows})
 
 
 def _rename_in_trees(moves: Moves, aliases: Aliases) -> None:

@@ -265,10 +265,10 @@ def test_a_damaged_sheet_is_read_or_refused_and_never_crashes(client):
     [
         ("\n\n", 422, "empty_file"),
         ("Mode,S,O,D\n", 422, "no_rated_rows"),
-        ("Mode,S,O\nLeak,3,3\n", 422, "missing_column"),
+        ("Mode,S,D\nLeak,3,3\n", 422, "missing_column"),
         ("Mode,S,O,D\n" + "Leak,3,3,3\n" * 10_001, 413, "too_many_rows"),
     ],
-    ids=["empty", "header alone", "no detection", "too long"],
+    ids=["empty", "header alone", "no occurrence", "too long"],
 )
 def test_files_that_hold_no_fmea_are_refused(client, content, status, code):
     assert send(client, content, status)["code"] == code
