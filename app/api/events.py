@@ -1,8 +1,11 @@
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model_validator
+from sqlalchemy import Row
+from sqlalchemy.orm import Session
 
 from app.api.dependencies import DbSession, Paging
 from app.api.models import (
@@ -17,12 +20,15 @@ from app.api.models import (
     Text,
     Timestamp,
 )
-from app.api.records import ByBranch, ByComponent, ByEquipment, ByType, CreateMissing, OptionalName
+from app.api.records import ByBranch, ByEquipment, ByType, CreateMissing, OptionalName
 from app.db.tables.events import EventKind
+from app.methods.text.inference import Source
+from app.methods.text.lexicon import Action
 from app.services.events import EventRecord, browsing, store_events
 from app.services.events.browsing import EventFilter, EventOrder
 from app.services.events.record import CLEARED
 from app.services.events.storing import LARGEST_AMOUNT
+from app.services.text.events import inferred_of
 
 router = APIRouter(prefix="/events", tags=["events"])
 
@@ -95,6 +101,23 @@ class EventChange(EventFields):
     kind: EventKind = Field(default_factory=lambda: "service", description=_KINDS)
 
 
+class Inferred(ResponseModel):
+    component: str | None = Field(description="The one that analyses use. Null is no part.")
+    position: str | None = Field(
+        description="As stored, or else as read. Lives are cut by it where enough orders name one."
+    )
+    action: Action | None
+    symptom: str | None
+    source: Source = Field(
+        description="Of the component: a person's `edit` wins, then the `file` or request that "
+        "sent the event, then an `answer` about its text, then the `model`."
+    )
+    confident: bool = Field(description="False where the model is unsure of the component.")
+    counts_as_service: bool = Field(
+        description="Its action renews nothing, so it ends no life, whatever its `kind`."
+    )
+
+
 class Event(ResponseModel):
     id: int
     equipment: str
@@ -110,6 +133,14 @@ class Event(ResponseModel):
     position: str | None
     excluded: str | None = Field(description="Why it counts in no analysis, if it does not.")
     import_id: int | None = Field(description="The import that last wrote it, if one did.")
+    inferred: Inferred | None = Field(
+        description="What its text shows. Null without a text, or until its type has an answer."
+    )
+
+
+def _with_inferred(session: Session, rows: Sequence[Row[Any]]) -> list[Event]:
+    pairs = zip(rows, inferred_of(session, rows), strict=True)
+    return [Event.model_validate({**row._mapping, "inferred": own}) for row, own in pairs]
 
 
 @router.post("", summary="Add or update events")
@@ -128,7 +159,9 @@ def list_events(
     equipment: ByEquipment = None,
     type: ByType = None,
     under: ByBranch = None,
-    component: ByComponent = None,
+    component: Annotated[
+        Name | None, Query(description="Only this component, stored or inferred.")
+    ] = None,
     kind: Annotated[EventKind | None, Query(description="Only this kind.")] = None,
     failure_mode: Annotated[Name | None, Query(description="Only this mode.")] = None,
     external_id: Annotated[Name | None, Query(description="Only this work order.")] = None,
@@ -153,18 +186,20 @@ def list_events(
         until,
         excluded,
     )
-    return Page[Event].model_validate(browsing.list_events(session, which, order, page))
+    listing = browsing.list_events(session, which, order, page)
+    items = _with_inferred(session, listing.items)
+    return Page[Event](items=items, next_cursor=listing.next_cursor)
 
 
 @router.get("/{id}", summary="Read an event")
 def read_event(session: DbSession, id: Id) -> Event:
-    return Event.model_validate(browsing.read_event(session, id))
+    return _with_inferred(session, [browsing.read_event(session, id)])[0]
 
 
 @router.patch("/{id}", summary="Change an event")
 def update_event(session: DbSession, id: Id, change: EventChange) -> Event:
     changes = change.model_dump(exclude_unset=True)
-    return Event.model_validate(browsing.update_event(session, id, changes))
+    return _with_inferred(session, [browsing.update_event(session, id, changes)])[0]
 
 
 @router.delete("/{id}", summary="Delete an event", status_code=204)

@@ -29,6 +29,8 @@ from app.services.inspections.surrogate import Recipe, queue_surrogate
 from app.services.inspections.systems import SystemDetails, get_system, save_system
 from app.services.rul.requests import TrainingRequest, request_training
 from app.services.strategies import upsert_strategies
+from app.services.text.abbreviations import upsert_abbreviations
+from app.services.text.answers import Answer, store_answers
 from app.services.trees.store import TreeDefinition, create_tree
 
 
@@ -62,7 +64,12 @@ def _load_records(session: Session, now: datetime) -> None:
     import_readings(session, _upload(files.readings, "readings"), ImportOptions())
     # As with a live feed, so that the plan has not gone stale when the demo is opened again.
     session.execute(update(Equipment).values(observed_until=None))
+    for tag, attributes in plant.ATTRIBUTES.items():
+        session.execute(update(Equipment).where(Equipment.tag == tag).values(attributes=attributes))
     upsert_strategies(session, plant.STRATEGIES)
+    upsert_abbreviations(session, plant.ABBREVIATIONS)
+    # The presses' orders name no part. The loaders' are left for the newcomer to answer.
+    store_answers(session, [Answer(plant.PRESSES.type, plant.PRESS_TEXT, None)])
 
 
 def _load_fmeas(session: Session) -> None:

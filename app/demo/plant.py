@@ -71,6 +71,54 @@ CONVEYORS = Fleet("conveyor", "Ore conveyor", "PROCESS", _tags("CV", 401, 6), ye
 CRUSHERS = Fleet("crusher", "Jaw crusher", "PROCESS", ("CR-601",))
 TRANSFORMERS = Fleet("transformer", "Main transformer", "PROCESS", ("T-701",))
 FLEETS = (PUMPS, FANS, COMPRESSORS, CONVEYORS, RELIEF_VALVES, CRUSHERS, TRANSFORMERS)
+# The fleets below draw from streams of their own, so a change to one leaves the rest as they are.
+SLURRY_PUMPS = Fleet(
+    "slurry_pump",
+    "Slurry pump",
+    "PROCESS",
+    _tags("SP", 801, 8),
+    (Part("gland", "Leak", 1.0, 300, 350, 1500),),
+    years=(4, 5),
+)
+BAD_ACTOR, BAD_ACTOR_RATE = "SP-805", 5.0  # its parts fail this many times as often
+# A repair leaves a press as old as it was: its failures follow a power law in its own age.
+PRESSES = Fleet("filter_press", "Filter press", "PROCESS", _tags("FP", 901, 5), years=(3, 8))
+PRESS_SHAPE, PRESS_SCALE = 2.4, 700.0
+PRESS_TEXT = "Broke down: repaired and restarted (simulated)"
+LOADERS = Fleet("loader", "Wheel loader", "PROCESS", _tags("WL", 1001, 6), years=(4, 5))
+
+
+@dataclass(frozen=True)
+class TextPart:
+    """A part that only the orders' texts name. Lives are Weibull, in days."""
+
+    name: str
+    shape: float
+    scale: float
+    cost: float
+    written_as: tuple[str, ...]
+    symptoms: tuple[str, ...]
+    has_sides: bool = False
+
+
+LOADER_PARTS = (
+    TextPart("hose", 1.3, 230, 700, ("hyd hose", "boom hose", "steer hose"), ("blown", "leaking")),
+    TextPart(
+        "lift cylinder", 3.2, 760, 6500, ("lift cyl", "lift cylinder"), ("leaking", "scored"), True
+    ),
+    TextPart(
+        "cutting edge", 4.0, 260, 1900, ("cutting edge", "bkt cutting edge"), ("worn", "worn out")
+    ),
+    TextPart("alternator", 2.2, 620, 1300, ("alternator", "alt"), ("u/s", "not charging")),
+    TextPart("work light", 1.0, 330, 150, ("work light", "w/l"), ("u/s", "not working")),
+)
+ABBREVIATIONS = (("w/l", "work light"),)
+
+ATTRIBUTES = {
+    **{tag: {"maker": "Arden", "power_kw": 75.0} for tag in SLURRY_PUMPS.tags[:4]},
+    **{tag: {"maker": "Brandt", "power_kw": 90.0} for tag in SLURRY_PUMPS.tags[4:]},
+    **{tag: {"duty": ("continuous", "standby")[n % 2]} for n, tag in enumerate(FANS.tags)},
+}
 
 LINER_LIMIT = 10.0
 
@@ -91,6 +139,13 @@ STRATEGIES = (
     _costed("compressor", ROTOR),
     {"type": "conveyor", "component": "liner", "planned_cost": 4000.0, "failure_cost": 25000.0},
     {"type": "relief_valve", "component": "seat", "hidden": True, "max_unavailability": 0.02},
+    _costed("slurry_pump", SLURRY_PUMPS.parts[0]),
+    {
+        "type": "filter_press",
+        "planned_cost": 1500.0,
+        "failure_cost": 3000.0,
+        "overhaul_cost": 70000.0,
+    },
 )
 
 CRUSHER_SYSTEM = {

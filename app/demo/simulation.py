@@ -2,19 +2,27 @@
 
 import csv
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from app.demo import plant
-from app.demo.plant import Fleet, Part
+from app.demo.plant import Fleet, Part, TextPart
 from app.methods.rul.simulator import Channel, Simulator, simulate_runs
 
 WORK_TYPES = {"CM": "failure", "PR": "replacement", "PM": "service"}
 _CODES = {kind: code for code, kind in WORK_TYPES.items()}
 _SEED = 7
 _READING_DAYS = 7
+_SIDES = [("LH", "l/h", "left"), ("RH", "r/h", "right")]
+_TEXT_FORMS = (
+    "rpl {part} {symptom}",
+    "replace {part}",
+    "c/o {part} - {symptom}",
+    "{part} {symptom}",
+    "{part} {symptom}, fitted new",
+)
 _COMPRESSOR = Simulator(
     mode="wear",
     channels=(Channel(noise=0.05), Channel(noise=0.08)),
@@ -48,7 +56,11 @@ def simulate_plant(now: datetime) -> Exports:
     simulation = _Simulation(now)
     for fleet in plant.FLEETS:
         simulation.add_fleet(fleet)
-    orders = sorted(simulation.orders, key=lambda order: str(order["Date"]))
+    orders = sorted(simulation.orders, key=_date)
+    for stream, fleet in enumerate((plant.SLURRY_PUMPS, plant.PRESSES, plant.LOADERS), 1):
+        own = _Simulation(now, np.random.default_rng([_SEED, stream]), simulation.machines)
+        own.add_fleet(fleet)
+        orders += sorted(own.orders, key=_date)
     numbered = [{"Work order": f"WO-{n:05}", **order} for n, order in enumerate(orders, 1)]
     equipment: list[Row] = [
         {"Tag": plant.ROOT_TAG, "Name": plant.ROOT_NAME},
@@ -83,7 +95,12 @@ class _Simulation:
                 }
             )
             for part in fleet.parts:
-                self._wear_out(machine, part)
+                rate = plant.BAD_ACTOR_RATE if tag == plant.BAD_ACTOR else 1.0
+                self._wear_out(machine, replace(part, scale=part.scale / rate ** (1 / part.shape)))
+            if fleet is plant.PRESSES:
+                self._grow_old(machine)
+            if fleet is plant.LOADERS:
+                self._write_texts(machine)
             if fleet is plant.COMPRESSORS:
                 self._monitor_rotor(machine)
             if fleet is plant.CONVEYORS:
@@ -100,6 +117,44 @@ class _Simulation:
             last = machine.age - self.random.uniform(1, part.checked_every)
             for day in last - part.checked_every * np.arange(12):
                 self._order(machine, day, part, "service")
+
+    def _grow_old(self, machine: _Machine) -> None:
+        expected_failures = 0.0
+        while True:
+            expected_failures += self.random.exponential()
+            day = plant.PRESS_SCALE * expected_failures ** (1 / plant.PRESS_SHAPE)
+            if day >= machine.age:
+                return
+            self._breakdown(machine, day, plant.PRESS_TEXT, 3000)
+
+    def _write_texts(self, machine: _Machine) -> None:
+        for part in plant.LOADER_PARTS:
+            for side in _SIDES if part.has_sides else [("",)]:
+                day = 0.0
+                while (day := day + part.scale * self.random.weibull(part.shape)) < machine.age:
+                    self._breakdown(machine, day, self._text(part, side), part.cost)
+
+    def _text(self, part: TextPart, side: tuple[str, ...]) -> str:
+        form, written_side, name, symptom = (
+            choices[self.random.integers(len(choices))]
+            for choices in (_TEXT_FORMS, side, part.written_as, part.symptoms)
+        )
+        text = form.format(part=f"{written_side} {name}".strip(), symptom=symptom)
+        return text.upper() if self.random.random() < 0.5 else text
+
+    def _breakdown(self, machine: _Machine, day: float, text: str, cost: float) -> None:
+        """An order that names no component."""
+        spread = self.random.lognormal(0, 0.25)
+        self.orders.append(
+            {
+                "Asset": machine.tag,
+                "Date": machine.at(day),
+                "Work type": _CODES["failure"],
+                "Description": text,
+                "Downtime hours": round(6 * spread, 1),
+                "Cost": round(cost * spread),
+            }
+        )
 
     def _monitor_rotor(self, machine: _Machine) -> None:
         start = 0.0
@@ -149,6 +204,10 @@ class _Simulation:
                 "Cost": round(cost * spread),
             }
         )
+
+
+def _date(order: Row) -> str:
+    return str(order["Date"])
 
 
 def _csv(rows: list[Row]) -> bytes:

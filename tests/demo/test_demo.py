@@ -1,8 +1,11 @@
+from collections import Counter
+
 import pytest
 
 from app.db.tables.equipment import Equipment
 from app.demo import load_demo, plant
 from app.errors import SetupError
+from tests.plants import every_item, ok
 
 
 def test_the_demo_plan_uses_every_kind_of_evidence(serve, new_demo_database):
@@ -34,3 +37,26 @@ def test_the_demo_is_kept_out_of_a_real_plant(session):
     session.add(Equipment(tag="REAL-1"))
     with pytest.raises(SetupError, match="must not mix"):
         load_demo(session)
+
+
+def test_the_demo_has_texts_to_answer_a_bad_actor_and_ageing_machines(client, session):
+    load_demo(session)
+    session.commit()
+    loaders = every_item(client, "/v1/events", type="loader")
+    assert {(order["component"], order["inferred"]) for order in loaders} == {(None, None)}
+    names = {"hose": "hose", "cyl": "lift cylinder", "edge": "cutting edge", "alt": "alternator"}
+
+    def part_in(text):
+        return next((name for word, name in names.items() if word in text.lower()), "work light")
+
+    asked = ok(client.get("/v1/text/questions?type=loader"))["items"]
+    items = [{"type": "loader", "text": q["text"], "component": part_in(q["text"])} for q in asked]
+    ok(client.put("/v1/text/answers", json={"items": items}))
+    for order in every_item(client, "/v1/events", type="loader"):
+        assert order["inferred"]["component"] == part_in(order["description"])
+
+    slurry = Counter(o["equipment"] for o in every_item(client, "/v1/events", type="slurry_pump"))
+    (worst, most), (_, next_most) = slurry.most_common(2)
+    assert worst == plant.BAD_ACTOR and most > 2 * next_most
+    trend = ok(client.post("/v1/trends", json={"scope": {"type": "filter_press"}}))
+    assert trend["power_law"]["shape"] == pytest.approx(plant.PRESS_SHAPE, rel=0.25)

@@ -12,7 +12,7 @@ from app.db.tables.events import Event, EventKind
 from app.errors import Conflict, InvalidInput, NotFound
 from app.services.equipment import claim, select_ids
 from app.services.equipment.observation import advance_observed_until
-from app.services.events.edits import Edits, as_sent, edits_between
+from app.services.events.edits import as_sent, edits_between
 from app.services.events.storing import (
     WITH_TAG,
     Comparison,
@@ -22,9 +22,11 @@ from app.services.events.storing import (
     write_events,
 )
 from app.services.paging import Listing, PageRequest, cut_page, decode_cursor
+from app.services.text.events import has_component, inferred_of
 
 EventOrder = Literal["stored", "oldest", "newest"]
 
+_READ_FROM_TEXT = frozenset({"component", "position", "kind"})
 _IN_TIME = (
     func.coalesce(extract("epoch", Event.at), 0).cast(Double),
     func.coalesce(Event.usage, 0.0),
@@ -46,12 +48,14 @@ class EventFilter:
     until: datetime | None = None
     excluded: bool | None = None
 
-    def clauses(self) -> list[ColumnElement[bool]]:
+    def clauses(self, session: Session) -> list[ColumnElement[bool]]:
         clauses = [
             getattr(Event, name) == getattr(self, name)
-            for name in ("kind", "component", "failure_mode", "external_id", "import_id")
+            for name in ("kind", "failure_mode", "external_id", "import_id")
             if getattr(self, name) is not None
         ]
+        if self.component is not None:
+            clauses.append(has_component(session, self.component, self.type))
         if self.equipment or self.type or self.under:
             ids = select_ids(type=self.type, tag=self.equipment, under=self.under)
             clauses.append(Event.equipment_id.in_(ids))
@@ -68,7 +72,7 @@ def list_events(
     session: Session, which: EventFilter, order: EventOrder, page: PageRequest
 ) -> Listing[Row[Any]]:
     key = _IN_TIME[-1:] if order == "stored" else _IN_TIME
-    query = WITH_TAG.where(*which.clauses()).add_columns(*(part.label(None) for part in key))
+    query = WITH_TAG.where(*which.clauses(session)).add_columns(*(part.label(None) for part in key))
     if page.cursor:
         last = tuple_(*decode_cursor(page.cursor, *(float, float, int)[-len(key) :]))
         query = query.where(tuple_(*key) < last if order == "newest" else tuple_(*key) > last)
@@ -95,12 +99,31 @@ def update_event(session: Session, event_id: int, changes: Mapping[str, Any]) ->
             f"{event.equipment!r} already has an event with this external_id or this very "
             "content. Delete one of the two.",
         )
+    before = read_event(session, event_id)
+    sent = as_sent(stored, before.edits)
+    # To say 'no part' of a blank component changes no value, but must overrule the text.
+    overruling = {name: getattr(sent, name) for name in _overruling(session, before, changes)}
+    edits = overruling | edits_between(sent, event)
+    if event != stored or overruling.keys() - set(before.edits or ()):
+        comparison = Comparison([], {event_id: (stored, event)}, [], 1, {event_id: edits})
+        write_events(session, comparison, ids)
     if event != stored:
-        sent = as_sent(stored, read_event(session, event_id).edits)
-        edits: dict[int, Edits] = {event_id: edits_between(sent, event)}
-        write_events(session, Comparison([], {event_id: (stored, event)}, [], 1, edits), ids)
         advance_observed_until(session, last_records([event], ids))
     return read_event(session, event_id)
+
+
+def _overruling(session: Session, event: Row[Any], changes: Mapping[str, Any]) -> set[str]:
+    """The fields that a person has set, now or earlier, and that its text would decide."""
+    (inferred,) = inferred_of(session, [event])
+    earlier = _READ_FROM_TEXT.intersection(event.edits or ())
+    if inferred is None:
+        return set(earlier - changes.keys())
+    is_decided = {
+        "component": inferred.source != "file",
+        "position": inferred.position != event.position,
+        "kind": inferred.counts_as_service,
+    }
+    return {*earlier, *(name for name in changes if is_decided.get(name))}
 
 
 def delete_event(session: Session, event_id: int) -> None:

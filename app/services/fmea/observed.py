@@ -1,7 +1,7 @@
 """A worksheet's occurrence ratings, held against the stored failures of its equipment type."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +11,17 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.db.tables.fmea import FmeaWorksheet
-from app.methods.arrays import NONE
+from app.methods.arrays import NONE, Flags
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES, estimate_occurrence
-from app.methods.history.records import FAILURE
+from app.methods.history.diagnostics import exclusions_warning
+from app.methods.history.records import FAILURE, Log
 from app.methods.instants import DAY
 from app.services.fmea.entries import Entry
 from app.services.fmea.worksheets import scale_of
 from app.services.imports.headers import header_key
-from app.services.lives import load_history
+from app.services.lives import History, load_history
+from app.warnings import AnswerWarning
+from app.wording import counted
 
 _YEAR = 365.25 * DAY
 _LEAST_MACHINE_YEARS = 0.01
@@ -34,6 +37,7 @@ class Observed:
     rate_interval: tuple[float, float]
     suggested_occurrence: int
     disagrees: bool
+    warnings: tuple[AnswerWarning, ...] = ()  # about the failures of the whole type
 
 
 # Failures by mode and then component, each as `name_key` gives it.
@@ -55,13 +59,15 @@ def observe(
             rows_by_mode[mode][name_key(entry.item)].append(row_id)
     if worksheet.type is None or rows_by_mode.keys().isdisjoint(_modes(session, worksheet.type)):
         return {}
-    tally, machine_years = _tally(session, worksheet.type)
+    history = load_history(session, Equipment.type == worksheet.type)
+    tally, machine_years = _tally(history)
     if machine_years < _LEAST_MACHINE_YEARS:
         return {}
 
     scale, rates = scale_of(worksheet), worksheet.occurrence_rates or DEFAULT_OCCURRENCE_RATES
     items = {name_key(entry.item) for entry in entries.values()}
     components = {component for counts in tally.values() for component in counts}
+    warnings = (*exclusions_warning(history), *_inferred_warning(history))
     observed = {}
     for mode, rows_by_item in rows_by_mode.items():
         for item, row_ids in rows_by_item.items():
@@ -83,6 +89,7 @@ def observe(
                     estimate.rate_interval,
                     scale.from_ten("occurrence", estimate.rating),
                     disagrees=too_low or at_most.is_clearly_below(rating),
+                    warnings=warnings,
                 )
     return observed
 
@@ -102,17 +109,31 @@ def _modes(session: Session, type: str) -> Sequence[str]:
     return [name_key(mode) for mode in session.scalars(modes.where(Event.kind == "failure"))]
 
 
-def _tally(session: Session, type: str) -> tuple[_Tally, float]:
+def _is_failure(log: Log) -> Flags:
+    """A failure of a recorded mode occurred, even if its repair renewed nothing."""
+    return np.asarray((log.kind == FAILURE) | (log.demoted & (log.mode != NONE)))
+
+
+def _inferred_warning(history: History) -> Iterator[AnswerWarning]:
+    log = history.timeline.log
+    if count := int((_is_failure(log) & log.inferred & (log.mode != NONE)).sum()):
+        yield AnswerWarning(
+            "occurrence_from_text",
+            f"The part was read from the order's text for {counted(count, 'failure')}, so some "
+            "may be counted for the wrong item.",
+        )
+
+
+def _tally(history: History) -> tuple[_Tally, float]:
     """The type's failures while it was observed, and for how many machine-years that was."""
-    history = load_history(session, Equipment.type == type)
     timeline, log = history.timeline, history.timeline.log
     start = np.fmax(timeline.log_start, timeline.machines.commissioned_at)
     machine_years = float(np.nansum(np.maximum(timeline.end - start, 0))) / _YEAR
 
-    counted = (log.kind == FAILURE) & (log.at >= start[log.machine])
+    in_view = _is_failure(log) & (log.at >= start[log.machine])
     # Work orders for one part and mode at one instant are one failure.
     columns = (log.mode, log.component, log.machine, log.at)
-    failures = np.unique(np.column_stack(columns)[counted], axis=0)
+    failures = np.unique(np.column_stack(columns)[in_view], axis=0)
     pairs, counts = np.unique(failures[:, :2].astype(int), axis=0, return_counts=True)
     tally: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for (mode, component), count in zip(pairs.tolist(), counts.tolist(), strict=True):

@@ -5,7 +5,7 @@ several times faster than making a Python object of every value.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from sqlalchemy import (
     ColumnElement,
     LargeBinary,
+    Row,
     func,
     literal,
     literal_column,
@@ -29,10 +30,20 @@ from app.db.tables.events import Event
 from app.methods.arrays import Floats, Ints
 from app.methods.history.names import codes_by_key, distinct_names, name_key
 from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Register
+from app.methods.text.positions import positions_in_effect
 from app.services.readings import load_meters
+from app.services.text.lessons import answered_spellings, answered_types, load_taught
+from app.services.text.orders import as_order
 
 _NAN: ColumnElement[float] = literal_column("'NaN'::float8")
 _NO_ATTRIBUTES: ColumnElement[Any] = literal_column("'{}'::jsonb")
+_NUMBERS = (
+    Event.equipment_id,
+    func.date_part("epoch", Event.at),
+    Event.usage,
+    Event.cost,
+    Event.downtime_hours,
+)
 
 
 def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
@@ -93,32 +104,37 @@ class LoadedLog(NamedTuple):
     respelt: list[str]  # every spelling of the components that have several
 
 
+class _Block(NamedTuple):
+    """Events that have these labels in effect, with their numbers packed."""
+
+    kind: str
+    component: str | None
+    mode: str | None
+    position: str | None
+    excluded: bool
+    packed: bytes
+    inferred: bool = False
+    demoted: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.packed) // (8 * len(_NUMBERS))
+
+
 def load_log(session: Session, register: Register) -> LoadedLog:
-    numbers = (
-        Event.equipment_id,
-        _seconds(Event.at),
-        Event.usage,
-        Event.cost,
-        Event.downtime_hours,
+    """Where a type has answers about its texts, what they show takes the place of blanks."""
+    answered = answered_types(session, register.types)
+    fleets = {type: number for number, type in enumerate(register.types) if type in answered}
+    fleet = register.machines.fleet
+    as_stored = register.ids[~np.isin(fleet, list(fleets.values()))]
+    blocks = [_Block(*row) for row in _grouped_events(session, as_stored)]
+    for type in sorted(answered):
+        blocks += _inferred_blocks(session, type, register.ids[fleet == fleets[type]])
+    kinds, components, modes, positions, excluded, packed, inferred, demoted = (
+        zip(*blocks, strict=True) if blocks else [()] * len(_Block._fields)
     )
-    labels = (
-        Event.kind,
-        Event.component,
-        Event.failure_mode,
-        Event.position,
-        Event.excluded.is_not(None),
-    )
-    query = (
-        select(*labels, func.string_agg(_packed(numbers), literal(b"", LargeBinary)))
-        .where(among(Event.equipment_id, register.ids.tolist()))
-        .group_by(*labels)
-    )
-    rows = session.connection().execute(query).all()
-    kinds, components, modes, positions, excluded, packed = (
-        zip(*rows, strict=True) if rows else [()] * 6
-    )
-    ids, at, usage, cost, downtime_hours = _unpacked(packed, len(numbers))
-    sizes = np.array([len(block) // (8 * len(numbers)) for block in packed], dtype=np.int64)
+    ids, at, usage, cost, downtime_hours = _unpacked(packed, len(_NUMBERS))
+    sizes = np.array([block.size for block in blocks], dtype=np.int64)
 
     def coded(values: Sequence[str | None], names: Sequence[str]) -> Ints:
         codes = codes_by_key(names)
@@ -137,11 +153,47 @@ def load_log(session: Session, register: Register) -> LoadedLog:
         downtime_hours=downtime_hours,
         position=coded(positions, position_names),
         excluded=np.array(excluded, dtype=bool).repeat(sizes),
+        inferred=np.array(inferred, dtype=bool).repeat(sizes),
+        demoted=np.array(demoted, dtype=bool).repeat(sizes),
     )
     spelt = set(components) - {None}
     ways = Counter(map(name_key, spelt))
     respelt = [name for name in spelt if ways[name_key(name)] > 1]
     return LoadedLog(log, component_names, mode_names, position_names, respelt)
+
+
+def _grouped_events(session: Session, ids: Ints, *also_by: Any) -> Sequence[Row[Any]]:
+    """The first columns are those of a `_Block`."""
+    labels = (
+        Event.kind,
+        Event.component,
+        Event.failure_mode,
+        Event.position,
+        Event.excluded.is_not(None),
+    )
+    packed = func.string_agg(_packed(_NUMBERS), literal(b"", LargeBinary))
+    query = select(*labels, packed, *also_by).where(among(Event.equipment_id, ids.tolist()))
+    return session.connection().execute(query.group_by(*labels, *also_by)).all()
+
+
+def _inferred_blocks(session: Session, type: str, ids: Ints) -> Iterator[_Block]:
+    rows = _grouped_events(session, ids, Event.description, Event.edits)
+    stored, orders = [_Block(*row[:-2]) for row in rows], [as_order(row) for row in rows]
+    taught = load_taught(session, type)
+    inferences = taught.infer(orders)
+    counts = [0 if block.excluded else block.size for block in stored]
+    positions = positions_in_effect(taught.reader, orders, inferences, counts)
+    for block, inference, position in zip(stored, inferences, positions, strict=True):
+        if inference is None:
+            yield block
+            continue
+        yield block._replace(
+            kind="service" if inference.demoted else block.kind,
+            component=inference.component,
+            position=position,
+            inferred=inference.is_from_text,
+            demoted=inference.demoted,
+        )
 
 
 def load_spellings(
@@ -159,7 +211,8 @@ def load_spellings(
     )
     fleets = {type: number for number, type in enumerate(register.types)}
     codes = codes_by_key(components)
-    rows = session.connection().execute(query)
+    stored = session.connection().execute(query)
+    rows = [*answered_spellings(session, register.types, respelt), *stored]
     return {(fleets[t], codes[name_key(name)]): name for t, name in rows if name and t in fleets}
 
 

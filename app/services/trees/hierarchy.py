@@ -9,12 +9,12 @@ from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
-from app.db.tables.events import Event
 from app.errors import InvalidInput, TooLarge
 from app.methods.trees.calibration import Calibration
 from app.methods.trees.structure import Node
 from app.services.equipment import find, select_ids
 from app.services.fmea.evidence import worst_failure_modes
+from app.services.lives import load_history
 from app.services.trees.store import MAX_LINKS, Part, TreeDefinition
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
@@ -89,16 +89,20 @@ def _branch(session: Session, top: Equipment) -> tuple[list[Equipment], dict[int
 
 def _leaves_by_type(session: Session, types: Sequence[str]) -> dict[str, list[_Leaf]]:
     """The components that a type's events renew, and the items of its FMEAs."""
-    recorded: dict[str, set[str | None]] = defaultdict(set)
-    renewals = select(Equipment.type, Event.component).distinct().join_from(Event, Equipment)
-    for type, component in session.execute(
-        renewals.where(among(Equipment.type, types), Event.kind != "service")
-    ):
-        recorded[type or ""].add(component)
+    recorded = _renewed_components(session, types)
     rated: dict[str, dict[str, _Leaf]] = defaultdict(dict)
     for worst in worst_failure_modes(session, types):
         rated[worst.type][_key(worst.component)] = _Leaf(worst.component, worst.severity / 10)
     return {type: _leaves(recorded[type], rated[type]) for type in types}
+
+
+def _renewed_components(session: Session, types: Sequence[str]) -> dict[str, set[str | None]]:
+    history = load_history(session, among(Equipment.type, types))
+    renewed: dict[str, set[str | None]] = defaultdict(set)
+    for fleet, codes in enumerate(history.renewed_components):
+        names = {history.component_name(code, fleet) for code in codes}
+        renewed[history.register.types[fleet] or ""] = names
+    return renewed
 
 
 def _leaves(recorded: set[str | None], rated: dict[str, _Leaf]) -> list[_Leaf]:
