@@ -58,5 +58,5 @@ def test_the_demo_has_texts_to_answer_a_bad_actor_and_ageing_machines(client, se
     slurry = Counter(o["equipment"] for o in every_item(client, "/v1/events", type="slurry_pump"))
     (worst, most), (_, next_most) = slurry.most_common(2)
     assert worst == plant.BAD_ACTOR and most > 2 * next_most
-    trend = ok(client.post("/v1/trends", json={"scope": {"type": "filter_press"}}))
+    trend = ok(client.post("/v1/trends/test", json={"scope": {"type": "filter_press"}}))
     assert trend["power_law"]["shape"] == pytest.approx(plant.PRESS_SHAPE, rel=0.25)

@@ -13,7 +13,6 @@ import numpy as np
 from sqlalchemy import (
     ColumnElement,
     LargeBinary,
-    Row,
     func,
     literal,
     literal_column,
@@ -162,7 +161,7 @@ def load_log(session: Session, register: Register) -> LoadedLog:
     return LoadedLog(log, component_names, mode_names, position_names, respelt)
 
 
-def _grouped_events(session: Session, ids: Ints, *also_by: Any) -> Sequence[Row[Any]]:
+def _grouped_events(session: Session, ids: Ints, *also_by: Any) -> Sequence[Any]:
     """The first columns are those of a `_Block`."""
     labels = (
         Event.kind,

@@ -94,7 +94,8 @@ def _stored_components(session: Session, type: str) -> list[tuple[str, str, int]
         .group_by(Event.description, Event.component)
         .order_by(func.min(Event.id))
     )
-    return [(text, name, count) for text, name, count in session.connection().execute(query)]
+    rows = session.connection().execute(query)
+    return [(text, name, count) for text, name, count in rows if text and name]
 
 
 def _agreed(stored: Iterable[tuple[str, str | None, int]]) -> Examples:
