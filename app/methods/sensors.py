@@ -47,10 +47,10 @@ def stop_zeros(values: Floats) -> Flags:
         return np.zeros(len(values), bool)
     sizes = np.abs(values[running])
     steps = np.abs(np.diff(values[running]))
-    near_zero = max(6 * np.quantile(steps, 0.25), 2.5 * _resolution(sizes))
+    near_zero = max(6 * np.sort(steps)[(len(steps) - 1) // 4], 2.5 * _resolution(sizes))
     following = np.searchsorted(running, np.flatnonzero(stopped))
     before, after = np.append(np.inf, sizes)[following], np.append(sizes, np.inf)[following]
-    resumes = after >= np.minimum(before, np.median(sizes)) / 2
+    resumes = after >= np.minimum(before, np.sort(sizes)[len(sizes) // 2]) / 2
     leap = np.where(resumes, np.minimum(before, after), 0.0)
     by_spell = leap[np.unique(following, return_index=True)[1]]
     if np.mean(by_spell > near_zero) < 0.5:
@@ -59,12 +59,23 @@ def stop_zeros(values: Floats) -> Flags:
     return stopped
 
 
+def idles_during(values: Floats, off: Flags) -> bool:
+    """Whether the channel sinks when others read zero, as a temperature does in a stop.
+
+    If it carries on as before, the machine ran and the other sensors were dead.
+    """
+    during, running = (values[rows & ~np.isnan(values)] for rows in (off, ~off))
+    return bool(len(during) and len(running) and np.median(during) < np.quantile(running, 0.05))
+
+
 def find_frozen(values: Floats) -> SensorFault | None:
     """The last value has repeated for far longer than the sensor's resolution explains."""
     rows = np.flatnonzero(~np.isnan(values))
     changes = np.flatnonzero(np.diff(values[rows])) + 1
     if len(changes) < 3 or (repeats := len(rows) - changes[-1]) < FEWEST_FROZEN:
         return None
+    if len(np.unique(values[rows])) < 3:
+        return None  # a flag, or a level that sits on the edge between two readings
     longest_before = np.diff(changes, prepend=0).max()
     chance_of_repeat = (changes[-1] - len(changes) + 0.5) / (changes[-1] + 1)
     if repeats > 2 * longest_before and chance_of_repeat ** (repeats - 1) < FROZEN_BY_CHANCE:
@@ -72,7 +83,9 @@ def find_frozen(values: Floats) -> SensorFault | None:
     return None
 
 
-def find_step(positions: Floats, values: Floats, span: float) -> SensorFault | None:
+def find_step(
+    positions: Floats, values: Floats, span: float, margin: float = STEP_MARGIN
+) -> SensorFault | None:
     """A lasting jump that neither the trend, the noise nor the channel's other jumps explain.
 
     `span` is the channel's range over a whole life, such as from new to the wear limit.
@@ -92,7 +105,9 @@ def find_step(positions: Floats, values: Floats, span: float) -> SensorFault | N
     confirmed = (seen >= 0.6 * np.abs(jumps)).all(axis=0)
     strength = np.where(large & confirmed, np.abs(jumps) / errors, 0.0)
     window, place = np.unravel_index(strength.argmax(), strength.shape)
-    if strength[window, place] < np.sqrt(2 * np.log(len(y))) + STEP_MARGIN:
+    needed = np.sqrt(2 * np.log(len(y))) + margin
+    # Student's allowance, as the noise itself is judged from these few readings.
+    if strength[window, place] < needed * (1 + (needed**2 + 1) / (2 * len(y))):
         return None
     jump, split = jumps[window, place], splits[place]
     if _is_one_of_many(np.diff(y) * np.sign(jump), split - 1):
@@ -154,10 +169,10 @@ def sensor_warnings(
     return warnings
 
 
-def stop_warning(channels: Sequence[str], count: int) -> AnswerWarning:
+def stop_warning(channels: Sequence[str], count: int, subject: str = "The answer") -> AnswerWarning:
     return AnswerWarning(
         "stop_zeros",
-        f"The answer leaves out {counted(count, 'zero reading')} of {listed(channels)}, taken to "
+        f"{subject} leaves out {counted(count, 'zero reading')} of {listed(channels)}, taken to "
         "have been logged while the machine or the sensor was off.",
     )
 

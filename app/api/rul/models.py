@@ -8,11 +8,12 @@ from pydantic import ConfigDict, Field, model_validator
 from app.api.dependencies import DbSession, Paging
 from app.api.models import Id, Name, Page, RequestModel
 from app.api.records import ByComponent, ByType
-from app.api.rul.reports import QueuedRulModel, RulModel
+from app.api.rul.reports import QueuedRulModel, RulModel, shown
 from app.methods.history.clocks import Clock
 from app.methods.rul.anfis.start import StartingValues
 from app.methods.rul.model import Method
 from app.services.rul import models
+from app.services.rul.adoption import load_standings
 from app.services.rul.requests import (
     MOST_CHANNELS,
     MOST_REGIME_CHANNELS,
@@ -86,6 +87,13 @@ class RulTraining(RequestModel):
         return TrainingRequest(**dict(self) | given)
 
 
+class RulModels(Page[RulModel]):
+    in_plan: list[int] = Field(
+        description="The ids of the models that the plan uses, for the types on this page: one "
+        "for each type and component."
+    )
+
+
 @router.post("", summary="Train a remaining-life model", status_code=202)
 def train_rul_model(session: DbSession, training: RulTraining) -> QueuedRulModel:
     """It needs at least three failed runs with readings."""
@@ -95,14 +103,23 @@ def train_rul_model(session: DbSession, training: RulTraining) -> QueuedRulModel
 @router.get("", summary="List remaining-life models, newest first")
 def list_rul_models(
     session: DbSession, page: Paging, type: ByType = None, component: ByComponent = None
-) -> Page[RulModel]:
+) -> RulModels:
     listing = models.list_models(session, page, type, component)
-    return Page[RulModel].model_validate(listing.map(RulModel.of))
+    standings = load_standings(session, {row.type for row in listing.items})
+    shown_page = listing.map(lambda row: RulModel.of(row, standings))
+    return RulModels(**vars(shown_page), in_plan=standings.in_plan)
 
 
 @router.get("/{id}", summary="Read a model's data summary, validation figures and rules")
 def read_rul_model(session: DbSession, id: Id) -> RulModel:
-    return RulModel.of(models.get_model(session, id))
+    return shown(session, models.get_model(session, id))
+
+
+@router.post("/{id}/adopt", summary="Have the plan use this model for its type and component")
+def adopt_rul_model(session: DbSession, id: Id) -> RulModel:
+    """It takes in a version that waits, or goes back to an older model. The choice holds until
+    another model is adopted or a newer one is trained."""
+    return shown(session, models.adopt_model(session, id))
 
 
 @router.delete("/{id}", summary="Delete a model, and cancel its training", status_code=204)

@@ -4,12 +4,14 @@ from datetime import datetime
 from typing import Literal, Self
 
 from pydantic import Field
+from sqlalchemy.orm import Session
 
 from app.api.models import Analysis, ResponseModel
 from app.db.tables import rul as table
 from app.methods.history.clocks import Clock
 from app.methods.rul.anfis.wording import Label
 from app.methods.rul.model import Method
+from app.services.rul.adoption import Standings, load_standings
 from app.services.rul.models import ModelStatus, status_of
 from app.services.rul.reports import model_warnings
 
@@ -106,6 +108,10 @@ class RulModel(Analysis):
     parent_id: int | None = Field(description="The model that this one was changed from.")
     created_at: datetime
     trained_at: datetime | None
+    awaits_adoption: bool = Field(
+        description="It validates clearly worse than its parent, so the plan leaves it aside."
+    )
+    adopted_at: datetime | None = Field(description="When it was last adopted.")
     chosen_method: Method | None = Field(None, description="The method that predicts.")
     horizon: float | None = None
     channels: list[str] = Field([], description="The channels that it reads.")
@@ -119,7 +125,7 @@ class RulModel(Analysis):
     effect: RuleEffect | None = Field(None, description="Of the change from its parent.")
 
     @classmethod
-    def of(cls, row: table.RulModel) -> Self:
+    def of(cls, row: table.RulModel, standings: Standings) -> Self:
         columns = {name: getattr(row, name) for name in cls.model_fields if hasattr(row, name)}
         return cls.model_validate(
             {
@@ -127,6 +133,11 @@ class RulModel(Analysis):
                 **columns,
                 "status": status_of(row),
                 "error": row.job.error if row.job else None,
-                "warnings": model_warnings(row),
+                "awaits_adoption": standings.is_waiting(row.id),
+                "warnings": model_warnings(row, standings),
             }
         )
+
+
+def shown(session: Session, row: table.RulModel) -> RulModel:
+    return RulModel.of(row, load_standings(session, [row.type]))

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from app.api.dependencies import READ_ONLY, DbSession
 from app.api.models import Analysis, Id, Name, RequestModel, ResponseModel
 from app.api.rul.models import Level
-from app.api.rul.reports import QueuedRulModel, RuleEffect, RulModel, RulRule, RulValidation
+from app.api.rul.reports import QueuedRulModel, RuleEffect, RulModel, RulRule, RulValidation, shown
 from app.methods.rul.anfis.editing import MAX_RULES, RULES_TRIED, NewRule
 from app.methods.rul.anfis.wording import Consequent, Label
 from app.services.rul import rules
@@ -61,6 +61,7 @@ class RuleChange(RequestModel):
 
 class RuleTrial(Analysis):
     effect: RuleEffect
+    clearly_worse: bool = Field(description="Than this model, so it would wait to be adopted.")
     validation: RulValidation
     rules: list[RulRule]
 
@@ -76,8 +77,9 @@ class RuleSuggestions(Analysis):
 
 @router.post("/rules", summary="Add and remove rules, as a new model version", status_code=201)
 def change_rul_rules(session: DbSession, id: Id, change: RuleChange) -> RulModel:
-    """The answer is the new model, with the change's `effect`. The plan uses the newest model."""
-    return RulModel.of(rules.change_rules(session, id, change.new_rules(), change.remove))
+    """The answer is the new model, with the change's `effect`. The plan takes it at once, unless
+    it validates clearly worse: then it `awaits_adoption`."""
+    return shown(session, rules.change_rules(session, id, change.new_rules(), change.remove))
 
 
 @router.delete(
@@ -86,7 +88,7 @@ def change_rul_rules(session: DbSession, id: Id, change: RuleChange) -> RulModel
 def remove_rul_rule(
     session: DbSession, id: Id, rule_id: Annotated[int, Path(ge=1, lt=2**31, examples=[4])]
 ) -> RulModel:
-    return RulModel.of(rules.change_rules(session, id, [], [rule_id]))
+    return shown(session, rules.change_rules(session, id, [], [rule_id]))
 
 
 @router.post("/rules/evaluate", summary="Cross-validate a change of rules", openapi_extra=READ_ONLY)

@@ -27,6 +27,7 @@ class RulModel(Base):
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("rul_models.id", ondelete="SET NULL"))
     job_id: Mapped[int | None] = mapped_column(ForeignKey("jobs.id", ondelete="SET NULL"))
     created_at: Mapped[CreatedAt]
+    adopted_at: Mapped[datetime | None]  # when a user last chose it for the plan
     trained_at: Mapped[datetime | None]
     report: Mapped[dict[str, Any] | None]
     # Both are in the form of `app.methods.rul.storage`. Only a change of rules reads the study.

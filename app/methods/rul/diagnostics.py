@@ -7,7 +7,9 @@ import numpy as np
 from app.methods.arrays import Flags
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, carry_forward
+from app.methods.rul.sensor_checks import sensor_faults
 from app.methods.rul.smoothing import Trace
+from app.methods.sensors import sensor_warnings
 from app.warnings import AnswerWarning
 
 # A new machine may pass the extremes of a few training runs by chance, but not by this much.
@@ -83,6 +85,9 @@ def _check_channels(model: Model, run: Run, now: Trace) -> Iterator[AnswerWarnin
             f"The readings of {names} stopped well before the others. Their last values are "
             "used, which may hide recent wear.",
         )
+    yield from sensor_warnings(
+        sensor_faults(model, run), lambda row: f"age {figure(run.ages[row])}"
+    )
     yield from _check_range(model, run, now)
     first_read = np.fmin.reduce(np.where(np.isnan(run.values), np.nan, run.ages[:, None]))
     begun_late = first_read > np.maximum(seen.late_after, run.ages[0] + seen.stale_after)

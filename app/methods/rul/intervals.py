@@ -14,6 +14,7 @@ PROBABILITIES = np.array([0.005, 0.025, *np.linspace(0.05, 0.95, 19), 0.975, 0.9
 _P025, _P05, _P20, _P50, _P60, _P95, _P975 = 1, 2, 5, 11, 13, 20, 21
 NEAR_HORIZON = 0.96
 _WELL_SHORT = 1.1
+_UNSEEN_SPREAD, _ENOUGH_RUNS = 2.5, 10
 
 
 @dataclass(frozen=True)
@@ -138,4 +139,9 @@ def _quantile_table(knots: Floats, predicted: Floats, outcomes: Outcomes, horizo
         near = distances <= np.partition(distances, neighbours - 1)[neighbours - 1]
         moved = knot + allowance * errors[near] * (knot + offset)
         table.append(np.quantile(np.where(truth[near] >= horizon, horizon, moved), PROBABILITIES))
-    return np.clip(table, 0, horizon)
+    # A few runs may agree by luck, and then their errors show nothing of the next one's.
+    least_spread = _UNSEEN_SPREAD * max(1 / runs - 1 / _ENOUGH_RUNS, 0)
+    reach = ndtri(PROBABILITIES) * least_spread * (knots[:, None] + offset)
+    widened = widen(np.array(table), knots[:, None] + reach, np.full(len(knots), least_spread > 0))
+    in_tail = np.abs(PROBABILITIES - 0.5) > 0.375
+    return np.clip(np.where(in_tail, widened, table), 0, horizon)

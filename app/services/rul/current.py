@@ -6,19 +6,21 @@ from datetime import datetime
 from itertools import compress
 
 import numpy as np
-from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
 from app.methods.arrays import Floats, to_number
 from app.methods.history.clocks import UNNAMED_USAGE_UNIT, unit_in_words
+from app.methods.history.history import History
 from app.methods.history.names import same_name
 from app.methods.history.runs import PartHistory, RecordedRun
 from app.methods.instants import to_date
 from app.methods.rul.diagnostics import figure
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run
-from app.services.rul.runs import load_fleet, load_runs, modelled_parts
+from app.methods.rul.sensor_checks import without_stops
+from app.methods.sensors import stop_warning
+from app.services.rul.runs import load_runs, modelled_parts
 from app.warnings import AnswerWarning
 from app.wording import listed
 
@@ -42,15 +44,11 @@ class CurrentRun:
 
 
 def current_runs(
-    session: Session,
-    row: RulModel,
-    model: Model,
-    selected: ColumnElement[bool],
-    as_of: datetime | None,
+    session: Session, row: RulModel, model: Model, history: History
 ) -> Iterator[tuple[PartHistory, CurrentRun | AnswerWarning]]:
-    parts = modelled_parts(load_fleet(session, selected, as_of), row)
+    parts = modelled_parts(history, row)
     channels = [*model.channels, *model.regime_channels]
-    for part, runs in load_runs(session, parts, channels, as_of, current_only=True):
+    for part, runs in load_runs(session, parts, channels, history.as_of, current_only=True):
         if refusal := _refusal(part, row):
             yield part, refusal
         else:
@@ -81,13 +79,15 @@ def _no_readings(part: PartHistory, row: RulModel, model: Model) -> AnswerWarnin
 
 
 def _current(recorded: RecordedRun, row: RulModel, model: Model) -> CurrentRun | None:
-    whole = Run.of(recorded, len(model.channels), model.life)
+    whole, zeros = without_stops(Run.of(recorded, len(model.channels), model.life))
     run = whole.since_settings_known().keep_channels(np.arange(len(model.channels)))
     if not len(run.ages):
         return None
     rows = np.searchsorted(whole.ages, run.ages)
     usage = recorded.positions if recorded.part.clock == "usage" else recorded.usage
-    warnings = _record_warnings(recorded, recorded.positions[rows[-1]], row, model)
+    warnings = [*_record_warnings(recorded, recorded.positions[rows[-1]], row, model)]
+    if zeros.any():
+        warnings.append(stop_warning(list(compress(model.channels, zeros)), int(zeros.sum())))
     return CurrentRun(run, recorded.at[rows], usage[rows], tuple(warnings))
 
 

@@ -14,25 +14,25 @@ from app.db.tables.rul import RulModel
 from app.methods.history.clocks import Clock
 from app.methods.plan.readings import RemainingLife
 from app.methods.rul.prediction import failure_probability
-from app.services.rul.models import newest_models, trained_model
+from app.services.rul.adoption import load_standings, models_in_plan
+from app.services.rul.models import trained_model
 from app.services.rul.prediction import predict_each
 from app.services.rul.reports import model_warnings, no_better_than_age
+from app.services.rul.runs import load_fleet
 from app.warnings import AnswerWarning
 
 
 def remaining_lives(
     session: Session, equipment_ids: Sequence[int], as_of: datetime
 ) -> list[RemainingLife]:
-    """A row for each running machine and component that has a model, from the newest one."""
-    models = newest_models(session)
-    if not models:
+    """A row for each running machine and component that has a model, from the plan's one."""
+    modelled = set(session.scalars(select(RulModel.type).distinct()))
+    if not modelled:
         return []
     in_scope = select(Equipment.type).where(among(Equipment.id, equipment_ids)).distinct()
-    types = set(session.scalars(in_scope))
     return [
         life
-        for row in models
-        if row.type in types
+        for row in models_in_plan(session, modelled & set(session.scalars(in_scope)))
         for life in _lives(session, row, equipment_ids, as_of)
     ]
 
@@ -44,8 +44,13 @@ def _lives(
     if not model.uses_readings:
         return  # the plan has a life model of its own, fitted to more lives
     selected = and_(Equipment.type == row.type, among(Equipment.id, equipment_ids))
-    of_model = (*model_warnings(row), *_hindsight(row, as_of))
-    for item in predict_each(session, row, model, selected, as_of):
+    standings = load_standings(session, [row.type])
+    of_model = (
+        *model_warnings(row, standings),
+        *standings.warnings_of_plan(row.id),
+        *_hindsight(row, as_of),
+    )
+    for item in predict_each(session, row, model, load_fleet(session, selected, as_of)):
         if item.interval is not None and item.age is not None:
             yield RemainingLife(
                 equipment_id=item.equipment_id,

@@ -1,14 +1,14 @@
 """Stored models: finding, reading and deleting them."""
 
+from datetime import UTC, datetime
 from typing import Literal
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.db.arrays import among
 from app.db.tables.rul import RulModel
 from app.errors import Conflict, NotFound
-from app.methods.history.names import name_key, same_name
+from app.methods.history.names import same_name
 from app.methods.rul.model import Model
 from app.methods.rul.storage import from_bytes
 from app.services import jobs
@@ -39,15 +39,13 @@ def list_models(
     return page_by_id(session, query, RulModel.id, page, newest_first=True)
 
 
-def newest_models(session: Session) -> list[RulModel]:
-    """The last trained model of each type and component."""
-    trained = select(RulModel.id, RulModel.type, RulModel.component).where(
-        RulModel.trained_at.is_not(None)
-    )
-    rows = session.execute(trained.order_by(RulModel.id))
-    newest = {(row.type, name_key(row.component)): row.id for row in rows}
-    query = select(RulModel).where(among(RulModel.id, list(newest.values())))
-    return list(session.scalars(query.order_by(RulModel.id)))
+def adopt_model(session: Session, model_id: int) -> RulModel:
+    """The plan uses it until another is adopted or a newer one is trained."""
+    row = get_model(session, model_id, keep=True)
+    trained_model(row)
+    row.adopted_at = datetime.now(UTC)
+    session.flush()
+    return row
 
 
 def delete_model(session: Session, model_id: int) -> None:

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import islice
 
 import numpy as np
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.db.tables.equipment import Equipment
@@ -14,6 +14,7 @@ from app.db.tables.rul import RulModel
 from app.errors import InvalidInput, NotFound
 from app.methods.arrays import Floats
 from app.methods.history.diagnostics import no_equipment
+from app.methods.history.history import History
 from app.methods.history.names import same_name
 from app.methods.history.runs import PartHistory
 from app.methods.rul.anfis.system import rule_weight
@@ -21,9 +22,11 @@ from app.methods.rul.model import Model
 from app.methods.rul.prediction import Forecast, predict_course, predict_latest
 from app.services.equipment import find
 from app.services.lives import Scope
+from app.services.rul.adoption import load_standings, models_in_plan
 from app.services.rul.current import CurrentRun, current_runs
-from app.services.rul.models import get_model, newest_models, trained_model
+from app.services.rul.models import get_model, trained_model
 from app.services.rul.reports import model_warnings
+from app.services.rul.runs import excluded_renewals, load_fleet
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
@@ -103,8 +106,9 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
             f"One request predicts at most {MOST_MACHINES:,} machines. Narrow it with "
             "`equipment` or `under`.",
         )
-    items = list(predict_each(session, row, model, selected, scope.as_of))
-    warnings = model_warnings(row) + ([] if items else [no_equipment()])
+    history = load_fleet(session, selected, scope.as_of)
+    items = list(predict_each(session, row, model, history))
+    warnings = _warnings(session, row, history) + ([] if items else [no_equipment()])
     if others := sorted({kind or "none" for kind in types if kind != row.type}):
         warnings.append(
             AnswerWarning(
@@ -131,14 +135,10 @@ def predict(session: Session, model_id: int, scope: Scope) -> Predictions:
 
 
 def predict_each(
-    session: Session,
-    row: RulModel,
-    model: Model,
-    selected: ColumnElement[bool],
-    as_of: datetime | None,
+    session: Session, row: RulModel, model: Model, history: History
 ) -> Iterator[Prediction]:
     """In batches, so that memory does not grow with the fleet."""
-    found = current_runs(session, row, model, selected, as_of)
+    found = current_runs(session, row, model, history)
     while batch := list(islice(found, _RUNS_AT_ONCE)):
         running = [(part, own) for part, own in batch if isinstance(own, CurrentRun)]
         if running:
@@ -161,11 +161,14 @@ def course_of(
     as_of: datetime | None = None,
     points: int = 300,
 ) -> Course:
-    """Without `model_id`, the newest model of the machine's type, and of `component` if given."""
+    """Without `model_id`, the plan's model for the machine's type, and of `component` if given."""
     machine = find(session, tag)
-    row = _newest(session, machine, component) if model_id is None else get_model(session, model_id)
+    row = (
+        _planned(session, machine, component) if model_id is None else get_model(session, model_id)
+    )
     model = trained_model(row)
-    _, current = next(current_runs(session, row, model, Equipment.id == machine.id, as_of))
+    history = load_fleet(session, Equipment.id == machine.id, as_of)
+    _, current = next(current_runs(session, row, model, history))
     if isinstance(current, AnswerWarning):
         raise InvalidInput(current.code, current.message)
     forecast = predict_course(model, current.run, points)
@@ -181,13 +184,18 @@ def course_of(
         at=current.at[rows],
         usage=current.usage[rows],
         forecast=forecast,
-        warnings=[*current.warnings, *run_warnings, *model_warnings(row)],
+        warnings=[*current.warnings, *run_warnings, *_warnings(session, row, history)],
     )
 
 
-def _newest(session: Session, machine: Equipment, component: str | None) -> RulModel:
-    for row in reversed(newest_models(session)):
-        if row.type == machine.type and (component is None or same_name(component, row.component)):
+def _warnings(session: Session, row: RulModel, history: History) -> list[AnswerWarning]:
+    standings = load_standings(session, [row.type])
+    return [*model_warnings(row, standings), *excluded_renewals(history, row)]
+
+
+def _planned(session: Session, machine: Equipment, component: str | None) -> RulModel:
+    for row in reversed(models_in_plan(session, [machine.type or ""])):
+        if component is None or same_name(component, row.component):
             return row
     raise NotFound(
         "model_not_found",

@@ -9,13 +9,13 @@ from typing import Any
 from app.db.tables.rul import RulModel
 from app.methods.rul.anfis.study import Study
 from app.methods.rul.anfis.wording import describe_inputs, describe_rules
-from app.methods.rul.diagnostics import adds_little_to_age, diagnose_model, figure
+from app.methods.rul.diagnostics import adds_little_to_age, diagnose_model
 from app.methods.rul.model import Model
 from app.methods.rul.storage import to_bytes
+from app.services.rul.adoption import Standings
 from app.warnings import AnswerWarning
 
 REPORT_FORMAT = 1
-_CLEARLY_WORSE = 1.02
 
 
 def store_trained(
@@ -37,7 +37,7 @@ def store_trained(
     row.trained_at = datetime.now(UTC)
 
 
-def model_warnings(row: RulModel) -> list[AnswerWarning]:
+def model_warnings(row: RulModel, standings: Standings) -> list[AnswerWarning]:
     """They hold for every prediction that the model makes."""
     if row.report is None:
         return []
@@ -45,7 +45,7 @@ def model_warnings(row: RulModel) -> list[AnswerWarning]:
     return [
         *diagnose_model(data["failed_runs"], data["unfailed_runs"], *_errors(row.report)),
         *(AnswerWarning(**stored) for stored in row.report["data_warnings"]),
-        *_worse_than_parent(row.parent_id, row.report.get("effect")),
+        *standings.warnings_on(row.id),
     ]
 
 
@@ -57,16 +57,3 @@ def _errors(report: Mapping[str, Any]) -> tuple[float, float]:
     """The model's held-out error, and that of age alone if any readings were tried against it."""
     errors = {entry["method"]: entry["rmse"] for entry in report["comparison"]}
     return report["validation"]["rmse"], errors["age"] if len(errors) > 1 else math.inf
-
-
-def _worse_than_parent(
-    parent_id: int | None, effect: Mapping[str, float] | None
-) -> list[AnswerWarning]:
-    if not (parent_id and effect and effect["rmse_after"] > _CLEARLY_WORSE * effect["rmse_before"]):
-        return []
-    message = (
-        f"This version's error on held-out machines is {figure(effect['rmse_after'])}, against "
-        f"{figure(effect['rmse_before'])} for model {parent_id}, from which it was changed. The "
-        "plan uses the newest version: delete this one to go back."
-    )
-    return [AnswerWarning("worse_than_parent", message)]

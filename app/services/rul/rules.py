@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
 from app.errors import Conflict
+from app.methods.rul.adoption import is_clearly_worse
 from app.methods.rul.anfis import editing
 from app.methods.rul.anfis.study import Study
 from app.methods.rul.anfis.system import Anfis
@@ -86,6 +87,7 @@ def try_rules(
     return {
         "unit": parent.row.unit,
         "effect": parent.effect(validation.rmse),
+        "clearly_worse": is_clearly_worse(validation.rmse, parent.report["validation"]["rmse"]),
         "validation": validation,
         "rules": describe_rules(system, parent.model.channels),
         "warnings": [],

@@ -1,6 +1,7 @@
 """Stored history and readings, loaded as the runs of each machine's part."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from itertools import islice
 from typing import cast
@@ -11,16 +12,34 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.rul import RulModel
 from app.methods.history.clocks import Clock
+from app.methods.history.diagnostics import exclusions_warning
 from app.methods.history.history import History
+from app.methods.history.names import code_of
+from app.methods.history.records import SERVICE
 from app.methods.history.runs import END_OF_TIME, PartHistory, RecordedRun, cut_runs, part_histories
-from app.services.lives import load_history
+from app.services.lives.history import history_at, load_records
 from app.services.readings import Series, load_readings
+from app.warnings import AnswerWarning
 
 _MACHINES_AT_ONCE = 25
 
 
 def load_fleet(session: Session, selected: ColumnElement[bool], as_of: datetime | None) -> History:
-    return load_history(session, selected, as_of or END_OF_TIME)
+    """Readings count after the end of observation, so the renewals between them must too."""
+    records = load_records(session, selected)
+    register = records.register
+    machines = replace(register.machines, observed_until=np.full(len(register.ids), np.nan))
+    records = replace(records, register=replace(register, machines=machines))
+    return history_at(session, records, as_of or END_OF_TIME)
+
+
+def excluded_renewals(history: History, row: RulModel) -> Iterator[AnswerWarning]:
+    """Of the selected machines' events that would have ended a run of this model."""
+    if log := history.excluded:
+        own = log.kind != SERVICE
+        if row.component is not None:
+            own &= log.component == code_of(row.component, history.components)
+        yield from exclusions_warning(replace(history, excluded=log.take(own)))
 
 
 def modelled_parts(history: History, row: RulModel) -> Iterator[PartHistory]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from itertools import compress
 from typing import Any, cast
 
 import numpy as np
@@ -16,12 +17,14 @@ from app.methods.instants import to_datetime
 from app.methods.rul.anfis.start import StartingValues
 from app.methods.rul.preparation import require_failed_runs
 from app.methods.rul.runs import Run
+from app.methods.rul.sensor_checks import without_stops
 from app.methods.rul.training import Recipe, Trained, retune, train
+from app.methods.sensors import stop_warning
 from app.services.jobs import Progress
 from app.services.rul.models import get_model
 from app.services.rul.reports import store_trained
 from app.services.rul.rules import open_rules, store_version
-from app.services.rul.runs import load_fleet, load_runs, modelled_parts
+from app.services.rul.runs import excluded_renewals, load_fleet, load_runs, modelled_parts
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
@@ -57,14 +60,18 @@ def train_model(
         keep_channels=keep_channels,
         starting_values={name: StartingValues(**given) for name, given in starting_values.items()},
     )
-    runs = [Run.of(run, len(channels), life) for run in recorded]
+    runs, zeros = zip(
+        *(without_stops(Run.of(run, len(channels), life)) for run in recorded), strict=True
+    )
     trained = train(
         runs, recipe, lambda done: progress(_LOADING_SHARE + (1 - _LOADING_SHARE) * done)
     )
 
     ranked = sorted(trained.comparison.items(), key=lambda entry: entry[1].rmse)
     unusable = [name for name in channels if name not in trained.usable_channels]
-    warnings = _data_warnings(history, row, recorded, life, unusable if keep_channels else [])
+    warnings = [*_data_warnings(history, row, recorded, life, unusable if keep_channels else [])]
+    if (stops := np.sum(zeros, axis=0)).any():
+        warnings.append(stop_warning(list(compress(channels, stops)), int(stops.sum()), "Training"))
     report = {
         "chosen_method": trained.method,
         "unusable_channels": unusable,
@@ -121,6 +128,7 @@ def _summary(trained: Trained, recorded: list[RecordedRun]) -> dict[str, Any]:
 def _data_warnings(
     history: History, row: RulModel, recorded: list[RecordedRun], life: float, unusable: list[str]
 ) -> Iterator[AnswerWarning]:
+    yield from excluded_renewals(history, row)
     renewed = renewed_names(history, renewals_of(history, row.component))
     if len(renewed) > 1:
         names = sorted(name or "none" for name in renewed)

@@ -136,3 +136,28 @@ def test_a_version_that_predicts_worse_says_so(client, model):
     assert worse["effect"]["change"] > 0
     assert "worse_than_parent" in [doubt["code"] for doubt in predict(client, worse)["warnings"]]
     assert "worse_than_parent" not in [doubt["code"] for doubt in model["warnings"]]
+
+
+def test_a_clearly_worse_version_waits_until_it_is_adopted(client, model):
+    def planned():
+        (row,) = client.get("/v1/plan?equipment=N-0").json()["items"]
+        warned = [w["values"]["id"] for w in row["warnings"] if w["code"] == "worse_than_parent"]
+        return row["evidence"][0]["source_id"], warned
+
+    def adopt(version):
+        return change(client, version, "adopt").json()
+
+    wrong = {"when": FAST_WEAR | {"age": "normal"}, "then": {"intercept": 0.1}}
+    assert change(client, model, "rules/evaluate", add=[wrong]).json()["clearly_worse"]
+    worse = change(client, model, add=[wrong]).json()
+    assert worse["awaits_adoption"]
+    assert planned() == (model["id"], [worse["id"]])
+
+    no_better = change(client, worse, add=[{"when": FAST_WEAR}]).json()
+    assert no_better["awaits_adoption"]
+    assert not adopt(worse)["awaits_adoption"]
+    assert client.get("/v1/rul/models").json()["in_plan"] == [worse["id"]]
+    adopt(model)
+    assert planned()[0] == model["id"]
+    mended = change(client, worse, remove=[4]).json()
+    assert planned() == (mended["id"], [])

@@ -1,0 +1,84 @@
+"""A run without its stops, and the faults of the sensors that a prediction leans on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.methods.arrays import Flags, Floats, Ints
+from app.methods.rul.model import Model
+from app.methods.rul.runs import Run, carry_forward
+from app.methods.sensors import (
+    STEP_MARGIN,
+    SensorFault,
+    find_frozen,
+    find_step,
+    idles_during,
+    stop_zeros,
+)
+
+# With this many channels, noise often fakes a step in one, and the rest can tell.
+_MANY_CHANNELS = 4
+_MARGIN_IF_CONFIRMED, _CONFIRMING_ERRORS = -0.6, 4.0
+_FROZEN_THROUGHOUT = 20  # readings
+
+
+def without_stops(run: Run) -> tuple[Run, Ints]:
+    """Blanks what was logged while the machine was off. Also counts each channel's zeros."""
+    zeros = np.column_stack([stop_zeros(column) for column in run.values.T])
+    if not zeros.any():
+        return run, zeros.sum(axis=0)
+    off = zeros.any(axis=1) & (2 * zeros.sum(axis=1) >= (~np.isnan(run.values)).sum(axis=1))
+    idle = np.array([idles_during(column, off) for column in run.values.T])
+    values = np.where(zeros | np.outer(off, idle), np.nan, run.values)
+    return replace(run, values=values), zeros.sum(axis=0)
+
+
+def sensor_faults(model: Model, run: Run) -> dict[str, list[SensorFault]]:
+    """By channel. Steps are looked for once the regime's effect is taken out."""
+    scores, seen = model.scaler.scores(run), model.experience
+    many = len(model.channels) >= _MANY_CHANNELS
+    margin = _MARGIN_IF_CONFIRMED if many else STEP_MARGIN
+    faults = {}
+    for column, name in enumerate(model.channels):
+        frozen = find_frozen(run.values[:, column]) or _never_moved(model, run, scores, column)
+        live = slice(frozen.row + 1 if frozen else None)
+        span = seen.highest[column] - seen.lowest[column]
+        step = find_step(run.ages[live], scores[live, column], span, margin)
+        if step and many and not _stands_out(run.ages[live], scores[live], column, step.row):
+            step = None
+        if step:
+            step = replace(step, step=step.step * model.scaler.spreads[0, column])
+        faults[name] = [fault for fault in (frozen, step) if fault]
+    return faults
+
+
+def _never_moved(model: Model, run: Run, scores: Floats, column: int) -> SensorFault | None:
+    """Frozen since before the run. A channel may well rest at either end of its range."""
+    rows = np.flatnonzero(~np.isnan(scores[:, column]))
+    if len(rows) < _FROZEN_THROUGHOUT or np.ptp(run.values[rows, column]) > 0:
+        return None
+    inside = (
+        model.experience.lowest[column]
+        < scores[rows[-1], column]
+        < model.experience.highest[column]
+    )
+    long_enough = np.ptp(run.ages[rows]) > model.life / 4
+    return SensorFault("frozen", int(rows[0])) if inside and long_enough else None
+
+
+def _stands_out(ages: Floats, scores: Floats, column: int, row: int) -> bool:
+    """The step is still needed when the channel follows the trend that the others share."""
+    others = carry_forward(np.delete(scores, column, axis=1))
+    others = others[:, ~np.isnan(others[-1])]
+    read: Flags = ~np.isnan(scores[:, column]) & ~np.isnan(others).any(axis=1)
+    after = (np.arange(len(ages)) >= row)[read]
+    if not others.size or min(after.sum(), (~after).sum()) < 3:
+        return True
+    powers = np.vander((ages[read] - ages[0]) / (ages[-1] - ages[0]), 5)
+    smooth = powers @ np.linalg.lstsq(powers, others[read])[0]
+    shared = np.linalg.svd(smooth - smooth.mean(axis=0), full_matrices=False)[0][:, 0]
+    trend = np.column_stack([np.ones(len(shared)), shared])
+    both = np.column_stack([scores[read, column], after])
+    own, step = (both - trend @ np.linalg.lstsq(trend, both)[0]).T
+    explained = (own @ step) ** 2 / max(step @ step, 1e-12)
+    return bool(explained * (len(own) - 3) > _CONFIRMING_ERRORS**2 * (own @ own - explained))
