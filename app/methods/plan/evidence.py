@@ -14,6 +14,11 @@ FRESH_DAYS = 30
 FORGOTTEN_DAYS = 730
 # Readings call for work once this much of the chance of failure lies within the window.
 ALARMING_CHANCE = 0.05
+EVIDENCE_FAILED = AnswerWarning(
+    "evidence_failed",
+    "Some of this machine's readings, inspections or models could not be used, so the plan may "
+    "miss what they show.",
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,7 @@ class ConditionEvidence:
     due_in: float = nan  # in the forecast's unit
     reasons: tuple[str, ...] = ()
     warnings: tuple[AnswerWarning, ...] = ()
+    failed: bool = False  # it could not be worked out, and has nothing but its warnings
 
     @property
     def due(self) -> float:
@@ -70,6 +76,17 @@ class EvidenceSource(Protocol):
     def component(self) -> str | None: ...
 
     def evidence(self, part: PartNow) -> ConditionEvidence: ...
+
+
+@dataclass(frozen=True)
+class FailedSource:
+    """Stands in for evidence that could not be worked out, so that its absence shows."""
+
+    equipment_id: int
+    component: str | None = None
+
+    def evidence(self, part: PartNow) -> ConditionEvidence:
+        return ConditionEvidence(Forecast("none"), warnings=(EVIDENCE_FAILED,), failed=True)
 
 
 def deciding_evidence(candidates: Sequence[ConditionEvidence]) -> ConditionEvidence | None:

@@ -28,6 +28,8 @@ def weigh_evidence(
     found: Sequence[ConditionEvidence], entry: Entry, advice: Advice, part: PartNow
 ) -> tuple[Entry, Verdict]:
     """The part's entry as the evidence leaves it, and why."""
+    failures = [warning for one in found if one.failed for warning in one.warnings]
+    found = [one for one in found if not one.failed]
     entry = _with_recorded_checks(entry, found)
     current = [one for one in found if one.is_current(entry.stale)]
     fleet_knows = advice.policy.basis != "none" and not entry.stale
@@ -43,6 +45,7 @@ def weigh_evidence(
     fleet = [life_model_forecast(entry)] if advice.policy.basis == "life_model" else []
     compared = [*(one.forecast for one in current), *([] if entry.stale else fleet)]
     warnings = (
+        *failures,
         *_disagreement(compared, part),
         *_out_of_date([one for one in found if one not in current]),
         *([_NO_BETTER_THAN_AGE] if passed_over else []),

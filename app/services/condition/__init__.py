@@ -1,0 +1,1 @@
+"""The condition of stored machines, and the limits that they are held to."""

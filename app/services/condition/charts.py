@@ -1,0 +1,46 @@
+"""A plot of one machine's channels since its last renewal."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from sqlalchemy.orm import Session
+
+from app.errors import InvalidInput
+from app.methods.condition.assessment import assess_machines
+from app.methods.condition.judging import judge
+from app.plots.chart import Chart
+from app.plots.condition import condition_chart
+from app.services.condition.limits import described_channels
+from app.services.condition.loading import load_feeds
+from app.services.condition.states import FURTHER, NO_READINGS
+from app.services.equipment import find
+from app.wording import listed
+
+_USUAL_CHANNELS = 4
+
+
+def machine_chart(
+    session: Session, tag: str, channels: Sequence[str], as_of: datetime | None
+) -> Chart:
+    """Without `channels`, those in the worst state."""
+    machine, as_of = find(session, tag), as_of or datetime.now(UTC)
+    described = described_channels(session, [machine.type or ""])
+    feeds, _ = load_feeds(session, {machine.id: machine.type}, described, as_of, FURTHER**2)
+    if not len(feeds.values):
+        raise InvalidInput("no_readings", NO_READINGS.message)
+    judged = judge(feeds)
+    (condition,) = assess_machines(judged, as_of.timestamp())
+    feed_of = {
+        one.channel: feed for feed, one in enumerate(condition.channels) if feeds.sizes[feed]
+    }
+    if unknown := [name for name in channels if name not in feed_of]:
+        raise InvalidInput(
+            "unknown_channel",
+            f"{machine.tag} has no reading of {listed(unknown)} since its last renewal. Choose "
+            f"from: {listed(feed_of, 30)}.",
+        )
+    worst_first = [feed_of[one.channel] for one in condition.worst_first if one.channel in feed_of]
+    shown = [feed_of[name] for name in dict.fromkeys(channels)] or worst_first[:_USUAL_CHANNELS]
+    # The panels share one axis, and so one clock.
+    shown = [feed for feed in shown if feeds.dated[feed] == feeds.dated[shown[0]]]
+    return condition_chart(machine.tag, machine.usage_unit, condition, judged, shown)
