@@ -102,6 +102,16 @@ def test_a_component_is_merged_within_its_type_and_everywhere_it_is_named(client
     refused(merge(client, "component", ["Lager"], "lagr"), "already_merged")
 
 
+def test_answers_about_texts_follow_their_type_and_component(client):
+    store(client, [machine("A", "Mill"), machine("B", "mill")])
+    answers = [("Mill", "Brg hot", "brg"), ("mill", "brg HOT", "Brg"), ("mill", "Noisy", "brg")]
+    items = [dict(zip(("type", "text", "component"), answer, strict=True)) for answer in answers]
+    ok(client.put("/v1/text/answers", json={"items": items}))
+    assert ok(merge(client, "type", ["mill"], "Mill"))["repeats"] == {"text_answers": 1}
+    ok(merge(client, "component", ["brg"], "bearing"))
+    assert column(client, "/v1/text/answers", "component", type="Mill") == ["bearing"] * 2
+
+
 def test_an_inspection_system_and_its_findings_follow_a_component(client):
     store(client, [machine("A")])
     wear = {"wear_limit": 10, "gamma_shape": 0.1, "gamma_rate": 1, "replacement_cost": 50}

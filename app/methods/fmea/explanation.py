@@ -9,7 +9,7 @@ from app.methods.fmea.scales import Scale, whole
 from app.methods.fmea.scoring import Score, rank
 from app.wording import counted
 
-_EASE_OF_DETECTION = ("very easy", "easy", "fairly hard", "hard", "very hard")
+_EASE_OF_DETECTION = ("very easy", "easy", "neither easy nor hard", "hard", "very hard")
 # The categories beside which each action priority needs no word of explanation.
 _AGREEING = {"L": CATEGORIES[:5], "M": CATEGORIES[2:7], "H": CATEGORIES[4:]}
 _PRIORITIES = {"L": "low", "M": "medium", "H": "high"}
@@ -71,7 +71,7 @@ def _priority(triple: tuple[float, ...], score: Score, scale: Scale) -> str:
     elif occurrence == 1:
         reason = "gives that to any failure with the lowest occurrence, however severe"
     elif severity >= 7:
-        reason = "gives that even to a severe failure if it is rare and easy to detect"
+        reason = "gives that even to a severe failure unless occurrence or detection is rated worse"
     else:
         reason = "weighs these ratings more lightly than the rules do"
     return (

@@ -30,6 +30,7 @@ FIELDS = {
             "edad, vida, tempo, durata, 时间, 寿命"
         ),
         *UNITS,
+        *names("times, ages, lives, lifetimes, failure times, times to failure"),
         *names("upper, upper bound, right, interval end, exit, exit age, stop, end, end time, to"),
     ),
     "status": names(
@@ -141,7 +142,11 @@ def _status_column(rows: Rows, free: list[int]) -> dict[str, int]:
         values = _values(rows, column)
         are_flags = bool(values) and all(map(is_flag, values)) and values != {"1"}
         is_named = names_a_status(rows.table.headers[column])
-        is_amount = sum(map(is_value, values)) > 3 or any(map(_DATE.match, values))
+        is_amount = (
+            len(free) == len(rows.table.headers) == 1
+            or sum(map(is_value, values)) > 3
+            or any(map(_DATE.match, values))
+        )
         has_words = any(map(status_of_word, values))
         return 0 if is_amount or not values else 2 * are_flags + 2 * is_named + has_words
 

@@ -1,15 +1,17 @@
 """Ages that were pasted without a header: `410, 655, 900+`, or a few bare columns."""
 
+import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import IO
 
 from app.errors import InvalidInput
-from app.services.life_tables.columns import is_time_header
-from app.services.life_tables.statuses import is_flag, split_mark
+from app.services.life_tables.columns import UNITS, is_time_header
+from app.services.life_tables.statuses import is_flag, split_mark, status_of_word
 from app.tabular import ReadOptions, Sheet, Table
-from app.tabular.cells import quoted, trim
+from app.tabular.cells import clean_text, quoted, trim
 from app.tabular.decoding import find_encoding
 from app.tabular.header import is_value
 from app.tabular.limits import MEBIBYTE
@@ -36,13 +38,17 @@ def read_pasted(file: IO[bytes], options: ReadOptions) -> Table | None:
         return None
     encoding, warnings = find_encoding(source, options.encoding)
     with source.open_text(encoding) as stream:
-        text = stream.read().rstrip().removeprefix("[").removesuffix("]")
+        text = _unwrapped(stream.read().rstrip())
     # A fixed space within a number parts its thousands.
     text = re.sub(r"(?<=\d)[\xa0\u2009\u202f](?=\d{3})", "", text)
     texts = {row: trim(line.replace('"', "")) for row, line in enumerate(text.split("\n"), 1)}
     texts = {row: line for row, line in texts.items() if line}
     header = _take_label(texts)
     lines = {row: list(filter(None, _SEPARATORS.split(line))) for row, line in texts.items()}
+    units = {cell.lower() for cells in lines.values() for cell in cells}.intersection(UNITS)
+    if len(units) == 1 and any(map(str.isdigit, next(iter(texts.values()))[:1])):
+        header = header or min(units)
+        lines = {row: [c for c in cells if c.lower() not in units] for row, cells in lines.items()}
     lines = {row: cells for row, cells in lines.items() if cells}
     first = next(iter(lines.values()), [])
     if not (any(map(str.isdigit, "".join(first))) and all(map(_is_age_or_flag, first))):
@@ -59,6 +65,35 @@ def read_pasted(file: IO[bytes], options: ReadOptions) -> Table | None:
     return Table(replace(sheet, warnings=warnings), options, headers, 0)
 
 
+def _unwrapped(text: str) -> str:
+    """A list may come as JSON: an array, a string, or an object's only value."""
+    with suppress(ValueError, RecursionError):
+        value = json.loads(text)
+        if isinstance(value, dict) and len(value) == 1:
+            (value,) = value.values()
+        if isinstance(value, str):
+            return value
+    return text.removeprefix("[").removesuffix("]")
+
+
+def stack_lists(table: Table, options: ReadOptions) -> Table:
+    """The ages of failures and of suspensions may stand side by side, as two lists."""
+    kinds = [status_of_word(header) or "" for header in table.headers]
+    if sorted(kinds) != ["failure", "suspension"]:
+        return table
+    rows = table.load()
+    ages = [
+        (row, [cell, kind])
+        for row, cells in zip(rows.row_numbers, rows.grid, strict=True)
+        for cell, kind in zip(cells, kinds, strict=True)
+        if clean_text(cell)
+    ]
+    if rows.faults or any(all(map(is_flag, filter(None, rows.texts(at)))) for at in (0, 1)):
+        return table
+    sheet = replace(table.sheet, lines=lambda: ((row, list(cells)) for row, cells in ages))
+    return Table(sheet, options, ["time", "status"], 0)
+
+
 def _take_label(texts: dict[int, str]) -> str | None:
     """Removes a word such as 'Hours' from above or before the list."""
     for row, line in list(texts.items())[:1]:
@@ -70,7 +105,7 @@ def _take_label(texts: dict[int, str]) -> str | None:
 
 
 def _is_age_or_flag(token: str) -> bool:
-    return is_flag(token) or is_value(split_mark(token)[0])
+    return is_flag(token) or token.lower() in UNITS or is_value(split_mark(token)[0])
 
 
 def _split_at_commas(lines: Lines, options: ReadOptions) -> Lines:
@@ -129,7 +164,8 @@ def _as_list(lines: Lines, texts: dict[int, str]) -> list[tuple[int, list[str]]]
     widest = max(widths, key=widths.__getitem__)
     is_column_like = len(set(widths.values())) == 1 or widths[widest] <= _WIDEST_TABLE
     runs_on = texts[widest].endswith(",")
-    has_flags = sum(age in ("0", "1") for _, (age,) in rows) > max(len(rows) / 3, 1)
+    every_second = [age for _, (age,) in rows[1::2]]
+    has_flags = widths[widest] > 3 and set(every_second) <= {"0", "1"}
     if has_flags or (len(lines) > 1 and widths[widest] > 1 and is_column_like and not runs_on):
         raise _ambiguous(texts[widest])
     return rows

@@ -13,7 +13,7 @@ from app.methods.lifetime import LONGEST_TIME, SHORTEST_TIME
 from app.services.batches import MAX_LISTED_ERRORS
 from app.services.imports.headers import distinct_names, match_columns, recogniser
 from app.services.life_tables.columns import UNITS, find_columns, is_known
-from app.services.life_tables.pasted import read_pasted
+from app.services.life_tables.pasted import read_pasted, stack_lists
 from app.services.life_tables.statuses import Status, names_a_status, read_statuses, split_mark
 from app.tabular import Parsed, ReadOptions, Rows, read_table
 from app.tabular.limits import check_count
@@ -70,6 +70,7 @@ def parse_lives(file: IO[bytes], options: LifeTableOptions) -> LifeTable:
     table = read_pasted(file, options.reading) or read_table(
         file, options.reading, lambda text: is_known(text) or is_chosen(text)
     )
+    table = table if options.map else stack_lists(table, options.reading)
     rows = table.load()
     check_count(len(rows), MOST_LIVES, "rows")
     headers = distinct_names(table.headers)

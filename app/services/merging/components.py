@@ -14,6 +14,7 @@ from app.db.tables.events import Event
 from app.db.tables.fmea import FmeaRevision, FmeaRow, FmeaWorksheet
 from app.db.tables.imports import EventRevision
 from app.db.tables.inspections import Inspection, InspectionSystem
+from app.db.tables.text import TextAnswer
 from app.db.tables.trees import StoredTree
 from app.errors import Conflict
 from app.methods.history.names import same_name
@@ -27,6 +28,9 @@ def rename_components(moves: Moves, aliases: Aliases) -> None:
     """Merging types or tags calls for this too, as it brings records under other aliases."""
     for column, type_of_row in component_columns():
         _rename_column(moves, aliases, column, type_of_row)
+    answers = Base.metadata.tables[TextAnswer.__tablename__].c
+    # An audit compares each answer with the guess. Guesses are no records to count.
+    _rename_column(Moves(moves.session), aliases, answers.guessed, answers.type)
     _rename_in_history(moves.session, aliases)
     _rename_in_trees(moves, aliases)
     systems = select(InspectionSystem, Equipment.type).join(Equipment).order_by(InspectionSystem.id)

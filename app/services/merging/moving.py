@@ -24,6 +24,7 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.base import Base
 from app.db.tables.events import Event
+from app.db.tables.text import TextAnswer
 from app.errors import Conflict
 from app.methods.history.names import name_key
 from app.warnings import AnswerWarning
@@ -33,6 +34,7 @@ Record = Mapping[Any, Any]
 
 # Two rows that differ only in these say the same thing.
 _BOOKKEEPING = {"id", "import_id", "created_at", "updated_at"}
+_BOOKKEEPING_BY_TABLE = {TextAnswer.__tablename__: {"text", "audited", "guessed"}}
 _PEOPLES_CHANGES = {"excluded", "edits"}
 _CASELESS = {"component", "alias"}
 
@@ -105,11 +107,11 @@ class _Key:
     nulls_match: bool
     caseless: bool = True
 
+    def value(self, row: Record, name: str) -> Any:
+        return name_key(row[name]) if self.caseless and name in _CASELESS else row[name]
+
     def of(self, row: Record) -> tuple[str, ...] | None:
-        values = [
-            name_key(row[name]) if self.caseless and name in _CASELESS else row[name]
-            for name in self.names
-        ]
+        values = [self.value(row, name) for name in self.names]
         return tuple(map(repr, values)) if self.nulls_match or None not in values else None
 
 
@@ -128,15 +130,19 @@ def _keys(table: Table) -> Iterator[_Key]:
 
 
 def _refuse_if_different(table: Table, key: _Key, row: Record, twin: Record) -> None:
-    compared = [name for name in row if name not in _BOOKKEEPING and name not in key.names]
+    ignored = {*_BOOKKEEPING, *_BOOKKEEPING_BY_TABLE.get(table.name, ()), *key.names}
+    compared = _Key(
+        tuple(name for name in row if name not in ignored), True, table is not Event.__table__
+    )
     differences = [
         f"{name} ({_shown(row[name])} and {_shown(twin[name])})"
-        for name in compared
-        if row[name] != twin[name]
+        for name in compared.names
+        if compared.value(row, name) != compared.value(twin, name)
     ]
     if not differences:
         return
-    shared = [_shown(twin[name]) for name in key.names if isinstance(twin[name], str)]
+    naming = ("type", "text") if "digest" in key.names else sorted(key.names, reverse=True)
+    shared = [_shown(twin[name]) for name in naming if isinstance(twin.get(name), str)]
     ids = f" (ids {row['id']} and {twin['id']})" if "id" in row else ""
     raise Conflict(
         "merge_conflict",

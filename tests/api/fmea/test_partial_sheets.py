@@ -46,6 +46,11 @@ def test_two_ratings_are_stored_with_a_stated_detection_that_follows_the_scale(c
     assert ok(client.get(path)) == sheet
 
 
+def test_a_priority_and_a_way_of_detecting_are_no_detection_rating(client):
+    sheet = "Mode,S,O,Detection,Priority\nLeak,8,5,Drip tray is checked,1\nJam,6,6,Torque alarm,2\n"
+    assert items(client, send(client, sheet))[1]["controls"] == "Torque alarm"
+
+
 @pytest.mark.parametrize("third", ["Wykrywalność\nLeak,8,5,4\nJam,6,6,9", "RPN\nLeak,8,5,160"])
 def test_a_detection_under_an_unknown_header_does_not_pass_for_none(client, third):
     assert "map=detection:" in send(client, f"Mode,S,O,{third}", 422)["detail"]

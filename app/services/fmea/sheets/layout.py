@@ -19,6 +19,7 @@ MAPPABLE = (*FIELDS, "rpn")
 _JOINED = ("system", "function", "effect", "cause", "controls", "action")
 _SYNONYMS = {"mode": "failure_mode", "component": "item"}
 _ROWS_SAMPLED = 500
+_LONGEST_RATING_WORD = 12
 
 
 @dataclass(frozen=True)
@@ -134,9 +135,10 @@ def _first_rating(columns: Sequence[Column], rating: str) -> list[Column]:
 
 def _settle_detection(others: Sequence[Column], layout: Layout, names: Sequence[str]) -> None:
     """A sheet may rate no detection. But one under an unknown header must not pass for none."""
-    if any(column.filled for column in layout["detection"]):
+    if any(column.filled and not _holds_phrases(column) for column in layout["detection"]):
         return
-    is_left_blank, layout["detection"] = bool(layout["detection"]), []
+    is_left_blank = any(not column.filled for column in layout["detection"])
+    layout["detection"] = []
     if is_left_blank:
         return
     severities, occurrences = (_numbers(layout[rating][0]) for rating in RATINGS[:2])
@@ -152,13 +154,19 @@ def _settle_detection(others: Sequence[Column], layout: Layout, names: Sequence[
         else:
             values = list(numbers.values())
             counts_rows = len(values) > 2 and all(b - a == 1 for a, b in pairwise(values))
-            is_label = column.as_text or vocabulary.is_code(column.name) or counts_rows
+            is_label = column.as_text or vocabulary.names_no_rating(column.name) or counts_rows
             is_sum = all(numbers[at] == severities[at] + occurrences[at] for at in rows)
             is_worked_out = is_sum or median(times_product) == 1
             is_sign = max(values) <= highest and not (is_label or is_worked_out)
         if is_sign:
             doubt = f", or say with map=detection: that there is none, despite '{column.name}'"
             raise missing_column("detection", names, doubt)
+
+
+def _holds_phrases(column: Column) -> bool:
+    """True of ways to detect a fault, and not of ratings in words, such as 'Very high'."""
+    texts = set(filter(None, column.sample))
+    return not column.numeric and sum(map(len, texts)) > _LONGEST_RATING_WORD * len(texts)
 
 
 def _numbers(column: Column) -> dict[int, float]:

@@ -55,7 +55,8 @@ def read_sheet(run: ImportRun, upload: Upload, stored: Scale | None) -> RatedShe
         raise InvalidInput(
             "no_rated_rows",
             "No row has ratings that can all be read. Check the "
-            "columns with dry_run=true, and name others with map=FIELD:COLUMN or sheet=NAME.",
+            "columns with dry_run=true, and name others with map=FIELD:COLUMN or sheet=NAME. If "
+            "the sheet rates no detection, say so with map=detection:.",
             run.rejected,
         )
     return RatedSheet(entries, scale, "detection" not in layout)

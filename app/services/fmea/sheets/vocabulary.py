@@ -128,6 +128,10 @@ _TEXT_HINTS = (
     ("item", _any(r"\b(tag|name|product)\b")),
 )
 _CODE = _any(r"\b(id|no|nr|num|number|numero|nummer|code|codigo|ref)\b|[编編序][号號]")
+_OTHER_NUMBERS = _any(
+    r"prior|\bran[kg]|class|categor|risk|risi[ck]|riesgo|risco|risque|criti|\bqty|quantit|cantidad",
+    r"anzahl|menge|\bco[su]t|kosten|\bmt[tb][rf]\b|\brev\b",
+)
 _SECONDARY = _any(r"\b(taken|type|category|tomadas?|emprendidas?|prises?|getroffene)\b|采取")
 _ABOUT_RATING = _any(r"control|method|descri|criteri|rational|measure|massnahme|class|categor")
 
@@ -237,8 +241,10 @@ def names_an_item(header: str) -> bool:
     return bool(re.match(_ITEM, plain(header[:_LONGEST_HEADER]).removeprefix("process ")))
 
 
-def is_code(header: str) -> bool:
-    return bool(_CODE.search(plain(header[:_LONGEST_HEADER])))
+def names_no_rating(header: str) -> bool:
+    """True of numbers that are known to be something else, such as a code or a quantity."""
+    text = plain(header[:_LONGEST_HEADER])
+    return any(pattern.search(text) for pattern in (_CODE, _NO_RATING, _OTHER_NUMBERS))
 
 
 def is_subdivision(header: str) -> bool:
