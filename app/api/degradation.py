@@ -5,9 +5,10 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import ConfigDict, Field
 
+from app.api import plots
 from app.api.dependencies import READ_ONLY, DbSession, MayWrite, Paging
 from app.api.models import (
     Analysis,
@@ -21,12 +22,15 @@ from app.api.models import (
 )
 from app.api.storing import should_store
 from app.db.tables import degradation as tables
+from app.methods.degradation.curves import CurveName
 from app.methods.degradation.likelihood import ModelName, TimeScale
 from app.methods.history.clocks import Clock
 from app.services.degradation import fits
+from app.services.degradation.plot import wear_plot
+from app.services.paging import LARGEST_ID
 from app.warnings import AnswerWarning
 
-router = APIRouter(prefix="/degradation", tags=["degradation"])
+router = APIRouter()
 
 _EXAMPLE: dict[str, Any] = {
     "type": "conveyor",
@@ -50,7 +54,9 @@ class WearFitRequest(RequestModel):
         None, description="The part that wears: its renewals restart the wear."
     )
     model: Literal["auto", ModelName] = Field(
-        "auto", description="`gamma` has one rate; `gamma_unit_rates` has one for each unit."
+        "auto",
+        description="`gamma` has one rate; `gamma_unit_rates` has one for each unit. `auto` may "
+        "also choose a `curve`, unless `time_scale` is named.",
     )
     time_scale: Literal["auto", TimeScale] | None = Field(
         None,
@@ -90,6 +96,18 @@ class LeaveOneOut(ResponseModel):
     life_bias: float = Field(description="The same with its sign: above 0 is optimistic.")
     wear_rmse: float = Field(description="Of the wear predicted for that time.")
     coverage: float = Field(description="How often the 90% interval held the true time.")
+    failed_early: float | None = Field(
+        None, description="How often the true time came before the interval's start."
+    )
+
+
+class CurveTrial(LeaveOneOut):
+    """Runs left out whole, each predicted from five points in its life."""
+
+    curve: CurveName | None = Field(description="Null for the gamma process.")
+    target: Literal["limit", "last_level"] = Field(
+        description="What was predicted: `last_level` if too few runs have reached the limit."
+    )
 
 
 class WearFitSummary(Analysis, WearCandidate):
@@ -110,7 +128,14 @@ class WearFitSummary(Analysis, WearCandidate):
     runs: int = Field(description="Parts whose wear was fitted; each renewal starts another.")
     steps: int = Field(description="Steps of wear in the likelihood.")
     candidates: list[WearCandidate] = Field(description="Every model that was tried.")
-    leave_one_out: LeaveOneOut | None
+    curve: CurveName | None = Field(
+        None,
+        description="What gives the lives, if not the gamma process: `level`, a pace that depends "
+        "on the wear so far, or `fleet`, the course of the runs that reached the limit. `model` "
+        "and the gamma fields then describe only the nearest gamma process.",
+    )
+    curve_trials: list[CurveTrial] = Field([], description="What `auto` chose the curve by.")
+    leave_one_out: LeaveOneOut | None = Field(description="Of whatever gives the lives.")
     created_at: datetime | None
 
 
@@ -138,7 +163,12 @@ def _fields(row: tables.WearFit, more: Sequence[AnswerWarning] = ()) -> dict[str
     return {name: getattr(row, name) for name in columns} | row.report | {"warnings": warnings}
 
 
-@router.post("/fit", summary="Fit wear to a type's readings", openapi_extra=READ_ONLY)
+@router.post(
+    "/degradation/fit",
+    tags=["degradation"],
+    summary="Fit wear to a type's readings",
+    openapi_extra=READ_ONLY,
+)
 def fit_wear(session: DbSession, may_write: MayWrite, body: WearFitRequest) -> WearFit:
     """Gives each unit's remaining life, with no need of a failure on record. At most 5,000,000
     readings of 10,000 machines. A read key gets the same answer, and stores nothing."""
@@ -147,7 +177,7 @@ def fit_wear(session: DbSession, may_write: MayWrite, body: WearFitRequest) -> W
     return WearFit.model_validate(_fields(row, notes) | {"items": lives})
 
 
-@router.get("/fits", summary="List wear fits, newest first")
+@router.get("/degradation/fits", tags=["degradation"], summary="List wear fits, newest first")
 def list_wear_fits(
     session: DbSession, page: Paging, type: Annotated[Name | None, Query()] = None
 ) -> Page[WearFitSummary]:
@@ -155,13 +185,40 @@ def list_wear_fits(
     return Page[WearFitSummary].model_validate(listing.map(_fields))
 
 
-@router.get("/fits/{id}", summary="Read a wear fit, with lives from the newest readings")
+@router.get(
+    "/degradation/fits/{id}",
+    tags=["degradation"],
+    summary="Read a wear fit, with lives from the newest readings",
+)
 def read_wear_fit(session: DbSession, id: Id) -> WearFit:
     row = fits.get_fit(session, id)
     return WearFit.model_validate(_fields(row) | {"items": fits.present_lives(session, row)})
 
 
-@router.delete("/fits/{id}", summary="Delete a wear fit", status_code=204)
+@router.delete(
+    "/degradation/fits/{id}", tags=["degradation"], summary="Delete a wear fit", status_code=204
+)
 def delete_wear_fit(session: DbSession, id: Id) -> None:
     """The plan goes back to the fit before it. Systems keep the parameters they took from it."""
     session.delete(fits.get_fit(session, id))
+
+
+@router.get(
+    "/plots/wear",
+    tags=["plots"],
+    summary="Plot a machine's wear, with its forecast and limit",
+    response_class=Response,
+    responses=plots.router.responses,
+)
+def plot_wear(
+    session: DbSession,
+    canvas: plots.CanvasQuery,
+    equipment: Annotated[Name, Query(description="The machine's tag.", examples=["CV-401"])],
+    fit_id: Annotated[
+        int | None, Query(ge=0, le=LARGEST_ID, description="By default the newest for its type.")
+    ] = None,
+    component: Annotated[Name | None, Query(description="Picks among its type's fits.")] = None,
+    channel: Annotated[Name | None, Query(description="Picks among its type's fits.")] = None,
+    as_of: plots.AsOf = None,
+) -> Response:
+    return plots._image(wear_plot(session, equipment, fit_id, component, channel, as_of), canvas)

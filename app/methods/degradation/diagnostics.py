@@ -53,6 +53,11 @@ def check_readings(runs: Sequence[WearRun], stride: int) -> list[AnswerWarning]:
     return warnings
 
 
+def is_extrapolated(model: WearModel, furthest_level: float) -> bool:
+    # Wear that has begun to accelerate often outruns the curve fitted to its beginning.
+    return furthest_level < (0.9 if model.process.power > 1 else 0.5)
+
+
 def check_evidence(model: WearModel, runs: Sequence[WearRun], steps: Steps) -> list[AnswerWarning]:
     warnings = []
     if len(steps.rise) < 15 or steps.runs < 3:
@@ -65,20 +70,20 @@ def check_evidence(model: WearModel, runs: Sequence[WearRun], steps: Steps) -> l
             )
         )
     furthest = max(run.wear.max(initial=-np.inf) for run in runs)
-    # Wear that has begun to accelerate often outruns the curve fitted to its beginning.
-    enough = 0.9 if model.process.power > 1 else 0.5
-    if (seen := (furthest - model.new_wear) / model.span) < enough:
-        warnings.append(
-            AnswerWarning(
-                "extrapolated",
-                f"No part has been read past {max(seen, 0):.0%} of the way to the limit. The "
-                "lives assume that wear goes on as it began.",
-            )
+    seen = model.curve.level.furthest if model.curve else (furthest - model.new_wear) / model.span
+    if is_extrapolated(model, seen):
+        message = (
+            f"No part has been read past {max(seen, 0):.0%} of the way to the limit. The lives "
+            "assume that wear goes on as it began"
         )
+        allowance = ", and their intervals allow for it to speed up" if model.curve else ""
+        warnings.append(AnswerWarning("extrapolated", f"{message}{allowance}."))
     return warnings
 
 
-def check_model(found: Estimate, best: Estimate, steps: Steps) -> list[AnswerWarning]:
+def check_model(
+    model: WearModel, found: Estimate, best: Estimate, steps: Steps
+) -> list[AnswerWarning]:
     warnings = []
     if best is not found:
         rates = "a rate for each part" if best.unit_rates else "one rate for all parts"
@@ -97,7 +102,7 @@ def check_model(found: Estimate, best: Estimate, steps: Steps) -> list[AnswerWar
             "intervals are as narrow, and say nothing of real variation."
         )
         warnings.append(AnswerWarning("no_scatter", message))
-    if not 1.01 * MIN_POWER < found.process.power < 0.99 * MAX_POWER:
+    if model.curve is None and not 1.01 * MIN_POWER < found.process.power < 0.99 * MAX_POWER:
         message = "The wear bends more sharply than a power of time can follow."
         warnings.append(AnswerWarning("power_at_bound", message))
     return warnings

@@ -1,12 +1,13 @@
 """From the readings of a fleet to its wear model, with the choice of model and the warnings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.errors import InvalidInput
 from app.methods.degradation import diagnostics
+from app.methods.degradation.choice import Trial, choose_curve
 from app.methods.degradation.likelihood import (
     Estimate,
     ModelName,
@@ -29,7 +30,7 @@ from app.methods.degradation.steps import (
     gauge_noise,
     rising_steps,
 )
-from app.methods.degradation.validation import Validation, leave_one_out
+from app.methods.degradation.validation import GammaRefits, Validation, halved_cases, summarise
 from app.warnings import AnswerWarning
 
 # The gain in log-likelihood that each refinement must bring: by chance, 2.5% and 1% of the time.
@@ -47,6 +48,7 @@ class WearFit:
     steps: int
     validation: Validation | None
     warnings: tuple[AnswerWarning, ...]
+    trials: tuple[Trial, ...] = ()
 
 
 def fit_wear(
@@ -55,7 +57,7 @@ def fit_wear(
     model: ModelName | None = None,
     time_scale: TimeScale | None = None,
 ) -> WearFit:
-    """What is None is chosen by likelihood."""
+    """What is None is chosen by likelihood. If both are, a curve may take the process's place."""
     gauge = make_gauge(tracks, wear_limit)
     runs = [
         run for number, history in enumerate(tracks) for run in wear_runs(number, history, gauge)
@@ -75,15 +77,22 @@ def fit_wear(
     widest = _for_prediction(found, allowed, steps)
     new_wear = _new_wear(runs, found, gauge)
     fitted = WearModel(found.process, make_predictor(widest, steps, noise), gauge, new_wear)
-    validation = leave_one_out(runs, steps, widest, gauge.limit, noise)
+    refits, halves = GammaRefits(steps, widest, noise), halved_cases(runs, gauge.limit)
+    choice = choose_curve(fitted, runs, refits) if model is None and time_scale is None else None
+    if choice and choice.curve:
+        fitted = replace(fitted, curve=choice.curve)
+        validation = summarise(choice.forecast(halves))
+    else:
+        validation = summarise(refits.forecast(halves), refits.folds)
     warnings = (
         *diagnostics.check_readings(runs, stride),
         *diagnostics.check_evidence(fitted, runs, steps),
-        *diagnostics.check_model(found, max(estimates, key=_merit), steps),
+        *diagnostics.check_model(fitted, found, max(estimates, key=_merit), steps),
         *diagnostics.check_validation(validation),
     )
+    trials = choice.trials if choice else ()
     return WearFit(
-        fitted, found, tuple(estimates), steps.runs, len(steps.rise), validation, warnings
+        fitted, found, tuple(estimates), steps.runs, len(steps.rise), validation, warnings, trials
     )
 
 

@@ -1,12 +1,16 @@
 """A fitted wear model: all that is needed to judge a part from its readings."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from app.methods.arrays import Floats
+from app.methods.degradation.curves import Curve
+from app.methods.degradation.faults import SensorCheck, check_sensor
 from app.methods.degradation.likelihood import Process
+from app.methods.degradation.log_life import LogLife
 from app.methods.degradation.prediction import (
     Condition,
     Predictor,
@@ -18,17 +22,21 @@ from app.methods.degradation.prediction import (
 from app.methods.degradation.runs import Gauge, WearHistory, WearRun, wear_runs
 from app.warnings import AnswerWarning
 
-FORMAT = 1
+FORMAT = 2  # the first had no curve
 
 
 @dataclass(frozen=True)
 class WearModel:
-    """`new_wear` is a new part's wear, on the gauge's rising scale."""
+    """`new_wear` is a new part's wear, on the gauge's rising scale.
+
+    With a `curve`, lives come from that, and the gamma process is only the nearest of its kind.
+    """
 
     process: Process
     predictor: Predictor
     gauge: Gauge
     new_wear: float
+    curve: Curve | None = None
 
     @property
     def span(self) -> float:
@@ -51,10 +59,12 @@ class WearModel:
         if process.unit_rates:
             variation += 1 / process.rate_shape
         rate = 1 / (variation * self.span)
-        return rate * max(process.power, 1) * self.span / self.typical_life, rate
+        pace = max(process.power, 1) * self.span / self.typical_life
+        return rate * max(pace, self.curve.final_pace if self.curve else 0), rate
 
     def to_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, **asdict(self)}
+        curve = self.curve.to_json() if self.curve else None
+        return {"format": FORMAT, **asdict(replace(self, curve=None)), "curve": curve}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "WearModel":
@@ -65,6 +75,7 @@ class WearModel:
             Predictor(**predictor | {"processes": processes}),
             Gauge(**stored["gauge"]),
             stored["new_wear"],
+            Curve.from_json(stored["curve"]) if stored.get("curve") else None,
         )
 
 
@@ -80,6 +91,9 @@ class PartLife:
     remaining: float | None
     interval: tuple[float, float | None]
     warnings: tuple[AnswerWarning, ...]
+    run: WearRun
+    on_curve: LogLife | None
+    sensor: SensorCheck
 
     @property
     def age(self) -> float:
@@ -95,16 +109,39 @@ class PartLife:
         return bool(self.condition.wear[0] >= self.model.gauge.limit)
 
     def failure_probability(self, span: float) -> float:
+        if self.on_curve:
+            return self.on_curve.chance_within(span)
         spans = np.array([min(max(span, 0), 1e9 * self.model.predictor.time_scale)])
         limit = self.model.gauge.limit
         return float(chance_reached(self.model.predictor, self.condition, limit, spans)[0])
 
+    def course(self) -> tuple[Floats, Floats]:
+        """Readings from now to the limit, and a row for each of `QUANTILES` of the time to each."""
+        model, gauge = self.model, self.model.gauge
+        if model.curve and self.on_curve:
+            wear, shares = model.curve.course(model.curve.path(self.run), 1)
+            return gauge.direction * wear, np.outer(self.on_curve.quantiles(), shares)
+        wear = np.linspace(self.condition.wear[0], gauge.limit, 30)
+        repeated = self.condition.take(np.zeros(len(wear), int))
+        return gauge.direction * wear, time_to_reach(model.predictor, repeated, wear)
+
 
 def part_lives(model: WearModel, tracks: Sequence[WearHistory]) -> list[PartLife]:
-    runs = [wear_runs(machine, history, model.gauge)[-1] for machine, history in enumerate(tracks)]
+    every_run = [wear_runs(machine, history, model.gauge) for machine, history in enumerate(tracks)]
+    runs = [own[-1] for own in every_run]
     condition = condition_of(runs, model.new_wear)
-    spans = time_to_reach(model.predictor, condition, model.gauge.limit)
     rates = np.divide(*own_rates(model.process, condition))
+    on_curve: list[LogLife | None] = [None] * len(runs)
+    if curve := model.curve:
+        paths = [curve.path(run) for run in runs]
+        condition = replace(condition, wear=np.array([curve.wear_at(one.level) for one in paths]))
+        on_curve = [
+            curve.life(path) if wear < curve.limit else None
+            for path, wear in zip(paths, condition.wear, strict=True)
+        ]
+        spans = np.array([life.quantiles() if life else np.zeros(3) for life in on_curve]).T
+    else:
+        spans = time_to_reach(model.predictor, condition, model.gauge.limit)
     lives = []
     for index, (run, history) in enumerate(zip(runs, tracks, strict=True)):
         low, median, high = (span if span < np.inf else None for span in spans[:, index].tolist())
@@ -119,6 +156,9 @@ def part_lives(model: WearModel, tracks: Sequence[WearHistory]) -> list[PartLife
                 remaining=median,
                 interval=(model.predictor.time_scale if low is None else low, high),
                 warnings=_part_warnings(model, history, run, own, in_sight=high is not None),
+                run=run,
+                on_curve=on_curve[index],
+                sensor=check_sensor(history, every_run[index], model.gauge, model.new_wear),
             )
         )
     return lives
@@ -130,6 +170,7 @@ def _part_warnings(
     count = len(run.ages)
     began_worn = count > 0 and run.wear[0] - model.new_wear > 0.2 * model.span
     age_known = run.origin in ("renewal", "commissioning")
+    needs_age = model.process.power != 1 and model.curve is None
     holds = {
         "past_limit": own.wear[0] >= model.gauge.limit,
         "not_read_since_renewal": count == 0,
@@ -137,7 +178,7 @@ def _part_warnings(
         "unrecorded_renewal": run.origin == "fall",
         "possibly_renewed": count > 0 and (history.possible_renewals >= history.times[-1]).any(),
         "not_wearing": count >= 3 and own.gain[0] <= 1e-9 * model.span,
-        "age_unknown": model.process.power != 1 and began_worn and not age_known,
+        "age_unknown": needs_age and began_worn and not age_known,
         "no_end_in_sight": not in_sight,
     }
     return tuple(AnswerWarning(code, message) for code, message in _MESSAGES.items() if holds[code])

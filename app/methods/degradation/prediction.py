@@ -18,7 +18,7 @@ from app.methods.degradation.likelihood import (
 from app.methods.degradation.runs import WearRun
 from app.methods.degradation.steps import Steps
 
-INTERVAL = (0.05, 0.95)
+QUANTILES = np.array([0.05, 0.5, 0.95])  # the interval's start, the median, the interval's end
 
 # Three points that stand in for a normal distribution.
 _POINTS, _WEIGHTS = np.sqrt(3) * np.array([-1, 0, 1]), np.array([1, 4, 1]) / 6
@@ -133,7 +133,7 @@ def chance_reached(
 
 def time_to_reach(predictor: Predictor, condition: Condition, level: Floats | float) -> Floats:
     """Rows of the interval's start, the median and the interval's end; inf if out of sight."""
-    chances = np.array([INTERVAL[0], 0.5, INTERVAL[1]])[:, None]
+    chances = QUANTILES[:, None]
     log_span = np.zeros((3, len(condition.wear)))
     for step in _LOG_RANGE * 0.5 ** np.arange(1, 25):
         span = predictor.time_scale * np.exp(log_span)

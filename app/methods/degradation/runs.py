@@ -1,7 +1,7 @@
 """A machine's readings of one channel, cut into runs: one for each part that was fitted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -9,12 +9,15 @@ from typing import Literal
 import numpy as np
 
 from app.errors import InvalidInput
-from app.methods.arrays import Floats
+from app.methods.arrays import Flags, Floats, Ints
+from app.methods.sensors import stop_zeros
 
 Origin = Literal["renewal", "commissioning", "fall", "first_reading"]
 
 # A fall of this share of the way from new to the limit is a new part or a bad reading, not noise.
 _JUMP_SHARE = 0.15
+# Readings that dip this often are noisy, and a fall in them must show in this many on each side.
+_NOISY_SHARE_OF_DIPS, _READINGS_BESIDE_FALL = 0.36, 7
 _SMALLEST, _LARGEST = 1e-30, 1e30
 
 
@@ -22,7 +25,8 @@ _SMALLEST, _LARGEST = 1e-30, 1e30
 class WearHistory:
     """One machine on one clock, in order of time. No two readings share a time.
 
-    `possible_renewals` are events that may have been about another part of the machine.
+    `possible_renewals` are events that may have been about another part of the machine. `failures`
+    are the renewals that were failures. `last_heard` is when any of its channels was last read.
     """
 
     times: Floats
@@ -30,6 +34,8 @@ class WearHistory:
     renewals: Floats = field(default_factory=lambda: np.empty(0))
     possible_renewals: Floats = field(default_factory=lambda: np.empty(0))
     commissioned: float = np.nan
+    failures: Floats = field(default_factory=lambda: np.empty(0))
+    last_heard: float | None = None
 
 
 Track = WearHistory  # the released name
@@ -43,6 +49,7 @@ class Gauge:
     limit: float
     jump: float
     longest_lead: float  # the longest gap from commissioning to a first reading that is believed
+    new_reads_zero: bool = True  # or may do so
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,7 @@ class WearRun:
     wear: Floats
     outliers: int = 0
     last_reading_ignored: bool = False
+    failed_at: float = np.nan
 
     @cached_property
     def ages(self) -> Floats:
@@ -63,6 +71,7 @@ class WearRun:
 
 
 def make_gauge(histories: Sequence[WearHistory], wear_limit: float) -> Gauge:
+    histories = [_running(one, _may_start_at_zero(one, wear_limit)) for one in histories]
     values = np.concatenate([history.values for history in histories])
     times = np.concatenate([history.times for history in histories])
     if max(np.abs(values).max(), np.abs(times).max()) > _LARGEST:
@@ -77,13 +86,43 @@ def make_gauge(histories: Sequence[WearHistory], wear_limit: float) -> Gauge:
         raise no_wear_seen()
     bends = np.concatenate([np.abs(np.diff(history.values, 2)) for history in histories])
     # Noise gives second differences a median size of 1.65 standard deviations.
-    scatter = float(np.median(bends)) / 1.65 if len(bends) >= 10 else 0.0
+    noise = float(np.median(bends)) / 1.65 if len(bends) >= 10 else 0.0
     return Gauge(
         direction=direction,
         limit=direction * wear_limit,
-        jump=float(np.clip(6 * scatter, _JUMP_SHARE * span, 0.6 * span)),
+        jump=float(np.clip(6 * noise, _JUMP_SHARE * span, 0.6 * span)),
         longest_lead=max(float(np.ptp(history.times)) for history in histories) / 2,
+        new_reads_zero=bool(abs(freshest) < span / 10 or 0 < freshest < noise * 6),
     )
+
+
+def scatter(values: Floats) -> float:
+    """The standard deviation of the noise in these readings, taking the wear to be smooth."""
+    if len(values) < 3:
+        return 0.0
+    bends = np.abs(np.diff(values, 2))
+    # The largest are left out, as they may be renewals. The rest average 1.6 deviations.
+    return float(bends[bends <= np.quantile(bends, 0.9)].mean()) / 1.6
+
+
+def logged_while_off(history: WearHistory, new_reads_zero: bool) -> Flags:
+    """Marks the zeros of stops. The first reading of a part may be a true zero."""
+    off = stop_zeros(history.values)
+    if not (new_reads_zero and off.any()):
+        return off
+    events = np.append(history.renewals, history.possible_renewals)
+    firsts = [0, *np.searchsorted(history.times, events)]
+    return off & ~np.isin(np.arange(len(off)), firsts)
+
+
+def _may_start_at_zero(history: WearHistory, wear_limit: float) -> bool:
+    first_read = history.values[np.argmax(history.values != 0)]
+    return bool(abs(first_read) < abs(wear_limit))
+
+
+def _running(history: WearHistory, new_reads_zero: bool) -> WearHistory:
+    on = ~logged_while_off(history, new_reads_zero)
+    return replace(history, times=history.times[on], values=history.values[on])
 
 
 def no_wear_seen() -> InvalidInput:
@@ -97,7 +136,10 @@ def no_wear_seen() -> InvalidInput:
 
 def wear_runs(machine: int, history: WearHistory, gauge: Gauge) -> list[WearRun]:
     """The machine's runs in order. The last is the part that is in service."""
-    times, wear = history.times, gauge.direction * history.values
+    running = _running(history, gauge.new_reads_zero)
+    times, wear = running.times, gauge.direction * running.values
+    if _is_noisy(wear):
+        gauge = replace(gauge, jump=max(gauge.jump, 4 * scatter(wear)))
     renewals = np.union1d(
         history.renewals, _borne_out(history.possible_renewals, times, wear, gauge)
     )
@@ -108,13 +150,18 @@ def wear_runs(machine: int, history: WearHistory, gauge: Gauge) -> list[WearRun]
     origins += [("renewal", renewal) for renewal in renewals]
 
     runs = []
-    for (origin, start), (first, end) in zip(
-        origins, pairwise([0, *cuts, len(times)]), strict=True
+    for (origin, start), (first, end), ended in zip(
+        origins, pairwise([0, *cuts, len(times)]), [*renewals, np.nan], strict=True
     ):
         if end > first:
             runs += _cut_at_falls(machine, origin, start, times[first:end], wear[first:end], gauge)
+            if ended in history.failures:
+                runs[-1] = replace(runs[-1], failed_at=float(ended))
     if cuts and cuts[-1] == len(times):
         runs.append(WearRun(machine, "renewal", renewals[-1], np.empty(0), np.empty(0)))
+    elif np.count_nonzero(history.times > times[-1]) == 1 and gauge.new_reads_zero:
+        # A single zero at the end may as well be a new part as a stop.
+        runs[-1] = replace(runs[-1], last_reading_ignored=True)
     return runs
 
 
@@ -122,7 +169,25 @@ def _borne_out(events: Floats, times: Floats, wear: Floats, gauge: Gauge) -> Flo
     """The events across which the wear fell."""
     before = np.maximum(np.searchsorted(times, events, "left") - 1, 0)
     after = np.minimum(np.searchsorted(times, events, "right"), len(times) - 1)
-    return events[wear[before] - wear[after] > gauge.jump / 2]
+    return events[_falls_between(wear, before, after) > gauge.jump / 2]
+
+
+def _is_noisy(wear: Floats) -> bool:
+    moves = np.diff(wear)
+    dips = np.count_nonzero(moves < 0)
+    return bool(dips >= 4 and dips > _NOISY_SHARE_OF_DIPS * np.count_nonzero(moves))
+
+
+def _falls_between(wear: Floats, before: Ints, after: Ints) -> Floats:
+    """How far the wear fell between those readings. In noise, their neighbours must agree."""
+    falls = wear[before] - wear[after]
+    if not (len(falls) and _is_noisy(wear)):
+        return falls
+    beside = np.arange(_READINGS_BESIDE_FALL)
+    padded = np.pad(wear, len(beside), constant_values=np.nan)
+    earlier = np.nanmedian(padded[len(beside) + before[:, None] - beside], axis=1)
+    later = np.nanmedian(padded[len(beside) + after[:, None] + beside], axis=1)
+    return np.minimum(falls, earlier - later)
 
 
 def _first_reading_after(renewal: float, times: Floats, wear: Floats) -> int:
@@ -150,6 +215,7 @@ def _cut_at_falls(
     times, wear = times[~wild], wear[~wild]
 
     falls = np.flatnonzero(np.diff(wear) < -gauge.jump) + 1
+    falls = falls[_falls_between(wear, falls - 1, falls) > gauge.jump]
     runs = []
     for first, end in pairwise([0, *falls.tolist(), len(wear)]):
         if first:
@@ -164,7 +230,7 @@ def _cut_at_falls(
 def renewals_contradicted(histories: Sequence[WearHistory], wear_limit: float) -> bool:
     """Whether the readings went on towards the limit across most of the renewals."""
     votes = 0
-    for history in histories:
+    for history in (_running(one, _may_start_at_zero(one, wear_limit)) for one in histories):
         before = np.searchsorted(history.times, history.renewals, "left") - 1
         after = np.searchsorted(history.times, history.renewals, "right")
         seen = (before >= 0) & (after < len(history.times))

@@ -20,14 +20,20 @@ from app.warnings import AnswerWarning
 
 # A stored report knows its warnings by code alone. These only tell how the fleet's readings were
 # tidied; any other bears on every life predicted from the fit.
-_ABOUT_TIDYING = ("readings_pooled", "readings_thinned", "outliers_ignored", "unrecorded_renewal")
+_ABOUT_TIDYING = (
+    "readings_pooled",
+    "readings_thinned",
+    "outliers_ignored",
+    "unrecorded_renewal",
+    "stop_zeros",
+)
 
 
 def remaining_lives(
     session: Session, equipment_ids: Sequence[int], as_of: datetime
 ) -> list[RemainingLife]:
     """From the newest fit of each type, component and channel that knew nothing after `as_of`."""
-    fits = _newest_fits(session, as_of)
+    fits = newest_fits(session, as_of)
     if not fits:
         return []
     by_type = select(Equipment.type, func.array_agg(Equipment.id)).group_by(Equipment.type)
@@ -42,7 +48,7 @@ def remaining_lives(
     ]
 
 
-def _newest_fits(session: Session, as_of: datetime) -> Sequence[WearFit]:
+def newest_fits(session: Session, as_of: datetime) -> Sequence[WearFit]:
     in_time = or_(
         WearFit.read_until.is_(None), WearFit.read_until <= as_of, WearFit.created_at <= as_of
     )
@@ -53,15 +59,19 @@ def _newest_fits(session: Session, as_of: datetime) -> Sequence[WearFit]:
     return session.scalars(query.order_by(WearFit.id)).all()
 
 
+def lasting_warnings(fit: WearFit) -> list[AnswerWarning]:
+    return [
+        AnswerWarning(**one) for one in fit.report["warnings"] if one["code"] not in _ABOUT_TIDYING
+    ]
+
+
 def _lives(
     session: Session, fit: WearFit, ids: Sequence[int], as_of: datetime
 ) -> list[RemainingLife]:
     """A part that has not been read since its renewal is left to other evidence."""
     clock = cast(Clock, fit.clock)
     fleet = load_fleet(session, among(Equipment.id, ids), fit.channel, clock, as_of)
-    of_fit = [
-        AnswerWarning(**one) for one in fit.report["warnings"] if one["code"] not in _ABOUT_TIDYING
-    ]
+    of_fit = lasting_warnings(fit)
     return [
         RemainingLife(
             equipment_id=life.equipment_id,

@@ -14,9 +14,11 @@ from app.errors import InvalidInput, NotFound
 from app.methods.degradation import fit
 from app.methods.degradation.likelihood import ModelName, TimeScale
 from app.methods.degradation.model import FORMAT, WearModel
-from app.methods.degradation.runs import renewals_contradicted
+from app.methods.degradation.runs import logged_while_off, renewals_contradicted
 from app.methods.history.clocks import Clock, unit_of
+from app.methods.history.diagnostics import exclusions_warning
 from app.methods.instants import to_date
+from app.methods.sensors import stop_warning
 from app.services.degradation.fleet import Fleet, WearingPart, load_fleet
 from app.services.degradation.lives import UnitLife, unit_lives, with_staleness
 from app.services.equipment import select_ids
@@ -73,6 +75,10 @@ def fit_wear(session: Session, request: FitRequest, store: bool) -> tuple[WearFi
             "and went unused. Give readings and events both a date and a meter value."
         )
         warnings.append(AnswerWarning("records_left_out", message))
+    reads_zero = found.model.gauge.new_reads_zero
+    if zeros := sum(int(logged_while_off(one, reads_zero).sum()) for one in histories):
+        warnings.append(stop_warning([request.channel], zeros))
+    warnings += exclusions_warning(fleet.history)
     dates = [part.series.at[-1] for part in parts]
     row = WearFit(
         type=request.type,
@@ -176,11 +182,15 @@ def _report(found: fit.WearFit, machines: int, warnings: list[AnswerWarning]) ->
         "gamma_rate": process.rate,
         "time_power": process.power,
         "rate_variation": process.rate_shape**-0.5 if found.chosen.unit_rates else 0.0,
-        "typical_life": model.typical_life,
+        "typical_life": model.curve.typical_life if model.curve else model.typical_life,
         "machines": machines,
         "runs": found.runs,
         "steps": found.steps,
         "candidates": candidates,
+        "curve": model.curve.name if model.curve else None,
+        "curve_trials": [
+            {"curve": one.curve, "target": one.target, **asdict(one.errors)} for one in found.trials
+        ],
         "leave_one_out": asdict(found.validation) if found.validation else None,
         "warnings": [asdict(warning) for warning in (*found.warnings, *warnings)],
     }

@@ -21,9 +21,9 @@ from app.methods.history.runs import (
     renewals_of,
     renewed_names,
 )
-from app.methods.instants import to_date
+from app.methods.instants import to_date, to_seconds
 from app.services.lives.history import history_at, load_records
-from app.services.readings import Series, load_readings
+from app.services.readings import Series, last_read_at, list_channels, load_readings
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,10 @@ class WearingPart:
     """`times` are the readings' positions on the clock; NaN where that is unknown."""
 
     history: PartHistory
+    channel: str
     series: Series
     times: Floats
+    last_heard: float | None  # the position of the machine's last reading of any channel
 
     def wear(self) -> WearHistory:
         """Readings that share a time are averaged."""
@@ -40,7 +42,15 @@ class WearingPart:
         times, index = np.unique(self.times[placed], return_inverse=True)
         values = np.bincount(index, self.series.values[placed]) / np.bincount(index)
         commissioned = part.installed if part.clock == "calendar" else 0.0
-        return WearHistory(times, values, part.renewals, part.possible_renewals, commissioned)
+        return WearHistory(
+            times,
+            values,
+            part.renewals,
+            part.possible_renewals,
+            commissioned,
+            failures=part.renewals[part.failed],
+            last_heard=self.last_heard,
+        )
 
     def reading_at(self, time: float) -> tuple[datetime | None, float | None]:
         """The date and usage recorded with the last reading at that time, if there is one."""
@@ -56,7 +66,9 @@ class Fleet:
 
     clock: Clock
     history: History
+    channel: str
     series: Mapping[int, Series]
+    last_heard: Mapping[int, tuple[float, float]]  # in Unix seconds and in usage, or NaN
 
     def parts(self, component: str | None) -> list[WearingPart]:
         """Of the machines with a reading that has a place on the clock."""
@@ -65,7 +77,10 @@ class Fleet:
             series = self.series[part.equipment_id]
             times = part.positions(series.at, series.usage)
             if not np.isnan(times).all():
-                parts.append(WearingPart(part, series, times))
+                at, usage = self.last_heard[part.equipment_id]
+                heard = part.positions(np.array([at, np.nan]), np.array([np.nan, usage]))
+                last_heard = to_number(np.fmax.reduce(heard))
+                parts.append(WearingPart(part, self.channel, series, times, last_heard))
         return parts
 
     def renewed_components(self, parts: list[WearingPart]) -> set[str | None]:
@@ -95,7 +110,20 @@ def load_fleet(
     loaded = load_readings(session, ids.tolist(), [channel], as_of)
     series = {key: own[channel] for key, own in loaded.items() if len(own[channel].values)}
     history = history_at(session, _for_wear(records, list(series)), as_of or END_OF_TIME)
-    return Fleet(clock or clock_of_readings(own.at for own in series.values()), history, series)
+    clock = clock or clock_of_readings(own.at for own in series.values())
+    return Fleet(clock, history, channel, series, _last_heard(session, list(series), as_of))
+
+
+def _last_heard(
+    session: Session, ids: list[int], as_of: datetime | None
+) -> dict[int, tuple[float, float]]:
+    """When each machine was last read, and the highest usage among its undated readings."""
+    dates = last_read_at(session, ids, as_of or END_OF_TIME)
+    usages = dict.fromkeys(ids, np.nan)
+    for channel in list_channels(session, ids) if as_of is None else ():
+        if channel.last_usage is not None:
+            usages[channel.equipment_id] = np.fmax(usages[channel.equipment_id], channel.last_usage)
+    return {key: (to_seconds(dates.get(key)), usages[key]) for key in ids}
 
 
 def _for_wear(records: Records, read_ids: list[int]) -> Records:

@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta
 from app.methods.degradation.model import PartLife, WearModel, part_lives
 from app.methods.history.clocks import Clock
 from app.methods.instants import to_date
+from app.methods.sensors import sensor_warnings, stop_warning
+from app.methods.tasks.wording import figure
 from app.services.degradation.fleet import WearingPart
 from app.warnings import AnswerWarning
 
@@ -34,7 +36,7 @@ def unit_lives(parts: list[WearingPart], model: WearModel) -> list[UnitLife]:
     """Retired machines inform a fit, but have no life to predict."""
     running = [part for part in parts if not part.history.retired]
     lives = part_lives(model, [part.wear() for part in running])
-    return [_unit_life(*pair) for pair in zip(running, lives, strict=True)]
+    return [unit_life(*pair) for pair in zip(running, lives, strict=True)]
 
 
 def with_staleness(
@@ -50,7 +52,7 @@ def with_staleness(
     return (*life.warnings, AnswerWarning("stale_reading", message))
 
 
-def _unit_life(part: WearingPart, life: PartLife) -> UnitLife:
+def unit_life(part: WearingPart, life: PartLife) -> UnitLife:
     read_at, read_usage = part.reading_at(life.time)
     read_at = read_at or to_date(part.history.date_of(life.time))
     if part.history.clock == "usage" and read_usage is None:
@@ -68,5 +70,17 @@ def _unit_life(part: WearingPart, life: PartLife) -> UnitLife:
         interval=life.interval,
         failed=life.failed,
         failure_probability=life.failure_probability,
-        warnings=life.warnings,
+        warnings=(*_sensor_warnings(part, life), *life.warnings),
     )
+
+
+def _sensor_warnings(part: WearingPart, life: PartLife) -> list[AnswerWarning]:
+    def when(row: int) -> str:
+        time = float(life.sensor.times[row])
+        date = to_date(part.history.date_of(time))
+        return str(date.date()) if date else f"usage {figure(time)}"
+
+    warnings = sensor_warnings({part.channel: life.sensor.faults}, when)
+    if life.sensor.stop_zeros:
+        warnings.append(stop_warning([part.channel], life.sensor.stop_zeros))
+    return warnings

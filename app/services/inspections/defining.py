@@ -55,7 +55,16 @@ def _check_fit(name: str, fit: WearFit, unit: str) -> list[AnswerWarning]:
             "system, its shock_rate and its downtime cost in the unit of its fits.",
         )
     warnings = []
-    if fit.report["model"] != "gamma" or fit.report["time_scale"] != "linear":
+    if fit.report.get("curve"):
+        warnings.append(
+            AnswerWarning(
+                "curve_not_followed",
+                f"Inspection planning cannot follow the curve of wear fit {fit.id}. It takes "
+                f"{name!r} to wear steadily, at no less than the pace of the end of life, so it "
+                "may inspect and replace early.",
+            )
+        )
+    elif fit.report["model"] != "gamma" or fit.report["time_scale"] != "linear":
         pace = " (that of the end of life)" if fit.report["time_power"] > 1 else ""
         warnings.append(
             AnswerWarning(
