@@ -1,12 +1,15 @@
-"""Reserved."""
+"""Remember which of a source's assets each machine is, where several share a name."""
+
+import sqlalchemy as sa
+from alembic import op
 
 revision = "0013"
 down_revision = "0012"
 
 
 def upgrade() -> None:
-    pass
+    op.add_column("equipment_revisions", sa.Column("asset_key", sa.Text()))
 
 
 def downgrade() -> None:
-    pass
+    op.drop_column("equipment_revisions", "asset_key")

@@ -8,7 +8,7 @@ from app.api.imports.options import MAX_ENTRIES, Entry, FileOptions
 from app.api.models import Batch, BatchResult, Id, Name, Page, RequestModel, ResponseModel
 from app.errors import InvalidInput
 from app.services.imports import mappings
-from app.services.imports.options import ImportOptions, KindOrSkip
+from app.services.imports.options import ImportOptions, KindOrSkip, Progress
 
 router = APIRouter(prefix="/mappings", tags=["imports"])
 
@@ -19,6 +19,9 @@ class MappingOptions(FileOptions, RequestModel):
     )
     kinds: dict[Entry, KindOrSkip] = Field(
         {}, max_length=MAX_ENTRIES, description="The kind of each work type; `*` is any other."
+    )
+    statuses: dict[Entry, Progress] = Field(
+        {}, max_length=MAX_ENTRIES, description="What each status means; `*` is any not understood."
     )
     scale: Name | None = Field(None, description="Of an FMEA's ratings, such as 1-5.")
 

@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field, StringConstraints
 from app.api.models import WITHOUT_NUL, Name, RequestModel
 from app.db.tables.events import EventKind
 from app.errors import FieldError, InvalidInput
-from app.services.imports.options import ImportOptions, KindOrSkip
+from app.services.imports.attributes import MOST_ATTRIBUTES
+from app.services.imports.options import ImportOptions, KindOrSkip, Progress, TimeUnit
 from app.tabular import DateOrder, DecimalMark
 
 Entry = Annotated[str, StringConstraints(max_length=2000, pattern=WITHOUT_NUL)]
@@ -30,8 +31,8 @@ class FileOptions(BaseModel):
     )
     observed_until: Name | None = Field(
         None,
-        description="How far the file vouches for its equipment: `file_end` (the default), "
-        "`last_record` (each machine's own), `now` or a date.",
+        description="How far the file is a complete record of its equipment: `file_end` (the "
+        "default), `last_record` (each machine's own), `now` or a date.",
     )
     observed_from: Name | None = Field(None, description="When failures began to be recorded.")
     on_error: Literal["reject", "skip"] | None = Field(
@@ -51,6 +52,12 @@ class FileOptions(BaseModel):
     columns: Annotated[str, Field(max_length=20_000, pattern=WITHOUT_NUL)] | None = Field(
         None, description="Names for the columns, split by commas, for a file without a header."
     )
+    attributes: list[Entry] = Field(
+        [], max_length=MOST_ATTRIBUTES, description="Columns to keep as attributes of equipment."
+    )
+    downtime_unit: TimeUnit | None = Field(
+        None, description="The unit of the downtime's plain numbers. Else the header's, or hours."
+    )
 
 
 class ImportQuery(FileOptions, RequestModel):
@@ -67,6 +74,12 @@ class ImportQuery(FileOptions, RequestModel):
         description="`CODE:KIND` for each work type. KIND is failure, replacement, service or "
         "skip; the code `*` is every other code.",
     )
+    statuses: list[Entry] = Field(
+        [],
+        max_length=MAX_ENTRIES,
+        description="`STATUS:MEANING`, where MEANING is done, open or cancelled. The status `*` "
+        "is every one that is not understood.",
+    )
     dry_run: bool = Field(False, description="Show what would happen, and store nothing.")
     mapping: Name | None = Field(None, description="Take options not given here from this name.")
     save_as: Name | None = Field(None, description="Save this import's options under this name.")
@@ -77,6 +90,7 @@ class ImportQuery(FileOptions, RequestModel):
             **{name: getattr(self, name) for name in FileOptions.model_fields},
             map=_as_dict("map", [_split_map(entry) for entry in self.map]),
             kinds=_as_dict("kinds", [_split_kind(entry) for entry in kinds]),
+            statuses=_as_dict("statuses", [_split_status(entry) for entry in self.statuses]),
             dry_run=self.dry_run,
             mapping=self.mapping,
             save_as=self.save_as,
@@ -101,6 +115,15 @@ def _split_kind(entry: str) -> tuple[str, str]:
             "kinds", f"Write kinds={entry} as CODE:KIND, with one of {', '.join(_KINDS)} as KIND."
         )
     return code.strip(), kind.strip().lower()
+
+
+def _split_status(entry: str) -> tuple[str, str]:
+    status, colon, meaning = entry.rpartition(":")
+    if not colon or meaning.strip().lower() not in get_args(Progress):
+        raise _invalid(
+            "statuses", f"Write statuses={entry} as STATUS:done, STATUS:open or STATUS:cancelled."
+        )
+    return status.strip(), meaning.strip().lower()
 
 
 def _as_dict(option: str, pairs: list[tuple[str, str]]) -> dict[str, Any]:

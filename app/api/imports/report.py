@@ -6,7 +6,7 @@ from pydantic import Field
 
 from app.api.models import AnalysisWarning, ResponseModel
 from app.api.problems import ProblemError
-from app.services.imports.options import KindOrSkip
+from app.services.imports.options import KindOrSkip, Progress
 
 
 class RejectedRow(ResponseModel):
@@ -20,6 +20,29 @@ class WorkType(ResponseModel):
     count: int
     kind: KindOrSkip | None = Field(description="What it is read as. Null: not mapped yet.")
     suggestion: KindOrSkip | None = Field(description="What it often means. Check it.")
+    samples: list[str] = Field(
+        [], exclude_if=lambda samples: not samples, description="Some of its descriptions, if any."
+    )
+
+
+class OrderStatus(ResponseModel):
+    code: str = Field(description="As the file has it; empty for rows without one.")
+    count: int
+    meaning: Progress | None = Field(description="Null: not understood, and stored as done.")
+    samples: list[str] = Field(description="Some of its orders' descriptions.")
+
+
+class ImportQuestion(ResponseModel):
+    """Answer it with `OPTION=SUBJECT:CHOICE`, or with `OPTION=CHOICE` if it has no subject."""
+
+    option: str = Field(description="Such as `map`, `kinds`, `statuses` or `date_order`.")
+    subject: str | None = Field(description="The field, work type or status that it is about.")
+    text: str = Field(description="The question, for a person.")
+    choices: list[str] = Field(
+        description="For `map`, the likely columns, best first; any of `headers` will do."
+    )
+    suggestion: str | None = Field(description="The likeliest choice. Check it.")
+    required: bool = Field(description="Whether the file is refused without an answer.")
 
 
 class ImportRefusal(ResponseModel):
@@ -33,6 +56,9 @@ class ImportOutcome(ResponseModel):
     created: int
     updated: int
     unchanged: int = Field(description="Stored already, or repeated in the file.")
+    repeated: int | None = Field(
+        None, description="Of the unchanged, those repeated in the file. Null if not counted."
+    )
     skipped: int = Field(description="Left out on purpose, such as cancelled orders.")
     rejected: list[RejectedRow]
     columns: dict[str, str] = Field(description="The header that each field was read from.")
@@ -46,6 +72,12 @@ class ImportResult(ImportOutcome):
     headers: list[str] = Field(description="All the file's columns, as `map` names them.")
     fields: list[str] = Field(description="The fields that `map` can name.")
     work_types: list[WorkType] = Field(description="The codes found, commonest first.")
+    statuses: list[OrderStatus] = Field([], description="The statuses found, commonest first.")
+    questions: list[ImportQuestion] = Field(
+        [], description="What the file leaves open, with the required ones first."
+    )
+    samples: dict[str, list[str]] = Field({}, description="Some values of each column.")
+    sheet: str | None = Field(None, description="The sheet that was read, in a workbook.")
     preview: list[dict[str, Any]] = Field(description="The first rows, as they are stored.")
     refusal: ImportRefusal | None = Field(
         description="In a dry run, the error that the real import would give."

@@ -9,6 +9,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.db.base import Base, CreatedAt, PrimaryKey
 
 ImportKind = Literal["equipment", "events", "readings", "fmea"]
+# Imports of format 1 read fewer columns, so their rows may now give other events.
+REPORT_FORMAT = 2
 
 
 class Import(Base):
@@ -58,6 +60,8 @@ class EquipmentRevision(Base):
     before: Mapped[dict[str, Any]]
     after: Mapped[dict[str, Any]]
     vouched_until: Mapped[datetime | None]
+    # The source's own id of the machine, where the source lets several share a name.
+    asset_key: Mapped[str | None]
 
 
 class ImportMapping(Base):

@@ -29,6 +29,8 @@ class EventRecord(NamedTuple):
     def identity(self) -> tuple[Any, ...]:
         if self.external_id is not None:
             return self.equipment, self.external_id
+        if self.usage == 0 and self.at:  # often written for a meter that nobody read
+            return self._replace(usage=None).identity
         return *self[:-2], self.position or None
 
     def over(self, stored: "EventRecord | None") -> "EventRecord":

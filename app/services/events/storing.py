@@ -2,9 +2,10 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import Any
 
 from sqlalchemy import Row, delete, func, insert, literal, literal_column, or_, select
@@ -19,6 +20,7 @@ from app.services.equipment import claim
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.edits import Edits, as_sent, edits_between, with_edits
 from app.services.events.record import EventRecord
+from app.services.merges import Aliases, aliases_of
 
 # For meters, costs and hours: far above any real one, and safe to add up.
 LARGEST_AMOUNT = 1e15
@@ -32,6 +34,10 @@ WITH_TAG = select(
     Event.import_id,
     Event.edits,
 ).join_from(Event, Equipment)
+
+
+# Finds, among stored rows and events that differ, those that are one event.
+Pairing = Callable[[Sequence[Row[Any]], Iterable[EventRecord]], list[tuple[Row[Any], EventRecord]]]
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ class Comparison:
 def store_events(
     session: Session, events: Sequence[EventRecord], create_missing: bool = False
 ) -> Counts:
+    if aliases := aliases_of(session):
+        events = under_merged_names(session, aliases, events, {})
     refuse_items(find_clashes(events))
     ids = claim(session, (event.equipment for event in events), create=create_missing)
     comparison = compare_events(session, events, ids, replaces_edits=True)
@@ -63,6 +71,22 @@ def store_events(
     news = comparison.new + [event for _, event in comparison.changed.values()]
     advance_observed_until(session, last_records(news, ids))
     return comparison.counts
+
+
+def under_merged_names(
+    session: Session, aliases: Aliases, events: Sequence[EventRecord], new_types: Mapping[str, str]
+) -> list[EventRecord]:
+    """`new_types` are those that equipment without one is about to get, by tag."""
+    tags = {event.equipment: aliases.tag(event.equipment) for event in events}
+    query = select(Equipment.tag, Equipment.type).where(among(Equipment.tag, set(tags.values())))
+    types = {**new_types, **{row.tag: row.type for row in session.execute(query) if row.type}}
+
+    @cache
+    def merged(tag: str, component: str | None) -> dict[str, Any]:
+        kept = tags[tag]
+        return {"equipment": kept, "component": aliases.component(types.get(kept), component)}
+
+    return [event._replace(**merged(event.equipment, event.component)) for event in events]
 
 
 def find_clashes(events: Sequence[EventRecord]) -> list[ItemFault]:
@@ -97,6 +121,7 @@ def compare_events(
     events: Sequence[EventRecord],
     ids: Mapping[str, int],
     replaces_edits: bool = False,
+    pair_rest: Pairing | None = None,
 ) -> Comparison:
     """The equipment must be claimed, or another writer could come between this and the write.
 
@@ -104,14 +129,20 @@ def compare_events(
     """
     unmatched = {event.identity: event for event in events}
     pairs, unpaired = [], []
-    for row in _could_match(session, events, ids):
+    for row in could_match(session, events, ids, loosely=bool(pair_rest)):
         stored = as_record(row)
         incoming = unmatched.pop(as_sent(stored, row.edits).identity, None)
         if incoming := incoming or unmatched.pop(stored.identity, None):
             pairs.append((row, incoming))
         else:
             unpaired.append(row)
-    others = _pair_without_position(unpaired, unmatched, pairs)
+    unpaired = _pair_without_position(unpaired, unmatched, pairs)
+    if pair_rest and unpaired and unmatched:
+        found = pair_rest(unpaired, unmatched.values())
+        pairs += [(row, unmatched.pop(event.identity)) for row, event in found]
+        paired = {row.id for row, _ in found}
+        unpaired = [row for row in unpaired if row.id not in paired]
+    others = list(map(as_record, unpaired))
 
     changed: dict[int, tuple[EventRecord, EventRecord]] = {}
     edits: dict[int, Edits] = {}
@@ -127,15 +158,16 @@ def compare_events(
     return Comparison(new, changed, others, len(events), edits)
 
 
-def _could_match(
-    session: Session, events: Sequence[EventRecord], ids: Mapping[str, int]
+def could_match(
+    session: Session, events: Sequence[EventRecord], ids: Mapping[str, int], loosely: bool
 ) -> Iterable[Row[Any]]:
+    """`loosely` adds those that may have been stored without their time of day, or their date."""
     dates = [event.at for event in events if event.at is not None]
     numbers = {event.external_id for event in events} - {None}
     could_match = [among(Event.external_id, numbers), Event.edits.is_not(None)]
     if dates:
-        could_match.append(Event.at.between(min(dates), max(dates)))
-    if len(dates) < len(events):
+        could_match.append(Event.at.between(min(dates) - timedelta(hours=25 * loosely), max(dates)))
+    if loosely or len(dates) < len(events):
         could_match.append(Event.at.is_(None))
     query = WITH_TAG.where(among(Event.equipment_id, ids.values()), or_(*could_match))
     return session.connection().execute(query)
@@ -145,7 +177,7 @@ def _pair_without_position(
     rows: Sequence[Row[Any]],
     unmatched: dict[tuple[Any, ...], EventRecord],
     pairs: list[tuple[Row[Any], EventRecord]],
-) -> list[EventRecord]:
+) -> list[Row[Any]]:
     """Pairs events that differ only in that one has no position. Gives the stored ones left."""
     if not rows:
         return []
@@ -160,7 +192,7 @@ def _pair_without_position(
             candidates.remove(incoming)
             pairs.append((row, unmatched.pop(incoming.identity)))
         else:
-            others.append(as_record(row))
+            others.append(row)
     return others
 
 
@@ -199,6 +231,10 @@ def withdraw_events(session: Session, orders: Collection[tuple[str, str]], impor
         among(Event.external_id, {order for _, order in orders}),
     )
     gone = [row.id for row in session.execute(query) if (row.equipment, row.external_id) in orders]
+    return withdraw_by_id(session, gone, import_id)
+
+
+def withdraw_by_id(session: Session, gone: Collection[int], import_id: int) -> int:
     _keep_revisions(session, gone, import_id, withdrawn=True)
     session.connection().execute(delete(Event).where(among(Event.id, gone)))
     return len(gone)

@@ -9,16 +9,29 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from app.services.equipment.locks import lock_register
-from app.services.equipment.register import find_faults, tags_named, write_equipment
+from app.services.equipment.register import (
+    find_faults,
+    tags_named,
+    with_merged_names,
+    write_equipment,
+)
+from app.services.imports import lexicon
+from app.services.imports.attributes import (
+    Attributes,
+    by_machine,
+    read_attributes,
+    store_attributes,
+)
 from app.services.imports.fields import FieldReader
-from app.services.imports.headers import candidates, missing_column, recogniser
+from app.services.imports.headers import candidates, recogniser
 from app.services.imports.journal import snapshot
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import tag_padding
-from app.services.imports.report import PREVIEW_ROWS, ImportReport
+from app.services.imports.report import PREVIEW_ROWS, ImportReport, Question
 from app.services.imports.run import ImportRun, run_import
-from app.services.imports.tags import resolve_tags, warn_of_new_tags
+from app.services.imports.tags import resolve_tags, warn_of_new_tags, warn_of_similar_types
 from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
+from app.services.merges import aliases_of
 from app.tabular import read_table
 from app.wording import listed
 
@@ -37,14 +50,19 @@ def import_equipment(session: Session, upload: Upload, options: ImportOptions) -
 def _load(run: ImportRun, upload: Upload) -> None:
     known = recogniser([EQUIPMENT_FIELDS], run.options.map)
     table = read_table(upload.file, run.options.reading, known)
-    reader = FieldReader(run, table.load())
-    _choose_columns(reader)
-    items = _read(reader)
-    _warn_of_undated_retirements(reader, items)
-    run.warnings.extend(table.warnings)
+    reader = FieldReader(run, table.load(), table.warnings)
+    try:
+        _choose_columns(reader)
+        attributes = read_attributes(reader)
+        items = _read(reader)
+        _warn_of_undated_retirements(reader, items)
+    finally:
+        run.warnings.extend(table.warnings)
 
     lock_register(run.session)
     _apply_tags(reader, items)
+    merged = with_merged_names(list(items.values()), aliases_of(run.session))
+    items = dict(zip(items, map(dict, merged), strict=True))
     # Leaving out one row can close another loop, through the parent that is stored.
     while faults := find_faults(run.session, list(items.values()), create_parents=True):
         indexes = list(items)
@@ -52,7 +70,9 @@ def _load(run: ImportRun, upload: Upload) -> None:
             reader.reject(indexes[fault.index], fault.field, fault.message)
         items = {index: items[index] for index in reader.live}
     run.check_rows()
-    _store(run, list(items.values()))
+    tags = {index: item["tag"] for index, item in items.items()}
+    run.repeated = len(tags) - len(set(tags.values()))
+    _store(run, list(items.values()), by_machine(run, attributes, tags))
     run.preview = [
         {"row": reader.rows.row_numbers[index], **items[index]}
         for index in list(items)[:PREVIEW_ROWS]
@@ -66,9 +86,20 @@ def _choose_columns(reader: FieldReader) -> None:
     reader.run.options = replace(options, map=mapping)
     reader.match(EQUIPMENT_FIELDS, mapping | ({"type": ""} if options.type else {}))
     if "tag" not in reader.columns:
-        raise missing_column("tag", reader.headers)
+        _ask_for_the_tag(reader)
+        raise reader.refuse_missing({"tag": ""})
     reader.warn_of_uncertain_columns()
     reader.warn_of_overruled("type", options.type, EQUIPMENT_FIELDS["type"])
+
+
+def _ask_for_the_tag(reader: FieldReader) -> None:
+    """In a register, each row has a tag of its own."""
+    unique = [p.header for p in reader.profiles if p.holds_names and p.variety == 1]
+    unique.sort(key=lambda h: -lexicon.MACHINE.found_in(h) - lexicon.NUMBER.found_in(h))
+    best = next(iter(unique), None)
+    reader.run.questions.append(
+        Question("map", "tag", "Which column holds the tag?", unique, best, required=True)
+    )
 
 
 def _read(reader: FieldReader) -> Items:
@@ -143,9 +174,10 @@ def _apply_tags(reader: FieldReader, items: Items) -> None:
             item["parent"] = tags[parents[index]]
 
 
-def _store(run: ImportRun, items: Sequence[dict[str, Any]]) -> None:
+def _store(run: ImportRun, items: Sequence[dict[str, Any]], attributes: Attributes) -> None:
     ids = run.claim_equipment(tags_named(items))
     run.created = write_equipment(run.session, items, ids, run.journal.created).created
+    store_attributes(run, attributes, ids)
     run.extend_observation({})
     # Counted last, because the option observed_until can be all that changes.
     old = {ids[item["tag"]] for item in items if item["tag"] not in run.journal.created}
@@ -160,3 +192,4 @@ def _store(run: ImportRun, items: Sequence[dict[str, Any]]) -> None:
             "spelling.",
         )
     warn_of_new_tags(run)
+    warn_of_similar_types(run, {item.get("type") for item in items})

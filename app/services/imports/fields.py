@@ -1,40 +1,70 @@
 """A file's rows, read a field at a time, keeping track of the rows that drop out."""
 
 import json
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import TypeVar
 
-from app.errors import FieldError
+from app.errors import FieldError, InvalidInput
 from app.services.imports.headers import Aliases, candidates, header_key, match_columns
+from app.services.imports.profiles import SHOWN_LENGTH, SHOWN_VALUES, Profile, profile_columns
 from app.services.imports.run import ImportRun
 from app.services.imports.tags import all_end_in_point, rounded_identifiers
 from app.services.imports.vocabulary import LOOKALIKES, MAX_NAME_LENGTH
 from app.tabular import Parsed, Rows, clean_text
+from app.warnings import AnswerWarning
 from app.wording import listed
 
 T = TypeVar("T")
 Texts = list[str | None]
 
+_DESCRIPTIONS_JUDGED = 100
+_HAS_CLOCK = re.compile(r"\d:\d\d")
+_MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?|12:00(:00)? AM")
+
 
 class FieldReader:
     """Values come as lists with one entry for each of the file's rows, live or not."""
 
-    def __init__(self, run: ImportRun, rows: Rows) -> None:
+    def __init__(self, run: ImportRun, rows: Rows, notes: Sequence[AnswerWarning] = ()) -> None:
+        """`notes` are what opening the file found, such as its other sheets."""
+        self._notes = [note.message for note in notes]
         self.run = run
         self.rows = rows
         self.headers = rows.table.headers
         self.columns: dict[str, int] = {}
         # The indexes of rows not yet skipped or rejected, in order.
         self.live = dict.fromkeys(range(len(rows)))
+        self._texts: dict[int, Texts] = {}
+        self._clocked: dict[int, bool] = {}
         self.describe()
+        run.sheet = rows.table.sheet.name or None
+        run.samples = {run.headers[profile.column]: profile.samples for profile in self.profiles}
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        return profile_columns(self.rows)
 
     def match(
         self, aliases: Aliases, mapping: Mapping[str, str], avoid: Sequence[int] = ()
     ) -> None:
         self.run.fields = list(aliases)
-        self.columns = match_columns(self.headers, aliases, mapping, avoid)
-        self.describe()
+        try:
+            self.columns = match_columns(self.headers, aliases, mapping, avoid)
+        except InvalidInput:
+            # A dry run still shows the columns of the other fields.
+            sound = {
+                field: name if candidates(self.run.headers, [name]) else ""
+                for field, name in mapping.items()
+                if field in aliases
+            }
+            self.columns = match_columns(self.headers, aliases, sound, avoid)
+            raise
+        finally:
+            self.describe()
         self.values(Parsed([], self.rows.faults))
 
     def describe(self) -> None:
@@ -61,11 +91,34 @@ class FieldReader:
         return [None] * len(self.rows)
 
     def texts(self, field: str) -> list[str | None]:
-        return self.rows.texts(self.columns[field]) if field in self.columns else self.nothing()
+        return self.column_texts(self.columns[field]) if field in self.columns else self.nothing()
+
+    def column_texts(self, column: int) -> Texts:
+        if column not in self._texts:
+            self._texts[column] = self.rows.texts(column)
+        return self._texts[column]
+
+    def has_clock(self, column: int) -> bool:
+        """Whether a column of dates has times of day in it too."""
+        if column not in self._clocked:
+            cells = set(self.rows.cells(column))
+            self._clocked[column] = any(
+                _HAS_CLOCK.search(cell) and not _MIDNIGHT.search(cell) for cell in cells
+            )
+        return self._clocked[column]
+
+    def descriptions_by(self, codes: Sequence[str], column: int | None) -> dict[str, list[str]]:
+        """For each code, the texts in the column of its first rows."""
+        found: dict[str, list[str]] = defaultdict(list)
+        if column is not None:
+            for code, text in zip(codes, self.column_texts(column), strict=True):
+                if text and len(found[code]) < _DESCRIPTIONS_JUDGED:
+                    found[code].append(text[:SHOWN_LENGTH])
+        return found
 
     def names(self, field: str, column: int | None = None) -> list[str | None]:
         """Short texts, such as tags and components, from the field's column or another."""
-        texts = self.texts(field) if column is None else self.rows.texts(column)
+        texts = self.texts(field) if column is None else self.column_texts(column)
         labels = {text: _label(text) for text in set(texts) if text and text.startswith("[")}
         if labels:
             texts = [text and labels.get(text, text) for text in texts]
@@ -126,14 +179,41 @@ class FieldReader:
         for field in (name for name in self.run.fields if name not in settled):
             for column, key in enumerate(keys):
                 if column not in taken and any(word in key for word in LOOKALIKES.get(field, ())):
-                    header = self.run.headers[column]
-                    self.run.warn(
-                        "column_not_read",
-                        f"No column was read as the {in_words(field)}. If {header!r} holds it, "
-                        "choose that column.",
-                        map=f"{field}:{header}",
-                    )
+                    self.warn_of_unread(field, column)
                     break
+
+    def warn_of_unread(self, field: str, column: int) -> None:
+        header = self.run.headers[column]
+        self.run.warn(
+            "column_not_read",
+            f"No column was read as the {in_words(field)}. If {header!r} holds it, choose that "
+            "column.",
+            map=f"{field}:{header}",
+        )
+
+    def refuse_missing(self, remedies: Mapping[str, str]) -> InvalidInput:
+        """One refusal for all the fields that lack a column, each with its other remedy."""
+        run = self.run
+        suggested = {q.subject: q.suggestion for q in run.questions if q.option == "map"}
+        steps = [
+            f"For the {in_words(field)}, name one with map={field}:"
+            f"{suggested.get(field) or 'COLUMN'}{otherwise}."
+            for field, otherwise in remedies.items()
+        ]
+        source = f"The columns of the sheet {run.sheet!r}" if run.sheet else "The file's columns"
+        notes = self._notes if run.sheet else ()
+        detail = (
+            f"No column was recognised as the {' or the '.join(map(in_words, remedies))}.",
+            *steps,
+            f"{source} are: {listed(run.headers, 60)}.",
+            *notes,
+        )
+        errors = [FieldError("No column was recognised for this field.", field=f) for f in remedies]
+        return InvalidInput("missing_column", " ".join(detail), errors)
+
+
+def commonest(texts: Sequence[str]) -> list[str]:
+    return [text for text, _ in Counter(texts).most_common(SHOWN_VALUES)]
 
 
 def _label(text: str) -> str | None:
@@ -159,6 +239,12 @@ _FIELD_WORDS = {
     "at": "date",
     "kind": "work type",
     "external_id": "order number",
+    "time": "time of day",
+    "ended_at": "end of the outage",
+    "downtime_hours": "downtime",
+    "done": "mark of finished work",
+    "fitted_at": "date of fitting",
+    "removed_at": "date of removal",
     "commissioned_at": "date of commissioning",
     "retired_at": "date of retirement",
     "observed_from": "start of the records",

@@ -26,7 +26,11 @@ def header_key(header: str) -> str:
 
 def bare_key(header: str) -> str:
     """The key without a closing remark, as in 'Cost (EUR)'."""
-    return header_key(_BRACKETS.sub("", header))
+    return header_key(without_remark(header))
+
+
+def without_remark(header: str) -> str:
+    return _BRACKETS.sub("", header.replace("（", "(").replace("）", ")"))
 
 
 def distinct_names(headers: Sequence[str]) -> list[str]:
@@ -74,7 +78,7 @@ def match_columns(
             f"map names the field {listed(unknown)}, which this import does not have. Write "
             f"map=FIELD:COLUMN with one of: {', '.join(aliases)}.",
         )
-    columns = {field: _locate(headers, field, name) for field, name in mapping.items() if name}
+    columns = {f: locate(headers, f, name, f"map={f}:") for f, name in mapping.items() if name}
     for field, names in aliases.items():
         if field not in mapping:
             taken = {*columns.values(), *avoid}
@@ -93,7 +97,7 @@ def missing_column(field: str, headers: Sequence[str], otherwise: str = "") -> I
     )
 
 
-def _locate(headers: Sequence[str], field: str, name: str) -> int:
+def locate(headers: Sequence[str], field: str, name: str, option: str) -> int:
     names = distinct_names(headers)
     if name in names:
         return names.index(name)
@@ -101,7 +105,7 @@ def _locate(headers: Sequence[str], field: str, name: str) -> int:
         return found[0]
     raise InvalidInput(
         "unknown_column",
-        f"map={field}:{name} names a column that the file does not have. "
+        f"{option}{name} names a column that the file does not have. "
         f"Its columns are: {listed(names, 60)}.",
         [FieldError("The file has no such column.", field=field, column=name)],
     )

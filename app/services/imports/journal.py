@@ -21,6 +21,7 @@ class EquipmentJournal:
         self.before: dict[int, Mapping[Any, Any]] = {}
         self.created: Collection[str] = ()
         self.observed_until: Mapping[int, datetime] = {}
+        self.asset_keys: Mapping[str, str] = {}  # by tag
 
     def watch(self, ids: Iterable[int], created: Collection[str]) -> None:
         self.before = snapshot(self._session, ids)
@@ -45,6 +46,7 @@ class EquipmentJournal:
             "before": {name: as_json(before[name]) for name in restore},
             "after": {name: as_json(after[name]) for name in (after if created else changed)},
             "vouched_until": self.observed_until.get(before["id"]),
+            "asset_key": self.asset_keys.get(before["tag"]),
         }
 
 

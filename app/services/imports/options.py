@@ -1,9 +1,10 @@
 """What a caller can say about a file."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime
-from typing import Any, BinaryIO, Literal, Self
+from typing import Any, BinaryIO, Literal, Self, TypeVar
 
 from app.db.tables.events import EventKind
 from app.errors import InvalidInput
@@ -11,11 +12,20 @@ from app.methods.fmea.scales import Scale
 from app.tabular import DateOrder, DecimalMark, ReadOptions
 
 KindOrSkip = Literal["failure", "replacement", "service", "skip"]
+Progress = Literal["done", "open", "cancelled"]
+TimeUnit = Literal["h", "min", "s", "d"]
+T = TypeVar("T")
 
 # These steer one request, so a saved mapping leaves them out.
 _PER_REQUEST = ("dry_run", "mapping", "save_as")
 # In a query, the plus of an offset arrives as a space unless it is escaped.
 _LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)")
+
+
+def look_up(meanings: Mapping[str, T], code: str) -> T | None:
+    """A code's meaning, as it is spelt or else in any letter case."""
+    alike = (meaning for key, meaning in meanings.items() if key.casefold() == code.casefold())
+    return meanings.get(code) or next(alike, None)
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,10 @@ class ImportOptions:
     mapping: str | None = None
     save_as: str | None = None
 
+    statuses: dict[str, Progress] = field(default_factory=dict)
+    attributes: list[str] = field(default_factory=list)
+    downtime_unit: TimeUnit | None = None
+
     @property
     def reading(self) -> ReadOptions:
         values = {option.name: getattr(self, option.name) for option in fields(ReadOptions)}
@@ -63,16 +77,17 @@ class ImportOptions:
         return {
             name: value
             for name, value in asdict(self).items()
-            if value not in (None, {}) and name not in _PER_REQUEST
+            if value not in (None, {}, []) and name not in _PER_REQUEST
         }
 
     def over(self, saved: dict[str, Any]) -> Self:
         """These options, with saved ones filling the gaps."""
         merged = saved | self.stated()
         merged["map"] = saved.get("map", {}) | self.map
-        given = {code.casefold() for code in self.kinds}
-        kept = {c: kind for c, kind in saved.get("kinds", {}).items() if c.casefold() not in given}
-        merged["kinds"] = kept | self.kinds
+        for option, given in (("kinds", self.kinds), ("statuses", self.statuses)):
+            stored = saved.get(option, {})
+            kept = {code: stored[code] for code in stored if look_up(given, code) is None}
+            merged[option] = kept | given
         return replace(self, **merged)
 
     def start(self) -> datetime | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from app.errors import InvalidInput
 from app.services.imports.headers import Aliases, candidates, header_key
-from app.services.imports.options import KindOrSkip
+from app.services.imports.options import KindOrSkip, Progress
 from app.services.imports.vocabulary import EVENT_FIELDS, names
 
 _DOCUMENTED = "Built from the vendor's documentation; not tried on a real export."
@@ -40,18 +40,21 @@ class Preset:
     zone: str = ""
     # Added up when there is no total.
     cost_parts: str = ""
-    downtime_unit: str | None = None
+    # Downtimes that are in seconds, whatever unit is shown beside them.
+    in_seconds: str = ""
+    # Dates that are only a plan while the order is open.
+    planned_at: str = ""
+    # A list of the order's items, nested in its record.
+    items: str = ""
     # The yes/no column that says whether the equipment stopped.
     stopped: str = ""
     marks: Sequence[Mark] = ()
     # The yes/no column that is set on closed orders.
     closed: str = ""
-    cancelled: str = ""
-    not_done: str = ""
+    # The source's codes. Where a status has several, the first meaning here wins.
+    statuses: Mapping[Progress, str] = field(default_factory=dict)
     # A status cell holds several codes.
     status_lists: bool = False
-    # In such a list, these overrule a code in `not_done`.
-    done: str = ""
     equipment_optional: bool = True
     # The source's own id of the asset, where assets go by a name that two may share.
     equipment_key: str = ""
@@ -82,7 +85,7 @@ COMMON = Preset(
     equipment_optional=False,
 )
 
-_MAXIMO = Preset(
+MAXIMO = Preset(
     "maximo",
     "IBM Maximo work orders: list download and REST JSON",
     _DOCUMENTED,
@@ -115,7 +118,7 @@ _MAXIMO = Preset(
     "Actual Material Cost, Actual Service Cost, Actual Tool Cost",
     marks=(Mark("istask", "task"), Mark("woclass, Class", "task", "ACTIVITY")),
     closed="historyflag, History",
-    not_done="WAPPR, APPR, WSCH, WMATL, WPCOND, INPRG",
+    statuses={"done": "COMP, CLOSE", "open": "WAPPR, APPR, WSCH, WMATL, WPCOND, INPRG"},
     suggestions={"CM": "failure", "EM": "failure", "PM": "service"},
 )
 
@@ -142,19 +145,22 @@ SAP_ZONES = {
 _SAP_HEADERS = {
     "equipment": "Equipment, EQUNR, TechnicalObjectLabel, TechnicalObject, Functional Loc., "
     "Functional Location, TPLNR, Techn. Platz, Technischer Platz",
-    "status": "System status, Systemstatus",
+    "status": "System status, Systemstatus, ConcatenatedActiveSystStsName",
 }
-_SAP = Preset(
+SAP = Preset(
     "",
     "",
     "",
-    cancelled="DLFL, DLT, NCMP, LÖVM, LOVM",
+    statuses={
+        "cancelled": "DLFL, DLT, NCMP, LÖVM, LOVM",
+        "done": "CNF, TECO, CLSD, NOCO, RÜCK, TABG, ABGS, MMAB",
+        "open": "CRTD, REL, EROF, FREI, OSNO, NOPR, MOFN, MIAR",
+    },
     status_lists=True,
-    done="CNF, TECO, CLSD, NOCO, RÜCK, TABG, ABGS, MMAB",
     padded={"equipment": _SAP_EQUIPMENT_DIGITS, "external_id": 12},
 )
 _SAP_NOTIFICATIONS = replace(
-    _SAP,
+    SAP,
     name="sap_notifications",
     title="SAP PM notifications: IW28, IW29 and IW69 lists in English or German, and OData",
     evidence="English headers as in a public sample; German and OData from documentation alone.",
@@ -177,7 +183,8 @@ _SAP_NOTIFICATIONS = replace(
         "MalfunctionStartDate, Malfunction start, Notif.date, Notification date, QMDAT, "
         "Meldungsdatum, NotificationCreationDate, Created On, Angelegt am",
         "kind": "Notifictn type, NotificationType, QMART, Meldungsart",
-        "component": "ObjPartCodeText, ObjectPartCode, Objektteil",
+        "component": "ObjPartCodeText, ObjectPartCode, Objektteil, MaintNotifObjPrtCodeName, "
+        "MaintNotifObjPrtCode",
         "failure_mode": "Prob. code text, Damage Code, MaintNotificationDamageCode",
         "description": "NotificationText, QMTXT, Kurztext",
         "downtime_hours": "Breakdown dur., Breakdown duration, AUSZT, MaintObjectDowntimeDuration",
@@ -199,12 +206,14 @@ _SAP_NOTIFICATIONS = replace(
     },
     zone="NotificationTimeZone",
     stopped="Breakdown, MSAUS, MaintenanceObjectIsDown, Ausfall",
+    # An item has this flag, so a list with a row for each item does.
     marks=(Mark("IsDeleted", "cancelled"),),
-    not_done="OSNO, NOPR, MOFN, MIAR",
+    in_seconds="MaintObjectDowntimeDuration, AUSZT",
+    items="to_Item.results, to_Item",
     suggestions={"M1": "service", "M2": "failure", "M3": "service"},
 )
 _SAP_ORDERS = replace(
-    _SAP,
+    SAP,
     name="sap_orders",
     title="SAP PM orders: IW38 and IW39 lists in English or German",
     evidence="English headers as in a real IW39 export; German from documentation alone.",
@@ -227,7 +236,7 @@ _SAP_ORDERS = replace(
         "cost": "Total actual costs, Total act.costs, Summe Istkosten",
         "external_id": "Order, Auftrag, AUFNR",
     },
-    not_done="CRTD, REL, EROF, FREI",
+    planned_at="Basic start date, Bas. start date, Eckstarttermin, GSTRP",
 )
 
 _MAINTAINX = Preset(
@@ -257,9 +266,9 @@ _LIMBLE = Preset(
     headers={"at": "createdDate", "description": "name", "external_id": "taskID"},
     traps="startDate",
     done_at="dateCompleted",
-    downtime_unit="seconds",
+    in_seconds="downtime",
     marks=(Mark("template", "template"),),
-    not_done="0",
+    statuses={"done": "1", "open": "0"},
     no_equipment="0",
     kinds={"1": "service", "2": "failure", "4": "service", "5": "skip", "7": "skip", "8": "skip"},
     suggestions={"6": "failure"},
@@ -280,10 +289,11 @@ _ODOO = Preset(
         "kind": "maintenance_type",
         "description": "name, Subjects",
         "status": "stage_id, Stage",
+        # Each site names and translates its stages.
+        "done": "done, stage_id.done",
     },
     done_at="close_date",
     marks=(Mark("archive", "cancelled"),),
-    not_done="New Request",
     no_equipment="false",
     kinds={"corrective": "failure", "preventive": "service"},
 )
@@ -297,7 +307,7 @@ _AZURE = Preset(
     equipment_optional=False,
 )
 
-PRESETS = (_MAXIMO, _SAP_NOTIFICATIONS, _SAP_ORDERS, _MAINTAINX, _LIMBLE, _ODOO, _AZURE)
+PRESETS = (MAXIMO, _SAP_NOTIFICATIONS, _SAP_ORDERS, _MAINTAINX, _LIMBLE, _ODOO, _AZURE)
 
 
 def choose_preset(headers: Sequence[str], name: str | None) -> Preset:

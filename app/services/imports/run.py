@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
-from app.db.tables.imports import Import, ImportKind
+from app.db.tables.imports import REPORT_FORMAT, Import, ImportKind
 from app.errors import FieldError, InvalidInput
 from app.services.batches import MAX_LISTED_ERRORS
 from app.services.equipment.locks import claim, create_missing
@@ -21,11 +21,12 @@ from app.services.imports.mappings import apply_mapping, save_mappings
 from app.services.imports.observation_start import left_without_start
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
+from app.services.merges import aliases_of
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
 MAX_REJECTED_ROWS = 100_000
-_RECORDED = ("rows", "created", "updated", "unchanged", "skipped", "columns", "preset")
+_RECORDED = ("rows", "created", "updated", "unchanged", "skipped", "repeated", "columns", "preset")
 
 
 @dataclass(kw_only=True)
@@ -75,6 +76,8 @@ class ImportRun(ImportReport):
 
     def fill_in(self, name: str, values: Mapping[int, str]) -> None:
         """Give claimed equipment a name, type or site where it has none. A stored one stays."""
+        if name == "type" and (aliases := aliases_of(self.session)):
+            values = {key: aliases.type(value) for key, value in values.items()}
         stored = {key: self.journal.before[key] for key in values}
         blanks = [{"id": key, name: values[key]} for key in values if stored[key][name] is None]
         if blanks:
@@ -87,7 +90,9 @@ class ImportRun(ImportReport):
                 "the equipment or import it as equipment.",
             )
 
-    def extend_observation(self, last_records: Mapping[int, datetime]) -> None:
+    def extend_observation(
+        self, last_records: Mapping[int, datetime], may_be_too_late: bool = False
+    ) -> None:
         """Apply `observed_from` and `observed_until`, given each machine's last record."""
         claimed = self.journal.before
         end = self.options.end()
@@ -104,7 +109,7 @@ class ImportRun(ImportReport):
             for key, row in claimed.items()
             if key in ends and row["observed_until"] and row["observed_until"] > ends[key]
         ]
-        if later and self.options.observed_until:
+        if later and (self.options.observed_until or may_be_too_late):
             self.warn(
                 "observed_until_kept",
                 f"The records of {listed(later)} already reach a later date, and an import only "
@@ -173,6 +178,7 @@ def run_import(
             savepoint.rollback()
         else:
             _close_record(run, record)
+    run.questions.sort(key=lambda question: not question.required)
     if run.refusal:
         run.warn(run.refusal.code, f"The file would be refused. {run.refusal.detail}")
     report = ImportReport(**{name: getattr(run, name) for name in ImportReport.__annotations__})
@@ -192,6 +198,7 @@ def _open_record(
         filename=upload.filename,
         size=upload.file.tell(),
         sha256=digest.hexdigest(),
+        format=REPORT_FORMAT,
         options=options.stated(),
         report={},
     )

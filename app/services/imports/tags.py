@@ -92,7 +92,7 @@ def warn_of_new_tags(run: ImportRun) -> None:
             "similar_tags",
             f"These tags differ only in case, punctuation or leading zeros, and are separate "
             f"equipment: {listed([' and '.join(group) for group in twins])}. If they are one "
-            "machine, undo the import and mend the file.",
+            "machine, merge them.",
         )
     untyped = [row.tag for row in register if row.type is None and row.tag in new]
     if len(untyped) == len(new):
@@ -100,4 +100,18 @@ def warn_of_new_tags(run: ImportRun) -> None:
             "no_type",
             f"Added {counted(len(untyped), 'machine')} without a type: {listed(untyped)}. Machines "
             "are analysed together by type, so give them one.",
+        )
+
+
+def warn_of_similar_types(run: ImportRun, named: Collection[str | None]) -> None:
+    """Call it once types are stored. A type spelled two ways splits its machines' lives."""
+    if not any(named):
+        return
+    types = filter(None, run.session.scalars(select(Equipment.type).distinct()))
+    if twins := [group for group in spelled_alike(types) if set(group) & set(named)]:
+        run.warn(
+            "similar_types",
+            "These types are spelled differently, and so are analysed apart: "
+            f"{listed([' and '.join(group) for group in twins])}. If they are one type, merge "
+            "them.",
         )

@@ -47,6 +47,11 @@ SITE = names("site id, site")
 # Like a site, except that SAP numbers its equipment across all of them.
 PLANT = names("plant, plant id, plant code, facility, factory, werk, planta")
 TIME_OF_DAY = names("time, time of day, uhrzeit, zeit, hora, heure")
+COMPLETED_AT = (
+    *_joined("completed, completion, finished, finish, closed, close", "date, at, on"),
+    *names("actual finish, actual finish date, date completed, date closed, completed"),
+    "abgeschlossen am",
+)
 AT = (
     "at",
     *_joined(
@@ -64,9 +69,8 @@ AT = (
     *names("maintenance date, service date, repair date, replacement date"),
     *_joined("created, creation, opened, open", "date, at, on"),
     *names("date created, date opened, created, opened, erstellt am, angelegt am"),
-    *_joined("completed, completion, finished, finish, closed, close", "date, at, on"),
-    *names("actual finish, actual finish date, date completed, date closed, completed"),
-    *names("abgeschlossen am, time"),
+    *COMPLETED_AT,
+    "time",
 )
 USAGE = (
     *names("usage, meter, meter reading, meter value, meter hours, hour meter, odometer, smu"),
@@ -128,6 +132,17 @@ EVENT_FIELDS = {
     "status": names("status, work order status, wo status, order status, estado, state"),
     "equipment_name": EQUIPMENT_NAME,
     "type": EQUIPMENT_TYPE,
+    "position": names(
+        "position, component position, part position, wheel position, side, einbauposition, "
+        "posición, posição, posizione, positie"
+    ),
+    "done": (),
+    "equipment_suffix": (),
+    "year": (),
+    "month": (),
+    "day": (),
+    "fitted_at": (),
+    "removed_at": (),
 }
 
 EQUIPMENT_FIELDS = {
@@ -178,26 +193,12 @@ LOOKALIKES = {
     "commissioned_at": ("commission", "install"),
 }
 
-CANCELLED = names(
-    "cancelled, canceled, void, voided, deleted, rejected, duplicate, skipped, "
-    "storniert, cancelado, cancelada, annulé"
-)
-# These say so only as the whole status.
+# These mean cancelled only as the whole status.
 CANCELLED_CODES = names("cancel, can, canc, cncl")
 OUT_OF_SERVICE = names("decommissioned, retired, scrapped, disposed, sold, removed, inactive")
-NOT_DONE = names(
-    "open, new, planned, scheduled, requested, approved, pending, waiting, on hold, in progress, "
-    "offen, geplant"
-)
 
+# Abbreviations that say what the work was only as the whole work type: PM01 is often a repair.
 SUGGESTED_KINDS: dict[str, KindOrSkip] = {
-    **dict.fromkeys(
-        names("cm, em, bd, corrective, breakdown, emergency, reactive, unplanned, repair, failed"),
-        "failure",
-    ),
-    **dict.fromkeys(names("replace, replaced, renewal, overhaul, rebuild"), "replacement"),
-    **dict.fromkeys(
-        names("pm, pdm, preventive, preventative, predictive, planned, inspection, lubrication"),
-        "service",
-    ),
+    **dict.fromkeys(names("cm, em, bd, bm, mc"), "failure"),
+    **dict.fromkeys(names("pm, pdm, ppm, mp"), "service"),
 }

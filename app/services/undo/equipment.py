@@ -54,9 +54,13 @@ def _take_back(
     own: EquipmentRevision, later: Sequence[EquipmentRevision], current: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The values to restore. A field that someone changed since is theirs, and stays."""
-    change = {}
+    change: dict[str, Any] = {}
     for name, value in own.before.items():
         written = own.after[name]
+        if name == "attributes":
+            restored = _take_back_attributes(value, written, later, current[name])
+            change |= {name: restored} if restored != current[name] else {}
+            continue
         for revision in later:
             if name in revision.before:
                 if revision.before[name] == written:
@@ -72,6 +76,32 @@ def _take_back(
             if as_json(current[name]) == written != value:
                 change[name] = from_json(name, value)
     return change
+
+
+def _take_back_attributes(
+    before: Mapping[str, Any],
+    after: Mapping[str, Any],
+    later: Sequence[EquipmentRevision],
+    current: dict[str, Any],
+) -> dict[str, Any]:
+    """Each attribute counts as a field of its own."""
+
+    def restored(attributes: dict[str, Any], key: str) -> dict[str, Any]:
+        if attributes.get(key) != after[key]:
+            return attributes
+        others = {name: value for name, value in attributes.items() if name != key}
+        return others | {key: before[key]} if key in before else others
+
+    for key in (key for key in after if after[key] != before.get(key)):
+        for revision in (revision for revision in later if "attributes" in revision.before):
+            old, new = revision.before["attributes"], revision.after["attributes"]
+            revision.before = revision.before | {"attributes": restored(old, key)}
+            if old.get(key) != new.get(key):
+                break
+            revision.after = revision.after | {"attributes": restored(new, key)}
+        else:
+            current = restored(current, key)
+    return current
 
 
 def _restore(session: Session, changes: Mapping[int, dict[str, Any]]) -> dict[int, int | None]:
@@ -105,8 +135,9 @@ def _restore(session: Session, changes: Mapping[int, dict[str, Any]]) -> dict[in
 
 
 def _unedited(own: EquipmentRevision, current: Mapping[str, Any]) -> bool:
-    described = own.after.keys() - set(OBSERVATION)
-    return all(as_json(current[name]) == own.after[name] for name in described)
+    # Imports from before there were attributes recorded none.
+    after = {"attributes": {}} | own.after
+    return all(as_json(current[name]) == after[name] for name in after.keys() - set(OBSERVATION))
 
 
 def _childless(ids: Collection[int], parents: Mapping[int, int | None]) -> set[int]:

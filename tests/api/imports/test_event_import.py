@@ -162,7 +162,7 @@ def test_a_dry_run_gives_headers_and_codes_before_anything_is_mapped(client):
         ("observed_until=2024-06-01&timezone=Asia/Tokyo", ["2024-05-31T15", "2024-05-31T15"]),
     ],
 )
-def test_how_far_a_file_vouches(client, option, ends):
+def test_how_far_a_file_extends_observation(client, option, ends):
     report = load(client, ORDERS + "20,P-2,2124-01-01,CM,,,\n", f"{KINDS}&{option}")
     assert "future_dates" in codes(report)
     load(client, "Asset,Date\n007,2020-01-01\n", "kind=service")

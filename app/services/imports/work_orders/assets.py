@@ -1,15 +1,29 @@
 """Which equipment each order is for."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from sqlalchemy import select
+
+from app.db.arrays import among
+from app.db.tables.equipment import Equipment
+from app.db.tables.imports import EquipmentRevision
 from app.errors import InvalidInput
+from app.services.equipment.locks import lock_register
+from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader, Texts
 from app.services.imports.headers import candidates
 from app.services.imports.presets import Preset
 from app.services.imports.tags import resolve_tags
-from app.services.imports.vocabulary import PLANT, names
+from app.services.imports.vocabulary import EQUIPMENT, PLACES, PLANT, names
+from app.services.merges import Aliases
 from app.wording import counted, listed
+
+# The start of a reference such as Odoo's [7, "Drill"].
+_KEY = re.compile(r"\[(\d{1,18}), ?\"")
+
+_NAMING = lexicon.MACHINE | lexicon.NUMBER | lexicon.NAME | lexicon.TYPE | lexicon.FILLER
 
 
 def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list[int]) -> Texts:
@@ -19,6 +33,9 @@ def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list
         None if text and text.casefold() == preset.no_equipment else text
         for text in reader.identifiers("equipment")
     ]
+    if "equipment_suffix" in reader.columns:
+        parts = zip(numbers, reader.identifiers("equipment_suffix"), strict=True)
+        numbers = [f"{first} {last}" if first and last else first for first, last in parts]
     missing = [index for index in reader.live if numbers[index] is None]
     # In a CMMS's own export the field is optional, so an empty one is no fault of the file.
     for index in missing:
@@ -35,9 +52,84 @@ def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list
         )
     _refuse_shared_names(reader, preset, numbers)
     _warn_of_shared_numbers(reader, numbers)
+    _warn_of_second_column(reader, numbers)
     assets = {i: (number, sites[i]) for i in (*reader.live, *cancelled) if (number := numbers[i])}
     tags = resolve_tags(reader.run, set(assets.values()), preset.padded.get("equipment", 0))
     return [tags[assets[index]] if index in assets else None for index in range(len(numbers))]
+
+
+def tell_namesakes_apart(
+    reader: FieldReader, tags: Texts, aliases: Aliases
+) -> tuple[Texts, Mapping[str, str]]:
+    """Where a cell has the source's id beside the name, a second Lathe becomes 'Lathe #8'.
+
+    Also gives the id of each tag, to be stored: the next file may have only one of the two.
+    """
+    cells = reader.texts("equipment")
+    keys = {cell: found[1] for cell in set(cells) if cell and (found := _KEY.match(cell))}
+    if not keys:
+        return tags, {}
+    assets = {
+        (tag, keys[cell]) for tag, cell in zip(tags, cells, strict=True) if tag and cell in keys
+    }
+    lock_register(reader.run.session)
+    query = (
+        select(Equipment.tag, EquipmentRevision.asset_key)
+        .join_from(EquipmentRevision, Equipment)
+        .where(among(Equipment.tag, {aliases.tag(tag) for tag, _ in assets}))
+        .where(EquipmentRevision.asset_key.is_not(None))
+        .order_by(EquipmentRevision.id.desc())
+    )
+    owners = {row.tag: row.asset_key for row in reader.run.session.execute(query)}
+    for tag, key in sorted(assets, key=lambda asset: int(asset[1])):
+        owners.setdefault(aliases.tag(tag), key)
+    renamed = {
+        (tag, key): f"{tag} #{key}"
+        for tag, key in assets
+        if aliases.tag(tag) == tag and owners[tag] != key
+    }
+    if renamed:
+        reader.run.warn(
+            "tags_by_key",
+            "Several machines have one name, so the later ones were tagged with their id in the "
+            f"source: {listed(sorted(renamed.values()))}.",
+        )
+    pairs = zip(tags, cells, strict=True)
+    return [
+        tag and renamed.get((tag, keys.get(cell or "", "")), tag) for tag, cell in pairs
+    ], owners
+
+
+def _warn_of_second_column(reader: FieldReader, tags: Texts) -> None:
+    """A number may count within a kind of machine: Saw 1 is not Press 1."""
+    if {"equipment", "equipment_suffix"} & reader.run.options.map.keys():
+        return
+    chosen = reader.columns["equipment"]
+    others = [
+        *candidates(reader.headers, EQUIPMENT),
+        *(
+            p.column
+            for p in reader.profiles
+            if lexicon.MACHINE.found_in(p.header) and _names_one(p.header)
+        ),
+    ]
+    passed = (chosen, *candidates(reader.headers, (*PLACES, "serial number")))
+    for column in dict.fromkeys(column for column in others if column not in passed):
+        if shared := _with_several(tags, reader.column_texts(column)):
+            pair = sorted((chosen, column), key=lambda c: reader.profiles[c].holds_numbers)
+            first, last = (reader.run.headers[part] for part in pair)
+            reader.run.warn(
+                "second_equipment_column",
+                f"The equipment was read from {reader.run.headers[chosen]!r}, but "
+                f"{reader.run.headers[column]!r} tells apart the rows of {listed(shared)}. If it "
+                "takes both columns to name a machine, join them.",
+                map=[f"equipment:{first}", f"equipment_suffix:{last}"],
+            )
+            return
+
+
+def _names_one(header: str) -> bool:
+    return not _NAMING.removed_from(header)
 
 
 def _refuse_shared_names(reader: FieldReader, preset: Preset, tags: Texts) -> None:

@@ -2,19 +2,22 @@
 
 import re
 
+from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader
-from app.services.imports.headers import candidates, header_key, missing_column
+from app.services.imports.headers import candidates, header_key, match_columns
 from app.services.imports.presets import Preset
+from app.services.imports.profiles import is_time_of_day
 from app.services.imports.vocabulary import PLACES, names
+from app.services.imports.work_orders.inference import Inference
 from app.tabular import Rows
 
 _YES_OR_NO = frozenset(names("y, n, yes, no, true, false, x, ja, nein"))
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)?|PT\w+", re.IGNORECASE)
 _FAILURE_DATE = re.compile(r"(?=.*date)(?=.*(fail|breakdown|fault))")
 _NOT_THE_DAY = re.compile(r"due|plan|sched|target|next|last|update|chang|modif|instal|status")
 
 
-def choose_columns(reader: FieldReader, preset: Preset) -> None:
+def choose_columns(reader: FieldReader, preset: Preset) -> list[int]:
+    """Returns the columns that do not mean what they seem to."""
     rows, options = reader.rows, reader.run.options
     aliases = preset.aliases
 
@@ -28,21 +31,37 @@ def choose_columns(reader: FieldReader, preset: Preset) -> None:
     if any(_distinct(rows, column) for column in having("equipment")):
         own = candidates(reader.headers, names(preset.headers.get("equipment", "")))
         traps += [column for column in own[:-1] if not _distinct(rows, column)]
+    # Beside Monat and Jahr, Tag is the day.
+    is_undated = set(having("at")) <= set(traps)
+    if is_undated and len(candidates(reader.headers, ("tag", "monat", "jahr"))) == 3:
+        traps += candidates(reader.headers, ["tag"])
     # Type is usually the work type, but beside Kind it is the equipment's.
     if candidates(reader.headers, ["kind"]):
         aliases = {**aliases, "type": (*aliases["type"], "type")}
     given = {name: "" for name in ("equipment", "type") if getattr(options, name)}
-    reader.match(aliases, options.map | given, traps)
+    # The column that shows work to be done may be its date as well.
+    shared = {"done": options.map["done"]} if options.map.get("done") else {}
+    reader.match(aliases, options.map | given | dict.fromkeys(shared, ""), traps)
+    reader.columns |= match_columns(reader.headers, dict.fromkeys(shared, ()), shared)
 
     if "kind" not in options.map:
         _follow_the_codes(reader, having("kind"))
-    if not {"at"} & {*reader.columns, *options.map}:
-        _take_the_only_date(reader, traps)
+    inference = Inference(reader, options.map | given, traps)
+    headed = _usable(reader, traps, _headed_as_dates(reader))
+    inference.find_dates(len(headed) == 1 and reader.profiles[headed[0]].holds_dates)
+    if _lacks_date(reader):
+        _take_the_only_date(reader, headed)
+    inference.find_the_rest()
+    if _lacks_date(reader) and "usage" not in reader.columns:
+        _take_the_only_date(reader, _usable(reader, traps, _holding_dates(reader)))
+    inference.find_times(preset)
     reader.describe()
+    inference.warn()
     reader.warn_of_uncertain_columns(traps)
     _warn_of_weak_choices(reader)
     for name in given:
         reader.warn_of_overruled(name, getattr(options, name), aliases[name])
+    return traps
 
 
 def _warn_of_weak_choices(reader: FieldReader) -> None:
@@ -67,16 +86,21 @@ def _warn_of_weak_choices(reader: FieldReader) -> None:
         )
 
 
-def require_columns(reader: FieldReader) -> None:
-    if "equipment" not in reader.columns and not reader.run.options.equipment:
-        raise missing_column("equipment", reader.headers, ", or give one tag with equipment=TAG")
-    if not {"at", "usage"} & reader.columns.keys():
-        raise missing_column("at", reader.headers, ", or a meter with map=usage:COLUMN")
-
-
-def is_time_of_day(rows: Rows, column: int) -> bool:
-    first = next(filter(None, map(str.strip, rows.cells(column))), "")
-    return bool(_TIME_OF_DAY.fullmatch(first))
+def missing_columns(reader: FieldReader) -> dict[str, str]:
+    """The fields that are needed and have no column, each with its other remedy."""
+    columns, options = reader.columns.keys(), reader.run.options
+    missing = {}
+    if "equipment" not in columns and not options.equipment:
+        missing["equipment"] = ", or give one tag with equipment=TAG"
+    for together in ({"year", "month", "day"}, {"fitted_at", "removed_at"}):
+        if together & columns:
+            missing |= dict.fromkeys(sorted(together - columns), "")
+    if not {"at", "usage", "year", "month", "day", "fitted_at", "removed_at"} & columns:
+        missing["at"] = ", or a meter with map=usage:COLUMN"
+    named = options.kinds.keys() - {"*"}
+    if "kind" not in columns and (named or not (options.kind or options.kinds)):
+        missing["kind"] = ", or give all rows one kind with kind=failure (or another)"
+    return missing
 
 
 def _distinct(rows: Rows, column: int) -> set[str]:
@@ -101,14 +125,31 @@ def _follow_the_codes(reader: FieldReader, recognised: list[int]) -> None:
         reader.columns["kind"] = holding[0]
 
 
-def _take_the_only_date(reader: FieldReader, traps: list[int]) -> None:
-    dated = [
+def _lacks_date(reader: FieldReader) -> bool:
+    return not {"at", "day", "fitted_at"} & {*reader.columns, *reader.run.options.map}
+
+
+def _headed_as_dates(reader: FieldReader) -> list[int]:
+    keys = map(header_key, reader.headers)
+    return [column for column, key in enumerate(keys) if re.search("date|datum|fecha", key)]
+
+
+def _holding_dates(reader: FieldReader) -> list[int]:
+    other_dates = lexicon.PLANNED | lexicon.FITTED
+    dates = [profile for profile in reader.profiles if profile.holds_dates]
+    return [profile.column for profile in dates if not other_dates.found_in(profile.header)]
+
+
+def _usable(reader: FieldReader, traps: list[int], dates: list[int]) -> list[int]:
+    return [
         column
-        for column, key in enumerate(map(header_key, reader.headers))
-        if re.search("date|datum|fecha", key)
-        and not _NOT_THE_DAY.search(key)
+        for column in dates
+        if not _NOT_THE_DAY.search(header_key(reader.headers[column]))
         and column not in (*traps, *reader.columns.values())
     ]
+
+
+def _take_the_only_date(reader: FieldReader, dated: list[int]) -> None:
     if len(dated) == 1:
         reader.columns["at"] = dated[0]
         reader.run.warn(

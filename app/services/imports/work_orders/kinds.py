@@ -1,53 +1,87 @@
 """From a site's work-type codes to kinds of event."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import get_args
 
 from app.db.tables.events import EventKind
 from app.errors import FieldError, InvalidInput
-from app.services.imports.fields import FieldReader
-from app.services.imports.headers import header_key, missing_column
-from app.services.imports.options import ImportOptions, KindOrSkip
+from app.services.imports import lexicon
+from app.services.imports.fields import FieldReader, commonest
+from app.services.imports.options import ImportOptions, KindOrSkip, look_up
 from app.services.imports.presets import COMMON, Preset
-from app.services.imports.report import WorkType
+from app.services.imports.report import MAX_LISTED_CODES, Question, WorkType
 from app.services.imports.vocabulary import SUGGESTED_KINDS
+from app.services.imports.work_orders.stints import has_stints, still_fitted
+from app.tabular import CellError
+from app.tabular.cells import parse_flag
 from app.wording import counted, listed
 
-MAX_LISTED_CODES = 200
 _OWN_NAMES: dict[str, KindOrSkip] = {kind: kind for kind in get_args(EventKind)}
+# Replacing a broken hose is a failure, and a planned replacement is more than service.
+_WORDS = {"failure": lexicon.FAILED, "replacement": lexicon.RENEWED, "service": lexicon.SERVICED}
+# The share of a work type's descriptions that must agree before they suggest its kind.
+_ENOUGH = 0.25
+_ENOUGH_FAULTS = 0.15
 
 
-def find_work_types(reader: FieldReader, preset: Preset) -> dict[str, WorkType]:
-    """The codes of the live rows, which also go into the report."""
-    options, codes = reader.run.options, reader.texts("kind")
-    types = {
-        code: WorkType(code, count, _kind_of(code, options, preset), _suggest(code, reader, preset))
-        for code, count in Counter(codes[index] or "" for index in reader.live).most_common()
-    }
-    if "kind" in reader.columns:
-        reader.run.work_types = list(types.values())[:MAX_LISTED_CODES]
-    return types
+def kind_in_words(text: str) -> KindOrSkip | None:
+    """What a work type or a description says was done."""
+    if whole := SUGGESTED_KINDS.get(text.casefold()):
+        return whole
+    kind = next((_OWN_NAMES[kind] for kind, words in _WORDS.items() if words.found_in(text)), None)
+    # "Not planned" is a failure, and "No failure" is none.
+    if kind and lexicon.NOT.found_in(text.split()[0]):
+        return "failure" if kind == "service" else None
+    return kind
 
 
-def read_kinds(reader: FieldReader, preset: Preset) -> dict[int, EventKind]:
+def find_work_types(
+    reader: FieldReader, preset: Preset, likely: Mapping[str, int]
+) -> dict[str, WorkType]:
+    """The codes of the live rows. The report lists them, if need be from a suggested column."""
+    options, column = reader.run.options, likely.get("kind")
+    running = still_fitted(reader)
+    rows = [index for index in reader.live if index not in running]
+    unnamed = {"": WorkType("", len(rows), _kind_of("", options, preset), None)}
+    if column is None:
+        return unnamed
+    codes = [code or "" for code in reader.column_texts(column)]
+    texts = reader.descriptions_by(codes, likely.get("description"))
+    types: dict[str, WorkType] = {}
+    for code, count in Counter(codes[index] for index in rows).most_common():
+        kind = _kind_of(code, options, preset)
+        flagged = _kind_of_flag(code, reader.headers[column], has_stints(reader))
+        suggestion = None
+        if len(types) < MAX_LISTED_CODES:
+            suggestion = flagged or _suggest(code, texts[code], preset)
+        if has_stints(reader):
+            kind = kind or flagged
+        types[code] = WorkType(code, count, kind, suggestion, commonest(texts[code]))
+    reader.run.work_types = list(types.values())[:MAX_LISTED_CODES]
+    kinds = list(get_args(KindOrSkip))
+    reader.run.questions += [
+        Question("kinds", t.code, f"What is the work type {t.code!r}?", kinds, t.suggestion, True)
+        for t in reader.run.work_types
+        if t.kind is None
+    ]
+    return types if "kind" in reader.columns else unnamed
+
+
+def read_kinds(
+    reader: FieldReader, preset: Preset, types: Mapping[str, WorkType]
+) -> dict[int, EventKind]:
     """The kind of each row that stays live."""
-    options = reader.run.options
-    named = options.kinds.keys() - {"*"}
-    if "kind" not in reader.columns and (named or not (options.kind or options.kinds)):
-        raise missing_column(
-            "kind", reader.headers, ", or give all rows one kind with kind=failure (or another)"
-        )
-    types = find_work_types(reader, preset)
     if "kind" in reader.columns:
         _refuse_unmapped(reader, list(types.values()))
         _warn(reader, preset, list(types.values()))
 
     codes = reader.texts("kind")
+    running = still_fitted(reader)
     kinds: dict[int, EventKind] = {}
     for index in list(reader.live):
         code = codes[index] or ""
-        kind = types[code].kind
+        kind = "replacement" if index in running else types[code].kind
         if kind == "skip":
             reader.skip(index)
         elif kind is not None:
@@ -59,27 +93,55 @@ def read_kinds(reader: FieldReader, preset: Preset) -> dict[int, EventKind]:
     return kinds
 
 
+def kinds_of_rows(
+    reader: FieldReader, preset: Preset, indexes: Sequence[int]
+) -> dict[int, EventKind]:
+    """Of rows that were left out, as far as their work types have a kind."""
+    codes = reader.texts("kind")
+    distinct = {codes[index] for index in indexes}
+    kinds = {code: _kind_of(code or "", reader.run.options, preset) for code in distinct}
+    return {i: kind for i in indexes if (kind := kinds[codes[i]]) and kind != "skip"}
+
+
 def _kind_of(code: str, options: ImportOptions, preset: Preset) -> KindOrSkip | None:
     return (
-        options.kinds.get(code)
-        or _look_up(options.kinds, code)
+        look_up(options.kinds, code)
         or options.kinds.get("*")
         or options.kind
-        or _look_up(preset.kinds, code)
+        or look_up(preset.kinds, code)
         or _OWN_NAMES.get(code.casefold())
     )
 
 
-def _look_up(kinds: Mapping[str, KindOrSkip], code: str) -> KindOrSkip | None:
-    return next((kind for key, kind in kinds.items() if key.casefold() == code.casefold()), None)
+def _kind_of_flag(code: str, header: str, ends_a_stint: bool) -> KindOrSkip | None:
+    """Yes or no, under a header such as Failed or Preventive."""
+    planned: KindOrSkip = "replacement" if ends_a_stint else "service"
+    asked = kind_in_words(header)
+    try:
+        # Under Failed, an F is as likely to mean failed as false.
+        flag = None if code.casefold() == "f" else parse_flag(code)
+    except CellError:
+        return None
+    if flag is None or asked not in ("failure", "service") or lexicon.TYPE.found_in(header):
+        return None
+    return "failure" if flag == (asked == "failure") else planned
 
 
-def _suggest(code: str, reader: FieldReader, preset: Preset) -> KindOrSkip | None:
-    if header_key(reader.run.columns.get("kind", "")) == "preventive":
-        return _look_up({"true": "service", "false": "failure"}, code)
-    return _look_up({**preset.kinds, **preset.suggestions}, code) or (
-        SUGGESTED_KINDS | _OWN_NAMES
-    ).get(code.casefold())
+def _suggest(code: str, descriptions: Sequence[str], preset: Preset) -> KindOrSkip | None:
+    named = look_up({**preset.kinds, **preset.suggestions}, code) or kind_in_words(code)
+    if named not in (None, "service"):
+        return named
+    votes: Counter[KindOrSkip] = Counter(filter(None, map(kind_in_words, descriptions)))
+    # Most repairs replace something too, but planned work seldom speaks of a fault.
+    if named is None and descriptions and votes["failure"] >= _ENOUGH_FAULTS * len(descriptions):
+        return "failure"
+    for kind, count in votes.most_common(1):
+        if named is None and count >= _ENOUGH * len(descriptions):
+            return kind
+        # Planned work renews parts if most of its orders say so.
+        if kind == "replacement" and 2 * count > len(descriptions):
+            return kind
+    return named
 
 
 def _refuse_unmapped(reader: FieldReader, types: list[WorkType]) -> None:
@@ -126,7 +188,7 @@ def _warn(reader: FieldReader, preset: Preset, types: list[WorkType]) -> None:
     assumed = [
         f"{found.code} as {found.kind}"
         for found in types
-        if _look_up(preset.kinds, found.code) and not _kind_of(found.code, options, COMMON)
+        if look_up(preset.kinds, found.code) and not _kind_of(found.code, options, COMMON)
     ]
     if assumed:
         run.warn(

@@ -1,24 +1,107 @@
 """Rows that are no events: cancelled orders, tasks, templates and work not yet done."""
 
-import re
-from collections import defaultdict
-from collections.abc import Mapping
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import get_args
 
 from app.db.tables.events import EventKind
-from app.services.imports.fields import FieldReader
+from app.services.imports import lexicon
+from app.services.imports.fields import FieldReader, commonest
 from app.services.imports.headers import candidates, header_key
-from app.services.imports.presets import Preset
-from app.services.imports.vocabulary import CANCELLED, CANCELLED_CODES, NOT_DONE, names
-from app.wording import counted
+from app.services.imports.options import Progress, look_up
+from app.services.imports.presets import COMMON, MAXIMO, SAP, Preset
+from app.services.imports.report import MAX_LISTED_CODES, Question, Status
+from app.services.imports.vocabulary import CANCELLED_CODES, COMPLETED_AT, names
+from app.tabular import CellError
+from app.tabular.cells import parse_flag
+from app.wording import counted, listed
 
 _UNSET = (None, "n", "no", "false", "0")
 _NOUNS = {"cancelled": "cancelled order", "task": "task", "template": "template"}
 
+# For each of the file's rows. None is a status that is empty or not understood.
+Progresses = Sequence[Progress | None]
 
-def leave_out_non_events(reader: FieldReader, preset: Preset) -> list[int]:
+
+def meaning_of(status: str, preset: Preset = COMMON) -> Progress | None:
+    """What a status says of the work, by a source's codes or by its words. None if unclear."""
+    if header_key(status) in CANCELLED_CODES:
+        return "cancelled"
+    if lexicon.CANCELLED.found_in(status):
+        return None if lexicon.NOT.found_in(status.split()[0]) else "cancelled"
+    # Reports keep a source's codes under headers of their own.
+    for source in (preset, MAXIMO, SAP):
+        codes = set(map(header_key, status.split() if source.status_lists else [status]))
+        for meaning, known in source.statuses.items():
+            if codes & set(map(header_key, names(known))):
+                return meaning
+    if lexicon.UNFINISHED.found_in(status):
+        return "open"
+    unfinished = lexicon.OPEN.found_in(status) or lexicon.AWAITED.found_in(status)
+    if not lexicon.DONE.found_in(status):
+        return "open" if unfinished else None
+    if lexicon.NOT.found_in(status):
+        # "Not completed" is open, but "Completed, no fault found" is not.
+        return None if lexicon.DONE.found_in(status.split()[0]) and " " in status else "open"
+    return None if unfinished else "done"
+
+
+def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]) -> Progresses:
+    """Also lists the statuses in the report, from a suggested column if none is read."""
+    column = likely.get("status")
+    flags = _read_done(reader)
+    if column is None:
+        return flags
+    given = reader.run.options.statuses
+    codes = [code or "" for code in reader.names("status", column)]
+    counts = Counter(codes[index] for index in reader.live)
+    stated = {code: look_up(given, code) for code in set(codes)}
+    known = {code: meaning_of(code, preset) or given.get("*") for code in stated if code}
+    progress = [
+        stated[code] or ("cancelled" if known.get(code) == "cancelled" else flag or known.get(code))
+        for code, flag in zip(codes, flags, strict=True)
+    ]
+    meanings = dict(zip(codes, progress, strict=True))
+    samples = reader.descriptions_by(codes, likely.get("description"))
+    reader.run.statuses = [
+        Status(code, count, meanings[code], commonest(samples[code]))
+        for code, count in counts.most_common(MAX_LISTED_CODES)
+    ]
+    unclear = {code: count for code, count in counts.most_common() if code and not meanings[code]}
+    reader.run.questions += [
+        Question("statuses", code, f"What does the status {code!r} mean?", list(get_args(Progress)))
+        for code in list(unclear)[:MAX_LISTED_CODES]
+    ]
+    if "status" not in reader.columns:
+        return flags
+    if unclear:
+        found = [f"{code!r} ({counted(count, 'row')})" for code, count in unclear.items()]
+        reader.run.warn(
+            "statuses_not_understood",
+            f"These statuses in {reader.headers[column]!r} were not understood, and their orders "
+            f"were stored as done: {listed(found, 20)}. Say which are still open or cancelled.",
+        )
+    return progress
+
+
+def _read_done(reader: FieldReader) -> Progresses:
+    """From a column that says yes or no, or that has a date once the work is finished."""
+    if "done" not in reader.columns:
+        return reader.nothing()
+    texts = reader.texts("done")
+    meanings: dict[str | None, Progress] = {}
+    for text in set(texts):
+        try:
+            finished = bool(parse_flag(text or ""))
+        except CellError:
+            finished = bool(set(text or "") & set("123456789")) or meaning_of(text or "") == "done"
+        meanings[text] = "done" if finished else "open"
+    return [meanings[text] for text in texts]
+
+
+def leave_out_non_events(reader: FieldReader, preset: Preset, progress: Progresses) -> list[int]:
     """Skip them, and return the indexes of the cancelled ones."""
-    reasons = dict.fromkeys(_with_status(reader, preset, "cancelled"), "cancelled")
+    reasons = {index: "cancelled" for index in reader.live if progress[index] == "cancelled"}
     for mark in preset.marks:
         for column in candidates(reader.headers, names(mark.headers)):
             texts = [text and text.casefold() for text in reader.rows.texts(column)]
@@ -46,34 +129,33 @@ def leave_out_non_events(reader: FieldReader, preset: Preset) -> list[int]:
     return by_reason["cancelled"]
 
 
-def leave_out_pending(reader: FieldReader, preset: Preset, kinds: Mapping[int, EventKind]) -> None:
-    """A failure has happened once it is reported. A replacement renews nothing until it is done."""
-    pending = [i for i in _with_status(reader, preset, "open") if kinds[i] == "replacement"]
+def leave_out_pending(
+    reader: FieldReader, progress: Progresses, kinds: Mapping[int, EventKind]
+) -> list[int]:
+    """A failure has happened once it is reported. Planned work counts only once it is done."""
+    pending = [i for i in reader.live if progress[i] == "open" and kinds[i] != "failure"]
     for index in pending:
         reader.skip(index)
     if pending:
         reader.run.warn(
             "pending_rows",
-            f"Left out {counted(len(pending), 'replacement')} that the status shows as not yet "
-            f"done: {reader.row_list(pending)}. To keep such rows, import the file without reading "
-            "the status.",
-            map="status:",
+            f"Left out {counted(len(pending), 'order')} for planned work that is not yet done: "
+            f"{reader.row_list(pending)}. If the work was done, say so for its status.",
         )
+    if not {"status", "done"} & {*reader.columns, *reader.run.options.map}:
+        _warn_of_missing_completions(reader, kinds)
+    return pending
 
 
-def _with_status(reader: FieldReader, preset: Preset, state: str) -> list[int]:
-    cancelled = set(map(header_key, (*CANCELLED_CODES, *names(preset.cancelled))))
-    cancelled_words = set(map(header_key, CANCELLED))
-    not_done = set(map(header_key, (*NOT_DONE, *names(preset.not_done))))
-    done = set(map(header_key, names(preset.done)))
-
-    @cache
-    def state_of(status: str) -> str:
-        codes = set(map(header_key, status.split() if preset.status_lists else [status]))
-        words = set(map(header_key, re.findall(r"[^\W_]+", status)))
-        if codes & cancelled or words & cancelled_words:
-            return "cancelled"
-        return "open" if codes & not_done and not codes & done else "done"
-
-    statuses = reader.names("status")
-    return [index for index in reader.live if state_of(statuses[index] or "") == state]
+def _warn_of_missing_completions(reader: FieldReader, kinds: Mapping[int, EventKind]) -> None:
+    for column in candidates(reader.headers, COMPLETED_AT)[:1]:
+        dates = reader.column_texts(column)
+        if undated := [i for i in reader.live if kinds[i] != "failure" and not dates[i]]:
+            header = reader.run.headers[column]
+            reader.run.warn(
+                "completion_missing",
+                f"Planned work was stored as done although {header!r} is empty: "
+                f"{reader.row_list(undated)}. If it is still open, read that column as whether the "
+                "work is done.",
+                map=f"done:{header}",
+            )

@@ -1,132 +1,135 @@
-"""When each order's event happened, and how long the equipment stood."""
+"""When each order's event happened, and when its outage ended."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from math import isclose
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from app.db.tables.events import EventKind
+from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import SAP_ZONES, Preset
+from app.services.imports.profiles import is_time_of_day
 from app.services.imports.vocabulary import AT, TIME_OF_DAY, names
-from app.services.imports.work_orders.columns import is_time_of_day
-from app.tabular import Parsed
+from app.tabular import CellError, Parsed
+from app.tabular.dates import at_time_of_day, moment_parser
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
-_HOURS_IN = {
-    **dict.fromkeys(names("h, hr, hrs, hour, hours, hur, std, stunden"), 1.0),
-    **dict.fromkeys(names("min, mins, minute, minutes, minuten"), 1 / 60),
-    **dict.fromkeys(names("s, sec, secs, second, seconds, sek"), 1 / 3600),
-    **dict.fromkeys(names("d, day, days, tag, tage"), 24.0),
-}
-_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
-_HAS_CLOCK = re.compile(r"\d:\d\d")
-_MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?|12:00(:00)? AM")
 _AMOUNT = re.compile(r"\d\d?(?:[.,]\d+)?")
 _DATE_AND_TIME = (("date", "time"), ("datum", "uhrzeit"), ("datum", "zeit"), ("fecha", "hora"))
 
 Moments = list[datetime | None]
 
 
-def read_dates(reader: FieldReader, preset: Preset, kinds: Mapping[int, EventKind]) -> Moments:
-    """Each row's best date. A column that was mapped is read alone."""
+def read_dates(
+    reader: FieldReader, preset: Preset, kinds: Mapping[int, EventKind], unfinished: Collection[int]
+) -> Moments:
+    """The best date of each row in `kinds`. A column that was mapped is read alone."""
     moments: Moments = reader.nothing()
     if "at" not in reader.columns:
-        return moments
+        return reader.values(_read_parts(reader)) if "day" in reader.columns else moments
     first = reader.columns["at"]
-    if (time := _time_column(reader, preset, first)) is not None:
-        reader.columns["time"] = time
-        reader.describe()
     chain, done = [first], []
     if "at" not in reader.run.options.map:
         traps = candidates(reader.headers, names(preset.traps))
         chain += [
             column
             for column in candidates(reader.headers, preset.aliases["at"])
-            if column not in (*reader.columns.values(), *traps)
+            if column not in (*_read_otherwise(reader), *traps)
             and not is_time_of_day(reader.rows, column)
         ]
         done = candidates(reader.headers, names(preset.done_at))
 
-    planned = [index for index in reader.live if kinds[index] != "failure"]
+    planned = [index for index, kind in kinds.items() if kind != "failure"]
+    # The start of an open repair may lie far ahead, but the failure came before its order.
+    plans = candidates(reader.headers, names(preset.planned_at))
+    steps = [(column, planned) for column in done]
+    steps += [(column, list(unfinished)) for column in chain if plans and column not in plans]
+    steps += [(column, list(kinds)) for column in chain]
     stand_ins: dict[str, int] = {}
-    for column, indexes in [(c, planned) for c in done] + [(c, list(reader.live)) for c in chain]:
-        wanting = [index for index in indexes if moments[index] is None and index in reader.live]
+    for column, indexes in steps:
+        wanting = [index for index in indexes if moments[index] is None]
         if not wanting:
             continue
         parsed = _read(reader, preset, column)
         reader.values(Parsed([], {i: parsed.errors[i] for i in wanting if i in parsed.errors}))
         for index in wanting:
             moments[index] = parsed.values[index]
-        if column != first and (found := sum(moments[index] is not None for index in wanting)):
+        if column != first and (found := sum(i in reader.live for i in wanting if moments[i])):
             header = reader.run.headers[column]
             stand_ins[header] = stand_ins.get(header, 0) + found
     if stand_ins:
         sources = [f"{counted(count, 'row')} by {name!r}" for name, count in stand_ins.items()]
         reader.run.warn(
             "other_dates_used",
-            f"Where {reader.run.headers[first]!r} is empty, or is not when planned work was done, "
+            f"Where {reader.run.headers[first]!r} is empty, or is not when the event happened, "
             f"another date was used: {listed(sources)}. Choose one column to read only that.",
             map=f"at:{reader.run.headers[first]}",
         )
     return moments
 
 
-def read_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
-    """The stated hours; failing those, from start to end if the equipment stopped."""
-    hours = _stated_downtime(reader, preset)
-    if not {"at", "ended_at"} <= reader.columns.keys():
-        return hours
-    starts = _read(reader, preset, reader.columns["at"]).values
-    ends = reader.values(_read(reader, preset, reader.columns["ended_at"]))
-    stopped = read_stopped(reader, preset)
-    for index in reader.live:
-        start, end, stated = starts[index], ends[index], hours[index]
-        if start and end and end > start and (stopped is None or stopped[index]):
-            span = (end - start) / timedelta(hours=1)
-            # SAP keeps the duration in seconds, and some exports label that with the display unit.
-            if stated is None or isclose(stated, span * 3600, rel_tol=0.01):
-                hours[index] = span
-    return hours
+def read_starts(reader: FieldReader, preset: Preset) -> Parsed[datetime]:
+    column = reader.columns.get("at")
+    return _read_parts(reader) if column is None else _read(reader, preset, column)
 
 
-def read_stopped(reader: FieldReader, preset: Preset) -> Sequence[bool | None] | None:
-    columns = candidates(reader.headers, names(preset.stopped))
-    return reader.rows.flags(columns[0]).values if columns else None
+def read_ends(reader: FieldReader, preset: Preset, starts: Moments) -> Moments:
+    """An end that is only a time of day is on its own date if there is one, else the start's."""
+    rows, column = reader.rows, reader.columns["ended_at"]
+    if not is_time_of_day(rows, column):
+        return reader.values(_read(reader, preset, column))
+    for profile in reader.profiles:
+        is_end = lexicon.END.found_in(profile.header)
+        if is_end and profile.holds_dates and not lexicon.PLANNED.found_in(profile.header):
+            return reader.values(rows.times(profile.column, column))
+    zone = reader.run.options.reading.zone()
+    days = [
+        datetime.combine(start.astimezone(zone), datetime.min.time()) if start and end else None
+        for start, end in zip(starts, reader.column_texts(column), strict=True)
+    ]
+    return reader.values(_at_times(reader, Parsed(days, {}), column))
 
 
-def _stated_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
-    if (column := reader.columns.get("downtime_hours")) is None:
-        return reader.nothing()
-    default = _unit_in(reader.headers[column]) or preset.downtime_unit or "h"
-    in_hours = _HOURS_IN[default] == 1
-    values = reader.values(reader.rows.hours(column) if in_hours else reader.rows.numbers(column))
-    units = reader.texts("downtime_unit")
-    for index in list(reader.live):
-        if value := values[index]:
-            factor = _HOURS_IN.get((units[index] or default).lower())
-            if factor is None:
-                message = f"{units[index]!r} is not a unit of time. Write H, MIN, S or D."
-                reader.reject(index, "downtime_unit", message)
-            else:
-                values[index] = value if factor == 1 else round(value * factor, 9)
-    return values
+def _read_otherwise(reader: FieldReader) -> list[int]:
+    """The date that shows that work is done may date it too."""
+    return [column for field, column in reader.columns.items() if field != "done"]
 
 
-def _unit_in(header: str) -> str | None:
-    """As in 'Downtime (min)', 'DOWNTIMEMINUTES' and 'Minutes down'."""
-    words = [word.lower() for word in _WORDS.findall(header)]
-    if words and words[-1] in _HOURS_IN:
-        return words[-1]
-    spelled = re.search("minutes|minuten|mins|min$|seconds|secs?$|days", header_key(header))
-    return spelled[0] if spelled else None
+def _read_parts(reader: FieldReader) -> Parsed[datetime]:
+    parse = cache(moment_parser(lambda: "dmy"))
+    days: Parsed[datetime] = Parsed(reader.nothing(), {})
+    parts = zip(*map(reader.identifiers, ("day", "month", "year")), strict=True)
+    for index, (day, month, year) in enumerate(parts):
+        if day or month or year:
+            gap = "." if (month or "").isdecimal() else " "
+            try:
+                days.values[index] = parse(f"{day}{gap}{month}{gap}{year}")
+            except CellError:
+                message = (
+                    f"The day {day or ''!r}, month {month or ''!r} and year {year or ''!r} make no "
+                    "date. Correct them."
+                )
+                days.errors[index] = reader.rows.error(index, reader.columns["day"], message)
+    return _at_times(reader, days, reader.columns.get("time"))
+
+
+def _at_times(reader: FieldReader, days: Parsed[datetime], column: int | None) -> Parsed[datetime]:
+    rows, moments, errors = reader.rows, list(days.values), dict(days.errors)
+    if column is not None:
+        for index, (day, cell) in enumerate(zip(days.values, rows.cells(column), strict=True)):
+            try:
+                moments[index] = day and at_time_of_day(day, cell)
+            except CellError as error:
+                moments[index], errors[index] = None, rows.error(index, column, str(error))
+    return Parsed(rows.table.clock.to_utc(moments, rows.row_numbers, None), errors)
 
 
 def _read(reader: FieldReader, preset: Preset, column: int) -> Parsed[datetime]:
-    time = _time_column(reader, preset, column)
+    time = time_column(reader, preset, column)
     parsed = reader.rows.times(column, time)
     zones = candidates(reader.headers, names(preset.zone))
     if time is not None and zones and not reader.run.options.timezone:
@@ -136,13 +139,11 @@ def _read(reader: FieldReader, preset: Preset, column: int) -> Parsed[datetime]:
     return parsed
 
 
-def _time_column(reader: FieldReader, preset: Preset, date_column: int) -> int | None:
-    if date_column == reader.columns.get("at") and "time" in reader.run.options.map:
+def time_column(reader: FieldReader, preset: Preset, date_column: int) -> int | None:
+    is_main = date_column == reader.columns.get("at", reader.columns.get("day"))
+    if is_main and "time" in (*reader.columns, *reader.run.options.map):
         return reader.columns.get("time")
-    if any(
-        _HAS_CLOCK.search(cell) and not _MIDNIGHT.search(cell)
-        for cell in set(reader.rows.cells(date_column))
-    ):
+    if reader.has_clock(date_column):
         return None
     key = header_key(reader.headers[date_column])
     keys = [header_key(header) for header in reader.headers]
