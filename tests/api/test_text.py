@@ -167,6 +167,13 @@ def test_answers_outlast_undo_and_backup(client, engine, new_database, tmp_path)
     restored.dispose()
 
 
+def test_answers_follow_a_merge_of_components(client, digger):
+    teach(client)
+    merge = {"kind": "component", "names": ["hose"], "into": "line"}
+    ok(client.post("/v1/merges", json=merge))
+    assert teach(client)["unchanged"] == 3 and inferred(client)[:2] == ["line", "line"]
+
+
 def test_an_audit_holds_answers_against_the_guess_before_them(client, digger):
     teach(client)
     drawn = ok(client.get("/v1/text/audit", params=TYPE))

@@ -1,6 +1,7 @@
 """Texts as runs of characters, so that misspellings and any language find their like."""
 
 import zlib
+from array import array
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -53,14 +54,15 @@ def _weighted_words(reading: Reading) -> list[tuple[str, float]]:
 
 
 @lru_cache(maxsize=2**15)
-def _runs(word: str) -> tuple[int, ...]:
+def _runs(word: str) -> Sequence[int]:
     """The columns of a word's runs. Where a character is a word or a syllable, runs are shorter."""
     runs = [word]
     if _PAIRED not in word:
         padded = f" {word} "
         lengths = (1, 2, 3) if max(word) >= _FIRST_IDEOGRAPH else (3, 4, 5)
         runs = [padded[at : at + n] for n in lengths for at in range(len(padded) - n + 1)]
-    return tuple({zlib.crc32(run.encode(errors="replace")) % COLUMNS for run in runs if run != " "})
+    hashes = (zlib.crc32(run.encode(errors="replace")) for run in runs if run != " ")
+    return array("i", {number % COLUMNS for number in hashes})
 
 
 def _sparse(rows: Sequence[Sequence[int]], values: Floats, width: int) -> csr_array:

@@ -113,10 +113,10 @@ def _tokens(text: str, abbreviations: Mapping[str, str]) -> Iterator[Word]:
             yield Word(plain, written)
         elif numbered := _NUMBERED.fullmatch(plain):
             yield from (Word("number", written), Word(numbered[2], written))
-        elif len(plain) > 1 and _JOINTS.search(plain):
-            yield from _tokens(" ".join(_JOINTS.split(written)).replace(" . ", " "), abbreviations)
         elif len(plain) > 1 and _has_known_piece(plain, abbreviations):
             yield from _tokens(written.replace("-", " "), abbreviations)
+        elif len(plain) > 1 and _JOINTS.search(plain):
+            yield from _tokens(" ".join(_JOINTS.split(written)).replace(" . ", " "), abbreviations)
         elif plain != ".":  # it ends an abbreviation more often than a sentence
             yield Word(plain, written)
 

@@ -42,7 +42,9 @@ def store_answers(session: Session, items: Sequence[Answer], audit: bool = False
     # One writer at a time, so that an audit is held against the model that its answers replace.
     session.execute(sql("LOCK TABLE text_answers IN SHARE ROW EXCLUSIVE MODE"))
     aliases = aliases_of(session)
-    answers = _distinct([item._replace(type=aliases.type(item.type)) for item in items])
+    answers = _distinct(
+        [Answer(aliases.type(t), text, aliases.component(t, name)) for t, text, name in items]
+    )
     query = select(TextAnswer.type, TextAnswer.digest, TextAnswer.text)
     stored = session.execute(query.where(among(TextAnswer.digest, {d for _, d in answers})))
     first_texts = {(type, digest): text for type, digest, text in stored}

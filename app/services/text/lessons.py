@@ -15,7 +15,6 @@ from app.methods.history.names import name_key
 from app.methods.text.classifier import Examples, learn
 from app.methods.text.inference import Inference, Lessons, Order, infer, text_key
 from app.methods.text.reader import Reader
-from app.services.merges import aliases_of
 from app.services.text.abbreviations import load_reader
 from app.services.text.settings import TextSettings, read_settings
 
@@ -78,10 +77,9 @@ def answered_spellings(
 
 
 def _answers(session: Session, type: str) -> list[tuple[str, str | None]]:
-    aliases = aliases_of(session)
     query = select(TextAnswer.text, TextAnswer.component).where(TextAnswer.type == type)
     rows = session.connection().execute(query.order_by(TextAnswer.id))
-    return [(text_key(text), aliases.component(type, component)) for text, component in rows]
+    return [(text_key(text), component) for text, component in rows]
 
 
 def _stored_components(session: Session, type: str) -> list[tuple[str, str, int]]:

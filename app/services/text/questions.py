@@ -97,7 +97,7 @@ def audit(session: Session, type: str, limit: int) -> Audit:
     aliases = aliases_of(session)
     query = select(TextAnswer.component, TextAnswer.guessed).filter_by(type=type, audited=True)
     agreed = [
-        same_name(aliases.component(type, answer), aliases.component(type, guessed))
+        same_name(answer, aliases.component(type, guessed))
         for answer, guessed in session.execute(query)
     ]
     checked, right = len(agreed), sum(agreed)

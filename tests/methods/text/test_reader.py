@@ -12,6 +12,7 @@ from benchmarks.studies.text import reader_accuracy
     [
         ("RPL LH BOOM CYL HOSE LEAKING", "boom cylinder hose", "left", "replace", "leak"),
         ("c/o r.h. front tyre", "tyre", "front right", "replace", None),
+        ("replace coupling-L/H", "coupling", "left", "replace", None),
         ("NDE brg noisy", "bearing", "non-drive end", None, "noise"),
         ("Pump DE bearing hot", "pump bearing", "drive end", None, "overheating"),
         ("oil leak at the gearbox", "gearbox", None, None, "leak"),
