@@ -162,6 +162,32 @@ def test_two_tags_become_one_machine_whose_imports_can_still_be_undone(client):
     assert state() == ("2024-02-05", 2, [1, 3])
 
 
+@pytest.mark.parametrize("numbers", [("", "", "", ""), ("W1", "W2", "W3", "W4")])
+def test_the_original_file_and_batch_double_nothing_after_merges_of_each_kind(client, numbers):
+    rows = [
+        "Z1,brg,2024-01-05",
+        "Z-1,Bearing,2024-03-05",
+        "Z-1,BRG,2024-05-05",
+        "Z2,brg,2024-06-05",
+    ]
+    log = "order,tag,component,date\n" + "".join(map("{},{}\n".format, numbers, rows))
+    first = send(client, "events", log, kind="failure", type="fans")
+    batch = {"items": [event("Z1", 1400, component="brg")]}
+    ok(client.post("/v1/events", json=batch))
+    edited = every_item(client, "/v1/events", equipment="Z2")[0]["id"]
+    ok(client.patch(f"/v1/events/{edited}", json={"component": "belt"}))
+
+    ok(merge(client, "component", ["brg"], "Bearing", type="fans"))
+    ok(merge(client, "type", ["fans"], "fan"))
+    ok(merge(client, "tag", ["Z1"], "Z-1"))
+    assert send(client, "events", log, kind="failure", type="fans")["unchanged"] == 4
+    assert ok(client.post("/v1/events", json=batch))["unchanged"] == 1
+    assert column(client, "/v1/events", "component", type="fan") == ["Bearing"] * 4 + ["belt"]
+    assert column(client, "/v1/equipment", "tag") == ["Z-1", "Z2"]
+    ok(client.post(f"/v1/imports/{first['id']}/undo"))
+    assert column(client, "/v1/events", "component", equipment="Z-1") == ["Bearing"]
+
+
 @pytest.mark.parametrize(
     ("other", "orders", "flow", "cause"),
     [

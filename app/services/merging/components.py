@@ -49,9 +49,10 @@ def component_columns() -> list[tuple[Column[Any], ColumnElement[Any]]]:
         beside = column.table.c
         if "type" in beside:
             found.append((column, beside.type))
-        elif "equipment_id" in beside:
-            of_machine = select(Equipment.type).where(Equipment.id == beside.equipment_id)
-            found.append((column, of_machine.scalar_subquery()))
+        for name, key in (("equipment_id", Equipment.id), ("equipment", Equipment.tag)):
+            if name in beside and "type" not in beside:
+                of_machine = select(Equipment.type).where(key == beside[name])
+                found.append((column, of_machine.scalar_subquery()))
     return found
 
 

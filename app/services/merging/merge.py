@@ -68,6 +68,12 @@ def merge_names(session: Session, merge: Merge, dry_run: bool = False) -> MergeO
             "records that it had then. The newest now stands for all, so fit them again."
         )
         moves.warnings.append(AnswerWarning("merged_models", message))
+    if moves.moved["decisions"]:
+        message = (
+            "Decisions stay on record under the merged name, but the jobs that they were about now "
+            "have new keys. Any such job that is still open shows as undecided."
+        )
+        moves.warnings.append(AnswerWarning("merged_decisions", message))
     return MergeOutcome(dict(+moves.moved), dict(+moves.repeats), moves.warnings)
 
 

@@ -13,12 +13,13 @@ from app.errors import Conflict
 from app.services.equipment.register import find_loops
 from app.services.equipment.removal import references_to_equipment
 from app.services.imports.journal import as_json
-from app.services.merging.moving import Moves
+from app.services.merging.moving import Moves, columns_named
 from app.services.merging.readings import move_readings
 from app.warnings import AnswerWarning
 from app.wording import listed
 
 _MUST_AGREE = {"type": "types", "usage_unit": "units of usage"}
+_MOVED_APART = {table.__tablename__ for table in (ReadingBlock, EquipmentRevision, EventRevision)}
 
 
 def move_tag(moves: Moves, name: str, into: str) -> None:
@@ -27,6 +28,8 @@ def move_tag(moves: Moves, name: str, into: str) -> None:
     if gone is None:
         return
     moves.moved[Equipment.__tablename__] += 1
+    for column in columns_named("equipment"):  # These hold the tag itself.
+        moves.move(column, into, column == name)
     if kept is None:
         gone.tag = into
         session.flush()
@@ -36,8 +39,9 @@ def move_tag(moves: Moves, name: str, into: str) -> None:
     _join_descriptions(moves, gone, kept)
     _move_children(session, gone, kept)
     move_readings(moves, gone, kept)
-    for column in references_to_equipment():
-        if column.table is not ReadingBlock.__table__:
+    # Some tables name a machine without a foreign key.
+    for column in dict.fromkeys([*references_to_equipment(), *columns_named("equipment_id")]):
+        if column.table.name not in _MOVED_APART:
             moves.move(column, kept.id, column == gone.id)
     session.flush()
     session.delete(gone)
@@ -125,6 +129,7 @@ def _move_journal(session: Session, gone: Equipment, kept: Equipment) -> None:
             continue
         end, earlier = row.after.get("observed_until"), row.before.get("observed_until")
         row.equipment_id, row.created, row.before, row.after = kept.id, False, {}, {}
+        row.asset_key = None  # or the kept tag would pass for a namesake of itself
         if end and end > (own_end or ""):
             row.before = {"observed_until": max(filter(None, (earlier, own_end)), default=None)}
             row.after = {"observed_until": end}
