@@ -7,8 +7,9 @@ from pydantic import Field
 from app.api.models import AnalysisWarning, ResponseModel
 from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
-from app.methods.plan.results import Basis, ConditionState
+from app.methods.plan.results import Basis, ConditionState, Process
 from app.methods.tasks import Consequence, Task
+from app.methods.trends import Trend
 
 
 class PlanEvidence(ResponseModel):
@@ -46,11 +47,15 @@ class PlanRow(ResponseModel):
         description="Names the next job on this part. It stays the same from poll to poll, and "
         "changes once a renewal (or, for a periodic check, any event of the part) is recorded."
     )
+    replaces: list[str] = Field(
+        description="The keys of the rows that this one was split from, by position or by text."
+    )
     rank: int = Field(description="1 is the most urgent.")
     equipment: str
     name: str | None
     type: str | None
     component: str | None = Field(description="Null for the machine as a whole.")
+    position: str | None = Field(description="Which of several like parts, if orders say.")
     task: Task
     due_at: datetime | None = Field(description="Null when the task has no date or is stale.")
     overdue: bool
@@ -59,7 +64,28 @@ class PlanRow(ResponseModel):
         description="The age to replace at, or the time between checks or tests, in `unit`."
     )
     failure_probability: float | None = Field(
-        description="Within `window_days`, if nothing is done. Null when evidence is too thin."
+        description="Within `window_days`, if nothing is done. Null without a rate of use."
+    )
+    failure_probability_interval: tuple[float, float] | None = Field(
+        description="90%, for what is unknown of the model."
+    )
+    expected_failures: float | None = Field(description="In the window, repeats included.")
+    provisional: bool = Field(
+        description="This population's own failures do not settle the advice."
+    )
+    relative_rate: float | None = Field(
+        description="This part's failure rate over its population's, at the same age."
+    )
+    own_failures: int = Field(description="Of this part alone.")
+    bad_actor: bool = Field(description="It fails far more often than chance explains.")
+    process: Process = Field(
+        description="`repairable` where a repair does not renew. Then `age` counts from new or the "
+        "last overhaul, and `time_based` is an overhaul."
+    )
+    trend: Trend | None = Field(description="Of a repairable machine's failures with its age.")
+    failures_a_year: float | None = Field(description="A repairable machine's present rate.")
+    overhaul_pays_below: float | None = Field(
+        description="The cost below which an overhaul of an ageing machine is due by now."
     )
     consequence: Consequence
     risk: float | None = Field(
@@ -76,6 +102,8 @@ class PlanRow(ResponseModel):
     renewed_at: datetime | None = Field(description="Or when it was commissioned.")
     failures: int = Field(description="Failed lives of this component over its whole type.")
     failures_recorded: int = Field(description="Also counts the failures at an unknown age.")
+    failures_inferred: int = Field(description="Those whose component was read from their text.")
+    orders_merged: int = Field(description="Orders that count as an earlier one's follow-up.")
     suspensions: int
     costs: PlanCosts | None = Field(description="From the strategy.")
     costs_inherited: bool = Field(description="They are the whole machine's, not the component's.")

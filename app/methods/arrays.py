@@ -29,6 +29,13 @@ class Columns:
     def take(self, rows: NDArray[Any] | slice) -> Self:
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
+    def with_rows(self, rows: NDArray[Any], others: Self) -> Self:
+        """A copy in which those rows are taken from `others`, in order."""
+        columns = {f.name: getattr(self, f.name).copy() for f in fields(self)}
+        for name, column in columns.items():
+            column[rows] = getattr(others, name)
+        return replace(self, **columns)
+
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
@@ -49,10 +56,10 @@ def pair_keys(first: Ints, second: Ints) -> Ints:
 
 
 def rows_in(keys: Ints, wanted: Ints) -> Ints:
-    """The row in `keys` of each wanted key, or NONE."""
+    """The first row in `keys` of each wanted key, or NONE."""
     if not len(keys):
         return np.full(len(wanted), NONE)
-    order = np.argsort(keys)
+    order = np.argsort(keys, kind="stable")
     found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
     return np.where(keys[found] == wanted, found, NONE)
 

@@ -8,9 +8,9 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
-from app.methods.arrays import Columns, Flags, Floats, Ints
+from app.methods.arrays import Columns, Flags, Floats, Ints, ratio
 from app.methods.backtest import FEWEST_OUTCOMES, Comparison, Forecasts, Scores, compare, score
-from app.methods.history.diagnostics import late_failure_logging
+from app.methods.history.diagnostics import exclusions_warning, late_failure_logging
 from app.methods.history.history import History
 from app.methods.history.records import FAILURE, Parts
 from app.methods.history.spans import find_renewals
@@ -18,10 +18,9 @@ from app.methods.instants import DAY, as_query, to_datetime
 from app.methods.plan.diagnostics import mixed_units_warning
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.planner import Assessment
-from app.methods.plan.spares import counts_at_constant_rate, counts_by_life_model
 from app.services.lives import Scope
-from app.services.lives.history import history_at, load_records
-from app.services.plan.loading import assess_history
+from app.services.lives.history import history_at
+from app.services.plan.loading import assess_history, load_with_lenders
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -72,7 +71,7 @@ def run_backtest(
     session: Session, scope: Scope, window_days: float, windows: int | None = None
 ) -> Backtest:
     """Windows follow one another from `scope.as_of`; without it, they end where the log does."""
-    records = load_records(session, scope.condition(session))
+    records = load_with_lenders(session, scope)
     future = history_at(session, records).without_dead_time()
     cuts = _cuts(future, scope.as_of, window_days * DAY, windows)
     found, reports, unscored = [], [], 0
@@ -117,6 +116,7 @@ def run_backtest(
         warnings=[
             *late_failure_logging(future, fleets),
             *mixed_units_warning(assessment.status),
+            *exclusions_warning(future),
             *_warnings(trials, failed, unscored),
         ],
     )
@@ -142,7 +142,10 @@ def _cuts(future: History, as_of: datetime | None, span: float, windows: int | N
             "The records end before the window does. The latest date with a whole window after it "
             f"is as_of={as_query(to_datetime(end - span))}.",
         )
-    if len(cuts) > (most := max(MOST_EVENT_WINDOWS // len(future.timeline.log.at), 1)):
+    fleet = future.register.machines.fleet
+    events = np.isin(fleet[future.timeline.log.machine], fleet[future.register.selected]).sum()
+    most = max(MOST_EVENT_WINDOWS // int(events), 1)
+    if len(cuts) > most:
         raise InvalidInput(
             "backtest_too_large",
             f"Every window needs fits of its own, and with this many events the limit is {most}. "
@@ -157,12 +160,14 @@ def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
     start = status.history.timeline.as_of
     end = start + status.request.window_days * DAY
     parts = replace(status.parts, on_usage=np.zeros(len(status.parts), dtype=bool))
-    renewals = find_renewals(future.timeline, parts, status.merge_days)
+    renewals = find_renewals(future.timeline, parts, status.merge_days[status.population_of])
     renewals = renewals.take((renewals.at > start) & (renewals.at <= end))
+    fit = assessment.counsel.fit
+    usual_rate = ratio(fit.failures_counted, fit.time_watched)[status.population_of]
     trials = _Trials(
         chance=chance,
-        expected=counts_by_life_model(assessment),
-        constant_rate=counts_at_constant_rate(assessment),
+        expected=assessment.entries["expected_failures"],
+        constant_rate=usual_rate * status.rate * status.request.window_days,
         failures=np.bincount(renewals.part[renewals.failed], minlength=len(parts)),
         replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
     )

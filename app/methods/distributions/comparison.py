@@ -32,6 +32,7 @@ class DistributionFit:
     aic: float
     aicc: float | None
     warnings: tuple[AnswerWarning, ...] = ()
+    fits_poorly: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ def fit_distribution(name: str, data: LifeData) -> DistributionFit:
     check_choice("name", name, MODELS)
     data, warnings = _usable(data)
     fit = _fit(Fitter(data), name, data)
-    return replace(fit, warnings=warnings + _poor_fit(data, fit.model, f"The {TITLES[name]} model"))
+    misfit = _poor_fit(data, fit.model, f"The {TITLES[name]} model")
+    return replace(fit, warnings=warnings + misfit, fits_poorly=bool(misfit))
 
 
 def compare_distributions(data: LifeData) -> Comparison:

@@ -55,6 +55,22 @@ def exclusions_warning(history: History, parts: Parts | None = None) -> Iterator
         )
 
 
+def positions_incomplete() -> AnswerWarning:
+    return AnswerWarning(
+        "positions_incomplete",
+        "Only some of this component's orders name a position, such as a side. The rest are cut "
+        "into lives by themselves, which understates wear-out.",
+    )
+
+
+def inferred_failures(count: int, recorded: int) -> AnswerWarning:
+    return AnswerWarning(
+        "components_inferred",
+        f"The part was read from the order's text for {min(count, recorded):,} of "
+        f"{counted(recorded, 'failure')}. Some will be misread, which understates wear-out.",
+    )
+
+
 def no_equipment() -> AnswerWarning:
     return AnswerWarning(
         "no_equipment",

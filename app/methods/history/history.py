@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from app.methods.arrays import NONE, Flags, Floats, Ints, distinct_by_owner, greatest
+from app.methods.arrays import NONE, Flags, Floats, Ints, distinct_by_owner, greatest, least, ratio
 from app.methods.history.checks import ends_of_logs, failures_logged_late, silent_machines
 from app.methods.history.names import distinct_names
 from app.methods.history.records import SERVICE, Log, Records, Register
@@ -15,6 +15,8 @@ from app.methods.history.timeline import Timeline, build_timeline
 from app.methods.instants import DAY
 
 METER_LAG_DAYS = 90
+# A machine whose first record comes this many of its own gaps after its type's joined later.
+_LATE_ARRIVAL_GAPS = 10
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,19 @@ class History:
         return np.where(self.silent, heard, self.timeline.end)
 
     @cached_property
+    def watched_from(self) -> Floats:
+        """The start of the log or of the machine's service, whichever is later."""
+        timeline = self.timeline
+        log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
+        start = np.fmax(timeline.log_start, machines.commissioned_at)
+        first = least(log.machine, log.at, size)
+        gap = ratio(self.log_end - first, np.bincount(log.machine, minlength=size) - 1)
+        arrived_late = np.isnan(machines.commissioned_at) & (
+            first - start > _LATE_ARRIVAL_GAPS * gap
+        )
+        return np.where(arrived_late, first, start)
+
+    @cached_property
     def meter_behind(self) -> Flags:
         """The meter was last read long before the end, or never since commissioning."""
         timeline = self.timeline
@@ -65,9 +80,22 @@ class History:
         return failures_logged_late(self.timeline)
 
     @cached_property
+    def work(self) -> Log:
+        """Every event up to `as_of`. An excluded one is no evidence, but it was still work done."""
+        log = self.timeline.log
+        return log if self.excluded is None else Log.joined([log, self.excluded])
+
+    @cached_property
+    def work_recorded(self) -> Floats:
+        """The date of each, or else its meter value: never an estimate, which new meters shift."""
+        excluded = self.work.take(slice(len(self.timeline.recorded), None))
+        own = np.where(np.isnan(excluded.at), excluded.usage, excluded.at)
+        return np.append(self.timeline.recorded, own)
+
+    @cached_property
     def renewed_components(self) -> list[list[int]]:
         """By fleet number, the codes of the components with a failure or a replacement."""
-        log = self.timeline.log
+        log = self.work
         renews = log.kind != SERVICE
         fleet = self.register.machines.fleet[log.machine[renews]]
         return distinct_by_owner(fleet, log.component[renews], len(self.register.types))

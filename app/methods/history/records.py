@@ -74,15 +74,19 @@ class Parts(Columns):
     machine: Ints
     component: Ints
     on_usage: Flags
+    position: Ints = missing_column(NONE)
 
     def __len__(self) -> int:
         return len(self.machine)
 
     def of_events(self, log: Log) -> Ints:
-        """Each event's row here, or NONE."""
-        return rows_in(
-            pair_keys(self.machine, self.component), pair_keys(log.machine, log.component)
-        )
+        """Each event's row here, or NONE: that of its position, else its component's first."""
+        keys = pair_keys(self.machine, self.component)
+        first = rows_in(keys, pair_keys(log.machine, log.component))
+        if (self.position == NONE).all():
+            return first
+        own = rows_in(pair_keys(rows_in(keys, keys), self.position), pair_keys(first, log.position))
+        return np.where(own == NONE, first, own)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from app.methods.arrays import (
     starts_group,
     total,
 )
-from app.methods.history.records import FAILURE, SERVICE, Parts
+from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE, Parts
 from app.methods.history.timeline import Timeline
 from app.methods.instants import DAY
 from app.methods.lifetime import LifeData
@@ -38,6 +38,8 @@ class Spans(Columns):
     running: Flags
     started_at: Floats
     ended_at: Floats
+    start: Floats = missing_column()  # on the part's clock, in days or usage
+    overhauled: Floats = missing_column()  # the same for the last planned renewal before it
 
     def life_data(self) -> LifeData:
         return LifeData.of(self.time, self.failed, entry=self.entry)
@@ -54,6 +56,8 @@ class PartStates(Columns):
     unplaced: Floats  # renewals that have no place on the clock
     broken_by_meter: Floats  # lives during which the meter ran backwards
     failures: Floats = missing_column()  # breakdowns on record, at a known age or not
+    overhauled: Floats = missing_column()  # as for a span, of the running life
+    overhauled_at: Floats = missing_column()
 
 
 @dataclass(frozen=True)
@@ -84,12 +88,19 @@ class Renewals(Columns):
     position: Floats  # on the part's clock
     at: Floats
     failed: Flags
+    replaced: Flags = missing_column(False)  # one of its orders is a planned replacement
 
 
 def build_lives(
-    timeline: Timeline, parts: Parts, failure_mode: int | None = None, merge_days: float = 0.0
+    timeline: Timeline,
+    parts: Parts,
+    failure_mode: int | None = None,
+    merge_days: float | Floats = 0.0,
 ) -> Lives:
-    """With a `failure_mode`, failures of any other mode end a life as a suspension."""
+    """With a `failure_mode`, failures of any other mode end a life as a suspension.
+
+    `merge_days` may have a row a part.
+    """
     size = len(parts)
     renewals, lost = _renewals(timeline, parts, failure_mode)
     unplaced = np.bincount(lost.part, minlength=size).astype(np.float64)
@@ -111,8 +122,11 @@ def build_lives(
     broken = (length > 0) & ~unobserved & parts.on_usage[part]
     broken &= timeline.meters.falls_between(machine, started_at, ends.at)
     kept = (length > 0) & ~unobserved & ~broken
-    unit = np.where(parts.on_usage, 1.0, DAY)[part[kept]]
-    time, entry = length[kept] / unit, entry[kept] / unit
+    unit = np.where(parts.on_usage, 1.0, DAY)[part]
+    time, entry = (length / unit)[kept], (entry / unit)[kept]
+    after_replacement = np.roll(ends.replaced, 1) & ~first
+    latest = np.maximum.accumulate(np.where(after_replacement | first, np.arange(len(part)), 0))
+    overhauled = np.where(after_replacement, start / unit, np.nan)[latest]
     spans = Spans(
         part=part[kept],
         time=time,
@@ -121,6 +135,8 @@ def build_lives(
         running=running[kept],
         started_at=started_at[kept],
         ended_at=ends.at[kept],
+        start=(start / unit)[kept],
+        overhauled=overhauled[kept],
     )
     # A replacement on the day of commissioning leaves no span to drop.
     no_span = (length <= 0) & ~ends.failed
@@ -132,6 +148,8 @@ def build_lives(
         unplaced=unplaced,
         broken_by_meter=total(part, broken, size),
         failures=total(part, ends.failed, size) + total(lost.part, lost.failed, size),
+        overhauled=overhauled[running],
+        overhauled_at=np.where(after_replacement, started_at, np.nan)[latest][running],
     )
     watched = np.where(np.isnan(new), observed_from[first], np.fmax(new, watched_from))
     return Lives(spans, states, _histories(timeline, parts, ends, watched, new))
@@ -158,7 +176,7 @@ def _histories(
     )
 
 
-def find_renewals(timeline: Timeline, parts: Parts, merge_days: float = 0.0) -> Renewals:
+def find_renewals(timeline: Timeline, parts: Parts, merge_days: float | Floats = 0.0) -> Renewals:
     """Every renewal on the parts' clocks, whether or not a known life ends at it."""
     return _merged(_renewals(timeline, parts, None)[0], merge_days)
 
@@ -176,28 +194,33 @@ def _renewals(
     if failure_mode is not None:
         failed &= log.mode[rows] == failure_mode
     placed = ~np.isnan(position)
-    every = Renewals(part, position, at, failed)
+    every = Renewals(part, position, at, failed, log.kind[rows] == REPLACEMENT)
     renewals = every.take(placed)
     order = order_within_groups(renewals.part, renewals.position)
     return renewals.take(order), every.take(~placed)
 
 
-def _merged(renewals: Renewals, merge_days: float) -> Renewals:
+def _merged(renewals: Renewals, merge_days: float | Floats) -> Renewals:
     """One renewal for each breakdown, at its first order. It is a failure if any order is."""
     same_part = ~starts_group(renewals.part)
     joins = same_part & (np.diff(renewals.position, prepend=np.nan) == 0)
-    if merge_days > 0:
+    if np.any(merge_days):
         # Measured from a breakdown's first order, or daily orders would chain into one for ever.
-        reach, at = merge_days * DAY, renewals.at
+        days = merge_days[renewals.part] if isinstance(merge_days, np.ndarray) else merge_days
+        reach, at = np.broadcast_to(days * DAY, len(joins)), renewals.at
         leader = previous = -1
-        near = joins | same_part & (np.diff(at, prepend=np.nan) <= reach)
+        near = joins | same_part & (reach > 0) & (np.diff(at, prepend=np.nan) <= reach)
         for row in np.flatnonzero(near).tolist():
             if row != previous + 1:
                 leader = row - 1
-            joins[row] |= at[row] - at[leader] <= reach
+            joins[row] |= reach[row] > 0 and at[row] - at[leader] <= reach[row]
             leader, previous = (leader if joins[row] else row), row
     leaders = np.flatnonzero(~joins)
-    return replace(renewals.take(leaders), failed=np.logical_or.reduceat(renewals.failed, leaders))
+    return replace(
+        renewals.take(leaders),
+        failed=np.logical_or.reduceat(renewals.failed, leaders),
+        replaced=np.logical_or.reduceat(renewals.replaced, leaders),
+    )
 
 
 def _with_running_lives(
@@ -213,6 +236,7 @@ def _with_running_lives(
         np.insert(renewals.position, slots, np.where(parts.on_usage, end_usage, end)),
         np.insert(renewals.at, slots, end_at),
         np.insert(renewals.failed, slots, False),
+        np.insert(renewals.replaced, slots, False),
     )
     return ends, ends_group(ends.part)
 

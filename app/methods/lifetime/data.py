@@ -85,10 +85,15 @@ class LifeData:
     def has_late_entry(self) -> bool:
         return bool(self.entry.any())
 
-    def select(self, rows: Flags | NDArray[np.intp]) -> "LifeData":
+    def select(self, rows: Flags | NDArray[np.intp] | slice) -> "LifeData":
         return LifeData(
             self.time[rows], self.failed[rows], self.count[rows], self.entry[rows], self.after[rows]
         )
+
+    def stretched(self, factor: Floats) -> "LifeData":
+        """The same lives, with each one's ages multiplied."""
+        time, entry, after = (ages * factor for ages in (self.time, self.entry, self.after))
+        return LifeData(time, self.failed, self.count, entry, after)
 
     def without_zero_times(self) -> tuple["LifeData", tuple[AnswerWarning, ...]]:
         """Set aside lives of length zero, which no fit can use, and say so.

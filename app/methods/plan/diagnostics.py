@@ -30,7 +30,16 @@ def plan_warnings(
     used = np.isin(status.population_of, status.population_of[status.in_service])
     states = status.lives.states.take(used)
     yield from warnings_about_records(status.history, status.parts.take(used), states)
-    yield from _policy_warnings(policies)
+    yield from _policy_warnings(policies, status.request.merge_days is None)
+    if bad := np.unique(entries["machine"][entries["bad_actor"]]).tolist():
+        named = listed([tags[row] for row in bad])
+        yield AnswerWarning("bad_actor", f"Parts of {named} fail far more often than their like.")
+    if provisional := int(entries["provisional"].sum()):
+        yield AnswerWarning(
+            "provisional",
+            f"The advice for {counted(provisional, 'part')} is provisional, as their own failures "
+            "are too few to settle it.",
+        )
     if thin := int(has_task(entries, "collect_data").sum()):
         yield AnswerWarning(
             "thin_evidence",
@@ -117,18 +126,25 @@ def _dead_time(status: PartStatus) -> Iterator[AnswerWarning]:
         )
 
 
-def _policy_warnings(policies: Sequence[Policy]) -> Iterator[AnswerWarning]:
+def _policy_warnings(policies: Sequence[Policy], merges_by_itself: bool) -> Iterator[AnswerWarning]:
     if any(policy.type is None and policy.failures for policy in policies):
         yield AnswerWarning(
             "untyped_equipment",
             "Equipment without a type is pooled as if it were all alike, and cannot have a "
             "strategy. Give each machine a type.",
         )
-    if trending := [_name(policy) for policy in policies if policy.has_trend]:
+    if ageing := [_name(policy) for policy in policies if policy.trend == "worsening"]:
         yield AnswerWarning(
             "trend",
-            f"Failures show a significant trend for {listed(trending)}: repairs there are not "
-            "renewals, so the life model may misjudge the present.",
+            f"Breakdowns of {listed(ageing)} come faster with age, so repairs there are not "
+            "renewals. They are planned by the machine's real age.",
+        )
+    if merged := sum(policy.orders_merged for policy in policies if merges_by_itself):
+        yield AnswerWarning(
+            "follow_ups_merged",
+            f"Counted {counted(merged, 'order')} that came within days of a breakdown as its "
+            "follow-up, not as a new failure.",
+            {"merge_days": 0},
         )
     priced = (p for p in policies if p.basis == "life_model" and p.task != "failure_finding")
     if uncosted := [_name(policy) for policy in priced if policy.costs is None]:

@@ -1,7 +1,7 @@
 """One part's figures in words."""
 
 from collections.abc import Iterator
-from math import isnan
+from math import isnan, nan
 
 from app.methods.history.clocks import unit_in_words
 from app.methods.instants import DAY, as_query, day, to_datetime
@@ -9,20 +9,54 @@ from app.methods.plan.results import TASKS, Basis, Entry, Outline, Policy
 from app.methods.plan.wording import chance_in_words
 from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
+from app.wording import counted
 
 _WORTH_A_MENTION = 7 * DAY
+_UNUSUAL, _WIDE, _SEVERAL = 1.1, 3.0, 1.5
 
 
 def schedule_in_words(outline: Outline, policy: Policy, entry: Entry) -> Iterator[str]:
     unit = unit_in_words(policy.unit)
+    yield from _own_rate(policy, entry, unit)
     if entry.stale:
         yield f"The row is stale: its records end on {day(entry.log_end)}, so its age is unknown."
         return
     yield from _age(policy, entry, unit)
     if policy.basis == "life_model":
         yield from _assumptions(outline, policy, entry, unit)
+    if policy.process == "repairable":
+        yield from _ageing(policy, entry)
     if not isnan(entry.due_in):
         yield from _due(policy, entry, unit)
+
+
+def overhaul_price(policy: Policy, entry: Entry) -> float:
+    """The cost below which an overhaul is due by now, or NaN."""
+    if policy.trend != "worsening" or policy.costs is None:
+        return nan
+    return entry.overhaul_worth * policy.costs.failure
+
+
+def _own_rate(policy: Policy, entry: Entry, unit: str) -> Iterator[str]:
+    if 1 / _UNUSUAL < entry.relative_rate < _UNUSUAL or isnan(entry.relative_rate):
+        return
+    failures = counted(int(entry.own_failures), "failure")
+    rate = f"{figure(float(f'{entry.relative_rate:.2g}'))} times the usual rate for its age"
+    yield f"This one, with {failures} on record, now fails at {rate}."
+    if entry.renews:
+        job = "overhaul" if policy.process == "repairable" else "replacement"
+        yield f"So its own age for {job} is {figure(entry.interval)} {unit}."
+
+
+def _ageing(policy: Policy, entry: Entry) -> Iterator[str]:
+    if entry.failures_a_year > 0:
+        yield f"At this age it breaks down about {figure(entry.failures_a_year)} times a year."
+    if policy.trend != "worsening" or entry.renews or not entry.overhaul_worth > 0:
+        return
+    price = f"{figure(entry.overhaul_worth)} breakdowns do"
+    if policy.costs:
+        price = figure(overhaul_price(policy, entry))
+    yield f"An overhaul or a new one pays now if it costs less than {price}."
 
 
 def _age(policy: Policy, entry: Entry, unit: str) -> Iterator[str]:
@@ -47,7 +81,8 @@ def _due(policy: Policy, entry: Entry, unit: str) -> Iterator[str]:
     span = f"{figure(abs(entry.due_in))} {unit}"
     when = f"overdue by {span}" if entry.due_in < 0 else f"due in {span}"
     if entry.renews:
-        yield f"Replacement is {when}{' at best' if isnan(entry.age) else ''}."
+        job = "An overhaul" if policy.process == "repairable" else "Replacement"
+        yield f"{job} is {when}{' at best' if isnan(entry.age) else ''}."
         return
     check = "test" if TASKS[entry.task] == "failure_finding" else "check"
     if entry.age > 0 and policy.tests_shorten_with_age:
@@ -65,6 +100,12 @@ def stakes_in_words(outline: Outline, entry: Entry) -> Iterator[str]:
         chance = chance_in_words(entry.failure_probability)
         age = ", at an unknown age" if entry.stale else ""
         yield f"The chance of failure is {chance} in the next {outline.window_days:g} days{age}."
+        if entry.chance_high > _WIDE * entry.chance_low:
+            low, high = chance_in_words(entry.chance_low), chance_in_words(entry.chance_high)
+            if low != high:
+                yield f"The records leave that anywhere from {low} to {high}."
+    if entry.expected_failures > _SEVERAL:
+        yield f"Expect about {entry.expected_failures:,.0f} failures in that time."
     if TASKS[entry.task] == "on_condition" and not isnan(entry.yearly_saving):
         yield "The saving assumes that every fault is caught, and leaves out the cost of checks."
     if entry.saving_if_checked > 0:
@@ -72,7 +113,19 @@ def stakes_in_words(outline: Outline, entry: Entry) -> Iterator[str]:
         yield f"Checks that catch every fault in time would be worth up to {worth} a year."
 
 
-def part_warnings(entry: Entry, basis: Basis, unit: str) -> Iterator[AnswerWarning]:
+def part_warnings(policy: Policy, entry: Entry, basis: Basis) -> Iterator[AnswerWarning]:
+    if entry.bad_actor:
+        yield AnswerWarning(
+            "bad_actor",
+            f"This is a bad actor: its {entry.own_failures:,.0f} failures are far more than chance "
+            "explains among its like. Look for a cause in its duty, installation or repairs.",
+        )
+    if policy.process == "repairable" and isnan(entry.renewed_at) and policy.clock == "calendar":
+        yield AnswerWarning(
+            "commissioning_unknown",
+            "No date says when the machine was new, so its age counts from its first record. It "
+            "may be much older.",
+        )
     if entry.stale:
         yield AnswerWarning(
             "stale",
@@ -88,7 +141,7 @@ def part_warnings(entry: Entry, basis: Basis, unit: str) -> Iterator[AnswerWarni
     if isnan(entry.daily_use) and isnan(entry.failure_probability):
         yield AnswerWarning(
             "no_rate_of_use",
-            f"No two records have both a date and a meter value, so {unit_in_words(unit)} cannot "
+            "No two records have both a date and a meter value, so usage cannot "
             "be turned into days. There is no due date, and no chance within the window.",
         )
     elif entry.daily_use == 0:

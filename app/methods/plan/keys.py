@@ -2,27 +2,89 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 import numpy as np
 
-from app.methods.arrays import NONE, Flags, Floats, Ints, greatest
-from app.methods.history.timeline import Timeline
+from app.methods.arrays import NONE, Flags, Floats, Ints, greatest, pair_keys, rows_in
+from app.methods.history.history import History
+from app.methods.history.positions import latest
+from app.methods.history.records import SERVICE, Log, Parts
 from app.methods.plan.results import Entry, Policy
+from app.methods.plan.status import PartStatus
 
 
 def job_key(tag: str, policy: Policy, entry: Entry) -> str:
     last_check = entry.check_mark if entry.is_checked else None
-    job = json.dumps([tag, policy.component, entry.renewal_mark, last_check])
-    return hashlib.sha256(job.encode()).hexdigest()[:20]
+    position = [] if entry.position == NONE else [policy.positions[entry.position]]
+    return _hashed([tag, policy.component, entry.renewal_mark, last_check, *position])
 
 
-def last_marks(timeline: Timeline, part_of_events: Ints, events: Flags, size: int) -> Floats:
-    """Each part's last such event, by the date or else the meter value that was recorded for it.
+def replaced_keys(tag: str, policy: Policy, entry: Entry) -> list[str]:
+    """The keys that the part's work has without positions, and without what texts tell."""
+    keys = []
+    if entry.split_by_position:
+        last_check = entry.component_check_mark if entry.is_checked else None
+        keys.append(_hashed([tag, policy.component, entry.component_renewal_mark, last_check]))
+    if entry.split_by_text:
+        last_check = entry.machine_check_mark if policy.whole_machine_is_checked else None
+        keys.append(_hashed([tag, None, entry.machine_renewal_mark, last_check]))
+    return keys
 
-    An estimate would not do, as new meter values shift it.
-    """
-    rows = np.flatnonzero(events & (part_of_events != NONE))
-    part, at, usage = part_of_events[rows], timeline.log.at[rows], timeline.log.usage[rows]
-    last_at, last_usage = greatest(part, at, size)[part], greatest(part, usage, size)[part]
-    is_last = np.where(np.isnan(last_at), usage == last_usage, at == last_at)
-    return greatest(part[is_last], timeline.recorded[rows][is_last], size)
+
+def key_fields(status: PartStatus) -> dict[str, Floats | Flags]:
+    """The fields of an entry that its keys are made from."""
+    history, parts = status.history, status.parts
+    log = history.work
+    part = status.part_of_events if history.excluded is None else parts.of_events(log)
+    renews = log.kind != SERVICE
+    if status.request.merge_days:
+        # Orders that are merged on request count as one.
+        last = greatest(status.renewals.part, status.renewals.at, len(parts))
+        renews &= ~(log.at > np.append(last, np.inf)[part]) | log.excluded
+    marks: dict[str, Floats | Flags] = {
+        "renewal_mark": _marks(history, parts, log, part, renews),
+        "check_mark": _marks(history, parts, log, part, part != NONE),
+    }
+    if (parts.position != NONE).any():
+        whole = replace(parts, position=np.full(len(parts), NONE))
+        marks |= _unsplit_marks("component", history, whole, log, renews)
+        marks["split_by_position"] = parts.position != NONE
+    if log.inferred.any():
+        whole = Parts(parts.machine, np.full(len(parts), NONE), parts.on_usage)
+        unread = replace(log, component=np.where(log.inferred, NONE, log.component))
+        marks |= _unsplit_marks("machine", history, whole, unread, renews | log.demoted)
+        read = np.isin(
+            status.population_of, status.population_of[part[log.inferred & (part != NONE)]]
+        )
+        marks["split_by_text"] = read & (parts.component != NONE)
+    return marks
+
+
+def _unsplit_marks(
+    name: str, history: History, whole: Parts, log: Log, renews: Flags
+) -> dict[str, Floats]:
+    """`whole` repeats a part for each that was split from it."""
+    part, keys = whole.of_events(log), pair_keys(whole.machine, whole.component)
+    first = rows_in(keys, keys)
+    return {
+        f"{name}_renewal_mark": _marks(history, whole, log, part, renews)[first],
+        f"{name}_check_mark": _marks(history, whole, log, part, part != NONE)[first],
+    }
+
+
+def _marks(history: History, parts: Parts, log: Log, part: Ints, events: Flags) -> Floats:
+    """Each part's last such event, by the date or else the meter value recorded for it."""
+    part = np.where(events, part, NONE)
+    own = part != NONE
+    last_at, last_usage = (
+        np.append(greatest(part[own], values[own], len(parts)), np.nan)[part]
+        for values in (log.at, log.usage)
+    )
+    is_last = np.where(np.isnan(last_at), log.usage == last_usage, log.at == last_at)
+    shared = (log.kind == SERVICE) & (log.position == NONE) & (parts.position != NONE).any()
+    return latest(parts, log, np.where(is_last | shared, part, NONE), history.work_recorded)
+
+
+def _hashed(job: list[object]) -> str:
+    return hashlib.sha256(json.dumps(job).encode()).hexdigest()[:20]

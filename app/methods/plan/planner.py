@@ -13,11 +13,11 @@ from app.methods.plan.alarms import MachineCondition, with_conditions
 from app.methods.plan.diagnostics import plan_warnings, records_end
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import PlanRequest, StatedStrategy, WorstFailureMode
-from app.methods.plan.policy import Advice, advise
+from app.methods.plan.policy import Advice, Counsel, advise_populations
 from app.methods.plan.populations import take_census
 from app.methods.plan.results import TASKS, Entries, Entry, Outline, Plan, Totals, Verdict
-from app.methods.plan.risk import by_urgency, impacts
-from app.methods.plan.savings import has_task, sum_known, with_savings
+from app.methods.plan.risk import by_urgency, chance_to_rank_by, impacts
+from app.methods.plan.savings import has_task, savings, sum_known
 from app.methods.plan.schedule import schedule_parts
 from app.methods.plan.status import PartStatus
 from app.methods.plan.verdicts import weigh_evidence
@@ -25,12 +25,17 @@ from app.methods.plan.verdicts import weigh_evidence
 
 @dataclass(frozen=True)
 class Assessment:
-    """A plan before it is ranked. `advice` is by population, for the machines asked for."""
+    """A plan before it is ranked."""
 
     status: PartStatus
-    advice: dict[int, Advice]
+    counsel: Counsel
     entries: Entries  # one a part
     verdicts: dict[int, Verdict]  # by part
+
+    @property
+    def advice(self) -> dict[int, Advice]:
+        """By population, for the machines asked for."""
+        return self.counsel.advice
 
     @property
     def asked(self) -> dict[int, Advice]:
@@ -64,18 +69,21 @@ def assess(
     census = take_census(history, strategies, failure_modes, evidence, request.clock)
     status = PartStatus(history, census, request)
     asked = np.unique(status.population_of[status.assessed]).tolist()
-    advice = {number: advise(status, number) for number in asked}
-    entries, verdicts = schedule_parts(status, advice), {}
+    counsel = advise_populations(status, asked)
+    advice, entries, verdicts = counsel.advice, schedule_parts(status, counsel), {}
     for part, sources in census.sources.items():
         if status.assessed[part]:
             now, entry = status.part_now(part), Entry(*entries[part].tolist())
             found = [source.evidence(now) for source in sources]
-            entries[part], verdicts[part] = weigh_evidence(found, entry, advice[entry.policy], now)
+            entry, verdicts[part] = weigh_evidence(found, entry, advice[entry.policy], now)
+            entries[part] = _without_life_model(entry) if verdicts[part].overrules else entry
     if conditions:
         entries, verdicts = with_conditions(status, advice, entries, verdicts, conditions)
     as_of = np.floor(history.timeline.as_of)
     entries["overdue"] = (entries["due_in"] < 0) | (entries["due_at"] < as_of)
-    return Assessment(status, advice, with_savings(status, advice, entries), verdicts)
+    for name, values in savings(status, counsel, entries).items():
+        entries[name] = values
+    return Assessment(status, counsel, entries, verdicts)
 
 
 def rank(assessment: Assessment) -> Plan:
@@ -89,7 +97,7 @@ def rank(assessment: Assessment) -> Plan:
 
     parts = np.flatnonzero(wanted)
     entries, impact = entries[parts], _impacts(assessment)[parts]
-    entries["risk"] = entries["failure_probability"] * impact
+    entries["risk"] = chance_to_rank_by(entries, impact) * impact
     order = by_urgency(entries, impact)
     parts, entries = parts[order], entries[order]
     numbers, entries["policy"] = np.unique(entries["policy"], return_inverse=True)
@@ -112,6 +120,18 @@ def rank(assessment: Assessment) -> Plan:
         verdicts={place: assessment.verdicts[parts[place]] for place in places},
     )
     return Plan(outline, entries)
+
+
+def _without_life_model(entry: Entry) -> Entry:
+    """A part's own condition gives its chance, and says nothing of its successors."""
+    chance = entry.failure_probability
+    return entry._replace(
+        chance_low=np.nan,
+        chance_high=np.nan,
+        expected_failures=chance,
+        provisional=False,
+        is_guess=False,
+    )
 
 
 def _impacts(assessment: Assessment) -> Floats:

@@ -4,8 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.methods.history.diagnostics import late_failure_logging, mixed_modes
-from app.methods.history.spans import Lives
+from app.methods.history.diagnostics import (
+    inferred_failures,
+    late_failure_logging,
+    mixed_modes,
+    positions_incomplete,
+)
 from app.methods.plan.populations import Population
 from app.methods.plan.ratings import consequence_warnings
 from app.methods.plan.status import PartStatus
@@ -14,29 +18,40 @@ from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
 from app.wording import listed
 
+RENEWAL_CONTRADICTED = AnswerWarning(
+    "trend",
+    "The strategy says that repairs renew the part, but its lives change as the machine ages. The "
+    "life model may misjudge the present.",
+)
 
-def history_warnings(status: PartStatus, number: int, lives: Lives) -> Iterator[AnswerWarning]:
-    population, history = status.populations[number], status.history
-    yield from late_failure_logging(history, np.array([population.fleet]))
-    machines, has_lives = status.parts.machine[population.rows], len(lives.spans.time) > 0
-    if has_lives and (history.silent[machines] & history.has_events[machines]).any():
+
+def history_warnings(status: PartStatus, number: int) -> Iterator[AnswerWarning]:
+    population, history, tally = status.populations[number], status.history, status.tally
+    if not np.isnan(history.first_late_failure[population.fleet]):
+        yield from late_failure_logging(history, np.array([population.fleet]))
+    has_lives = tally.failures[number] + tally.suspensions[number] > 0
+    if has_lives and tally.silent[number]:
         yield AnswerWarning(
             "silent_equipment",
             "Machines of this type that fell silent count as survivors, so lives look longer than "
             "they are. Say when each was retired, or when its records end.",
         )
-    if lives.states.unplaced.any() or lives.states.broken_by_meter.any():
+    if tally.left_out[number]:
         yield AnswerWarning(
             "lives_left_out",
             "Some renewals of this component lack a sound date or meter value, and were left out.",
         )
-    if has_lives and population.timing.clock == "usage" and history.meter_behind[machines].any():
+    if has_lives and population.timing.clock == "usage" and tally.meter_behind[number]:
         yield AnswerWarning(
             "meter_behind",
             "Machines of this type lack a recent meter value, so lives look shorter than they are.",
         )
     if len(modes := status.failure_modes[number]) > 1:
         yield mixed_modes(modes)
+    if status.positions[number] and tally.without_position[number]:
+        yield positions_incomplete()
+    if inferred := int(tally.failures_inferred[number]):
+        yield inferred_failures(inferred, int(tally.failures_recorded[number]))
 
 
 def strategy_warnings(population: Population, strategy: Strategy) -> Iterator[AnswerWarning]:

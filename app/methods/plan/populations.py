@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -13,6 +14,7 @@ from app.methods.history.clocks import Clock
 from app.methods.history.history import History
 from app.methods.history.names import codes_by_key, name_key
 from app.methods.history.planning_clock import PlanningClocks, Timing
+from app.methods.history.positions import split_by_position
 from app.methods.history.records import Parts
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import StatedStrategy, WorstFailureMode, strategy_for
@@ -30,6 +32,8 @@ class Population:
     timing: Timing
     stated: StatedStrategy | None
     fmea: WorstFailureMode | None
+    is_on_record: bool  # it has renewals, or a strategy of its own
+    whole_machine: StatedStrategy | None
 
     @property
     def inherits_strategy(self) -> bool:
@@ -45,6 +49,11 @@ class Census:
     listed: Flags
     sources: dict[int, list[EvidenceSource]]  # by part
     oversized: list[int]  # the fleets that were left out for their size
+
+    @cached_property
+    def population_of(self) -> Ints:
+        sizes = [population.rows.stop - population.rows.start for population in self.populations]
+        return np.arange(len(sizes)).repeat(sizes or 0)
 
 
 @dataclass
@@ -67,6 +76,7 @@ class _Fleet:
     ) -> None:
         self.number, self.machines, self.type = number, machines, history.register.types[number]
         self._codes, self._unused_codes = codes, count(len(history.components))
+        self.whole_machine: StatedStrategy | None = None
         self._drafts: dict[str | None, _Draft] = {}
         for code in history.renewed_components[number]:
             owners = machines if self.type else _untyped_owners(history, machines, code)
@@ -78,6 +88,7 @@ class _Fleet:
         modes: Sequence[WorstFailureMode],
         sources: Sequence[tuple[int, EvidenceSource]],
     ) -> list[_Draft]:
+        self.whole_machine = strategy_for(None, strategies)
         for stated in strategies:
             if stated.component is not None:
                 self._named(stated.component, self.machines)
@@ -145,7 +156,18 @@ def take_census(
             )
             rows = slice(start, start + len(machines))
             populations.append(
-                Population(fleet.type, fleet.number, draft.name, rows, timing, stated, draft.fmea)
+                Population(
+                    type=fleet.type,
+                    fleet=fleet.number,
+                    component=draft.name,
+                    rows=rows,
+                    timing=timing,
+                    stated=stated,
+                    fmea=draft.fmea,
+                    is_on_record=draft.code in history.renewed_components[fleet.number]
+                    or bool(stated and stated.component),
+                    whole_machine=fleet.whole_machine,
+                )
             )
             everyone = len(draft.listed) == len(machines)
             listed.append(
@@ -161,7 +183,27 @@ def take_census(
         on_usage=np.array([p.timing.clock == "usage" for p in populations], bool).repeat(sizes),
     )
     is_listed = np.concatenate([np.empty(0, bool), *listed])
-    return Census(populations, parts, is_listed, dict(by_part), oversized)
+    return _with_positions(Census(populations, parts, is_listed, dict(by_part), oversized), history)
+
+
+def _with_positions(census: Census, history: History) -> Census:
+    """Evidence names no position, so it holds for each of its component's."""
+    parts, source = split_by_position(census.parts, census.population_of, history.work)
+    if parts is census.parts:
+        return census
+
+    def rows_from(start: int, stop: int) -> slice:
+        return slice(*np.searchsorted(source, (start, stop)).tolist())
+
+    sources = {
+        row: own
+        for part, own in census.sources.items()
+        for row in range(len(parts))[rows_from(part, part + 1)]
+    }
+    populations = [
+        replace(p, rows=rows_from(p.rows.start, p.rows.stop)) for p in census.populations
+    ]
+    return Census(populations, parts, census.listed[source], sources, census.oversized)
 
 
 def _draft_fleets(

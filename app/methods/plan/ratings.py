@@ -6,7 +6,8 @@ import numpy as np
 
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
 from app.methods.plan.inputs import WorstFailureMode
-from app.methods.tasks import Consequence, Recommendation, Strategy, Task
+from app.methods.tasks import Consequence, Strategy, Task
+from app.methods.tasks.decision import Decision
 from app.warnings import AnswerWarning
 
 _HARMFUL_SEVERITY = 9
@@ -39,9 +40,7 @@ def rated_failures_a_year(mode: WorstFailureMode) -> float:
     return float(np.interp(mode.occurrence, range(1, 11), (0.01, *DEFAULT_OCCURRENCE_RATES)))
 
 
-def rated_task(
-    mode: WorstFailureMode, strategy: Strategy, found: Recommendation
-) -> tuple[Task, tuple[str, ...], tuple[AnswerWarning, ...]]:
+def rated_task(mode: WorstFailureMode, strategy: Strategy) -> Decision | None:
     """Ratings can name a kind of task, but never a date."""
     task: Task
     if strategy.consequence == "non_operational":
@@ -56,12 +55,9 @@ def rated_task(
             "protection or a means of detection."
         )
     else:
-        return found.task, found.reasons, found.warnings
-    thin = AnswerWarning(
-        "thin_evidence", "Too few failures are recorded: the task rests on FMEA ratings."
-    )
-    others = (warning for warning in found.warnings if warning.code != thin.code)
-    return task, (reason,), (thin, *others)
+        return None
+    thin = "Too few failures are recorded, so the task rests on FMEA ratings."
+    return Decision(task, None, (reason,), (AnswerWarning("thin_evidence", thin),))
 
 
 def ratings_in_words(mode: WorstFailureMode) -> str:

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
 from app.methods.tasks import Consequence, Costs, Task
+from app.methods.trends import Trend
 from app.warnings import AnswerWarning
 
 # Best evidence first.
 Basis = Literal["rul_model", "wear_fit", "inspection", "life_model", "fmea", "none"]
 BASES: tuple[Basis, ...] = get_args(Basis)
+Process = Literal["renewal", "repairable"]
 ConditionState = Literal["unknown", "normal", "watch", "alarm"]
 CONDITION_STATES: tuple[ConditionState, ...] = get_args(ConditionState)
 TASKS: tuple[Task, ...] = get_args(Task)
@@ -50,22 +52,29 @@ class Policy:
 
     type: str | None
     component: str | None
+    positions: tuple[str, ...]
     clock: Clock
     unit: str
     task: Task
     basis: Basis
     pattern: Pattern | None
+    process: Process
+    trend: Trend | None  # of a repairable machine
+    provisional: bool
+    is_guess: bool  # nothing has failed, and no life is stated
     consequence: Consequence
     costs: Costs | None
     costs_inherited: bool
     suggested_costs: SuggestedCosts | None
     failures: int
     failures_recorded: int
+    failures_inferred: int
+    orders_merged: int
     suspensions: int
     setup_cost: float | None
     fmea_worksheet_id: int | None
     tests_shorten_with_age: bool
-    has_trend: bool
+    whole_machine_is_checked: bool
     reasons: tuple[str, ...]
     warnings: tuple[AnswerWarning, ...]
     # These still hold when a part's own condition decides.
@@ -78,6 +87,7 @@ class Entry(NamedTuple):
 
     machine: int
     policy: int
+    position: int  # in the policy's `positions`, or NONE
     task: int  # in `TASKS`
     renews: bool  # the job that is due is a replacement
     age: float
@@ -89,6 +99,12 @@ class Entry(NamedTuple):
     renewal_mark: float  # these three make the key
     is_checked: bool
     check_mark: float
+    split_by_position: bool  # these six make the keys of the rows that it was split from
+    component_renewal_mark: float
+    component_check_mark: float
+    split_by_text: bool
+    machine_renewal_mark: float
+    machine_check_mark: float
     log_end: float
     stale: bool
     interval: float
@@ -96,6 +112,16 @@ class Entry(NamedTuple):
     due_at: float
     overdue: bool
     failure_probability: float
+    chance_low: float
+    chance_high: float
+    expected_failures: float
+    provisional: bool
+    is_guess: bool
+    relative_rate: float
+    own_failures: float
+    bad_actor: bool
+    failures_a_year: float  # these two are of a repairable machine
+    overhaul_worth: float  # counted in failures
     rough_chance: float  # ranks the parts that have no `failure_probability`
     yearly_saving: float
     saving_over_practice: float
@@ -158,17 +184,29 @@ class Plan:
 @dataclass(frozen=True)
 class Row:
     key: str
+    replaces: list[str]
     rank: int
     equipment: str
     name: str | None
     type: str | None
     component: str | None
+    position: str | None
     task: Task
     due_at: datetime | None
     overdue: bool
     due_in: float | None
     interval: float | None
     failure_probability: float | None
+    failure_probability_interval: tuple[float, float] | None
+    expected_failures: float | None
+    provisional: bool
+    relative_rate: float | None
+    own_failures: int
+    bad_actor: bool
+    process: Process
+    trend: Trend | None
+    failures_a_year: float | None
+    overhaul_pays_below: float | None
     consequence: Consequence
     risk: float | None
     pattern: Pattern | None
@@ -181,6 +219,8 @@ class Row:
     renewed_at: datetime | None
     failures: int
     failures_recorded: int
+    failures_inferred: int
+    orders_merged: int
     suspensions: int
     costs: Costs | None
     costs_inherited: bool

@@ -35,11 +35,17 @@ def impacts(policies: Sequence[Policy], modes: Sequence[WorstFailureMode | None]
     return weights * np.where(priced, costs / costs[priced].max(initial=1e-300), 1.0)
 
 
+def chance_to_rank_by(entries: Entries, impact: Floats) -> Floats:
+    """Where a failure does harm and its chance is provisional, the cautious end of that."""
+    cautious = entries["provisional"] & (impact > 1)
+    return np.where(cautious, entries["chance_high"], entries["failure_probability"])
+
+
 def by_urgency(entries: Entries, impact: Floats) -> Ints:
     """Alarms, then by risk, then stale rows. A guess outranks a measured risk only for harm."""
-    guessed = np.isnan(entries["failure_probability"])
-    risk = np.where(guessed, entries["rough_chance"] * impact, entries["risk"])
-    deferred = guessed & (impact <= 1)
+    undated = np.isnan(entries["failure_probability"])
+    risk = np.where(undated, entries["rough_chance"] * impact, entries["risk"])
+    deferred = (undated | entries["is_guess"]) & (impact <= 1)
     return np.lexsort(
         (
             entries["machine"],

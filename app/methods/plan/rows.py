@@ -5,8 +5,13 @@ from math import isnan
 
 from app.methods.arrays import NONE, to_number
 from app.methods.instants import to_date
-from app.methods.plan.explanation import part_warnings, schedule_in_words, stakes_in_words
-from app.methods.plan.keys import job_key
+from app.methods.plan.explanation import (
+    overhaul_price,
+    part_warnings,
+    schedule_in_words,
+    stakes_in_words,
+)
+from app.methods.plan.keys import job_key, replaced_keys
 from app.methods.plan.results import (
     CONDITION_STATES,
     TASKS,
@@ -39,19 +44,32 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
             reasons = ()  # the alarm sets the task and the date
         reasons = (*verdict.reasons, *reasons) if verdict else reasons
         warnings += policy.warnings
+    interval = entry.chance_low, entry.chance_high
     return Row(
         key=job_key(tag, policy, entry),
+        replaces=replaced_keys(tag, policy, entry),
         rank=place + 1,
         equipment=tag,
         name=outline.names[entry.machine],
         type=policy.type,
         component=policy.component,
+        position=None if entry.position == NONE else policy.positions[entry.position],
         task=task,
         due_at=to_date(entry.due_at),
         overdue=entry.overdue,
         due_in=to_number(entry.due_in),
         interval=to_number(entry.interval),
         failure_probability=to_number(entry.failure_probability),
+        failure_probability_interval=None if isnan(sum(interval)) else interval,
+        expected_failures=to_number(entry.expected_failures),
+        provisional=entry.provisional,
+        relative_rate=to_number(entry.relative_rate),
+        own_failures=int(entry.own_failures),
+        bad_actor=entry.bad_actor,
+        process=policy.process,
+        trend=policy.trend,
+        failures_a_year=to_number(entry.failures_a_year),
+        overhaul_pays_below=to_number(overhaul_price(policy, entry)),
         consequence=policy.consequence,
         risk=to_number(entry.risk),
         pattern=policy.pattern,
@@ -64,6 +82,8 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         renewed_at=to_date(entry.renewed_at),
         failures=policy.failures,
         failures_recorded=policy.failures_recorded,
+        failures_inferred=policy.failures_inferred,
+        orders_merged=policy.orders_merged,
         suspensions=policy.suspensions,
         costs=policy.costs,
         costs_inherited=policy.costs_inherited,
@@ -75,7 +95,7 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         condition=None if entry.condition == NONE else CONDITION_STATES[entry.condition],
         evidence=evidence,
         reasons=[*reasons, *stakes_in_words(outline, entry), *policy.lasting_reasons],
-        warnings=[*part_warnings(entry, basis, policy.unit), *warnings, *policy.lasting_warnings],
+        warnings=[*part_warnings(policy, entry, basis), *warnings, *policy.lasting_warnings],
     )
 
 

@@ -2,40 +2,56 @@
 
 import numpy as np
 
-from app.methods.arrays import Flags, Floats, to_number
+from app.methods.arrays import Flags, Floats, ratio, to_number, total
 from app.methods.instants import YEAR_DAYS
-from app.methods.plan.policy import Advice
+from app.methods.lifetime.model import at_limits
+from app.methods.plan.part_models import PartCosts
+from app.methods.plan.policy import Counsel
 from app.methods.plan.results import TASKS, Entries
+from app.methods.plan.schedule import of_each_part
 from app.methods.plan.status import PartStatus
 from app.methods.tasks import Task
 
 
-def with_savings(status: PartStatus, advice: dict[int, Advice], entries: Entries) -> Entries:
-    """A stale row has no saving: nobody knows that its machine still runs."""
-    entries = entries.copy()
-    for number, found in advice.items():
-        costs, models = found.strategy.costs, found.models
-        if costs is None or models is None:
-            continue
-        own = entries[status.populations[number].rows]
-        unplanned = costs.failure * models.failure_rate()
-        all_caught = costs.planned * models.failure_rate()
-        planned = np.select(
-            [has_task(own, "on_condition"), has_task(own, "run_to_failure")],
-            [all_caught, unplanned],
-            np.nan,
+@at_limits
+def savings(status: PartStatus, counsel: Counsel, entries: Entries) -> dict[str, Floats]:
+    """Those fields of each entry. A stale row has none: nobody knows that its machine runs."""
+    models, fit, population = counsel.models, counsel.fit, status.population_of
+    planned_cost, failure_cost, overhaul_cost = (
+        of_each_part(status, counsel, lambda a, name=name: getattr(a.strategy.costs, name, None))
+        for name in ("planned", "failure", "overhaul")
+    )
+    year = np.where(entries["stale"], np.nan, YEAR_DAYS * entries["daily_use"])
+    failing = models.failure_rate()
+    if (repairable := np.flatnonzero(models.is_repairable)).size:
+        # Left alone, such a machine has no long run, so its coming year stands for one.
+        ahead = models.take(repairable).expected_failures(
+            entries["age"][repairable], year[repairable]
         )
-        if found.policy.task == "time_based":
-            scheduled = has_task(own, "time_based")
-            planned[scheduled] = models.cost_rate(costs, own["interval"])[scheduled]
-        practice = costs.failure * found.failure_rate + costs.planned * found.replacement_rate
-        unchanged = has_task(own, "run_to_failure") & (found.replacement_rate == 0)
-        a_year = np.where(own["stale"], np.nan, YEAR_DAYS * own["daily_use"])
-        own["yearly_saving"] = (unplanned - planned) * a_year
-        own["saving_over_practice"] = np.where(unchanged, 0.0, practice - planned) * a_year
-        could_gain = has_task(own, "run_to_failure") & (all_caught < unplanned)
-        own["saving_if_checked"] = np.where(could_gain, unplanned - all_caught, np.nan) * a_year
-    return entries
+        failing[repairable] = ahead / year[repairable]
+    unplanned, all_caught = failure_cost * failing, planned_cost * failing
+    runs, scheduled = has_task(entries, "run_to_failure"), has_task(entries, "time_based")
+    cost = np.select([has_task(entries, "on_condition"), runs], [all_caught, unplanned], np.nan)
+    rows = np.flatnonzero(scheduled & ~np.isnan(failure_cost))
+    prices = PartCosts(planned_cost[rows], failure_cost[rows], overhaul_cost[rows])
+    cost[rows] = models.take(rows).cost_rate(prices, entries["interval"][rows])
+
+    # The failures on record are shared among the parts as their own rates say.
+    size = len(status.populations)
+    paced_time = total(population, models.pace * fit.own_time, size)
+    failure_rate = ratio(fit.failures_counted, paced_time)[population] * models.pace
+    replacement_rate = ratio(fit.replacements, fit.time_watched)[population]
+    renewal_cost = np.where(models.is_repairable, overhaul_cost, planned_cost)
+    practice = failure_cost * failure_rate + np.nan_to_num(renewal_cost) * replacement_rate
+    over_practice = np.where(runs & (replacement_rate == 0), 0 * cost, practice - cost)
+    over_failure = np.where(models.is_repairable, np.maximum(unplanned - cost, 0), unplanned - cost)
+    if_checked = np.where(runs & (all_caught < unplanned), unplanned - all_caught, np.nan)
+    known = np.where(entries["is_guess"], np.nan, year)
+    return {
+        "yearly_saving": over_failure * known,
+        "saving_over_practice": over_practice * known,
+        "saving_if_checked": if_checked * known,
+    }
 
 
 def has_task(entries: Entries, task: Task) -> Flags:

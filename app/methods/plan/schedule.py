@@ -1,91 +1,140 @@
 """Each population's advice applied to its parts: tasks, due dates and chances of failure."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from app.methods.arrays import NONE, Floats, ratio
-from app.methods.instants import DAY
-from app.methods.plan.policy import Advice
-from app.methods.plan.populations import Population
+from app.methods.instants import DAY, YEAR_DAYS
+from app.methods.plan.keys import key_fields
+from app.methods.plan.policy import Advice, Counsel
 from app.methods.plan.results import ENTRY, TASKS, Entries, Entry
 from app.methods.plan.status import PartStatus
 from app.methods.tasks.decision import unavailability_allowed
 from app.methods.tasks.failure_finding import failure_finding_interval
 
 _AGES_SOLVED = 9
+Fields = dict[str, NDArray[Any]]
 
 
-def schedule_parts(status: PartStatus, advice: dict[int, Advice]) -> Entries:
+def schedule_parts(status: PartStatus, counsel: Counsel) -> Entries:
     """One entry a part. Those of a population without advice hold only their present state."""
-    entries = _present_state(status)
-    window_days = status.request.window_days
-    span = status.rate * window_days
-    since_check = np.fmin(status.since(*status.last_event), status.age)
-    for number, found in advice.items():
-        population = status.populations[number]
-        rows = population.rows
-        own, age, least_age = entries[rows], status.age[rows], status.least_age[rows]
-        own["task"] = TASKS.index(found.policy.task)
-        own["is_checked"] = _is_checked(population)
-        if found.models is None:
-            own["rough_chance"] = -np.expm1(-found.rough_daily_rate * window_days)
-        else:
-            own["failure_probability"] = found.models.failure_probability(
-                age, least_age, span[rows]
-            )
-            if np.isnan(span[rows]).any():
-                own["rough_chance"] = found.models.typical.cdf(least_age)
-        if found.interval is None:
-            continue
-        if found.policy.task == "time_based":
-            own["renews"], own["interval"] = True, found.interval
-            own["due_in"] = found.interval - np.where(least_age > 0, least_age, age)
-        else:
-            own["interval"] = _check_intervals(found, found.interval, age - since_check[rows])
-            # With no check on record, the first is due now.
-            own["due_in"] = np.nan_to_num(own["interval"] - since_check[rows])
-    entries["due_in"][status.stale] = np.nan
-    entries["due_at"] = _due_dates(status, entries["due_in"])
+    fields = _present_state(status, counsel) | key_fields(status)
+    fields |= _chances(status, counsel, fields) | _tasks(status, counsel, fields)
+    entries = np.zeros(len(status.parts), ENTRY)
+    for name, kind in Entry.__annotations__.items():
+        entries[name] = fields.get(name, np.nan if kind is float else False)
+    entries["condition"] = NONE
     return entries
 
 
-def _present_state(status: PartStatus) -> Entries:
-    machine = status.parts.machine
-    metered_at = status.history.timeline.end_usage_at[machine]
-    known = {
+def of_each_part(
+    status: PartStatus, counsel: Counsel, value: Callable[[Advice], Any], default: Any = np.nan
+) -> NDArray[Any]:
+    """Something of each population's advice, repeated for its parts. None becomes NaN."""
+    values = np.full(len(status.populations), default)
+    values[list(counsel.advice)] = np.array([*map(value, counsel.advice.values())], values.dtype)
+    return values[status.population_of]
+
+
+def _present_state(status: PartStatus, counsel: Counsel) -> Fields:
+    machine, states, fit = status.parts.machine, status.lives.states, counsel.fit
+    timeline, repairable = status.history.timeline, counsel.models.is_repairable
+    new_at = np.where(
+        np.isnan(states.overhauled),
+        timeline.machines.commissioned_at[machine],
+        states.overhauled_at,
+    )
+    checked = [bool(p.stated and p.stated.strategy.calls_for_checks) for p in status.populations]
+    real_age = np.where(status.stale, np.nan, status.real_age)
+    return {
         "machine": machine,
         "policy": status.population_of,
-        "age": status.age,
-        "least_age": status.least_age,
+        "position": status.position_in_population,
+        "age": np.where(repairable, real_age, status.age),
+        "least_age": np.where(repairable, status.real_age, status.least_age),
         "daily_use": status.rate,
-        "metered_at": np.where(status.parts.on_usage, metered_at, np.nan),
-        "renewed_at": status.lives.states.renewed_at,
-        "renewal_mark": status.renewal_mark,
+        "metered_at": np.where(status.parts.on_usage, timeline.end_usage_at[machine], np.nan),
+        "renewed_at": np.where(repairable, new_at, states.renewed_at),
         "checked_at": status.last_event[0],
-        "check_mark": status.event_mark,
+        # The strategy alone says whether a check is a job, so that no fit moves a key.
+        "is_checked": np.array(checked, dtype=bool)[status.population_of],
         "log_end": status.history.log_end[machine],
         "stale": status.stale,
-        "condition": NONE,
+        "relative_rate": fit.relative_rate,
+        "own_failures": states.failures,
+        "bad_actor": fit.bad_actor,
+        "provisional": of_each_part(
+            status, counsel, lambda advice: advice.policy.provisional, False
+        ),
+        "is_guess": of_each_part(status, counsel, lambda advice: advice.policy.is_guess, False),
     }
-    entries = np.zeros(len(machine), ENTRY)
-    for name, kind in Entry.__annotations__.items():
-        entries[name] = known.get(name, np.nan if kind is float else False)
-    return entries
 
 
-def _is_checked(population: Population) -> bool:
-    """Whether a check is a job on these parts. The strategy alone says, so no fit moves a key."""
-    return population.stated is not None and population.stated.strategy.calls_for_checks
+def _chances(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
+    rows = np.flatnonzero(status.assessed)
+    models, span = counsel.models.take(rows), status.rate[rows] * status.request.window_days
+    age, least_age = state["age"][rows], state["least_age"][rows]
+    chance = models.failure_probability(age, least_age, span)
+    low, high = models.failure_probability_interval(age, least_age, span).T
+    count = models.expected_failures(np.where(models.is_repairable, least_age, age), span)
+    found = {
+        "failure_probability": chance,
+        "chance_low": np.minimum(low, chance),
+        "chance_high": np.maximum(high, chance),
+        "expected_failures": np.maximum(count, chance),
+        "failures_a_year": models.intensity(least_age) * status.rate[rows] * YEAR_DAYS,
+        "overhaul_worth": models.overhaul_worth(least_age),
+    }
+    if (undated := np.isnan(span)).any():
+        # Without a rate of use there is no window, but more life spent is still more urgent.
+        new = np.zeros(len(rows))
+        found["rough_chance"] = np.where(
+            undated, models.failure_probability(new, new, least_age), 0
+        )
+    fields = {name: np.full(len(status.parts), np.nan) for name in found}
+    for name, values in found.items():
+        fields[name][rows] = values
+    return fields
 
 
-def _check_intervals(advice: Advice, from_new: float, age_at_check: Floats) -> Floats | float:
+def _tasks(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
+    task = of_each_part(status, counsel, lambda advice: TASKS.index(advice.policy.task), 0)
+    interval = of_each_part(status, counsel, lambda advice: advice.interval)
+    renews = (task == TASKS.index("time_based")) & ~np.isnan(interval)
+    # A P-F interval is the fault's own, but the other intervals follow the part's life.
+    interval = np.where(
+        task == TASKS.index("on_condition"), interval, interval / counsel.models.pace
+    )
+    age, least_age = state["age"], state["least_age"]
+    since_check = np.fmin(status.since(*status.last_event), age)
+    for advice in counsel.advice.values():
+        if advice.policy.tests_shorten_with_age and advice.interval:
+            rows = advice.rows
+            interval[rows] = _test_intervals(advice, advice.interval, age[rows] - since_check[rows])
+    until_renewal = interval - np.where(least_age > 0, least_age, age)
+    # With no check on record, the first is due now.
+    until_check = np.where(np.isnan(since_check), 0 * interval, interval - since_check)
+    due_in = np.where(status.stale, np.nan, np.where(renews, until_renewal, until_check))
+    return {
+        "task": task,
+        "renews": renews,
+        "interval": interval,
+        "due_in": due_in,
+        "due_at": _due_dates(status, due_in),
+    }
+
+
+def _test_intervals(advice: Advice, from_new: float, age_at_check: Floats) -> Floats:
     """A hidden part that wears out must be tested more often as it ages."""
-    ages = np.fmax(age_at_check, 0.0)
-    if advice.models is None or not advice.policy.tests_shorten_with_age or not ages.any():
-        return from_new
-    model, allowed = advice.models.typical, unavailability_allowed(advice.strategy)
+    models, allowed = advice.models, unavailability_allowed(advice.strategy)
+    life = models.populations.life(int(models.population[0]))
+    ages = np.fmax(age_at_check - models.age_restored, 0.0) * models.pace
     solved = np.unique(np.quantile(ages, np.linspace(0, 1, _AGES_SOLVED), method="nearest"))
-    intervals = [min(failure_finding_interval(model, allowed, age), from_new) for age in solved]
-    return np.exp(np.interp(ages, solved, np.log(intervals)))
+    intervals = [min(failure_finding_interval(life, allowed, age), from_new) for age in solved]
+    return np.exp(np.interp(ages, solved, np.log(intervals))) / models.pace
 
 
 def _due_dates(status: PartStatus, due_in: Floats) -> Floats:

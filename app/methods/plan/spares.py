@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from app.methods.arrays import Floats, to_number
-from app.methods.history.diagnostics import late_failure_logging
+from app.methods.arrays import to_number
+from app.methods.history.diagnostics import exclusions_warning, late_failure_logging
 from app.methods.instants import DAY
 from app.methods.plan.diagnostics import mixed_units_warning, oversized_warning, stale_warning
 from app.methods.plan.planner import Assessment
@@ -28,35 +28,14 @@ class Demand:
     basis: DemandBasis
 
 
-def counts_by_life_model(assessment: Assessment) -> Floats:
-    """Each part's failures in the window; NaN without a model or a rate of use."""
-    status = assessment.status
-    span = status.rate * status.request.window_days
-    counts = np.full(len(span), np.nan)
-    for number, advice in assessment.advice.items():
-        if advice.models is not None:
-            rows = status.populations[number].rows
-            counts[rows] = advice.models.expected_failures(status.age[rows], span[rows])
-    return np.maximum(counts, assessment.entries["failure_probability"])
-
-
-def counts_at_constant_rate(assessment: Assessment) -> Floats:
-    """By each population's failures over its time observed."""
-    status = assessment.status
-    rates = np.full(len(status.populations), np.nan)
-    rates[list(assessment.advice)] = [advice.failure_rate for advice in assessment.advice.values()]
-    return rates[status.population_of] * status.rate * status.request.window_days
-
-
 def forecast_demand(assessment: Assessment) -> list[Demand]:
     """Most failures first. A part that is watched counts by its own condition."""
     status, entries = assessment.status, assessment.entries
-    modelled, rough = counts_by_life_model(assessment), counts_at_constant_rate(assessment)
-    counts = np.where(np.isnan(modelled) & (rough > 0), rough, modelled)
+    unwatched = (assessment.counsel.fit.time_watched == 0)[status.population_of]
+    counts = np.where(entries["is_guess"] & unwatched, np.nan, entries["expected_failures"])
     watched = np.zeros(len(counts), dtype=bool)
     watched[[part for part, verdict in assessment.verdicts.items() if verdict.overrules]] = True
-    watched &= ~np.isnan(entries["failure_probability"])
-    counts[watched] = entries["failure_probability"][watched]
+    watched &= ~np.isnan(counts)
     window_end = status.history.timeline.as_of + status.request.window_days * DAY
     replaced = entries["renews"] & (entries["due_at"] <= window_end)
 
@@ -73,7 +52,7 @@ def forecast_demand(assessment: Assessment) -> list[Demand]:
                 expected_failures=to_number(np.nansum(counts[rows])) if known else None,
                 of_which_stale=to_number(np.nansum(counts[rows][entries["stale"][rows]])) or 0.0,
                 replacements_due=int(replaced[rows].sum()),
-                basis=_basis(known, bool(watched[rows].any()), advice.models is not None),
+                basis=_basis(known, bool(watched[rows].any()), not advice.policy.provisional),
             )
         )
     return sorted(demands, key=lambda demand: -(demand.expected_failures or 0))
@@ -94,9 +73,10 @@ def demand_warnings(assessment: Assessment, demands: list[Demand]) -> Iterator[A
     fleets = np.unique([status.populations[number].fleet for number in assessment.asked])
     yield from late_failure_logging(status.history, fleets.astype(np.int64))
     yield from mixed_units_warning(status)
+    yield from exclusions_warning(status.history)
     if thin := sum(demand.basis in ("constant_rate", "none") for demand in demands):
         yield AnswerWarning(
             "thin_evidence",
             f"Too few failures, or no rate of use, are recorded for {counted(thin, 'component')}. "
-            "Their expected failures are a rough constant rate, or left empty.",
+            "Their expected failures are provisional, or left empty.",
         )

@@ -11,27 +11,45 @@ from app.methods.arrays import (
     Floats,
     Ints,
     distinct_by_owner,
-    greatest,
     group_by,
     least,
     ratio,
+    rows_in,
+    starts_group,
     total,
 )
 from app.methods.history.clocks import UNNAMED_USAGE_UNIT
 from app.methods.history.history import History
 from app.methods.history.names import same_name
-from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE, Parts
-from app.methods.history.spans import Lives, Renewals, build_lives, find_renewals
+from app.methods.history.positions import latest
+from app.methods.history.records import FAILURE, REPLACEMENT, Parts
+from app.methods.history.spans import Lives, Renewals, Spans, build_lives, find_renewals
 from app.methods.instants import DAY
+from app.methods.lifetime import LifeData
 from app.methods.plan.evidence import PartNow
+from app.methods.plan.follow_ups import follow_up_days
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.keys import last_marks
 from app.methods.plan.populations import Census, Population
 from app.methods.plan.results import SuggestedCosts
 
 # A log is out of date once a quarter of a usual life has passed since its end, within these days.
 _STALE_SHARE = 0.25
 _STALE_DAYS = (30, 180)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts with one row a population."""
+
+    failures: Floats  # at a known age
+    suspensions: Floats
+    failures_recorded: Floats
+    failures_inferred: Floats
+    orders_merged: Floats
+    left_out: Floats  # renewals and lives with no sound place on the clock
+    silent: Floats  # the rest count parts
+    meter_behind: Floats
+    without_position: Floats
 
 
 @dataclass(frozen=True)
@@ -50,22 +68,34 @@ class PartStatus:
     def parts(self) -> Parts:
         return self.census.parts
 
+    @property
+    def population_of(self) -> Ints:
+        return self.census.population_of
+
     @cached_property
-    def merge_days(self) -> float:
-        return self.request.merge_days or 0.0
+    def orders(self) -> Renewals:
+        """The renewals before any follow-up order is merged."""
+        return find_renewals(self.history.timeline, self.parts)
+
+    @cached_property
+    def merge_days(self) -> Floats:
+        """One a population: as asked, or else what its own gaps show."""
+        if self.request.merge_days is not None:
+            return np.full(len(self.populations), float(self.request.merge_days))
+        fleets = np.array([population.fleet for population in self.populations], dtype=np.int64)
+        watched_until = self.history.timeline.end[self.parts.machine]
+        return follow_up_days(self.orders, watched_until, self.population_of, fleets)
 
     @cached_property
     def lives(self) -> Lives:
-        return build_lives(self.history.timeline, self.parts, merge_days=self.merge_days)
+        merge_days = self.merge_days[self.population_of]
+        return build_lives(self.history.timeline, self.parts, merge_days=merge_days)
 
     @cached_property
     def renewals(self) -> Renewals:
-        return find_renewals(self.history.timeline, self.parts, self.merge_days)
-
-    @cached_property
-    def population_of(self) -> Ints:
-        sizes = [population.rows.stop - population.rows.start for population in self.populations]
-        return np.arange(len(sizes)).repeat(sizes or 0)
+        if not self.merge_days.any():
+            return self.orders
+        return find_renewals(self.history.timeline, self.parts, self.merge_days[self.population_of])
 
     @cached_property
     def wanted(self) -> Flags:
@@ -100,6 +130,16 @@ class PartStatus:
     def rate(self) -> Floats:
         """Units of the part's clock a day."""
         return np.where(self.parts.on_usage, self.daily_use[self.parts.machine], 1.0)
+
+    @cached_property
+    def usual_daily_use(self) -> Floats:
+        """One a population: the mean over its machines."""
+        return self.mean_by_population(self.daily_use[self.parts.machine])
+
+    @cached_property
+    def usual_rate(self) -> Floats:
+        """The same for `rate`."""
+        return self.mean_by_population(self.rate)
 
     @cached_property
     def usage_now(self) -> Floats:
@@ -140,27 +180,48 @@ class PartStatus:
         return np.where(np.isnan(self.age), np.where(unwatched, 0.0, watched), self.age)
 
     @cached_property
+    def first_stretches(self) -> Spans:
+        """The time watched before a part's first recorded renewal, where its age is unknown."""
+        timeline, machine, states = self.history.timeline, self.parts.machine, self.lives.states
+        first = self.renewals.take(starts_group(self.renewals.part))
+        on_usage, failed = self.parts.on_usage, np.zeros(len(machine), bool)
+        end = np.where(on_usage, timeline.end_usage[machine], timeline.end[machine])
+        ended_at = np.where(on_usage, timeline.end_usage_at[machine], end)
+        end[first.part], ended_at[first.part] = first.position, first.at
+        failed[first.part] = first.failed
+        started_at = self.history.watched_from[machine]
+        start, nothing = self._on_clock(started_at), np.zeros(len(machine))
+        time = end / np.where(on_usage, 1.0, DAY) - start
+        spans = Spans(
+            np.arange(len(machine)), time, nothing, failed, nothing > 0, started_at, ended_at, start
+        )
+        return spans.take(states.first_span_dropped & (states.unplaced == 0) & (time > 0))
+
+    @cached_property
+    def machine_origin(self) -> Floats:
+        """Where each part's machine was new, or else first watched, on the part's clock."""
+        machine, spans = self.parts.machine, self.lives.spans
+        new = self._on_clock(self.history.timeline.machines.commissioned_at[machine])
+        new[self.parts.on_usage & np.isnan(new)] = 0.0
+        watched = self._on_clock(self.history.watched_from[machine])
+        return np.fmin(np.fmin(new, watched), least(spans.part, spans.start, len(machine)))
+
+    @cached_property
+    def real_age(self) -> Floats:
+        """Since the machine was new or last overhauled, by the end of a stale log or else now."""
+        machine, parts = self.parts.machine, np.arange(len(self.parts))
+        until = np.where(self.stale, self.history.log_end[machine], self.history.timeline.as_of)
+        usage = np.where(
+            self.stale, self.history.timeline.end_usage[machine], self.usage_now[machine]
+        )
+        now = np.where(self.parts.on_usage, usage, until / DAY)
+        return self.real_age_at(parts, now, self.lives.states.overhauled)
+
+    @cached_property
     def last_event(self) -> tuple[Floats, Floats]:
         """The date and meter value of each part's newest event of any kind."""
-        part = self.part_of_events
-        log, part = self.history.timeline.log.take(part != NONE), part[part != NONE]
-        return greatest(part, log.at, len(self.parts)), greatest(part, log.usage, len(self.parts))
-
-    @cached_property
-    def renewal_mark(self) -> Floats:
-        """Each part's last renewal as it was recorded. Orders merged on request count as one."""
-        timeline, part = self.history.timeline, self.part_of_events
-        renews = timeline.log.kind != SERVICE
-        if self.request.merge_days:
-            last = greatest(self.renewals.part, self.renewals.at, len(self.parts))
-            renews &= ~(timeline.log.at > np.append(last, np.nan)[part])
-        return last_marks(timeline, part, renews, len(self.parts))
-
-    @cached_property
-    def event_mark(self) -> Floats:
-        """The same for its newest event of any kind."""
-        part = self.part_of_events
-        return last_marks(self.history.timeline, part, part != NONE, len(self.parts))
+        log, part = self.history.timeline.log, self.part_of_events
+        return latest(self.parts, log, part, log.at), latest(self.parts, log, part, log.usage)
 
     @cached_property
     def part_of_events(self) -> Ints:
@@ -185,6 +246,20 @@ class PartStatus:
         codes = distinct_by_owner(population, log.mode[named], len(self.populations))
         return [[self.history.modes[code] for code in own] for own in codes]
 
+    def real_age_at(self, part: Ints, position: Floats, overhauled: Floats) -> Floats:
+        origin = np.where(np.isnan(overhauled), self.machine_origin[part], overhauled)
+        return np.fmax(position - origin, 0.0)
+
+    def mean_by_population(self, values: Floats) -> Floats:
+        size, known = len(self.populations), ~np.isnan(values)
+        summed = total(self.population_of[known], values[known], size)
+        return ratio(summed, total(self.population_of, known, size))
+
+    def life_data(self, number: int) -> tuple[LifeData, Ints]:
+        """A population's lives, and the part of each."""
+        rows = slice(self._first_spans[number], self._first_spans[number + 1])
+        return self._life_data.select(rows), self.lives.spans.part[rows]
+
     def part_now(self, part: int) -> PartNow:
         machine = self.parts.machine[part]
         return PartNow(
@@ -196,11 +271,82 @@ class PartStatus:
             usage_unit=self.history.register.usage_units[machine] or UNNAMED_USAGE_UNIT,
         )
 
+    @cached_property
+    def tally(self) -> Tally:
+        history, spans, states = self.history, self.lives.spans, self.lives.states
+        log, machine, every = history.timeline.log, self.parts.machine, np.arange(len(self.parts))
+
+        def count(part: Ints, values: Floats | Flags) -> Floats:
+            return total(self.population_of[part], values, len(self.populations))
+
+        read = np.flatnonzero(log.inferred & (log.kind == FAILURE) & (self.part_of_events != NONE))
+        recorded, kept = count(every, states.failures), self.renewals
+        inferred = count(self.part_of_events[read], np.ones(len(read)))
+        return Tally(
+            failures=count(spans.part, spans.failed),
+            suspensions=count(spans.part, ~spans.failed),
+            failures_recorded=recorded,
+            failures_inferred=np.minimum(inferred, recorded),
+            orders_merged=count(self.orders.part, np.ones(len(self.orders.part)))
+            - count(kept.part, np.ones(len(kept.part))),
+            left_out=count(every, states.unplaced + states.broken_by_meter),
+            silent=count(every, (history.silent & history.has_events)[machine]),
+            meter_behind=count(every, history.meter_behind[machine]),
+            without_position=count(every, self.parts.position == NONE),
+        )
+
+    @cached_property
+    def positions(self) -> list[tuple[str, ...]]:
+        """One a population."""
+        return [tuple(self.history.positions[c] for c in own) for own in self._position_codes]
+
+    @cached_property
+    def position_in_population(self) -> Ints:
+        places = np.full(len(self.parts), NONE)
+        for population, codes in zip(self.populations, self._position_codes, strict=True):
+            if codes:
+                places[population.rows] = rows_in(
+                    np.array(codes), self.parts.position[population.rows]
+                )
+        return places
+
+    @cached_property
+    def real_age_at_renewal(self) -> Floats:
+        """That of each part's machine at its last repair, or when watching began."""
+        states, parts = self.lives.states, np.arange(len(self.parts))
+        renewed = states.origin / np.where(self.parts.on_usage, 1.0, DAY)
+        watched = self._on_clock(self.history.watched_from[self.parts.machine])
+        return self.real_age_at(
+            parts, np.where(np.isnan(renewed), watched, renewed), states.overhauled
+        )
+
+    @cached_property
+    def _position_codes(self) -> list[list[int]]:
+        named = self.parts.position != NONE
+        size = len(self.populations)
+        return distinct_by_owner(self.population_of[named], self.parts.position[named], size)
+
+    @cached_property
+    def _life_data(self) -> LifeData:
+        spans = self.lives.spans
+        return LifeData(spans.time, spans.failed, np.ones(len(spans.time)), spans.entry, spans.time)
+
+    @cached_property
+    def _first_spans(self) -> list[int]:
+        starts = [*(population.rows.start for population in self.populations), len(self.parts)]
+        return np.searchsorted(self.lives.spans.part, starts).tolist()
+
     def since(self, at: Floats, usage: Floats) -> Floats:
         """The time on each part's clock from that date and meter value to `as_of`."""
         used = self.usage_now[self.parts.machine] - usage
         days = (self.history.timeline.as_of - at) / DAY
         return np.maximum(np.where(self.parts.on_usage, used, days), 0.0)
+
+    def _on_clock(self, at: Floats) -> Floats:
+        """A date for each part, in days or as its meter's value."""
+        if not self.parts.on_usage.any():
+            return at / DAY
+        return np.where(self.parts.on_usage, self._usage_at(at), at / DAY)
 
     def _usage_at(self, at: Floats) -> Floats:
         timeline, machine = self.history.timeline, self.parts.machine

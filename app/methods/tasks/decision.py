@@ -232,6 +232,8 @@ def _on_condition_without_interval(case: Case) -> Decision:
 
 
 def _why_no_schedule(case: Case) -> str:
+    if case.evidence.in_place_of_pattern and not case.evidence.wears_out:
+        return case.evidence.in_place_of_pattern
     classification = case.evidence.classification
     assert classification is not None
     if classification.pattern == "F":

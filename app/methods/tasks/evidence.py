@@ -1,5 +1,6 @@
 """What is known of a part's life: a model, its pattern, and whether it shows wear-out."""
 
+import math
 from dataclasses import dataclass
 
 from app.errors import InvalidInput
@@ -34,6 +35,9 @@ class LifeEvidence:
     shortfall: str | None = None
     data: LifeData | None = None
     warnings: tuple[AnswerWarning, ...] = ()
+    highest_shape: float = math.inf  # its upper 95% bound
+    fits_poorly: bool = False
+    in_place_of_pattern: str | None = None  # what to say where a test rejects the pattern
 
 
 def evidence_from_model(model: LifeModel) -> LifeEvidence:
@@ -44,7 +48,10 @@ def evidence_from_model(model: LifeModel) -> LifeEvidence:
 
 
 def evidence_from_lives(
-    data: LifeData, model_name: ModelName | None = None, failures_recorded: int = 0
+    data: LifeData,
+    model_name: ModelName | None = None,
+    failures_recorded: int = 0,
+    near_shape: float | None = None,
 ) -> LifeEvidence:
     """Without `model_name` the model is a Weibull, or two competing where the pattern needs them.
 
@@ -53,24 +60,32 @@ def evidence_from_lives(
     """
     data, warnings = data.without_zero_times()
     try:
-        fit = fit_weibull(data)
+        fit = fit_weibull(data, near_shape=near_shape)
     except InvalidInput:
         cause = "the lives support no estimate of how the failure rate changes with age"
         return LifeEvidence(
-            shortfall=_too_few(data, failures_recorded) or cause, data=data, warnings=warnings
+            shortfall=too_few(data, failures_recorded) or cause, data=data, warnings=warnings
         )
 
     classification = classify_lives(fit)
     warnings += classification.warnings
-    if shortfall := _too_few(data, failures_recorded):
+    if shortfall := too_few(data, failures_recorded):
         return LifeEvidence(
             fit.model, classification, False, shortfall, data, warnings + fit.warnings
         )
 
-    model, fit_warnings = _choose_model(fit, classification, model_name)
+    model, fit_warnings, fits_poorly = _choose_model(fit, classification, model_name)
     wears_out = _shows_wear_out(fit, classification, model)
-    shortfall = _shortfall(fit, classification.pattern, wears_out)
-    return LifeEvidence(model, classification, wears_out, shortfall, data, warnings + fit_warnings)
+    return LifeEvidence(
+        model=model,
+        classification=classification,
+        wears_out=wears_out,
+        shortfall=_shortfall(fit, classification.pattern, wears_out),
+        data=data,
+        warnings=warnings + fit_warnings,
+        highest_shape=fit.bounds.shape[1],
+        fits_poorly=fits_poorly,
+    )
 
 
 def _shortfall(fit: WeibullFit, pattern: Pattern, wears_out: bool) -> str | None:
@@ -84,7 +99,7 @@ def _shortfall(fit: WeibullFit, pattern: Pattern, wears_out: bool) -> str | None
     return None
 
 
-def _too_few(data: LifeData, recorded: int) -> str | None:
+def too_few(data: LifeData, recorded: int) -> str | None:
     if data.failures >= FEWEST_FAILURES:
         return None
     if recorded > data.failures:
@@ -101,10 +116,11 @@ def _too_few(data: LifeData, recorded: int) -> str | None:
 
 def _choose_model(
     fit: WeibullFit, classification: Classification, name: ModelName | None
-) -> tuple[LifeModel, tuple[AnswerWarning, ...]]:
+) -> tuple[LifeModel, tuple[AnswerWarning, ...], bool]:
+    """The model, its warnings, and whether a test of fit rejects it."""
     if name not in (None, "weibull"):
         named = fit_distribution(name, fit.data)
-        return named.model, named.warnings
+        return named.model, named.warnings, named.fits_poorly
     is_bathtub = classification.pattern == "A"
     # Random failures before the wear-out pull a single Weibull's shape below its band.
     has_floor = classification.pattern == "B" and fit.model.shape < SHAPE_BANDS["B"][0]
@@ -112,10 +128,10 @@ def _choose_model(
         try:
             two_modes = fit_distribution("competing_weibulls", fit.data)
         except InvalidInput:
-            return fit.model, fit.warnings
+            return fit.model, fit.warnings, fit.goodness.is_poor
         if is_bathtub or 2 * (two_modes.log_likelihood - fit.log_likelihood) > _SECOND_MODE_GAIN:
-            return two_modes.model, two_modes.warnings
-    return fit.model, fit.warnings
+            return two_modes.model, two_modes.warnings, two_modes.fits_poorly
+    return fit.model, fit.warnings, fit.goodness.is_poor
 
 
 def _shows_wear_out(fit: WeibullFit, classification: Classification, model: LifeModel) -> bool:

@@ -1,11 +1,12 @@
 """The task for a kind of failure. It holds for parts of any age; only urgency depends on age."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from app.methods.lifetime import LifeData, LifeModel, ModelName
 from app.methods.patterns import DESCRIPTIONS, Pattern
-from app.methods.tasks.decision import Case, Task, decide, unavailability_allowed
+from app.methods.tasks.decision import Case, Decision, Task, decide, unavailability_allowed
 from app.methods.tasks.evidence import (
     LifeEvidence,
     evidence_from_lives,
@@ -44,6 +45,39 @@ class Recommendation:
     reasons: tuple[str, ...]
     warnings: tuple[AnswerWarning, ...]
     wears_out: bool = False
+    task_reasons: tuple[str, ...] = ()  # those of `reasons` and `warnings` that the task gave
+    task_warnings: tuple[AnswerWarning, ...] = ()
+
+    @classmethod
+    def of(cls, decision: Decision, model: LifeModel, strategy: Strategy) -> Self:
+        """A task that was not chosen from a pattern."""
+        unset = dict.fromkeys(("wear_out", "max_age", "replacement", "run_to_failure_cost_rate"))
+        return cls(
+            decision.task,
+            decision.interval,
+            pattern=None,
+            probabilities=None,
+            model=model,
+            thin_evidence=False,
+            strategy=strategy,
+            reasons=decision.reasons,
+            warnings=(*decision.warnings, *_costs_reversed(strategy)),
+            **unset,
+        )
+
+    def deciding(self, decision: Decision) -> Self:
+        """The same evidence, with another task."""
+        pattern = self.reasons[: -len(self.task_reasons)] if self.pattern else ()
+        others = (warning for warning in self.warnings if warning not in self.task_warnings)
+        return replace(
+            self,
+            task=decision.task,
+            interval=decision.interval,
+            reasons=(*pattern, *decision.reasons),
+            warnings=(*others, *decision.warnings),
+            task_reasons=decision.reasons,
+            task_warnings=decision.warnings,
+        )
 
     def due_in(self, age: float) -> float | None:
         """The time until a part working at `age` is to be replaced, or tested if it is hidden."""
@@ -75,14 +109,16 @@ def recommend_for_lives(
 
     `failures_recorded` also counts the failures that end no life, as their age is unknown.
     """
-    return _recommend(evidence_from_lives(data, model_name, failures_recorded), strategy, unit)
+    return recommend_for_evidence(
+        evidence_from_lives(data, model_name, failures_recorded), strategy, unit
+    )
 
 
 def recommend_for_model(model: LifeModel, strategy: Strategy, unit: str) -> Recommendation:
-    return _recommend(evidence_from_model(model), strategy, unit)
+    return recommend_for_evidence(evidence_from_model(model), strategy, unit)
 
 
-def _recommend(evidence: LifeEvidence, strategy: Strategy, unit: str) -> Recommendation:
+def recommend_for_evidence(evidence: LifeEvidence, strategy: Strategy, unit: str) -> Recommendation:
     schedule = find_schedule(evidence, strategy)
     decision = decide(Case(evidence, strategy, schedule, unit))
     model, classification = evidence.model, evidence.classification
@@ -95,7 +131,9 @@ def _recommend(evidence: LifeEvidence, strategy: Strategy, unit: str) -> Recomme
     return Recommendation(
         task=decision.task,
         interval=decision.interval,
-        pattern=classification.pattern if classification else None,
+        pattern=classification.pattern
+        if classification and not evidence.in_place_of_pattern
+        else None,
         probabilities=classification.probabilities if classification else None,
         model=model,
         thin_evidence=evidence.shortfall is not None,
@@ -107,6 +145,8 @@ def _recommend(evidence: LifeEvidence, strategy: Strategy, unit: str) -> Recomme
         reasons=_pattern_in_words(evidence) + decision.reasons,
         warnings=(*warnings, *_costs_reversed(strategy)),
         wears_out=evidence.wears_out,
+        task_reasons=decision.reasons,
+        task_warnings=decision.warnings,
     )
 
 
@@ -124,7 +164,7 @@ def _beyond_the_lives(
     evidence: LifeEvidence, strategy: Strategy, schedule: Schedule
 ) -> tuple[AnswerWarning, ...]:
     data, model = evidence.data, evidence.model
-    if data is None or model is None:
+    if data is None or model is None or not len(data):
         return ()
     ages = {"the mean life, which sets the cost of running to failure": model.mean()}
     ages = ages if strategy.costs else {}
@@ -140,7 +180,7 @@ def _beyond_the_lives(
 
 
 def _pattern_in_words(evidence: LifeEvidence) -> tuple[str, ...]:
-    if evidence.classification is None or evidence.shortfall:
+    if evidence.classification is None or evidence.shortfall or evidence.in_place_of_pattern:
         return ()
     pattern = evidence.classification.pattern
     source = "The life model shows"

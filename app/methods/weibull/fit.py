@@ -58,11 +58,12 @@ def fit_weibull(
     confidence: float = 0.95,
     fixed_shape: float | None = None,
     bias_correction: bool = False,
+    near_shape: float | None = None,
 ) -> WeibullFit:
     """Raises `InvalidInput` with the code `no_finite_estimate` when the lives support no fit.
 
     Bounds always come from the likelihood: they are statements about the true parameters, and
-    hold whichever estimator gives the line.
+    hold whichever estimator gives the line. A `near_shape` only shortens the search.
     """
     check_lives(data)
     check_choice("method", method, get_args(FitMethod))
@@ -78,7 +79,11 @@ def fit_weibull(
             "`fixed_shape` to `/v1/weibull/fit` for a lower bound on life.",
         )
     likelihood = Likelihood(data)
-    best = likelihood.maximum() if fixed_shape is None else likelihood.slice(fixed_shape).best()
+    best = (
+        likelihood.maximum(near_shape)
+        if fixed_shape is None
+        else likelihood.slice(fixed_shape).best()
+    )
 
     estimate = best
     if bias_correction:

@@ -13,8 +13,6 @@ from app.methods.arrays import (
     Floats,
     Ints,
     group_by,
-    least,
-    ratio,
     to_number,
     total,
 )
@@ -25,8 +23,6 @@ from app.warnings import AnswerWarning
 from app.wording import counted
 
 _HOURS_A_DAY = 24
-# A machine whose first record comes this many of its own gaps after its type's joined later.
-_LATE_ARRIVAL_GAPS = 10
 
 
 @dataclass(frozen=True)
@@ -102,7 +98,7 @@ def measure_performance(
 
 def _sums(status: PartStatus, since: datetime | None) -> _Sums:
     log, size = status.history.timeline.log, len(status.history.register.ids)
-    start = np.fmax(_watched_from(status), since.timestamp() if since else np.nan)
+    start = np.fmax(status.history.watched_from, since.timestamp() if since else np.nan)
 
     def in_period(machine: Ints, at: Floats) -> Flags:
         too_early, undated = at < start[machine], np.isnan(at + start[machine])
@@ -131,17 +127,6 @@ def _sums(status: PartStatus, since: datetime | None) -> _Sums:
         cost=total(log.machine[priced], log.cost[priced], size),
         with_cost=total(log.machine, priced, size),
     )
-
-
-def _watched_from(status: PartStatus) -> Floats:
-    """The start of the log or of the machine's service, whichever is later."""
-    timeline = status.history.timeline
-    log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
-    start = np.fmax(timeline.log_start, machines.commissioned_at)
-    first = least(log.machine, log.at, size)
-    gap = ratio(status.history.log_end - first, np.bincount(log.machine, minlength=size) - 1)
-    arrived_late = np.isnan(machines.commissioned_at) & (first - start > _LATE_ARRIVAL_GAPS * gap)
-    return np.where(arrived_late, first, start)
 
 
 def _figures(
