@@ -2,6 +2,7 @@ from typing import ClassVar
 
 from fastapi import APIRouter
 from pydantic import ConfigDict, Field
+from sqlalchemy.orm import Session
 
 from app.api.dependencies import READ_ONLY, DbSession
 from app.api.life_data import (
@@ -19,6 +20,7 @@ from app.api.models import Analysis, RequestModel, ResponseModel
 from app.methods.trends import Fleet, History, Trend, analyse_trend
 from app.methods.trends.histories import order_warnings
 from app.services.lives import load_lives
+from app.warnings import AnswerWarning
 
 router = APIRouter(prefix="/trends", tags=["trends"])
 
@@ -57,6 +59,14 @@ class TrendRequest(SourcedRequest):
     histories: list[FailureHistory] | None = Field(None, min_length=1, max_length=MOST_HISTORIES)
     confidence: Confidence = 0.95
 
+    def load(self, session: Session) -> tuple[Fleet, str, tuple[AnswerWarning, ...]]:
+        """The histories, their unit, and what is doubtful in them."""
+        if self.scope is not None:
+            scoped = load_lives(session, self.scope.to_scope())
+            return scoped.histories, scoped.unit, scoped.record_warnings
+        histories = [history.to_history() for history in self.histories or ()]
+        return Fleet.of(histories), self.unit, order_warnings(histories)
+
 
 class PowerLawBounds(ResponseModel):
     """Likelihood-ratio bounds."""
@@ -93,12 +103,7 @@ class TrendResponse(Analysis):
 def test_trend(request: TrendRequest, session: DbSession) -> TrendResponse:
     """The Laplace test, the Crow-AMSAA power law and the mean cumulative function. With a trend,
     repairs are not renewals, and a Weibull fit of the times between failures misleads."""
-    if request.scope is not None:
-        scoped = load_lives(session, request.scope.to_scope())
-        fleet, unit, warnings = scoped.histories, scoped.unit, scoped.record_warnings
-    else:
-        histories = [history.to_history() for history in request.histories or ()]
-        fleet, unit, warnings = Fleet.of(histories), request.unit, order_warnings(histories)
+    fleet, unit, warnings = request.load(session)
     analysis = analyse_trend(fleet, request.confidence)
     laplace, law = analysis.laplace, analysis.power_law
     unbounded = overflow_warnings(*law.bounds.shape, *law.bounds.scale) if law else ()

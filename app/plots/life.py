@@ -87,6 +87,7 @@ def hazard_chart(
         widths = np.where(np.isnan(rates), 0, np.diff(edges))
         highest = rates[widths >= widths.max() / 50].max()
         top = 1.15 * np.clip(hazard[ages > last / 20].max(), highest, 1.5 * highest)
+        top = max(top, 1.3 * float(np.median(hazard)))  # but most of the line must show
         axes.set(xlim=(0, last), ylim=(0, top), xlabel=f"Age ({unit_label(unit)})")
         axes.set_ylabel(f"Failure rate ({per_unit(unit)})")
 

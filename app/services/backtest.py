@@ -172,7 +172,9 @@ def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
         replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
     )
     scored = status.in_service & ~status.stale & (future.log_end[parts.machine] >= end - _ROUNDING)
-    scored &= np.isfinite(chance + trials.expected + trials.constant_rate)
+    scored &= ~assessment.entries["is_guess"] & np.isfinite(
+        chance + trials.expected + trials.constant_rate
+    )
     missed = int(trials.failures[status.in_service & ~scored].sum())
     if status.request.component is None:
         missed += _failures_of_new_components(future, parts, start, end)

@@ -36,6 +36,8 @@ def recommend_for_scope(
     if scope.as_planned:
         planned = get_population(session, scope)
         strategy = replace(planned.advice.strategy, **stated)
+        if model_name is None:
+            return ScopedRecommendation(planned.lives, planned.recommend(strategy))
         return ScopedRecommendation(planned.lives, _recommend(planned.lives, strategy, model_name))
     stored = _stored_strategy(session, scope)
     scoped = load_lives(
@@ -76,25 +78,34 @@ def _differences(
     """Where the plan says something else of the same parts, and why."""
     if planned is None:
         return
-    policy, interval = planned.advice.policy, planned.advice.interval
-    same_interval = isclose(interval or 0, found.interval or 0, rel_tol=_SAME_INTERVAL)
-    if policy.task == found.task and same_interval:
+    policy, own = planned.advice.policy, planned.recommend(planned.advice.strategy)
+    same_interval = isclose(own.interval or 0, found.interval or 0, rel_tol=_SAME_INTERVAL)
+    if own.task == found.task and same_interval and (planned.is_plain or found.thin_evidence):
         return
-    if policy.clock != scoped.clock:
-        cause = f"counts age in {unit_in_words(policy.unit)}"
-    elif len(planned.lives.parts) != len(scoped.parts):
-        cause = "fits every machine of the type together"
-    elif planned.advice.strategy != found.strategy:
-        cause = "takes the consequence from the FMEA"
-    else:
-        cause = "also heeds the FMEA, and counts no survival after a log has stopped"
-    at = f" at {figure(interval)} {unit_in_words(policy.unit)}" if interval else ""
+    at = f" at {figure(own.interval)} {unit_in_words(policy.unit)}" if own.interval else ""
     yield AnswerWarning(
         "differs_from_plan",
-        f"The plan's task for these parts is {policy.task.replace('_', ' ')}{at}. It differs "
-        f"because the plan {cause}.",
+        f"The plan's task for these parts is {own.task.replace('_', ' ')}{at}. Unlike this "
+        f"answer, the plan {' and '.join(_causes(scoped, found, planned))}.",
         {"as_planned": True},
     )
+
+
+def _causes(scoped: ScopedLives, found: Recommendation, planned: PlannedPopulation) -> list[str]:
+    policy, fit, number = planned.advice.policy, planned.assessment.counsel.fit, planned.number
+    causes = {
+        f"counts age in {unit_in_words(policy.unit)}": policy.clock != scoped.clock,
+        "fits every machine of the type together": len(planned.lives.parts) != len(scoped.parts),
+        "merges follow-up orders": policy.orders_merged and not scoped.scope.merge_days,
+        "takes it that repairs do not renew": policy.process == "repairable",
+        "judges each machine by its own record": fit.machines_differ[number],
+        "uses the machines' attributes": number in fit.effects,
+        "counts recent failures for more": fit.drifts[number],
+        "weighs thin evidence with a prior": fit.borrows[number] or policy.provisional,
+        "takes the consequence from the FMEA": policy.consequence != found.strategy.consequence,
+    }
+    otherwise = "also heeds the FMEA, a stated prior, and time watched at an unknown age"
+    return [cause for cause, holds in causes.items() if holds] or [otherwise]
 
 
 def _stored_strategy(session: Session, scope: Scope) -> StatedStrategy | None:

@@ -7,7 +7,6 @@ import numpy as np
 from app.methods.plan.models.plant import PlantFit
 from app.methods.plan.status import PartStatus
 from app.methods.regression.analysis import effect_in_words
-from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -54,11 +53,10 @@ def provisional_warning(
 
 def merging_warning(status: PartStatus, number: int) -> Iterator[AnswerWarning]:
     if status.request.merge_days is None and (merged := int(status.tally.orders_merged[number])):
-        days = figure(status.merge_days[number])
+        days = counted(int(status.merge_days[number]), "day")
         yield AnswerWarning(
             "follow_ups_merged",
-            f"Counted {counted(merged, 'order')} within {days} day{'' if days == '1' else 's'} of "
-            "a breakdown as its follow-up, not as a new failure. If they are repeat failures, look "
-            "into the quality of repairs.",
+            f"Counted {counted(merged, 'order')} within {days} of a breakdown as its follow-up, "
+            "not as a new failure. If they are repeat failures, look into the quality of repairs.",
             {"merge_days": 0},
         )

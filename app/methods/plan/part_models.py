@@ -60,8 +60,13 @@ class PartModels:
     age_restored: Floats
 
     def take(self, rows: NDArray[Any] | slice) -> "PartModels":
-        own = (self.population, self.pace, self.certainty, self.age_restored)
-        return PartModels(self.populations, *(column[rows] for column in own))
+        return PartModels(
+            self.populations,
+            self.population[rows],
+            self.pace[rows],
+            self.certainty[rows],
+            self.age_restored[rows],
+        )
 
     @cached_property
     def is_repairable(self) -> Flags:
@@ -116,11 +121,12 @@ class PartModels:
         return self.pace / self._each(lambda life, rows: _restricted_mean(life, np.inf))
 
     @at_limits
-    def intensity(self, age: Floats) -> Floats:
-        """Failures for each unit of time at this age, where repairs do not renew."""
-        return (self._failures_by(1.05 * age) - self._failures_by(age / 1.05)) / (
-            1.05 * age - age / 1.05
-        )
+    def failure_rate_at(self, age: Floats) -> Floats:
+        """The hazard, or for a repairable machine its failures for each unit of time."""
+        earlier, later = age / 1.05, age * 1.05
+        intensity = (self._failures_by(later) - self._failures_by(earlier)) / (later - earlier)
+        hazard = self._each(lambda life, rows: life.hazard(age[rows] * self.pace[rows])) * self.pace
+        return np.where(self.is_repairable, intensity, hazard)
 
     @at_limits
     def cost_rate(self, costs: Costs | PartCosts, age: Floats) -> Floats:
@@ -198,8 +204,8 @@ class PartModels:
 
     def _drawn_hazards(self, age: Floats, least_age: Floats, span: Floats) -> Floats:
         models = self.populations
-        draws = models.drawn_shapes[self.population], models.drawn_scales[self.population]
-        return _weibull_hazard(*draws, *self._paced(age, least_age, span))
+        shapes, scales = models.drawn_shapes[self.population], models.drawn_scales[self.population]
+        return _weibull_hazard(shapes, scales, *self._paced(age, least_age, span))
 
     def _drawn_rates(self) -> Floats:
         """Equally likely multipliers of each part's own rate."""

@@ -21,7 +21,7 @@ from app.methods.plan.policy_warnings import (
 )
 from app.methods.plan.populations import Population
 from app.methods.plan.ratings import rated_consequence, rated_task, ratings_in_words
-from app.methods.plan.repairable import Repairable, decide_overhaul, repair_in_words
+from app.methods.plan.repairable import Repairable, decide_overhaul, repair_in_words, trend_warning
 from app.methods.plan.results import Basis, Policy
 from app.methods.plan.status import PartStatus
 from app.methods.tasks import Recommendation, Strategy
@@ -173,7 +173,8 @@ def _for_repairable(machine: Repairable, strategy: Strategy, unit: str) -> Recom
         found = recommend_for_evidence(evidence, strategy, unit)
     else:
         found = Recommendation.of(decide_overhaul(machine, strategy, unit), model, strategy)
-    return replace(found, reasons=(*repair_in_words(machine), *found.reasons))
+    reasons = (*repair_in_words(machine), *found.reasons)
+    return replace(found, reasons=reasons, warnings=(*trend_warning(machine), *found.warnings))
 
 
 def _part_models(

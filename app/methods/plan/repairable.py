@@ -1,5 +1,6 @@
 """The task for a machine that its repairs do not renew."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from app.methods.plan.part_models import ageing
@@ -42,6 +43,16 @@ def repair_in_words(machine: Repairable) -> tuple[str, str]:
         "none": "The failures show no sure trend with age.",
     }
     return f"{source} that a repair leaves it {left}, not as good as new.", course[machine.trend]
+
+
+def trend_warning(machine: Repairable) -> Iterator[AnswerWarning]:
+    if machine.trend != "none":
+        pace = "more" if machine.trend == "worsening" else "less"
+        yield AnswerWarning(
+            "trend",
+            f"Failures come {pace} and {pace} often, so repairs are not renewals. This advice goes "
+            "by the age since new or since the last overhaul.",
+        )
 
 
 def decide_overhaul(machine: Repairable, strategy: Strategy, unit: str) -> Decision:

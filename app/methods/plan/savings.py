@@ -17,10 +17,13 @@ from app.methods.tasks import Task
 def savings(status: PartStatus, counsel: Counsel, entries: Entries) -> dict[str, Floats]:
     """Those fields of each entry. A stale row has none: nobody knows that its machine runs."""
     models, fit, population = counsel.models, counsel.fit, status.population_of
-    planned_cost, failure_cost, overhaul_cost = (
-        of_each_part(status, counsel, lambda a, name=name: getattr(a.strategy.costs, name, None))
-        for name in ("planned", "failure", "overhaul")
-    )
+
+    def price(name: str) -> Floats:
+        return of_each_part(
+            status, counsel, lambda advice: getattr(advice.strategy.costs, name, None)
+        )
+
+    planned_cost, failure_cost, overhaul_cost = map(price, ("planned", "failure", "overhaul"))
     year = np.where(entries["stale"], np.nan, YEAR_DAYS * entries["daily_use"])
     failing = models.failure_rate()
     if (repairable := np.flatnonzero(models.is_repairable)).size:

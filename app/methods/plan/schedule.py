@@ -80,12 +80,13 @@ def _chances(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
     chance = models.failure_probability(age, least_age, span)
     low, high = models.failure_probability_interval(age, least_age, span).T
     count = models.expected_failures(np.where(models.is_repairable, least_age, age), span)
+    yearly = models.failure_rate_at(least_age) * status.rate[rows] * YEAR_DAYS
     found = {
         "failure_probability": chance,
         "chance_low": np.minimum(low, chance),
         "chance_high": np.maximum(high, chance),
         "expected_failures": np.maximum(count, chance),
-        "failures_a_year": models.intensity(least_age) * status.rate[rows] * YEAR_DAYS,
+        "failures_a_year": np.where(models.is_repairable, yearly, np.nan),
         "overhaul_worth": models.overhaul_worth(least_age),
     }
     if (undated := np.isnan(span)).any():

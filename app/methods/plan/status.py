@@ -19,6 +19,7 @@ from app.methods.arrays import (
     total,
 )
 from app.methods.history.clocks import UNNAMED_USAGE_UNIT
+from app.methods.history.follow_ups import follow_up_days
 from app.methods.history.history import History
 from app.methods.history.names import same_name
 from app.methods.history.positions import latest
@@ -27,7 +28,6 @@ from app.methods.history.spans import Lives, Renewals, Spans, build_lives, find_
 from app.methods.instants import DAY
 from app.methods.lifetime import LifeData
 from app.methods.plan.evidence import PartNow
-from app.methods.plan.follow_ups import follow_up_days
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.populations import Census, Population
 from app.methods.plan.results import SuggestedCosts

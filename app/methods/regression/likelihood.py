@@ -69,11 +69,11 @@ class Likelihood:
         spread = shape * (self._failure_log_ages - aged * log_scale)
         value = aged * own[:, LOG_SHAPE] + spread - self._failure_log_ages
         value -= unknown * (log_scale + mean_factor) + sample.failures * self._log_longest
-        weight, bend = 1.0, 0.0
+        weight, bend = np.ones(1), np.zeros(1)
         if self.frailty:
             k = np.exp(own[:, -1])
             weight = (k + sample.failures) / (k + hazard.value)
-            bend = 0.0 if frailty_known else weight / (k + hazard.value)
+            bend = bend if frailty_known else weight / (k + hazard.value)
         slopes = (
             aged + spread - unknown * factor_slope - weight * hazard.shape,
             -aged * shape - unknown - weight * hazard.scale,

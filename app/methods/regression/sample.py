@@ -63,7 +63,7 @@ class Sample:
     def by_unit(self, of_lives: Floats) -> Floats:
         return total(self.lives.unit, of_lives, len(self.units.group))
 
-    def by_group(self, of_units: Floats) -> Floats:
+    def by_group(self, of_units: Floats | Flags) -> Floats:
         return total(self.units.group, of_units, self.size)
 
     def only(self, groups: Flags) -> "Sample":

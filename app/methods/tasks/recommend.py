@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
-from app.methods.lifetime import LifeData, LifeModel, ModelName
+from app.methods.lifetime import LifeData, LifeModel, ModelName, Weibull
 from app.methods.patterns import DESCRIPTIONS, Pattern
 from app.methods.tasks.decision import Case, Decision, Task, decide, unavailability_allowed
 from app.methods.tasks.evidence import (
@@ -51,7 +51,6 @@ class Recommendation:
     @classmethod
     def of(cls, decision: Decision, model: LifeModel, strategy: Strategy) -> Self:
         """A task that was not chosen from a pattern."""
-        unset = dict.fromkeys(("wear_out", "max_age", "replacement", "run_to_failure_cost_rate"))
         return cls(
             decision.task,
             decision.interval,
@@ -62,7 +61,10 @@ class Recommendation:
             strategy=strategy,
             reasons=decision.reasons,
             warnings=(*decision.warnings, *_costs_reversed(strategy)),
-            **unset,
+            wear_out=None,
+            max_age=None,
+            replacement=None,
+            run_to_failure_cost_rate=None,
         )
 
     def deciding(self, decision: Decision) -> Self:
@@ -77,6 +79,28 @@ class Recommendation:
             warnings=(*others, *decision.warnings),
             task_reasons=decision.reasons,
             task_warnings=decision.warnings,
+        )
+
+    def at_pace(self, pace: float) -> Self:
+        """For a part whose Weibull life passes so many times as fast."""
+        if pace == 1 or not isinstance(self.model, Weibull):
+            return self
+        model, best = Weibull.unchecked(self.model.shape, self.model.scale / pace), self.replacement
+        interval, reasons = self.interval, self.reasons
+        if interval and self.task != "on_condition":
+            interval /= pace
+            reasons += (f"That is for a typical part. This one's own is {figure(interval)}.",)
+        return replace(
+            self,
+            interval=interval,
+            reasons=reasons,
+            model=model,
+            wear_out=self.wear_out and model,
+            max_age=self.max_age and self.max_age / pace,
+            replacement=best
+            and replace(best, age=best.age / pace, cost_rate=best.cost_rate * pace),
+            run_to_failure_cost_rate=self.run_to_failure_cost_rate
+            and self.run_to_failure_cost_rate * pace,
         )
 
     def due_in(self, age: float) -> float | None:

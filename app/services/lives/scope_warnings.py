@@ -5,10 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.methods.arrays import NONE, Ints
-from app.methods.history.diagnostics import mixed_modes, no_equipment
+from app.methods.history.diagnostics import (
+    inferred_failures,
+    mixed_modes,
+    no_equipment,
+    positions_incomplete,
+)
+from app.methods.history.follow_ups import follow_up_days
 from app.methods.history.history import History
 from app.methods.history.names import same_name
-from app.methods.history.records import FAILURE, Log
+from app.methods.history.records import FAILURE, Log, Parts
+from app.methods.history.spans import Lives, find_renewals
 from app.services.lives.scope import Scope
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
@@ -62,4 +69,29 @@ def warnings_about_labels(history: History, scope: Scope, renewals: Log) -> Iter
             "missing_failure_modes",
             f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
             f"were {scope.failure_mode!r}, its life is shorter than it looks.",
+        )
+
+
+def warnings_about_orders(
+    history: History, scope: Scope, parts: Parts, lives: Lives
+) -> Iterator[AnswerWarning]:
+    """Orders that may not be what they are counted as."""
+    log, named = history.timeline.log, parts.position != NONE
+    if named.any() and not named.all():
+        yield positions_incomplete()
+    read = log.inferred & (log.kind == FAILURE) & (log.component != NONE)
+    if inferred := int((parts.of_events(log.take(read)) != NONE).sum()):
+        yield inferred_failures(inferred, int(lives.states.failures.sum()))
+    if scope.merge_days or not len(parts):
+        return
+    orders, one_group = find_renewals(history.timeline, parts), np.zeros(len(parts), np.int64)
+    (days,) = follow_up_days(orders, history.timeline.end[parts.machine], one_group, one_group[:1])
+    if days:
+        merged = len(orders.part) - len(find_renewals(history.timeline, parts, days).part)
+        yield AnswerWarning(
+            "follow_up_orders",
+            f"{counted(merged, 'order')} came within {counted(int(days), 'day')} of a breakdown, "
+            "far more than new failures explain. Counted as failures, they make lives look short "
+            "and hide wear-out.",
+            {"merge_days": float(days)},
         )

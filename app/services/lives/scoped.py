@@ -18,6 +18,7 @@ from app.methods.history.clocks import (
 from app.methods.history.diagnostics import first_spans_warning, warnings_about_records
 from app.methods.history.history import History
 from app.methods.history.names import code_of
+from app.methods.history.positions import split_by_position
 from app.methods.history.records import SERVICE, Parts
 from app.methods.history.spans import Lives, build_lives
 from app.methods.instants import to_date
@@ -25,7 +26,11 @@ from app.methods.lifetime import LifeData
 from app.methods.trends import Fleet, renewal_warnings
 from app.services.lives.history import load_history
 from app.services.lives.scope import Scope
-from app.services.lives.scope_warnings import warnings_about_equipment, warnings_about_labels
+from app.services.lives.scope_warnings import (
+    warnings_about_equipment,
+    warnings_about_labels,
+    warnings_about_orders,
+)
 from app.services.paging import Listing, PageRequest, page_of
 from app.warnings import AnswerWarning
 
@@ -40,6 +45,7 @@ class Life:
     running: bool
     started_at: datetime | None
     ended_at: datetime | None
+    position: str | None = None
 
 
 @dataclass(frozen=True)
@@ -104,12 +110,15 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
         machines, np.full(len(machines), component), np.full(len(machines), clock == "usage")
     )
     mode = None if scope.failure_mode is None else code_of(scope.failure_mode, history.modes)
-    timeline = (history.as_whole_machines() if merges_components else history).timeline
-    lives = build_lives(timeline, parts, mode, scope.merge_days or 0.0)
+    seen = history.as_whole_machines() if merges_components else history
+    fleets = history.register.machines.fleet[machines]
+    parts, _ = split_by_position(parts, fleets, seen.timeline.log)
+    lives = build_lives(seen.timeline, parts, mode, scope.merge_days or 0.0)
     warnings = (
         *warnings_about_equipment(history, machines),
         *warnings_about_labels(history, scope, renewals),
-        *warnings_about_records(history, parts, lives.states),
+        *warnings_about_records(seen, parts, lives.states),
+        *warnings_about_orders(seen, scope, parts, lives),
         *first_spans_warning(lives.states),
     )
     return ScopedLives(
@@ -119,6 +128,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
 
 def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
     spans, tags = scoped.lives.spans, scoped.history.register.tags
+    positions: dict[int, str | None] = {NONE: None, **dict(enumerate(scoped.history.positions))}
     rows = page_of(list(range(len(spans.time))), page)
     lives = [
         Life(
@@ -130,6 +140,7 @@ def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
             running=bool(spans.running[row]),
             started_at=to_date(spans.started_at[row]),
             ended_at=to_date(spans.ended_at[row]),
+            position=positions[scoped.parts.position[spans.part[row]]],
         )
         for row in rows.items
     ]

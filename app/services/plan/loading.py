@@ -45,7 +45,7 @@ def load_with_lenders(session: Session, scope: Scope) -> Records:
     if scope.is_whole_plant:
         return load_records(session, selected)
     counts = session.execute(select(Equipment.type, func.count()).group_by(Equipment.type))
-    lenders = lending_types(dict(counts.tuples().all()))
+    lenders = lending_types({row[0]: row[1] for row in counts})
     of_lenders = among(Equipment.type, lenders - {None})
     if None in lenders:
         of_lenders |= Equipment.type.is_(None)

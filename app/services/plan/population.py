@@ -1,22 +1,70 @@
 """The population behind a row of the plan, for plots and analyses that must agree with it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
 from app.methods.history.diagnostics import warnings_about_records
+from app.methods.plan.findings import findings_in_words
 from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.part_models import PartModels
 from app.methods.plan.planner import Assessment
-from app.methods.plan.policy import Advice
+from app.methods.plan.policy import Advice, recommend_population
+from app.methods.tasks import Recommendation, Strategy
 from app.services.lives import Scope, ScopedLives
 from app.services.plan.loading import assess_scope
 
 
 @dataclass(frozen=True)
 class PlannedPopulation:
-    lives: ScopedLives
-    advice: Advice
+    assessment: Assessment
+    number: int
+    scope: Scope
+
+    @property
+    def advice(self) -> Advice:
+        return self.assessment.advice[self.number]
+
+    @property
+    def is_plain(self) -> bool:
+        """Its model is the one that a fit of its lives gives."""
+        return bool(self.assessment.counsel.fit.is_plain[self.number])
+
+    @property
+    def findings(self) -> list[str]:
+        status, fit = self.assessment.status, self.assessment.counsel.fit
+        return list(findings_in_words(status, fit, self.number))
+
+    @cached_property
+    def lives(self) -> ScopedLives:
+        status, policy, rows = self.assessment.status, self.advice.policy, self.advice.rows
+        parts, lives = status.parts.take(rows), status.lives.of_parts(rows.start, rows.stop)
+        warnings = tuple(warnings_about_records(status.history, parts, lives.states))
+        scope = replace(self.scope, type=policy.type, equipment=(), under=None)
+        return ScopedLives(scope, status.history, parts, lives, policy.clock, policy.unit, warnings)
+
+    @cached_property
+    def part(self) -> PartModels:
+        """The model of the one part in scope, or else of a typical one."""
+        (rows,) = np.nonzero(self.assessment.status.in_service[self.advice.rows])
+        own = self.advice.models.take(rows[:1])
+        typical = replace(own, pace=np.ones(1), certainty=np.full(1, np.inf))
+        return own if len(rows) == 1 else typical
+
+    def recommend(self, strategy: Strategy) -> Recommendation:
+        """For that part."""
+        status, counsel = self.assessment.status, self.assessment.counsel
+        found, _ = recommend_population(
+            status, counsel.fit, counsel.models.pace, self.number, strategy
+        )
+        policy, own = self.advice.policy, self.advice.recommendation.warnings
+        standing = (warning for warning in policy.warnings if warning not in own)
+        warnings = (*standing, *policy.lasting_warnings, *found.warnings)
+        found = replace(found, reasons=(*self.findings, *found.reasons), warnings=warnings)
+        return found.at_pace(float(self.part.pace[0]))
 
 
 def find_population(session: Session, scope: Scope) -> PlannedPopulation | None:
@@ -27,7 +75,7 @@ def find_population(session: Session, scope: Scope) -> PlannedPopulation | None:
         for number, advice in assessment.asked.items()
         if not (scope.without_component and advice.policy.component)
     ]
-    return _planned(assessment, numbers[0], scope) if len(numbers) == 1 else None
+    return PlannedPopulation(assessment, numbers[0], scope) if len(numbers) == 1 else None
 
 
 def get_population(session: Session, scope: Scope) -> PlannedPopulation:
@@ -39,20 +87,3 @@ def get_population(session: Session, scope: Scope) -> PlannedPopulation:
             "in service, with a `component` or `without_component`, and no `failure_mode`.",
         )
     return found
-
-
-def _planned(assessment: Assessment, number: int, scope: Scope) -> PlannedPopulation:
-    status, advice = assessment.status, assessment.advice[number]
-    population = status.populations[number]
-    rows = population.rows
-    parts, lives = status.parts.take(rows), status.lives.of_parts(rows.start, rows.stop)
-    scoped = ScopedLives(
-        replace(scope, type=population.type, equipment=(), under=None),
-        status.history,
-        parts,
-        lives,
-        population.timing.clock,
-        population.timing.unit,
-        tuple(warnings_about_records(status.history, parts, lives.states)),
-    )
-    return PlannedPopulation(scoped, advice)

@@ -1,6 +1,6 @@
 """Assessing a stored tree, with leaves given or filled from the plant's fitted lives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import isnan
@@ -80,17 +80,25 @@ def _survival(
         (tags[entry["machine"]], name_key(populations[entry["policy"]].component)): entry
         for entry in planned.entries[planned.status.in_service]
     }
-    survival, stale = {}, []
+    survival, stale, provisional = {}, [], []
     for leaf, part in parts.items():
         entry = entries.get((part.equipment, name_key(part.component)))
-        if entry is not None and not isnan(entry["failure_probability"]):
+        if entry is not None and not (entry["is_guess"] or isnan(entry["failure_probability"])):
             survival[leaf] = 1 - float(entry["failure_probability"])
             if entry["stale"]:
                 stale.append(leaf)
-    if not stale:
-        return survival, []
-    message = (
-        f"The records of {listed(sorted(stale))} ended long ago, so their ages, and so their "
-        "values, are guesses. Import newer events, or assess as of the date where the records end."
-    )
-    return survival, [AnswerWarning("stale_leaves", message)]
+            if entry["provisional"]:
+                provisional.append(leaf)
+    return survival, list(_leaf_warnings(sorted(stale), sorted(provisional)))
+
+
+def _leaf_warnings(stale: list[str], provisional: list[str]) -> Iterator[AnswerWarning]:
+    if stale:
+        yield AnswerWarning(
+            "stale_leaves",
+            f"The records of {listed(stale)} ended long ago, so their ages, and so their values, "
+            "are guesses. Import newer events, or assess as of the date where the records end.",
+        )
+    if provisional:
+        message = f"The values of {listed(provisional)} rest on few failures, and are provisional."
+        yield AnswerWarning("provisional", message)

@@ -186,8 +186,9 @@ def test_fmea_rows_alone_name_a_task_but_no_date(client, plan):
         ("fan", "collect_data", "operational"),
         ("paint", "run_to_failure", "non_operational"),
     ]
-    found = {(r["basis"], r["due_at"], r["failure_probability"]) for r in rows}
-    assert found == {("fmea", None, None)}
+    assert {(r["basis"], r["due_at"], r["provisional"]) for r in rows} == {("fmea", None, True)}
+    chances = {r["component"]: r["failure_probability"] for r in rows}
+    assert chances["oil"] > chances["fan"] == chances["paint"] > chances["bushing"] > 0
 
 
 def test_a_machine_that_holds_other_equipment_has_its_fmea_rows(client, row):

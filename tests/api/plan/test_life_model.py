@@ -134,12 +134,15 @@ def test_a_part_never_seen_renewed_is_at_least_as_old_as_its_records(client, pum
     assert "age_unknown" in codes(watched) & codes(unknown)
 
 
-def test_thin_evidence_gives_no_date_and_no_chance(client, pumps, plan):
+def test_thin_evidence_gives_a_provisional_chance_and_no_date(client, pumps, plan):
     store(client, [machine("F", "fan")], [event("F", at) for at in (900, 950, 990)])
     answer = plan()
-    fan = answer["items"][-1]
-    assert (fan["equipment"], fan["task"], fan["basis"]) == ("F", "collect_data", "none")
-    assert (fan["due_at"], fan["failure_probability"], fan["pattern"]) == (None, None, None)
+    (fan,) = (row for row in answer["items"] if row["equipment"] == "F")
+    assert (fan["task"], fan["basis"], fan["provisional"]) == ("collect_data", "none", True)
+    assert (fan["due_at"], fan["pattern"]) == (None, None)
+    low, high = fan["failure_probability_interval"]
+    assert 0 < low < fan["failure_probability"] < high
+    assert high > 3 * low
     assert "thin_evidence" in codes(fan) & codes(answer)
 
 

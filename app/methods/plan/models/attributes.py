@@ -42,7 +42,8 @@ def select_attributes(
     sample: Sample, choice: Choice, prior: NormalPrior, candidates: list[list[Term]]
 ) -> AttributeEffects | None:
     """For one population. Machines may differ, or a few odd ones would pass for a rule."""
-    level, terms, remaining = _SIGNIFICANCE / len(candidates), [], list(candidates)
+    level, remaining = _SIGNIFICANCE / len(candidates), list(candidates)
+    terms: list[Term] = []
     current: Fits | None = None
     start = np.append(choice.parameters, [[np.log(min(choice.frailty_k[0], 100.0))]], axis=1)
     for _ in range(_MOST_ATTRIBUTES):

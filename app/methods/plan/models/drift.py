@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from app.methods.arrays import Floats, Ints, greatest, least, total
+from app.methods.arrays import Flags, Floats, Ints, greatest, least, total
 from app.methods.instants import DAY
 from app.methods.lifetime.model import at_limits
 from app.methods.plan.models.exposure import Stretches
@@ -63,9 +63,9 @@ def find_drifts(stretches: Stretches, baseline: Baseline, frailty: Floats) -> li
     drifts = []
     for number in np.flatnonzero(_wanders(failures, expected * frailty[:, None], baseline, size)):
         parts = np.flatnonzero(baseline.fleet == number)
-        most = min(length[number] / _SHORTEST_PERIOD, _MOST_CELLS / len(parts))
-        periods = int(np.clip(most, _TESTED_PERIODS, _PERIODS))
         own = stretches.take(fleet == number)
+        most = min(length[number] / _SHORTEST_PERIOD, _MOST_CELLS / len(np.unique(own.part)))
+        periods = int(np.clip(most, _TESTED_PERIODS, _PERIODS))
         cells = _by_period(
             own, baseline, end[number], length[number], periods, parts[0], len(parts)
         )
@@ -96,7 +96,7 @@ def _by_period(
     share = np.clip((period + 1 - opened[row]) / (closed - opened)[row], 0, 1)
     age = stretches.entry[row] + share * (stretches.exit - stretches.entry)[row]
 
-    def spent(age: Floats, part: Ints, known: Floats) -> Floats:
+    def spent(age: Floats, part: Ints, known: Flags) -> Floats:
         aged = (age / baseline.scale[part]) ** baseline.shape[part]
         return np.where(known, aged, age / baseline.mean_life[part])
 
@@ -123,7 +123,8 @@ def _wanders(failures: Floats, expected: Floats, baseline: Baseline, size: int) 
 
 
 def _present_rates(failures: Floats, expected: Floats, levels: list[Ints]) -> tuple[Floats, float]:
-    learnt_from = slice(None, None, len(failures) // _MOST_PARTS_LEARNT_FROM + 1)
+    learnt_from = np.flatnonzero(expected.any(axis=1))
+    learnt_from = learnt_from[:: len(learnt_from) // _MOST_PARTS_LEARNT_FROM + 1]
     past, present = [], []
     for level in levels:
         member = np.unique(level, return_inverse=True)[1]

@@ -110,7 +110,10 @@ def fit_plant(status: PartStatus) -> PlantFit:
     )
     unexplained, certainty = frailty.copy(), choice.frailty_k[of_part] + sample.failures
     drifts = np.zeros(sample.size, bool)
-    for drift in find_drifts(exposure.aged(choice.age_kept), baseline, frailty):
+    # A population that only some evidence names comes and goes with the request's filters.
+    on_record = np.array([one.is_on_record for one in status.populations], bool)[of_part]
+    stretches = exposure.aged(choice.age_kept)
+    for drift in find_drifts(stretches.take(on_record[stretches.part]), baseline, frailty):
         unexplained[drift.parts], drifts[of_part[drift.parts]] = drift.relative_rate, True
         certainty[drift.parts] = np.minimum(certainty[drift.parts], drift.certainty)
 
@@ -174,7 +177,8 @@ def _as_prior(beliefs: Beliefs) -> NormalPrior:
 def _attribute_effects(
     status: PartStatus, sample: Sample, choice: Choice, prior: NormalPrior
 ) -> dict[int, attributes.AttributeEffects]:
-    of_machine, effects = status.history.register.attributes, {}
+    of_machine = status.history.register.attributes
+    effects: dict[int, attributes.AttributeEffects] = {}
     if not of_machine:
         return effects
     enough = sample.by_group(sample.failures) >= attributes.FEWEST_FAILURES

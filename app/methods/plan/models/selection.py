@@ -52,7 +52,9 @@ class Choice(Columns):
     def of(cls, fits: Fits, frailty: bool, age_kept: Floats) -> "Choice":
         k = np.exp(fits.parameters[:, -1]) if frailty else np.full(len(age_kept), np.inf)
         value = np.where(fits.converged, fits.log_likelihood, -np.inf)
-        return cls(*fits.parameters.T[:2], fits.covariance[:, :2, :2], k, age_kept, value)
+        return cls(
+            fits.parameters[:, 0], fits.log_scale, fits.covariance[:, :2, :2], k, age_kept, value
+        )
 
 
 def select_models(

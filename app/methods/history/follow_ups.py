@@ -5,11 +5,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from app.methods.arrays import Floats, Ints, ends_group, ratio, total
+from app.methods.arrays import Flags, Floats, Ints, ends_group, ratio, total
 from app.methods.history.spans import Renewals
 from app.methods.instants import DAY
 from app.methods.lifetime.model import at_limits
-from app.methods.plan.models.priors import WEAK_SHAPE
 from app.methods.regression.fit import NormalPrior, constant_rate_start, fit_groups
 from app.methods.regression.sample import Exposures, Sample, Units
 
@@ -18,6 +17,7 @@ _DAYS = np.array([0.0, 1, 2, 3, 5, 7])
 _SHARE_OF_USUAL_GAP = 0.12
 _SIGNIFICANCE, _FURTHER_SIGNIFICANCE = 0.001, 0.02
 _MANY_TIMES = 2.0
+_PRIOR_PRECISION = (3.0, 0.25)  # of ln shape and ln scale, so that a few gaps give a fit
 
 
 @at_limits
@@ -51,7 +51,7 @@ def follow_up_days(
 
 
 def _short_gaps(
-    population: Ints, gap: Floats, closed: Floats, longest: Floats
+    population: Ints, gap: Floats, closed: Flags, longest: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The gaps seen and expected between each two of `_DAYS`, and the variance of the latter."""
     size, long = len(longest), gap > longest[population]
@@ -62,7 +62,7 @@ def _short_gaps(
         Exposures(population[long], longest[population[long]], gap[long], closed[long], count),
     )
     start = constant_rate_start(sample)
-    prior = NormalPrior(start, np.tile([WEAK_SHAPE.spread**-2, 0.25], (size, 1)))
+    prior = NormalPrior(start, np.tile(_PRIOR_PRECISION, (size, 1)))
     fit = fit_groups(sample, prior=prior, start=start, tolerance=0.01)
     shape, log_scale = fit.shape, fit.log_scale
     seen, expected, variance = [], [], []
