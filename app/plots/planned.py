@@ -10,8 +10,7 @@ from app.methods.plan.part_models import PartModels
 from app.methods.tasks import Costs, Recommendation
 from app.methods.tasks.wording import figure
 from app.plots.chart import BLUE, GREY, ORANGE, Chart
-from app.plots.marks import draw_band, mark_present_age
-from app.plots.text import per_unit, unit_label
+from app.plots.marks import draw_band, mark_present_age, per_unit, unit_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,13 +29,14 @@ def planned_hazard_chart(
     ages, along = _along_ages(part, found, age, oldest)
     rate = along.failure_rate_at(ages)
     step = np.full(len(ages), ages[0] / 10)
-    bounds = -np.log1p(-along.failure_probability_interval(ages, ages, step)) / step[:, None]
+    chances = np.minimum(along.failure_probability_interval(ages, ages, step), 1 - 1e-12)
+    low, high = np.nan_to_num(-np.log1p(-chances.T) / step)
 
     def draw(panels: Sequence["Axes"]) -> None:
         (axes,) = panels
         axes.plot(ages, rate, color=BLUE, label="The plan's model")
         if part.populations.age_kept[part.population[0]] in (0, 1):
-            draw_band(axes, ages, *np.nan_to_num(bounds.T), "90% interval")
+            draw_band(axes, ages, low, high, "90% interval")
         mark_present_age(axes, age)
         axes.set(xlim=(0, ages[-1]), ylim=(0, _top(1.5 * rate[len(ages) // 20 :].max())))
         axes.set(xlabel=f"Age ({unit_label(unit)})", ylabel=f"Failure rate ({per_unit(unit)})")

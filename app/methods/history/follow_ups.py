@@ -87,7 +87,7 @@ def _reach(seen: Floats, expected: Floats, variance: Floats) -> Floats:
     return np.where(evident & further, _DAYS[1:], 0.0).max(axis=1)
 
 
-def _is_excess(seen: Floats, expected: Floats, variance: Floats, significance: float) -> Floats:
+def _is_excess(seen: Floats, expected: Floats, variance: Floats, significance: float) -> Flags:
     """By the negative binomial, as the number expected is itself unsure."""
     k = expected**2 / np.maximum(variance, 1e-9 * expected**2)
     chance = special.betainc(seen, k, expected / (expected + k))

@@ -27,12 +27,14 @@ def seconds(days):
 
 @dataclass
 class Plant:
-    """Every machine was new on day 0. An event is (tag, day, kind, component)."""
+    """Every machine is watched from day 0. An event is (tag, day, kind, component)."""
 
     types: dict = field(default_factory=dict)  # by tag
     events: list = field(default_factory=list)
     strategies: list = field(default_factory=list)
     units: dict = field(default_factory=dict)  # by tag
+    attributes: dict = field(default_factory=dict)  # by tag
+    new_on: float = 0  # NaN where nobody knows
 
     def add(self, type, failure_days, component="bearing", until=1000):
         """One machine for each list of days."""
@@ -49,9 +51,13 @@ class Plant:
             type, [np.cumsum(s * random.weibull(shape, 400)) for s in scales], **options
         )
 
-    def state(self, type, component="bearing", costs=None, clock=None, **fields):
+    def state(
+        self, type, component="bearing", costs=None, clock=None, repair="auto", prior=None, **fields
+    ):
         strategy = Strategy(costs and Costs(*costs), **fields)
-        self.strategies.append(StatedStrategy(type, component, strategy, clock))
+        self.strategies.append(
+            StatedStrategy(type, component, strategy, clock, repair=repair, prior=prior)
+        )
         return self
 
     def having(self, *events):
@@ -77,7 +83,15 @@ class Plant:
             types=types,
             selected=np.array([only is None or tag in only for tag in tags]),
             has_children=np.zeros(size, bool),
-            machines=Machines(fleet, new, new, seconds(np.full(size, as_of)), unset, fleet < 0),
+            machines=Machines(
+                fleet,
+                seconds(np.full(size, self.new_on)),
+                new,
+                seconds(np.full(size, as_of)),
+                unset,
+                fleet < 0,
+            ),
+            attributes=[self.attributes.get(tag, {}) for tag in tags],
         )
         components = sorted({event[3] for event in self.events})
         rows, blank = {tag: row for row, tag in enumerate(tags)}, np.full(len(self.events), np.nan)
