@@ -31,6 +31,7 @@ from app.services.imports.report import PREVIEW_ROWS, ImportReport, Question
 from app.services.imports.run import ImportRun, run_import
 from app.services.imports.tags import resolve_tags, warn_of_new_tags, warn_of_similar_types
 from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
+from app.services.imports.work_orders.inference import names_a_machine
 from app.services.merges import aliases_of
 from app.tabular import read_table
 from app.wording import listed
@@ -85,11 +86,33 @@ def _choose_columns(reader: FieldReader) -> None:
     mapping = {"tag" if name == "equipment" else name: to for name, to in options.map.items()}
     reader.run.options = replace(options, map=mapping)
     reader.match(EQUIPMENT_FIELDS, mapping | ({"type": ""} if options.type else {}))
+    if "tag" not in (*reader.columns, *mapping):
+        _infer_the_tag(reader)
     if "tag" not in reader.columns:
         _ask_for_the_tag(reader)
         raise reader.refuse_missing({"tag": ""})
     reader.warn_of_uncertain_columns()
     reader.warn_of_overruled("type", options.type, EQUIPMENT_FIELDS["type"])
+
+
+def _infer_the_tag(reader: FieldReader) -> None:
+    fitting = [
+        profile.column
+        for profile in reader.profiles
+        if profile.variety == 1
+        and names_a_machine(profile.header)
+        and profile.column not in reader.columns.values()
+    ]
+    if len(fitting) == 1:
+        reader.columns["tag"] = fitting[0]
+        reader.describe()
+        header = reader.run.columns["tag"]
+        reader.run.warn(
+            "columns_inferred",
+            f"From its words and values, {header!r} was read as the tag. Confirm it or choose "
+            "another column.",
+            map=[f"tag:{header}"],
+        )
 
 
 def _ask_for_the_tag(reader: FieldReader) -> None:

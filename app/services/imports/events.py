@@ -80,7 +80,9 @@ def _store(run: ImportRun, orders: WorkOrders) -> None:
     comparison = compare_events(run.session, events, ids, pair_rest=pair_rest)
     gone = _withdraw(run, orders, events, ids, earlier, comparison)
     # An order that once counted as done may have moved the end of the records.
-    run.extend_observation(last_records(events, ids), may_be_too_late=bool(gone))
+    run.extend_observation(
+        last_records(events, ids), may_be_too_late=bool(gone), only=[ids[tag] for tag in tags]
+    )
     _warn_of_moved_orders(run, comparison, events)
     write_events(run.session, comparison, ids, run.id)
     counts = _count_rows(orders, comparison)

@@ -1,7 +1,7 @@
 """The course of every import: record it, load it, refuse or keep it."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 
@@ -91,15 +91,22 @@ class ImportRun(ImportReport):
             )
 
     def extend_observation(
-        self, last_records: Mapping[int, datetime], may_be_too_late: bool = False
+        self,
+        last_records: Mapping[int, datetime],
+        may_be_too_late: bool = False,
+        only: Collection[int] | None = None,
     ) -> None:
-        """Apply `observed_from` and `observed_until`, given each machine's last record."""
+        """Apply `observed_from` and `observed_until`, given each machine's last record.
+
+        The end moves for all claimed equipment, or for `only` these.
+        """
         claimed = self.journal.before
+        covered = claimed if only is None else only
         end = self.options.end()
         if isinstance(end, datetime):
-            ends = dict.fromkeys(claimed, min(end, datetime.now(UTC)))
+            ends = dict.fromkeys(covered, min(end, datetime.now(UTC)))
         elif end == "file_end" and last_records:
-            ends = dict.fromkeys(claimed, max(last_records.values()))
+            ends = dict.fromkeys(covered, max(last_records.values()))
         else:
             ends = dict(last_records)
         advance_observed_until(self.session, ends, close_open=True)

@@ -113,3 +113,8 @@ def test_a_register_is_asked_for_its_tag_and_warned_of_spellings(client):
     (question,) = load(client, file, "dry_run=true", "equipment")["questions"]
     assert (question["subject"], question["suggestion"]) == ("tag", "Tunnus")
     assert codes(load(client, file, "map=tag:Tunnus", "equipment")) == {"similar_types"}
+
+
+def test_a_registers_tag_is_understood_from_its_words(client):
+    load(client, "cod_equipo,Nombre\nB-7,Bomba\n", kind="equipment")
+    assert stored(client, "tag name", "equipment") == [("B-7", "Bomba")]

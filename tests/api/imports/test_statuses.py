@@ -36,6 +36,14 @@ L1,2024-09-01,RP,Draft
     assert stored(client, "observed_until", "equipment") == [("2023-03-01T00:00:00Z",)]
 
 
+def test_a_machine_with_only_an_unfinished_order_is_observed_no_longer(client):
+    header = "Order,Asset,Date,Work Type,Status\n"
+    load(client, f"{header}1,L1,2023-02-01,CM,Done\n", KINDS)
+    load(client, f"{header}2,L1,2023-05-01,IN,Open\n3,L2,2023-06-01,CM,Done\n", KINDS)
+    ends = [end[:10] for (end,) in stored(client, "observed_until", "equipment")]
+    assert ends == ["2023-02-01", "2023-06-01"]
+
+
 def test_an_open_repair_is_dated_by_its_order_and_not_by_its_planned_start(client):
     file = """Order,Order Type,Equipment,Created On,Basic start date,System status
 1,CM,L1,2023-01-01,2023-01-03,TECO

@@ -145,6 +145,10 @@ _START_TIMES = (
 _END_TIME = Rule("ended_at", [says.END], _CLOCKED, _times)
 
 
+def names_a_machine(header: str) -> bool:
+    return any(rule.fits(header) for rule in _RULES if rule.field == "equipment")
+
+
 def hinted_field(header: str) -> str | None:
     """The field that a header speaks of, even if it has other words too."""
     return next((rule.field for rule in reversed(_RULES) if rule.hints(header)), None)

@@ -53,7 +53,8 @@ def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]
     if column is None:
         return flags
     given = reader.run.options.statuses
-    codes = [code or "" for code in reader.names("status", column)]
+    texts = reader.names("status") if "status" in reader.columns else reader.column_texts(column)
+    codes = [code or "" for code in texts]
     counts = Counter(codes[index] for index in reader.live)
     stated = {code: look_up(given, code) for code in set(codes)}
     known = {code: meaning_of(code, preset) or given.get("*") for code in stated if code}
