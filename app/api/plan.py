@@ -1,5 +1,6 @@
 """The maintenance plan."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -8,15 +9,16 @@ from pydantic import Field
 
 from app.api.dependencies import DbSession, Paging
 from app.api.downloads import download
-from app.api.models import Analysis, Page
+from app.api.models import Analysis, Page, ResponseModel
+from app.api.plan_query import PlanFilters
 from app.api.plan_rows import PlanRow, PlanTotals
-from app.api.scope import PartsQuery, WindowDays
+from app.db.tables.decisions import DecisionStatus
 from app.methods.history.clocks import CALENDAR_UNIT
-from app.methods.plan.inputs import PlanRequest
-from app.methods.tasks import Task
+from app.services.plan.changes import Departure, read_changes
 from app.services.plan.export import export_plan
-from app.services.plan.loading import load_plan
 from app.services.plan.pages import read_page
+from app.services.plan.selection import Sort, select_plan
+from app.services.plan.standing import Recall
 from app.tabular import XLSX_MEDIA_TYPE
 
 router = APIRouter(tags=["plan"])
@@ -24,8 +26,21 @@ router = APIRouter(tags=["plan"])
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 
 
+class PlanDecision(ResponseModel):
+    status: DecisionStatus
+    until: datetime | None = Field(description="The end of a deferral.")
+    reason: str | None
+    work_order: str | None
+    decided_at: datetime
+    decided_by: str | None = Field(description="As stated, or else the name of the API key.")
+
+
 class PlanItem(PlanRow):
-    pass
+    alarm: bool = Field(description="An alarm made this job due.")
+    renews: bool = Field(description="The job is a replacement or an overhaul, not a check.")
+    decision: PlanDecision | None = Field(description="The decision that holds for this job.")
+    recall: Recall | None = Field(description="Why a decided job needs deciding again.")
+    recalled_decision: PlanDecision | None = Field(description="The decision that it questions.")
 
 
 class PlanAnswer(Analysis, Page[PlanItem]):
@@ -43,6 +58,29 @@ class PlanAnswer(Analysis, Page[PlanItem]):
     totals: PlanTotals
 
 
+class PlanChange(ResponseModel):
+    change: Literal["new", "changed", "gone"] = Field(description="A key is `new` only once.")
+    key: str
+    equipment: str
+    component: str | None
+    fields: list[str] = Field(
+        description="The row's fields that changed. `listed`: it passes the filters again."
+    )
+    gone_because: Departure | None = Field(
+        description="`work_recorded`: the part's records changed, and its next job has another "
+        "key. `filtered_out`: the job remains, outside the filters. `split`: new rows list it in "
+        "`replaces`. `left_plan`: the part is no longer planned."
+    )
+    row: PlanItem | None = Field(description="Null for a job that is gone.")
+
+
+class PlanChanges(Analysis):
+    as_of: datetime
+    items: list[PlanChange] = Field(description="Jobs that are gone, then the most urgent first.")
+    next_since: str = Field(description="Pass as `since` once these items are dealt with.")
+    more: bool = Field(description="The limit cut the list short, so ask again at once.")
+
+
 @router.get(
     "/plan",
     summary="What to do to each machine, when and why",
@@ -50,28 +88,39 @@ class PlanAnswer(Analysis, Page[PlanItem]):
     responses={200: {"content": {"text/csv": _FILE, XLSX_MEDIA_TYPE: _FILE}}},
 )
 def read_plan(
-    scope: PartsQuery,
+    query: PlanFilters,
     page: Paging,
     session: DbSession,
-    window_days: WindowDays = 30,
-    task: Annotated[
-        list[Task] | None, Query(max_length=10, description="Only this task; may be repeated.")
-    ] = None,
-    due_only: Annotated[
-        bool, Query(description="Only rows that are overdue or due within the window.")
-    ] = False,
+    sort: Annotated[
+        Sort, Query(description="A minus sign reverses it. Missing values come last.")
+    ] = "rank",
     format: Annotated[
         Literal["json", "csv", "xlsx"], Query(description="A file holds every row, unpaged.")
     ] = "json",
 ) -> PlanAnswer | Response:
     """One row for each machine and component, by its best evidence, most urgent first. Life
     models are fitted to a machine's whole type, whichever machines are asked for."""
-    request = PlanRequest(window_days, tasks=task or (), due_only=due_only)
+    query = replace(query, choice=replace(query.choice, sort=sort))
     if format != "json":
-        plan = load_plan(session, scope, request)
+        plan = select_plan(session, query)
         return download(export_plan(plan, format), f"plan-{plan.outline.as_of.date()}", format)
-    found = read_page(session, scope, request, page)
+    found = read_page(session, query.scope, query.request, page, query.choice)
     return PlanAnswer.model_validate(
         vars(found.outline)
         | {"items": found.rows, "next_cursor": found.next_cursor, "unit": CALENDAR_UNIT}
     )
+
+
+@router.get("/plan/changes", summary="What is new, changed or gone since the last poll")
+def read_plan_changes(
+    query: PlanFilters,
+    session: DbSession,
+    since: Annotated[
+        str | None,
+        Query(max_length=100, description="The last `next_since`. Without it, every job is new."),
+    ] = None,
+    limit: Annotated[int, Query(ge=1, le=10_000, description="Items in one answer.")] = 1000,
+) -> PlanChanges:
+    """Send the same filters each time. A poll whose answer was lost may be sent again."""
+    found = read_changes(session, query, since, limit)
+    return PlanChanges.model_validate(vars(found.outline) | vars(found) | {"unit": CALENDAR_UNIT})

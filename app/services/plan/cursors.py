@@ -8,11 +8,11 @@ from typing import NamedTuple, Self
 from app.errors import InvalidInput
 from app.methods.history.names import name_key
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.results import ENTRY
 from app.services.lives import Scope
 from app.services.paging import decode_cursor, encode_cursor
+from app.services.plan.selection import PLACED_ENTRY, PlanQuery
 
-_LAST_START = 2**31 // ENTRY.itemsize - 1
+_LAST_START = 2**31 // PLACED_ENTRY.itemsize - 1
 
 
 class Cursor(NamedTuple):
@@ -25,11 +25,8 @@ class Cursor(NamedTuple):
     filters: str | None = None  # a checksum of each; the first release's cursors have none
 
     @classmethod
-    def for_plan(
-        cls, as_of: datetime, start: int, order: int, scope: Scope, request: PlanRequest
-    ) -> Self:
-        filters = " ".join(_filters(scope, request).values())
-        return cls(secrets.randbits(63), start, _microseconds(as_of), order, filters)
+    def for_plan(cls, as_of: datetime, start: int, order: int, query: PlanQuery) -> Self:
+        return cls(secrets.randbits(63), start, _microseconds(as_of), order, filter_marks(query))
 
     @classmethod
     def decode(cls, text: str) -> Self:
@@ -42,13 +39,13 @@ class Cursor(NamedTuple):
     def encode(self) -> str:
         return encode_cursor(*(field for field in self if field is not None))
 
-    def check_belongs_to(self, scope: Scope, request: PlanRequest) -> None:
+    def check_belongs_to(self, query: PlanQuery) -> None:
         """A filter may be left out of a later page, but not changed."""
         if self.filters is None:
             return
-        sent, own = _filters(scope, request), self.filters.split()
+        sent, own = _filters(query), self.filters.split()
         changed = [name for name, checksum in sent.items() if checksum not in own]
-        if scope.as_of and _microseconds(scope.as_of) != self.as_of:
+        if query.scope.as_of and _microseconds(query.scope.as_of) != self.as_of:
             changed.append("as_of")
         if changed:
             raise InvalidInput(
@@ -57,18 +54,23 @@ class Cursor(NamedTuple):
                 "of its first page, or start again without it.",
             )
 
-    def check_repeated_by(self, scope: Scope, request: PlanRequest) -> None:
+    def check_repeated_by(self, query: PlanQuery) -> None:
         """Only the whole query can make the same plan again."""
-        if set((self.filters or "").split()) - set(_filters(scope, request).values()):
+        if set((self.filters or "").split()) - set(_filters(query).values()):
             raise InvalidInput(
                 "bad_cursor",
                 "The cursor has expired. Send it with every filter of its first page to carry on.",
             )
 
 
-def _filters(scope: Scope, request: PlanRequest) -> dict[str, str]:
+def filter_marks(query: PlanQuery) -> str:
+    """Equal for queries that differ at most in their date."""
+    return " ".join(_filters(query).values())
+
+
+def _filters(query: PlanQuery) -> dict[str, str]:
     """A checksum of each filter that is set."""
-    stated, unset = _settings(scope, request), _settings(Scope(merge_days=None), PlanRequest())
+    stated, unset = _settings(query), _settings(PlanQuery(Scope(merge_days=None), PlanRequest()))
     return {
         name: f"{zlib.crc32(ascii((name, value)).encode()):x}"
         for name, value in stated.items()
@@ -76,7 +78,8 @@ def _filters(scope: Scope, request: PlanRequest) -> dict[str, str]:
     }
 
 
-def _settings(scope: Scope, request: PlanRequest) -> dict[str, object]:
+def _settings(query: PlanQuery) -> dict[str, object]:
+    scope, request, choice = query.scope, query.request, query.choice
     return vars(request) | {
         "type": scope.type,
         "equipment": sorted(set(scope.equipment)),
@@ -85,6 +88,10 @@ def _settings(scope: Scope, request: PlanRequest) -> dict[str, object]:
         "clock": scope.clock,
         "merge_days": scope.merge_days,
         "tasks": sorted(set(request.tasks)),
+        "consequence": sorted(set(choice.consequences)),
+        "decision": sorted(set(choice.decisions)),
+        "search": choice.words,
+        "sort": choice.sort,
     }
 
 

@@ -11,25 +11,32 @@ from functools import cache
 
 import numpy as np
 from pydantic import TypeAdapter
-from sqlalchemy import Integer, cast, delete, func, insert, or_, select
+from sqlalchemy import Integer, cast, func, insert, select
 from sqlalchemy.orm import Session
 
 from app.db.tables.plan import PlanSnapshot
 from app.methods.instants import to_datetime
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.results import ENTRY, Entries, Outline, Plan, Row
-from app.methods.plan.rows import rows_of
+from app.methods.plan.results import Outline
 from app.services.lives import Scope
 from app.services.paging import PageRequest
 from app.services.plan.cursors import Cursor
-from app.services.plan.loading import load_plan
+from app.services.plan.kept import evict
+from app.services.plan.selection import (
+    PLACED_ENTRY,
+    DecidedRow,
+    PlanQuery,
+    RowChoice,
+    SelectedPlan,
+    select_plan,
+)
+from app.services.plan.standing import Standing
 from app.warnings import AnswerWarning
 
 KEPT_FOR = timedelta(hours=1)
 MOST_KEPT = 200
-MOST_BYTES_KEPT = 256 * 2**20
 
-_OUTLINE = TypeAdapter(Outline)
+_OUTLINE = TypeAdapter(tuple[Outline, dict[int, Standing]])
 _CHANGED = AnswerWarning(
     "plan_changed",
     "The cursor had expired and the plan has changed since its first page, so rows may be "
@@ -40,49 +47,50 @@ _CHANGED = AnswerWarning(
 @dataclass(frozen=True)
 class PlanPage:
     outline: Outline
-    rows: list[Row]
+    rows: list[DecidedRow]
     next_cursor: str | None
 
 
-def read_page(session: Session, scope: Scope, request: PlanRequest, page: PageRequest) -> PlanPage:
-    if not page.cursor:
-        return _first_page(session, scope, request, 0, page.limit)
-    cursor = Cursor.decode(page.cursor)
-    cursor.check_belongs_to(scope, request)
-    if found := _load(session, cursor, page.limit):
-        return _page(*found, cursor)
-    cursor.check_repeated_by(scope, request)
-    scope = replace(scope, as_of=to_datetime(cursor.as_of / 1e6))
-    return _first_page(session, scope, request, cursor.start, page.limit, cursor.order)
-
-
-def _first_page(
+def read_page(
     session: Session,
     scope: Scope,
     request: PlanRequest,
-    start: int,
-    limit: int,
-    expected_order: int | None = None,
+    page: PageRequest,
+    choice: RowChoice | None = None,
 ) -> PlanPage:
-    plan = load_plan(session, scope, request)
-    cursor = Cursor.for_plan(plan.outline.as_of, start, _checksum(plan), scope, request)
-    outline = plan.outline
+    query = PlanQuery(scope, request, choice or RowChoice())
+    if not page.cursor:
+        return _first_page(session, query, 0, page.limit)
+    cursor = Cursor.decode(page.cursor)
+    cursor.check_belongs_to(query)
+    if found := _load(session, cursor, page.limit):
+        return _page(found, cursor)
+    cursor.check_repeated_by(query)
+    query = replace(query, scope=replace(scope, as_of=to_datetime(cursor.as_of / 1e6)))
+    return _first_page(session, query, cursor.start, page.limit, cursor.order)
+
+
+def _first_page(
+    session: Session, query: PlanQuery, start: int, limit: int, expected_order: int | None = None
+) -> PlanPage:
+    plan = select_plan(session, query)
+    cursor = Cursor.for_plan(plan.outline.as_of, start, _checksum(plan), query)
     if expected_order not in (None, cursor.order):
-        outline = replace(outline, warnings=[_CHANGED, *outline.warnings])
+        outline = replace(plan.outline, warnings=[_CHANGED, *plan.outline.warnings])
+        plan = replace(plan, outline=outline)
     _evict(session)
-    if start + limit < len(plan.entries):
-        _keep(session, cursor.snapshot, Plan(outline, plan.entries))
-    return _page(outline, plan.entries[start : start + limit], cursor)
+    if start + limit < len(plan.placed):
+        _keep(session, cursor.snapshot, plan)
+    return _page(plan.take(slice(start, start + limit)), cursor)
 
 
-def _page(outline: Outline, entries: Entries, cursor: Cursor) -> PlanPage:
-    following = cursor._replace(start=cursor.start + len(entries))
-    more = following.start < outline.totals.rows
-    rows = list(rows_of(outline, entries, cursor.start))
-    return PlanPage(outline, rows, following.encode() if more else None)
+def _page(part: SelectedPlan, cursor: Cursor) -> PlanPage:
+    following = cursor._replace(start=cursor.start + len(part.placed))
+    more = following.start < part.outline.totals.rows
+    return PlanPage(part.outline, list(part.rows()), following.encode() if more else None)
 
 
-def _checksum(plan: Plan) -> int:
+def _checksum(plan: SelectedPlan) -> int:
     order = plan.entries["machine"].tobytes() + plan.entries["policy"].tobytes()
     return zlib.crc32(order, zlib.crc32("\0".join(plan.outline.tags).encode()))
 
@@ -90,40 +98,27 @@ def _checksum(plan: Plan) -> int:
 @cache
 def _format() -> int:
     """Changes by itself with the layout, so that no version misreads another's snapshot."""
-    return zlib.crc32(repr((ENTRY, _OUTLINE.json_schema())).encode())
+    return zlib.crc32(repr((PLACED_ENTRY, _OUTLINE.json_schema())).encode())
 
 
-def _keep(session: Session, snapshot: int, plan: Plan) -> None:
+def _keep(session: Session, snapshot: int, plan: SelectedPlan) -> None:
     session.execute(
         insert(PlanSnapshot).values(
             id=snapshot,
             format=_format(),
-            outline=_OUTLINE.dump_json(plan.outline),
-            entries=plan.entries.tobytes(),
+            outline=_OUTLINE.dump_json((plan.outline, plan.standings)),
+            entries=plan.placed.tobytes(),
         )
     )
 
 
 def _evict(session: Session) -> None:
     size = func.length(PlanSnapshot.outline) + func.length(PlanSnapshot.entries)
-    newest_first = PlanSnapshot.created_at.desc()
-    kept = select(
-        PlanSnapshot.id,
-        func.row_number().over(order_by=newest_first).label("position"),
-        func.sum(size).over(order_by=newest_first).label("total"),
-    ).subquery()
-    surplus = select(kept.c.id).where(
-        or_(kept.c.position >= MOST_KEPT, kept.c.total > MOST_BYTES_KEPT)
-    )
-    expired = PlanSnapshot.created_at < func.now() - KEPT_FOR
-    # Skipping what another request is deleting keeps readers from waiting on each other.
-    doomed = select(PlanSnapshot.id).where(expired | PlanSnapshot.id.in_(surplus))
-    doomed = doomed.with_for_update(skip_locked=True).correlate(None)
-    session.connection().execute(delete(PlanSnapshot).where(PlanSnapshot.id.in_(doomed)))
+    evict(session, PlanSnapshot, KEPT_FOR, MOST_KEPT, size)
 
 
-def _load(session: Session, cursor: Cursor, limit: int) -> tuple[Outline, Entries] | None:
-    first, length = cursor.start * ENTRY.itemsize + 1, limit * ENTRY.itemsize
+def _load(session: Session, cursor: Cursor, limit: int) -> SelectedPlan | None:
+    first, length = cursor.start * PLACED_ENTRY.itemsize + 1, limit * PLACED_ENTRY.itemsize
     entries = func.substring(PlanSnapshot.entries, cast(first, Integer), cast(length, Integer))
     row = session.execute(
         select(PlanSnapshot.outline, entries).where(
@@ -132,4 +127,6 @@ def _load(session: Session, cursor: Cursor, limit: int) -> tuple[Outline, Entrie
             PlanSnapshot.created_at >= func.now() - KEPT_FOR,
         )
     ).first()
-    return row and (_OUTLINE.validate_json(row[0]), np.frombuffer(row[1], ENTRY))
+    if row is None:
+        return None
+    return SelectedPlan(*_OUTLINE.validate_json(row[0]), np.frombuffer(row[1], PLACED_ENTRY))

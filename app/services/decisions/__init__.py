@@ -1,0 +1,1 @@
+"""Accepting, deferring and rejecting jobs, and what came of it."""

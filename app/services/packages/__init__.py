@@ -1,0 +1,1 @@
+"""Planned stops, and the work packages of a plan."""
