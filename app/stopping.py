@@ -1,7 +1,8 @@
 """Lets long work end early: when its client has left, its time is up or the service is stopping.
 
 A thread cannot be stopped from outside, so a loop that may run for seconds calls `check_stop()`
-once a round. That costs well under a microsecond, and does nothing outside a request or a job.
+once a round. That costs well under a microsecond, and does nothing outside a request: a job is
+stopped when it reports its progress.
 """
 
 import threading
@@ -15,7 +16,7 @@ class Stopped(Exception):
 
 
 class Work:
-    """One request or job. `reason` is the error to answer with, once it has been told to stop."""
+    """One request or look-up. Once it is told to stop, `reason` is the error to answer with."""
 
     def __init__(self) -> None:
         self.reason: Exception | None = None

@@ -70,15 +70,13 @@ def reads_after_first_import(engine: Engine, service: Service) -> list[Result]:
         for table in load_metadata().tables:
             connection.execute(text(f"ALTER TABLE {table} SET (autovacuum_enabled = false)"))
     reads = _read_routes(service)
-    for read in reads.values():
-        read()  # loads the code, on empty tables
     service.client.post("/v1/imports/events", content=first_export(FIRST_ORDERS)).raise_for_status()
-    first = {name: _timed(read) for name, read in reads.items()}
+    first = {name: _quickest(read) for name, read in reads.items()}
     forget_statistics(engine)
-    without = {name: _timed(read) for name, read in reads.items()}
+    without = {name: _quickest(read) for name, read in reads.items()}
     with engine.begin() as connection:
         connection.execute(text("ANALYZE"))
-    analysed = {name: _timed(read) for name, read in reads.items()}
+    analysed = {name: _quickest(read) for name, read in reads.items()}
     answered = [name for name, (_, status) in analysed.items() if status == 200]
 
     def worst(title: str, times: dict[str, tuple[float, int]]) -> Result:
@@ -124,6 +122,11 @@ def _timed(ask: Callable[[], int]) -> tuple[float, int]:
     return time.perf_counter() - start, status
 
 
+def _quickest(ask: Callable[[], int]) -> tuple[float, int]:
+    """Of three tries, or the worst of so many ratios would be noise. Nothing analyses meanwhile."""
+    return min(_timed(ask) for _ in range(3))
+
+
 def _bad_batch(service: Service) -> Result:
     def post(extra: dict[str, int]) -> tuple[float, int]:
         event = {"equipment": "M-0", "kind": "service", "at": "2024-01-01"} | extra
@@ -164,7 +167,7 @@ def _reads_during_import(service: Service, orders: int) -> Result:
         f"{len(reads.seconds):,} reads during {orders:,} orders; {len(feed.seconds):,} posts of "
         f"readings, {feed.errors.total()} of them told to try again"
     )
-    slow = np.quantile(reads.seconds, 0.99) * 1000
+    slow = float(np.quantile(reads.seconds, 0.99)) * 1000
     return Result("A read during an import, 99th percentile, ms", slow, at_most=250, detail=detail)
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from fastapi import FastAPI
-from fastapi.responses import FileResponse
+from fastapi import FastAPI, Request
+from fastapi.responses import FileResponse, JSONResponse
 
 _PAGE = Path(__file__).with_suffix(".html")
 
@@ -66,6 +66,14 @@ def describe_groups(used: set[str]) -> list[dict[str, str]]:
 
 
 def add_api_page(app: FastAPI) -> None:
+    # FastAPI's own route would spend a second of the event loop on writing the document.
+    app.router.routes[:] = [r for r in app.routes if getattr(r, "path", None) != "/openapi.json"]
+
+    @app.get("/openapi.json", include_in_schema=False)
+    def read_api_document(request: Request) -> JSONResponse:
+        prefix = request.scope["root_path"]
+        return JSONResponse(app.openapi() | ({"servers": [{"url": prefix}]} if prefix else {}))
+
     @app.get("/docs", include_in_schema=False)
     async def read_api_page() -> FileResponse:
         return FileResponse(_PAGE, headers={"Cache-Control": "no-cache"})

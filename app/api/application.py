@@ -14,6 +14,7 @@ from app.api.access import Gate, check_role, shared_keyring
 from app.api.api_page import DESCRIPTION, add_api_page, describe_groups
 from app.api.bodies import LargeBodies, check_large_body
 from app.api.dashboard import add_dashboard
+from app.api.dependencies import take_turn_without_session
 from app.api.guards import BodyLimit, refuse_unknown_query
 from app.api.observation import Observer
 from app.api.problems import EXCEPTION_HANDLERS, MEDIA_TYPE, Problem, ProblemResponder
@@ -59,7 +60,8 @@ def create_app(engine: Engine, settings: Settings, public: bool = False) -> Fast
     app.state.turns = Turns(settings.wait_seconds)
     app.state.stopping = False
     app.include_router(status.router)
-    checks = [Depends(check_role), Depends(refuse_unknown_query), Depends(check_large_body)]
+    steps = (check_role, refuse_unknown_query, check_large_body, take_turn_without_session)
+    checks = [Depends(step) for step in steps]
     for router in ROUTERS:
         app.include_router(router, prefix="/v1", dependencies=checks)
     add_dashboard(app)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import anyio
 from fastapi import Depends, Query, Request
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from sqlalchemy.orm import Session
 
@@ -33,6 +34,20 @@ def lane_of(route: APIRoute) -> Lane:
     fields = getattr(route.response_model, "__pydantic_fields__", None)
     is_record = fields is not None and ("id" in fields or "warnings" not in fields)
     return Lane.READS if is_record else Lane.ANALYSES
+
+
+async def take_turn_without_session(request: Request) -> AsyncIterator[None]:
+    """For a route that computes on its JSON body alone. Others take a turn with their session."""
+    route = request.scope["route"]
+    if route.body_field and not _has_session(route.dependant):
+        async with request.app.state.turns.take(lane_of(route)):
+            yield
+    else:
+        yield
+
+
+def _has_session(dependant: Dependant) -> bool:
+    return dependant.call is _transaction or any(map(_has_session, dependant.dependencies))
 
 
 async def _transaction(request: Request) -> AsyncIterator[Session]:

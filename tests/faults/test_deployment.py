@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from urllib.parse import quote
 
 import psutil
@@ -72,6 +73,7 @@ def test_a_job_succeeds_and_ends_after_its_work(managed):
     seen_running = []
 
     def ended():
+        time.sleep(0.2)
         answer = managed.client.get(f"/v1/jobs/{job_id}")
         job = answer.json()
         if job["status"] == "running" and job["progress"] > 0:
@@ -112,7 +114,13 @@ def test_metrics_name_routes_in_full_and_without_the_prefix(managed):
     managed.client.get("/v1/inspections/systems/1")
     named = set(re.findall(r'route="([^"]*)"', managed.client.get("/metrics").text))
     assert {"/v1/weibull/fit", "/v1/inspections/systems/{id}"} <= named
-    assert named <= {*managed.client.get("/openapi.json").json()["paths"], "/", "/docs", "other"}
+    assert named <= {
+        *managed.client.get("/openapi.json").json()["paths"],
+        "/",
+        "/docs",
+        "/openapi.json",
+        "other",
+    }
 
 
 def test_head_and_allow(managed):

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from tests.faults.test_contention import LONG_ANALYSIS
+from tests.faults.test_kills import postmaster
 from tests.processes import Service, scratch_folder, wait_for, wearout
 
 
@@ -22,13 +23,9 @@ def embedded(data_dir):
         yield service
 
 
-def postgres(data_dir):
-    return psutil.Process(int((data_dir / "postgres/postmaster.pid").read_text().split()[0]))
-
-
 def test_a_frozen_database_is_reported_before_it_thaws(embedded, data_dir):
     assert embedded.client.get("/ready").status_code == 200
-    main = postgres(data_dir)
+    main = postmaster(data_dir)
     main.suspend()
     frozen = [main, *main.children()]
     try:
@@ -53,7 +50,7 @@ def test_no_key_is_made_in_a_mistyped_folder(embedded, data_dir):
 
 
 def test_an_analysis_is_stopped_and_answered_before_postgres_ends(embedded, data_dir):
-    process, database = psutil.Process(embedded.process.pid), postgres(data_dir)
+    process, database = psutil.Process(embedded.process.pid), postmaster(data_dir)
     used = process.cpu_times().user
     with ThreadPoolExecutor() as pool:
         asked = pool.submit(embedded.client.post, "/v1/inspections/policy", json=LONG_ANALYSIS)
