@@ -12,7 +12,7 @@ from app.methods.rul.prediction import predict_latest
 from app.methods.rul.runs import Run
 from app.methods.rul.training import Recipe, train
 from benchmarks.harness import shared_data
-from benchmarks.support.monitoring import read_units
+from benchmarks.support.monitoring import failed_runs
 from tests.rul_fleet import cut
 
 DRAWS = 12
@@ -41,12 +41,7 @@ def fleets() -> Iterator[tuple[str, Fleet]]:
     yield "Straight wear", varied(0.5, 1, 0.03, 0.1)
     yield "Late knee", varied(0.7, 5, 0.05, 0.2)
     if folder := shared_data():
-        units = read_units(folder, "filters_noisy")
-        runs = [
-            Run(unit.usage, unit.values[:, :1], unit.values[:, :0], unit.life, True, machine)
-            for machine, unit in enumerate(units)
-            if unit.usage[-1] >= SHARES[-1] * unit.life
-        ]
+        runs = failed_runs(folder, "filters_noisy")
         yield "Filters", lambda random: [runs[place] for place in random.permutation(len(runs))]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from app.methods.arrays import Floats
+from app.methods.rul.runs import Run
 
 
 @dataclass(frozen=True)
@@ -35,4 +36,13 @@ def read_units(folder: Path, name: str) -> list[Unit]:
     return [
         Unit(tag, header[2:], table[:, 0], table[:, 1:], lives.get(tag, table[-1, 0]))
         for tag, table in tables.items()
+    ]
+
+
+def failed_runs(folder: Path, name: str) -> list[Run]:
+    """The first channel of each unit that was read for at least 90% of its life."""
+    return [
+        Run(unit.usage, unit.values[:, :1], unit.values[:, :0], unit.life, True, machine)
+        for machine, unit in enumerate(read_units(folder, name))
+        if unit.usage[-1] >= 0.9 * unit.life
     ]

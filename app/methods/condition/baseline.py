@@ -23,6 +23,7 @@ LONE_ALARM_RATIO, MANY_CHANNELS = 4.0, 8
 # A temperature's zero is arbitrary, so its ratio means nothing.
 WATCH_DEGREES, ALARM_DEGREES = 3.0, 40.0
 _MOST_WANDER = 2.0
+_LASTING_RISE = 1.5
 _DECILES_APART = 2.563  # standard deviations of a normal distribution
 _FLAT_SPREAD = 0.02  # of the level, for a baseline too coarsely read to show any scatter
 
@@ -54,7 +55,9 @@ def baseline_counts(whole: Feeds, comparable: Feeds) -> Ints:
     seen = comparable.count_before(whole.pick(whole.positions, opening[:, None])[:, 0])
     least = np.clip(comparable.sizes // 3, FEWEST_IN_BASELINE, REGIME_BASELINE)
     counts = np.minimum(np.maximum(seen, least), comparable.sizes - 3)
-    return np.where(comparable.sizes >= FEWEST_READINGS, counts, 0)
+    return _before_lasting_rise(
+        comparable, np.where(comparable.sizes >= FEWEST_READINGS, counts, 0)
+    )
 
 
 def fit_baselines(feeds: Feeds, counts: Ints) -> Baselines:
@@ -75,7 +78,7 @@ def fit_baselines(feeds: Feeds, counts: Ints) -> Baselines:
         low=np.minimum(level - margin, lowest - spread),
         high=np.maximum(level + margin, highest + spread),
         has_true_zero=(lowest >= 0) & (level > 0),
-        accumulates=_accumulates(table, feeds.first(feeds.values, feeds.sizes // 2, 12)),
+        accumulates=_accumulates(feeds, counts, table),
     )
 
 
@@ -97,8 +100,30 @@ def alarm_levels(feeds: Feeds, baselines: Baselines, now: Floats, judged: Flags)
     return np.where(lone, at_ratio(LONE_ALARM_RATIO), at_ratio(ALARM_RATIO))
 
 
-def _accumulates(baseline: Floats, first_half: Floats) -> Flags:
-    """Wear and counters move one way from the start: in the baseline, and on past its end."""
+def _before_lasting_rise(feeds: Feeds, counts: Ints) -> Ints:
+    """Ends a baseline where a rise began that has lasted since, or it would grow to accept it."""
+    (early,) = quantiles(
+        feeds.first(feeds.values, np.minimum(counts, FEWEST_READINGS), FEWEST_READINGS), [0.5]
+    )
+    risen = np.where(feeds.is_temperature, early + ALARM_DEGREES / 4, _LASTING_RISE * early)
+    ends = feeds.pick(feeds.values, np.column_stack([counts - 1, feeds.sizes - 1]))
+    counts = counts.copy()
+    for feed in np.flatnonzero((early > 0) & (ends.min(axis=1) > risen)).tolist():
+        rows = feeds.rows(feed)
+        low = feeds.values[rows] <= risen[feed]
+        before = int(low[: counts[feed]].sum())
+        seconds = feeds.positions[rows][before] - feeds.positions[rows][0]
+        is_start_up = before < FEWEST_READINGS or (feeds.dated[feed] and seconds < DAY)
+        if not is_start_up and low[before:].mean() < 0.05:
+            counts[feed] = before
+    return counts
+
+
+def _accumulates(feeds: Feeds, counts: Ints, baseline: Floats) -> Flags:
+    """Wear and counters move one way from the start: in the baseline, and on past its end.
+
+    A level that starts well above zero and then climbs ever faster is a fault, however smooth.
+    """
 
     def one_way(table: Floats) -> Flags:
         steps = np.diff(table, axis=1)
@@ -106,5 +131,9 @@ def _accumulates(baseline: Floats, first_half: Floats) -> Flags:
         return (rises + falls >= 3) & (np.abs(rises - falls) >= 0.8 * (rises + falls))
 
     # Thinning lets a steady climb show through its noise.
-    climbs_from_nothing = np.abs(baseline[:, 0]) < 0.25 * np.fmax.reduce(baseline, axis=1)
-    return one_way(baseline) | (one_way(first_half) & climbs_from_nothing)
+    goes_on = one_way(feeds.first(feeds.values, 2 * feeds.sizes // 3, 12))
+    first, last = baseline[:, 0], feeds.last(feeds.values, 1)[:, 0]
+    top = np.fmax.reduce(baseline, axis=1)
+    from_nothing = np.abs(first) < 0.25 * top
+    speeds_up = (last - first) * counts > ALARM_RATIO * (top - first) * feeds.sizes
+    return goes_on & (from_nothing | (one_way(baseline) & ~speeds_up))
