@@ -32,8 +32,9 @@ def condition_chart(
     condition: MachineCondition,
     judged: Judgement,
     shown: Sequence[int],
+    is_renewed: bool,
 ) -> Chart:
-    """`shown` are feeds on one clock."""
+    """`shown` are feeds on one clock. The machine `is_renewed` if all its readings are older."""
     dated = bool(judged.whole.dated[shown[0]])
 
     def draw(panels: Sequence["Axes"]) -> None:
@@ -60,7 +61,8 @@ def condition_chart(
     if judged.whole.skipped[shown].any():
         notes.append("The middle of so long a record is left out.")
     heights = [_PANEL_HEIGHT] * len(shown)
-    summary = f"{_SUMMARIES[condition.state]} Readings are those since the last renewal."
+    when = "before" if is_renewed else "since"
+    summary = f"{_SUMMARIES[condition.state]} Readings are those {when} the last renewal."
     return Chart(
         f"Condition: {tag}", summary, draw, condition.warnings, notes, heights, 50 + sum(heights)
     )

@@ -184,6 +184,8 @@ def test_the_list_puts_the_worst_first_and_the_plot_shows_the_limits(client):
     assert all(text in plot.text for text in ("vibration: alarm", "Baseline", "Watch limit"))
     refused = client.get("/v1/plots/condition?equipment=P-2&channel=heat")
     assert refused.json()["code"] == "unknown_channel"
+    renew(client, 60, tag="P-2")
+    assert "before the last renewal" in client.get("/v1/plots/condition?equipment=P-2").text
 
 
 def test_one_machine_that_breaks_a_loader_does_not_fail_the_plan(client, monkeypatch):

@@ -1,12 +1,15 @@
 """A plot of one machine's channels since its last renewal."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
 from app.methods.condition.assessment import assess_machines
+from app.methods.condition.channels import Channel
 from app.methods.condition.judging import judge
 from app.plots.chart import Chart
 from app.plots.condition import condition_chart
@@ -25,11 +28,21 @@ def machine_chart(
     """Without `channels`, those in the worst state."""
     machine, as_of = find(session, tag), as_of or datetime.now(UTC)
     described = described_channels(session, [machine.type or ""])
-    feeds, _ = load_feeds(session, {machine.id: machine.type}, described, as_of, FURTHER**2)
+    load = partial(load_feeds, session, {machine.id: machine.type}, described, as_of, FURTHER**2)
+    feeds = load().feeds
+    is_renewed = not len(feeds.values)
+    if is_renewed:
+        # Earlier parts' readings are worth seeing, but say nothing of this one.
+        feeds = load(all_runs=True).feeds
+        feeds = replace(
+            feeds, channels=[Channel(one.name, "limits_only") for one in feeds.channels]
+        )
     if not len(feeds.values):
-        raise InvalidInput("no_readings", NO_READINGS.message)
+        raise InvalidInput("no_readings", f"{machine.tag} has no readings up to {as_of:%Y-%m-%d}.")
     judged = judge(feeds)
     (condition,) = assess_machines(judged, as_of.timestamp())
+    if is_renewed:
+        condition = replace(condition, warnings=(NO_READINGS,))
     feed_of = {
         one.channel: feed for feed, one in enumerate(condition.channels) if feeds.sizes[feed]
     }
@@ -43,4 +56,4 @@ def machine_chart(
     shown = [feed_of[name] for name in dict.fromkeys(channels)] or worst_first[:_USUAL_CHANNELS]
     # The panels share one axis, and so one clock.
     shown = [feed for feed in shown if feeds.dated[feed] == feeds.dated[shown[0]]]
-    return condition_chart(machine.tag, machine.usage_unit, condition, judged, shown)
+    return condition_chart(machine.tag, machine.usage_unit, condition, judged, shown, is_renewed)

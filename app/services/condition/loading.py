@@ -65,9 +65,10 @@ def load_feeds(
     described: ChannelsByType,
     as_of: datetime,
     reach: int = 1,
+    all_runs: bool = False,
 ) -> LoadedFeeds:
     """`types` is by equipment id. `reach` multiplies how much of each end is loaded."""
-    renewals = load_renewals(session, list(types), as_of)
+    renewals = {} if all_runs else load_renewals(session, list(types), as_of)
 
     @cache
     def renewal_of(machine: int, component: str | None) -> LastRenewal:
