@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from app.methods.plan.models.plant import PlantFit
 from app.methods.plan.status import PartStatus
 from app.methods.regression.analysis import effect_in_words
@@ -20,11 +18,7 @@ def findings_in_words(status: PartStatus, fit: PlantFit, number: int) -> Iterato
     if fit.drifts[number]:
         yield "Failure rates of this type rise and fall over time, so recent failures count more."
     elif fit.machines_differ[number]:
-        low, high = np.quantile(fit.frailty[population.rows], [0.1, 0.9])
-        yield (
-            f"Machines differ more than chance explains, mostly from {low:.2g} to {high:.2g} times "
-            "the usual failure rate, so each is judged by its own record."
-        )
+        yield "Machines differ more than chance explains, so each is judged by its own record."
     prior = population.stated and population.stated.prior
     if prior and (prior.shape or prior.mean_life):
         yield "The life model starts from the ranges that the strategy states."

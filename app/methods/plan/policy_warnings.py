@@ -20,8 +20,8 @@ from app.wording import listed
 
 RENEWAL_CONTRADICTED = AnswerWarning(
     "trend",
-    "The strategy says that repairs renew the part, but its lives change as the machine ages. The "
-    "life model may misjudge the present.",
+    "Repairs are taken to renew the part, but its lives have changed over time. The life model may "
+    "misjudge the present.",
 )
 
 

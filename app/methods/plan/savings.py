@@ -41,12 +41,16 @@ def savings(status: PartStatus, counsel: Counsel, entries: Entries) -> dict[str,
 
     # The failures on record are shared among the parts as their own rates say.
     size = len(status.populations)
-    paced_time = total(population, models.pace * fit.own_time, size)
+    past_pace = fit.past_relative_rate ** (1 / fit.shape[population])
+    paced_time = total(population, past_pace * fit.own_time, size)
     failure_rate = ratio(fit.failures_counted, paced_time)[population] * models.pace
     replacement_rate = ratio(fit.replacements, fit.time_watched)[population]
     renewal_cost = np.where(models.is_repairable, overhaul_cost, planned_cost)
     practice = failure_cost * failure_rate + np.nan_to_num(renewal_cost) * replacement_rate
-    over_practice = np.where(runs & (replacement_rate == 0), 0 * cost, practice - cost)
+    # Dropping planned jobs adds no failure unless the part wears out.
+    wears_out = of_each_part(status, counsel, lambda advice: advice.recommendation.wears_out, False)
+    same_failures = runs & ~(wears_out & (replacement_rate > 0))
+    over_practice = practice - np.where(same_failures, failure_cost * failure_rate, cost)
     over_failure = np.where(models.is_repairable, np.maximum(unplanned - cost, 0), unplanned - cost)
     if_checked = np.where(runs & (all_caught < unplanned), unplanned - all_caught, np.nan)
     known = np.where(entries["is_guess"], np.nan, year)

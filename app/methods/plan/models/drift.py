@@ -22,7 +22,7 @@ _SHORTEST_PERIOD = 14 * DAY
 _EVIDENT = 4.0  # standard deviations; several levels are tried, and their tails are long
 _HALF_LIVES = (1.5, 6.0, 24.0, np.inf)  # in periods
 _BORROWED_FAILURES = 1.5  # so that a surplus over next to nothing counts for little
-_WEIGHT_PRECISION = 10.0
+_WEIGHT_PRECISION, _NOTABLE_WEIGHT = 10.0, 0.3
 _MOST_PARTS_LEARNT_FROM, _MOST_CELLS = 3000, 6_000_000
 
 
@@ -45,6 +45,7 @@ class Drift:
     parts: Ints
     relative_rate: Floats
     certainty: float
+    forgets: bool  # recent failures count clearly more; otherwise machines simply differ
 
 
 def find_drifts(stretches: Stretches, baseline: Baseline, frailty: Floats) -> list[Drift]:
@@ -122,7 +123,9 @@ def _wanders(failures: Floats, expected: Floats, baseline: Baseline, size: int) 
     return np.max(scores, axis=0) > _EVIDENT
 
 
-def _present_rates(failures: Floats, expected: Floats, levels: list[Ints]) -> tuple[Floats, float]:
+def _present_rates(
+    failures: Floats, expected: Floats, levels: list[Ints]
+) -> tuple[Floats, float, bool]:
     learnt_from = np.flatnonzero(expected.any(axis=1))
     learnt_from = learnt_from[:: len(learnt_from) // _MOST_PARTS_LEARNT_FROM + 1]
     past, present = [], []
@@ -151,7 +154,9 @@ def _present_rates(failures: Floats, expected: Floats, levels: list[Ints]) -> tu
     mean = due * np.exp(weights[0] + surpluses @ weights[1:])
     variance = ((came - mean) ** 2 - came).sum() / max((mean**2).sum(), 1e-9)
     rates = np.exp(weights[0] + np.column_stack(present) @ weights[1:])
-    return rates, 1 / float(np.clip(variance, 0.05, 2))
+    by_memory = weights[1:].reshape(len(levels), -1).sum(axis=0)
+    forgets = bool(by_memory[:2].sum() > _NOTABLE_WEIGHT)
+    return rates, 1 / float(np.clip(variance, 0.05, 2)), forgets
 
 
 def _summed(member: Ints, cells: Floats) -> Floats:

@@ -63,7 +63,7 @@ class PlantFit:
     replacements: Floats
 
     relative_rate: Floats
-    frailty: Floats  # by its whole record, beyond what attributes explain
+    past_relative_rate: Floats  # over its whole record
     bad_actor: Flags
     certainty: Floats  # the gamma shape of its error; infinite where parts are alike
     own_time: Floats
@@ -76,7 +76,11 @@ def fit_plant(status: PartStatus) -> PlantFit:
     renewing = exposure.renewing
     beliefs = own_beliefs(status, renewing)
     prior = _as_prior(beliefs)
-    choice, contradicted = select_models(exposure, prior, repair == "minimal", repair == "renews")
+    commissioned_at = status.history.register.machines.commissioned_at[status.parts.machine]
+    dated = status.mean_by_population(np.isfinite(commissioned_at) * 1.0) > 0.5
+    choice, contradicted = select_models(
+        exposure, prior, repair == "minimal", repair == "renews", dated
+    )
     sample = exposure.sample(choice.age_kept) if choice.age_kept.any() else renewing
     effects = _attribute_effects(status, sample, choice, prior)
     log_life, log_life_variance = np.zeros(len(of_part)), np.zeros(len(of_part))
@@ -109,17 +113,18 @@ def fit_plant(status: PartStatus) -> PlantFit:
         mean_life=_mean_life(shape, 1.0)[of_part] * own_scale,
     )
     unexplained, certainty = frailty.copy(), choice.frailty_k[of_part] + sample.failures
-    drifts = np.zeros(sample.size, bool)
+    drifts, differ = np.zeros(sample.size, bool), choice.has_frailty
     # A population that only some evidence names comes and goes with the request's filters.
     on_record = np.array([one.is_on_record for one in status.populations], bool)[of_part]
     stretches = exposure.aged(choice.age_kept)
     for drift in find_drifts(stretches.take(on_record[stretches.part]), baseline, frailty):
-        unexplained[drift.parts], drifts[of_part[drift.parts]] = drift.relative_rate, True
+        unexplained[drift.parts], differ[of_part[drift.parts]] = drift.relative_rate, True
+        drifts[of_part[drift.parts]] = drift.forgets
         certainty[drift.parts] = np.minimum(certainty[drift.parts], drift.certainty)
 
     watched = renewing.by_group(renewing.time_watched)
     mostly_aged = 2 * renewing.by_group(renewing.units.unaged_time) <= watched
-    unaided = simple & ~drifts & ~beliefs.shape_firm & ~beliefs.life_firm & mostly_aged
+    unaided = simple & ~differ & ~beliefs.shape_firm & ~beliefs.life_firm & mostly_aged
     is_plain = unaided & (aged_failures >= (ENOUGH_FAILURES if plant_lends else FEWEST_FAILURES))
     spans = status.lives.spans
     return PlantFit(
@@ -135,7 +140,7 @@ def fit_plant(status: PartStatus) -> PlantFit:
             thin | beliefs.shape_firm, shape_variance / beliefs.shape_spread**2, 0
         ),
         is_plain=is_plain,
-        machines_differ=choice.has_frailty,
+        machines_differ=differ,
         drifts=drifts,
         renewal_contradicted=contradicted,
         effects=effects,
@@ -143,7 +148,7 @@ def fit_plant(status: PartStatus) -> PlantFit:
         time_watched=watched,
         replacements=total(of_part[spans.part], ~spans.failed & ~spans.running, sample.size),
         relative_rate=unexplained * np.exp(-shape[of_part] * log_life),
-        frailty=frailty,
+        past_relative_rate=frailty * np.exp(-shape[of_part] * log_life),
         bad_actor=_bad_actors(sample, frailty, choice.frailty_k[of_part], shape[of_part]),
         certainty=1 / (1 / certainty + shape[of_part] ** 2 * log_life_variance),
         own_time=renewing.time_watched,

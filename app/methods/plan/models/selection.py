@@ -58,11 +58,12 @@ class Choice(Columns):
 
 
 def select_models(
-    exposure: Exposure, prior: NormalPrior, minimal: Flags, renews: Flags
+    exposure: Exposure, prior: NormalPrior, minimal: Flags, renews: Flags, dated: Flags
 ) -> tuple[Choice, Flags]:
-    """`minimal` and `renews` mark where the strategy states what a repair does.
+    """`minimal` and `renews` mark where the strategy states what a repair does, and `dated` where
+    it is known when the machines were new.
 
-    Also gives the populations whose failures contradict a statement that repairs renew.
+    Also gives the populations that are taken to be renewed although their failures show a trend.
     """
     stated = np.where(minimal, 1.0, 0.0)
     sample = exposure.sample(stated) if minimal.any() else exposure.renewing
@@ -82,7 +83,10 @@ def select_models(
         wins = merit > to_beat
         best, to_beat = best.with_rows(wins, found.take(wins)), np.maximum(merit, to_beat)
     tested = choice.with_rows(suspects, best)
-    return tested.with_rows(renews, choice.take(renews)), renews & (tested.age_kept > 0)
+    # A falling rate is seldom the machine's doing: crews learn, and logs are kept less well.
+    bedding_in = dated & (tested.age_kept == 1)
+    overruled = renews | (~minimal & (tested.shape < 1) & ~bedding_in)
+    return tested.with_rows(overruled, choice.take(overruled)), overruled & (tested.age_kept > 0)
 
 
 @at_limits
