@@ -32,7 +32,7 @@ def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
     """Machines whose records, or whose whole type's, stop implausibly long before their end.
 
     `last_heard_at` is each machine's newest sign of life, which may be a reading. A type's
-    silence counts only where no `observed_until` vouches for it.
+    silence counts only where no `observed_until` says that its records are complete.
     """
     log, fleet, size = timeline.log, timeline.machines.fleet, len(timeline.machines)
     dated = ~np.isnan(log.at)
@@ -54,19 +54,19 @@ def silent_machines(timeline: Timeline, last_heard_at: Floats) -> Flags:
         type_gaps[fleet],
     )
     dateless = np.isnan(last) & (np.bincount(log.machine, minlength=size) > 0)
-    unvouched = np.isnan(timeline.machines.observed_until) & ~dateless
-    return (alone & ~np.isnan(last)) | (together & unvouched)
+    unstated = np.isnan(timeline.machines.observed_until) & ~dateless
+    return (alone & ~np.isnan(last)) | (together & unstated)
 
 
 def ends_of_logs(timeline: Timeline, silent: Flags, last_heard_at: Floats) -> Floats:
     """Each machine's end, moved back to its type's last event where that log stopped long ago.
 
-    Only for silent machines that no `observed_until` vouches for.
+    Only for silent machines that have no `observed_until`.
     """
     log, fleet = timeline.log, timeline.machines.fleet
     last = np.fmax(greatest(fleet[log.machine], log.at, len(fleet))[fleet], last_heard_at)
-    unvouched = silent & np.isnan(timeline.machines.observed_until)
-    return np.where(unvouched & (timeline.end - last > SHORTEST_SILENCE), last, timeline.end)
+    unstated = silent & np.isnan(timeline.machines.observed_until)
+    return np.where(unstated & (timeline.end - last > SHORTEST_SILENCE), last, timeline.end)
 
 
 def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:
@@ -95,11 +95,11 @@ def failures_logged_late(timeline: Timeline) -> Floats:
     watched = np.fmax(timeline.end - np.maximum(first_record, first_failure[fleet]), 0.0)
     rate = ratio(np.bincount(failing_fleet, minlength=size), np.bincount(fleet, watched, size))
 
-    unvouched = np.where(np.isnan(machines.observed_from), first_record, np.nan)
-    quiet = np.minimum(first_failure[fleet], timeline.end) - unvouched
+    unstated = np.where(np.isnan(machines.observed_from), first_record, np.nan)
+    quiet = np.minimum(first_failure[fleet], timeline.end) - unstated
     unexcused = np.fmax(quiet - _early_failure_age(timeline, first_record)[fleet], 0.0)
     missing = rate * np.bincount(fleet, unexcused, size)
-    start = least(fleet, unvouched, size)
+    start = least(fleet, unstated, size)
     extent = greatest(fleet[log.machine], log.at, size) - start
     long_after = first_failure - start > np.maximum(SHORTEST_DELAY, SMALLEST_DELAY_SHARE * extent)
     return np.where(long_after & (missing >= MISSING_FAILURES), first_failure, np.nan)

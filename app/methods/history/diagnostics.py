@@ -146,6 +146,7 @@ def _clock_warnings(history: History, parts: Parts, states: PartStates) -> Itera
         return int(counts[machines].sum()), _tags(history, machines[counts[machines] > 0])
 
     usage, calendar = parts.on_usage, ~parts.on_usage
+    zeros = timeline.zero_meters if timeline.zero_meters is not None else 0 * timeline.ignored
     findings = (
         (
             "missing_usage",
@@ -174,6 +175,13 @@ def _clock_warnings(history: History, parts: Parts, states: PartStates) -> Itera
             "event",
             "The meter of {count} on {tags} was estimated at the machine's mean rate of use, as "
             "no meter value is recorded on one side of it.",
+        ),
+        (
+            "zero_meter",
+            by_machine(usage, zeros),
+            "record",
+            "A meter of 0 in {count} on {tags} was taken as not recorded, as nothing shows that "
+            "the meter was new then.",
         ),
         (
             "dates_inferred",

@@ -48,7 +48,7 @@ class History:
 
     @cached_property
     def log_end(self) -> Floats:
-        """Each machine's last moment that the records vouch for."""
+        """Each machine's last moment up to which its records are complete."""
         fleet, heard = self.register.machines.fleet, self.last_heard_at
         heard = np.where(np.isnan(heard), greatest(fleet, heard, len(fleet))[fleet], heard)
         return np.where(self.silent, heard, self.timeline.end)

@@ -14,6 +14,7 @@ RECENT = 90 * DAY
 TOLERATED_STEP_BACK = 2 * DAY
 # A meter that must have run this much faster before its first record did not start at zero.
 IMPLAUSIBLE_SPEED_UP = 10
+_FASTEST_START = 3  # the same, where an order says 0, as that often stands for a blank
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,28 @@ def build_meters(records: MeterReadings, commissioned_at: Floats) -> Meters:
         np.concatenate([np.zeros(len(from_zero)), meters.usage - meters.correction]),
     )
     return _join(anchored, size)
+
+
+def false_zeros(records: MeterReadings, is_failure: Flags, commissioned_at: Floats) -> Flags:
+    """The dated zeros that mean "not read". A true one starts a meter, or a new machine's."""
+    false = (records.usage == 0) & ~np.isnan(records.at)
+    read = records.take((records.usage > 0) & ~np.isnan(records.at))
+    if not false.any() or not len(read.at):
+        return np.zeros(len(false), dtype=bool)
+    read = read.take(np.argsort(_pairs(read.machine, read.at)))
+    zeros = records.take(false)
+    following = np.searchsorted(_pairs(read.machine, read.at), _pairs(zeros.machine, zeros.at))
+    first, end = (np.searchsorted(read.machine, zeros.machine, side) for side in ("left", "right"))
+    before, after, last = (
+        np.clip(row, 0, len(read.at) - 1) for row in (following - 1, following, end - 1)
+    )
+    restarts = (following < end) & (read.usage[after] < read.usage[before])
+    early_rate = ratio(read.usage[after], read.at[after] - zeros.at)
+    later_rate = ratio(read.usage[last] - read.usage[after], read.at[last] - read.at[after])
+    too_fast = np.isnan(early_rate) | (early_rate > _FASTEST_START * later_rate)
+    new = (zeros.at <= commissioned_at[zeros.machine] + DAY) | ~(is_failure[false] | too_fast)
+    false[false] = (end > first) & ~np.where(following > first, restarts, new)
+    return false
 
 
 def _join(points: MeterReadings, size: int) -> Meters:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.methods.arrays import Flags, Floats, greatest, least, total
-from app.methods.history.meters import Meters, build_meters
-from app.methods.history.records import Log, Machines, MeterReadings
+from app.methods.history.meters import Meters, build_meters, false_zeros
+from app.methods.history.records import FAILURE, Log, Machines, MeterReadings
 from app.methods.instants import DAY
 
 _FURTHEST_BACK = 50 * 365 * DAY
@@ -29,6 +29,7 @@ class Timeline:
     ignored: Floats  # events after `observed_until` or `retired_at`
     extrapolated_usage: Floats  # events whose meter value lies outside the meter's records
     inferred_dates: Floats
+    zero_meters: Floats | None = None  # meter values of 0 that were taken as not recorded
 
 
 def build_timeline(
@@ -44,6 +45,11 @@ def build_timeline(
         np.concatenate([log.at, readings.at]),
         np.concatenate([log.usage, readings.usage]),
     )
+    is_failure = np.append(log.kind == FAILURE, np.zeros(len(readings.at), dtype=bool))
+    known = replace(records, at=np.where(records.at <= as_of, records.at, np.nan))
+    unread = false_zeros(known, is_failure, machines.commissioned_at)
+    zero_meters, blank = total(records.machine, unread, size), unread[: len(log.at)]
+    records, log = records.take(~unread), replace(log, usage=np.where(blank, np.nan, log.usage))
     dateless = np.isnan(log.at)
     recorded = np.where(dateless, log.usage, log.at)
     if dateless.any():
@@ -58,8 +64,10 @@ def build_timeline(
     unmetered = np.isnan(log.usage)
     usage = log.usage + meters.correction_at(log.machine, log.at)
     usage[unmetered] = meters.usage_at(log.machine[unmetered], log.at[unmetered])
-    log = replace(log, usage=usage)
     first_read, last_read = meters.first_at(), meters.last_at()
+    # Before the meter was first read, nothing but that 0 speaks of the event's usage.
+    usage[blank[~too_late] & (log.at < first_read[log.machine])] = np.nan
+    log = replace(log, usage=usage)
     outside = (log.at < first_read[log.machine]) | (log.at > last_read[log.machine])
 
     last_event = greatest(log.machine, log.at, size)
@@ -86,6 +94,7 @@ def build_timeline(
         ignored=ignored,
         extrapolated_usage=total(log.machine, unmetered & outside & ~np.isnan(usage), size),
         inferred_dates=inferred_dates,
+        zero_meters=zero_meters,
     )
 
 

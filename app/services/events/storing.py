@@ -24,6 +24,7 @@ from app.services.merges import Aliases, aliases_of
 
 # For meters, costs and hours: far above any real one, and safe to add up.
 LARGEST_AMOUNT = 1e15
+_CONFIRMABLE = ("component", "position", "kind")
 
 
 _CONTENT = EventRecord._fields[1:]
@@ -151,7 +152,9 @@ def compare_events(
         version = incoming.over(stored)
         if row.edits and not (replaces_edits and incoming.external_id):
             version = with_edits(version, stored, row.edits)
-            edits[row.id] = edits_between(incoming, version)
+            # An edit that only confirmed a value still outranks what a text suggests.
+            confirmed = {n: getattr(incoming, n) for n in _CONFIRMABLE if n in row.edits}
+            edits[row.id] = confirmed | edits_between(incoming, version)
         if version != stored:
             changed[row.id] = (stored, version)
     new = [event.over(None) for event in unmatched.values()]

@@ -108,18 +108,23 @@ def test_parts_that_make_no_date_are_a_bad_row(client):
 
 
 @pytest.mark.parametrize(
-    ("kind", "meters", "kept"),
+    ("kind", "meters", "lives", "warned"),
     [
-        ("failure", [0, 900, 0, 1100], [None, 900, None, 1100]),
-        ("replacement", [0, 90_000, 90_100, 0], [None, 90_000, 90_100, None]),
-        ("replacement", [0, 100, 210, 300], [0, 100, 210, 300]),
-        ("replacement", [800, 900, 0, 100], [800, 900, 0, 100]),
+        ("failure", [0, 900, 1000, 1100], [100, 100], True),
+        ("failure", [800, 900, 0, 1080], [100, 85, 95], True),
+        ("replacement", [0, 90_000, 90_100], [100], True),
+        ("replacement", [0, 100, 210, 300], [100, 110, 90], False),
+        ("replacement", [800, 900, 0, 100, 220], [120], False),
     ],
 )
-def test_a_meter_of_zero_stands_only_where_the_meter_may_be_new(client, kind, meters, kept):
+def test_a_meter_of_zero_stands_only_where_the_meter_may_be_new(
+    client, kind, meters, lives, warned
+):
     rows = [f"A,2023-0{month}-01,{meter}" for month, meter in enumerate(meters, start=1)]
     load(client, "\n".join(["Asset,Date,Hour meter", *rows]), f"kind={kind}")
-    assert [usage for (usage,) in stored(client, "usage")] == kept
+    found = client.get("/v1/lives?clock=usage").json()
+    assert [round(life["time"]) for life in found["items"]] == lives
+    assert ("zero_meter" in codes(found)) == warned
     for row in rows:
         assert load(client, f"Asset,Date,Hour meter\n{row}", f"kind={kind}")["created"] == 0
 

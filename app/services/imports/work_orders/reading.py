@@ -24,7 +24,7 @@ from app.services.imports.work_orders.columns import choose_columns, missing_col
 from app.services.imports.work_orders.downtime import read_downtime, read_stopped
 from app.services.imports.work_orders.items import with_items
 from app.services.imports.work_orders.kinds import find_work_types, kinds_of_rows, read_kinds
-from app.services.imports.work_orders.meters import read_usage, without_false_zeros
+from app.services.imports.work_orders.meters import read_usage
 from app.services.imports.work_orders.repeats import find_repeats
 from app.services.imports.work_orders.statuses import (
     Progresses,
@@ -126,7 +126,7 @@ def _read_rows(
         if tag and index in kinds
     }
     records = _with_merged_components(reader, aliases, records, facts["type"])
-    events = without_false_zeros(reader, _sound(reader, records))
+    events = _sound(reader, records)
     fittings = None
     if fitted:
         events, fittings = split_stints(reader, events, fitted)
