@@ -112,6 +112,27 @@ def test_answers_about_texts_follow_their_type_and_component(client):
     assert column(client, "/v1/text/answers", "component", type="Mill") == ["bearing"] * 2
 
 
+def test_decisions_stops_and_limits_follow_a_merge(client):
+    events = [event("b", at, component="brg") for at in (100, 210, 300, 420)]
+    store(client, [machine("B", "fan"), machine("b", "fan")], events)
+    key = every_item(client, "/v1/plan", equipment="b")[0]["key"]
+    stop = {"equipment": "b", "name": "Summer", "starts_at": day(9000), "ends_at": day(9002)}
+    limit = {"type": "fan", "channel": "rms", "component": "brg", "alarm_above": 7}
+    for path, item in [
+        ("/v1/decisions", {"key": key, "status": "accepted"}),
+        ("/v1/planned-stops", stop),
+        ("/v1/condition/limits", limit),
+    ]:
+        ok(client.put(path, json={"items": [item]}))
+    assert "merged_decisions" in codes(ok(merge(client, "tag", ["b"], "B")))
+    ok(merge(client, "component", ["brg"], "bearing", type="fan"))
+    ok(merge(client, "type", ["fan"], "blower"))
+    for path in ("/v1/decisions", "/v1/planned-stops"):
+        assert column(client, path, "equipment") == ["B"]
+    for path in ("/v1/decisions", "/v1/condition/limits"):
+        assert column(client, path, "component", type="blower") == ["bearing"]
+
+
 def test_an_inspection_system_and_its_findings_follow_a_component(client):
     store(client, [machine("A")])
     wear = {"wear_limit": 10, "gamma_shape": 0.1, "gamma_rate": 1, "replacement_cost": 50}

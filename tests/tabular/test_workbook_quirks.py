@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
+from tests.plants import codes, every_item, ok
 from tests.tabular.samples import table_of
 
 HOURS = [("[h]:mm", 26), ("h:mm", 26), ("h:mm", 24), ("h:mm", 1700.5), ("h:mm", 1.5)]
@@ -75,3 +76,15 @@ def test_columns_of_the_table_past_an_empty_one_stay():
 
 def test_a_row_shifted_by_its_delimiter_is_still_a_fault():
     assert list(table_of("tag,note,cost\nA,x,1\nB,one,two,,5\nC,y,2\n").load().faults) == [1]
+
+
+def test_work_orders_with_a_note_beside_them_in_a_workbook_from_1904(client):
+    rows = [
+        ["Asset", "Date", "Downtime", "", "", "Key"],
+        ["A", 43830, ("[h]:mm", 26 / 24), "", "", "Times are local"],
+        ["A", 43861, ("h:mm", 26 / 24)],
+    ]
+    report = client.post("/v1/imports/events?kind=failure", content=xlsx(rows, from_1904=True))
+    assert "side_notes" in codes(ok(report))
+    stored = [(e["at"][:10], e["downtime_hours"]) for e in every_item(client, "/v1/events")]
+    assert stored == [("2024-01-01", 26), ("2024-02-01", 26)]

@@ -1,6 +1,7 @@
 """Life tables and pasted lists, as people write them."""
 
 import io
+import math
 
 import openpyxl
 import pytest
@@ -74,6 +75,15 @@ def test_entry_intervals_and_covariates(client):
         (10, "failure", 1, 0),
         (20, "failure", 1, 10),
     ]
+
+
+def test_covariates_go_straight_to_a_regression(client):
+    rows = [
+        f"{age * factor},F,{maker}" for maker, factor in (("A", 1), ("B", 2)) for age in (3, 5, 8)
+    ]
+    parsed = ok(parse(client, "\n".join(["time,status,maker", *rows]), covariates="maker"))
+    fit = ok(client.post("/v1/weibull/regression", json={"lives": parsed["lives"]}))
+    assert fit["coefficients"]["maker=B"]["estimate"] == pytest.approx(math.log(2), rel=1e-4)
 
 
 def test_stints_become_days(client):
