@@ -14,7 +14,6 @@ RECENT = 90 * DAY
 TOLERATED_STEP_BACK = 2 * DAY
 # A meter that must have run this much faster before its first record did not start at zero.
 IMPLAUSIBLE_SPEED_UP = 10
-_FASTEST_START = 3  # the same, where an order says 0, as that often stands for a blank
 
 
 @dataclass(frozen=True)
@@ -106,7 +105,7 @@ def false_zeros(records: MeterReadings, is_failure: Flags, commissioned_at: Floa
     restarts = (following < end) & (read.usage[after] < read.usage[before])
     early_rate = ratio(read.usage[after], read.at[after] - zeros.at)
     later_rate = ratio(read.usage[last] - read.usage[after], read.at[last] - read.at[after])
-    too_fast = np.isnan(early_rate) | (early_rate > _FASTEST_START * later_rate)
+    too_fast = (later_rate > 0) & (early_rate > IMPLAUSIBLE_SPEED_UP * later_rate)
     new = (zeros.at <= commissioned_at[zeros.machine] + DAY) | ~(is_failure[false] | too_fast)
     false[false] = (end > first) & ~np.where(following > first, restarts, new)
     return false

@@ -116,7 +116,8 @@ def _decide(
     )
     stated, whole = population.stated, population.whole_machine
     warnings = [*history_warnings(status, number), *merging_warning(status, number)]
-    if fit.renewal_contradicted[number] and not fit.drifts[number]:
+    said_to_renew = bool(stated and stated.repair == "renews")
+    if fit.renewal_contradicted[number] and (said_to_renew or not fit.drifts[number]):
         warnings.append(RENEWAL_CONTRADICTED)
     if provisional:
         warnings.append(provisional_warning(status, fit, number, recorded))

@@ -41,8 +41,7 @@ def savings(status: PartStatus, counsel: Counsel, entries: Entries) -> dict[str,
 
     # The failures on record are shared among the parts as their own rates say.
     size = len(status.populations)
-    past_pace = fit.past_relative_rate ** (1 / fit.shape[population])
-    paced_time = total(population, past_pace * fit.own_time, size)
+    paced_time = total(population, models.pace * fit.own_time, size)
     failure_rate = ratio(fit.failures_counted, paced_time)[population] * models.pace
     replacement_rate = ratio(fit.replacements, fit.time_watched)[population]
     renewal_cost = np.where(models.is_repairable, overhaul_cost, planned_cost)

@@ -63,7 +63,6 @@ class PlantFit:
     replacements: Floats
 
     relative_rate: Floats
-    past_relative_rate: Floats  # over its whole record
     bad_actor: Flags
     certainty: Floats  # the gamma shape of its error; infinite where parts are alike
     own_time: Floats
@@ -148,7 +147,6 @@ def fit_plant(status: PartStatus) -> PlantFit:
         time_watched=watched,
         replacements=total(of_part[spans.part], ~spans.failed & ~spans.running, sample.size),
         relative_rate=unexplained * np.exp(-shape[of_part] * log_life),
-        past_relative_rate=frailty * np.exp(-shape[of_part] * log_life),
         bad_actor=_bad_actors(sample, frailty, choice.frailty_k[of_part], shape[of_part]),
         certainty=1 / (1 / certainty + shape[of_part] ** 2 * log_life_variance),
         own_time=renewing.time_watched,
