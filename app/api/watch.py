@@ -33,7 +33,7 @@ class Watch:
             await request.note_empty_body()
             with doing(request.work):
                 await self.app(scope, request.receive, request.send)
-        except Exception:
+        except (Exception, asyncio.CancelledError):  # the server cancels what outlasts its stop
             if request.work.reason is None or request.answering:
                 raise
             await request.answer_stopped()

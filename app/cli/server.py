@@ -9,8 +9,8 @@ from collections.abc import Callable
 import uvicorn
 from fastapi import FastAPI
 
-_FINISH_SECONDS = 5  # for requests to finish, before they are stopped
-_LEAVE_SECONDS = 7
+_FINISH_SECONDS = 4  # for requests to finish, before they are stopped
+_LEAVE_SECONDS = 6
 
 
 class Server(uvicorn.Server):
@@ -38,6 +38,6 @@ class Server(uvicorn.Server):
     def abandon_threads(self) -> None:
         """Call it last. Python would wait for a thread that is still computing for nobody."""
         if self.should_exit:
-            timer = threading.Timer(1, os._exit, [0])
+            timer = threading.Timer(0.5, os._exit, [0])
             timer.daemon = True
             timer.start()
