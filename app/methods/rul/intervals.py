@@ -112,6 +112,9 @@ def through_summary(quantiles: Floats, summary: Floats, horizon: float) -> Float
         share = np.where(np.isnan(share) | (capped[:, -1:] & ~stays_capped), evenly, share)
         new[:, columns] = np.where(capped & stays_capped, horizon, start + share * (end - start))
         new[:, first] = anchors[first]
+    # A median moved later must not take with it the early failures that were seen.
+    early = slice(_P05 + 2, _P50 + 1)
+    new[:, early] = np.minimum(new[:, early], old[:, early])
     return new[:, 1:-1]
 
 
