@@ -69,11 +69,11 @@ def _bands(data: LifeData, fitted_parameters: int) -> tuple[Floats, Floats]:
     rows = rows[np.argsort(data.time[rows])]
     ages, counts = data.time[rows], data.count[rows]
     wanted = np.arange(1, bands) * (data.failures / bands)
-    edges = np.unique(ages[np.searchsorted(np.cumsum(counts), wanted)])
-    edges = edges[edges < data.time.max()]
-    exact = np.cumsum(counts * data.exact[rows])
-    below = exact[np.searchsorted(ages, edges, side="right") - 1]
-    return edges, np.diff(np.concatenate([[0.0], below, exact[-1:]]))
+    longest = float(data.time.max())
+    edges = np.array(sorted(set(ages[counts.cumsum().searchsorted(wanted)].tolist()) - {longest}))
+    exact = (counts * data.exact[rows]).cumsum()
+    below = np.concatenate([[0.0], exact[ages.searchsorted(edges, side="right") - 1], exact[-1:]])
+    return edges, below[1:] - below[:-1]
 
 
 def _fit_multipliers(
@@ -84,7 +84,8 @@ def _fit_multipliers(
     limits = np.concatenate([[0.0], model.cumulative_hazard(edges), [np.inf]])
 
     def spent_in_bands(spent: Floats) -> Floats:
-        return np.diff([data.count @ np.minimum(spent, limit) for limit in limits])
+        by_limit = np.array([data.count @ np.minimum(spent, limit) for limit in limits.tolist()])
+        return by_limit[1:] - by_limit[:-1]
 
     seen = model.cumulative_hazard(data.after)
     expected = spent_in_bands(seen)

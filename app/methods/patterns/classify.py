@@ -39,7 +39,8 @@ class Classification:
 
 def classify_lives(fit: WeibullFit) -> Classification:
     """The pattern of the lives behind a maximum-likelihood fit that has 95% bounds."""
-    watched = fit.data.select(fit.data.time > fit.data.entry)
+    seen = fit.data.time > fit.data.entry
+    watched = fit.data if seen.all() else fit.data.select(seen)
     obstacle = _obstacle(watched)
     if obstacle is None:
         features = lives_features(_with_exact_ages(watched), fit.model.shape)
@@ -118,6 +119,8 @@ def _obstacle(lives: LifeData) -> str | None:
 
 def _with_exact_ages(lives: LifeData) -> LifeData:
     """A short interval is no worse than a rounded age, so its middle serves."""
+    if not lives.has_intervals:
+        return lives
     middle = (lives.time + lives.after) / 2
     return LifeData(middle, lives.failed, lives.count, lives.entry, middle)
 

@@ -6,6 +6,8 @@ Measuring exposure in age^shape does the same for the fitted Weibull, so the fir
 hazard's course and the second how it departs from any Weibull.
 """
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -18,6 +20,7 @@ MOST_FAILURES = 3000
 SHAPE_RANGE = (0.2, 12.0)
 
 _LEVELS = np.array([0, 0.03, 0.08, 0.15, 0.25, 0.37, 0.5, 0.63, 0.75, 0.85, 0.92, 0.97, 1])
+_WIDTHS = np.diff(_LEVELS)
 _ORDERS = np.arange(1, 7)
 
 
@@ -27,37 +30,40 @@ def lives_features(lives: LifeData, shape: float) -> Floats:
     failing = failures_at > 0
     failures, total = failures_at.sum(), lives.count.sum()
     weights = failures_at[failing] / failures
-    levels = np.concatenate([[0], np.cumsum(weights) - weights / 2, [1]])
+    middles = weights.cumsum() - weights / 2
+    levels = np.concatenate([[0], middles, [1]])
     size = min(failures, MOST_FAILURES)
 
-    exposures = np.cumsum(spans_at_risk * np.diff([ages, ages**shape], prepend=0), axis=1)
+    # A plan calls this for thousands of small samples, where np.diff and np.hstack cost most.
+    steps = np.array([ages, ages**shape])
+    steps[:, 1:] = steps[:, 1:] - steps[:, :-1]
+    exposures = (spans_at_risk * steps).cumsum(axis=1)
     shares = exposures[:, failing] / exposures[:, -1:]
-    anchored = np.hstack([np.zeros((2, 1)), shares, np.ones((2, 1))])
-    curves = np.array([np.interp(_LEVELS, levels, share) for share in anchored])
-    log_hazards = -np.log(np.diff(curves) / np.diff(_LEVELS) + 0.01)
+    curves = np.array([np.interp(_LEVELS, levels, np.concatenate([[0], s, [1]])) for s in shares])
+    log_hazards = -np.log((curves[:, 1:] - curves[:, :-1]) / _WIDTHS + 0.01)
     departures = _departures_from_uniform(shares, weights, size)
 
     log_ages = np.log(np.maximum(ages[failing], 1e-300))
-    age_quantiles = np.interp(_LEVELS[::2], levels[1:-1], log_ages)
-    log_shape = np.clip(np.log(shape), -2, 3)
+    age_quantiles = np.interp(_LEVELS[::2], middles, log_ages)
+    log_shape, root = min(max(math.log(shape), -2), 3), math.sqrt(size)
     summary = [
         log_shape,
-        np.tanh(3 * log_shape),
-        np.arcsinh(log_shape * np.sqrt(size)),
-        np.log(size),
-        1 / np.sqrt(size),
+        math.tanh(3 * log_shape),
+        math.asinh(log_shape * root),
+        math.log(size),
+        1 / root,
         failures / total,
         lives.count[lives.entry > 0].sum() / total,
         # Rounded ages hide the first failures' true ages, and that would read as a quiet start.
         min(len(weights) / size, 1),
-        np.log(weights[0] * size),
+        math.log(weights[0] * size),
     ]
     return np.concatenate(
         [
             summary,
             log_hazards.ravel(),
             np.arcsinh(departures).ravel(),
-            np.arcsinh(departures * np.sqrt(size)).ravel(),
+            np.arcsinh(departures * root).ravel(),
             np.arcsinh(np.maximum(shape * age_quantiles, -30)),
         ]
     )
@@ -75,8 +81,8 @@ def _risk_table(lives: LifeData) -> tuple[Floats, Floats, Floats]:
 def _departures_from_uniform(shares: Floats, weights: Floats, size: float) -> Floats:
     """Means that are 0 for uniform shares: cosines for the body, logarithms for the two ends."""
     waves = np.sqrt(2) * np.cos(np.pi * _ORDERS[:, None] * shares[:, None, :]) @ weights
-    ends = np.log(np.stack([shares + 0.01 / size, 1 - shares + 0.5 / size], axis=1)) @ weights + 1
-    return np.hstack([waves, ends])
+    ends = np.log([shares + 0.01 / size, 1 - shares + 0.5 / size]) @ weights + 1
+    return np.concatenate([waves, ends.T], axis=1)
 
 
 def shape_features(shapes: Floats) -> Floats:

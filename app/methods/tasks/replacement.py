@@ -1,14 +1,17 @@
 """The replacement age with the least long-run cost (Barlow and Proschan's age replacement)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from app.methods.arrays import Floats
-from app.methods.lifetime import CompetingWeibulls, LifeModel, WeibullMixture
+from app.methods.lifetime import CompetingWeibulls, LifeModel, Weibull, WeibullMixture
 from app.methods.lifetime.model import at_limits
 from app.methods.tasks.strategy import Costs
+from app.methods.weibull.likelihood import falling_root
 
 NEGLIGIBLE_SAVING = 0.01
 
@@ -42,22 +45,16 @@ def run_to_failure_cost_rate(model: LifeModel, costs: Costs) -> float:
 
 @at_limits
 def optimal_replacement(model: LifeModel, costs: Costs) -> Replacement | None:
-    """The global optimum, or None when no age saves a share worth having.
-
-    The cost can have several dips, and a kink at a threshold, so it is scanned and the lowest
-    point magnified, which needs no derivative and no starting guess.
-    """
+    """The global optimum, or None when no age saves a share worth having."""
     unplanned = run_to_failure_cost_rate(model, costs)
     if costs.failure <= costs.planned or unplanned == 0:
         return None
-    ages = _ages_to_scan(model, costs)
-    rates = cost_rate(model, costs, ages)
-    for _ in range(_ZOOMS):
-        best = int(rates.argmin())
-        low, high = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
-        ages = low * (high / low) ** _ZOOM
-        rates = cost_rate(model, costs, ages)
-    age, rate = float(ages[rates.argmin()]), float(rates.min())
+    age = (
+        _weibull_optimum(model, costs)
+        if isinstance(model, Weibull)
+        else _scanned_optimum(model, costs)
+    )
+    rate = float(cost_rate(model, costs, age))
     saving = 1 - rate / unplanned
     if not saving >= NEGLIGIBLE_SAVING:
         return None
@@ -71,6 +68,37 @@ def parts_of(model: LifeModel) -> tuple[LifeModel, ...]:
     if isinstance(model, WeibullMixture):
         return model.populations
     return (model,)
+
+
+def _weibull_optimum(model: Weibull, costs: Costs) -> float:
+    """Where the hazard times the mean life so far, less the chance of failure, meets the costs."""
+    shape, power = model.shape, 1 / model.shape
+    if shape <= 1 + 1e-6:
+        return math.inf
+    wanted = math.log(costs.planned) - math.log(costs.failure - costs.planned)
+
+    def shortfall(log_hazard: float) -> tuple[float, float]:
+        hazard = math.exp(log_hazard)
+        lived = hazard ** (1 - power) * math.gamma(power) * float(special.gammainc(power, hazard))
+        surplus = max(lived + math.expm1(-hazard), 1e-300)
+        return wanted - math.log(surplus), -(1 - power) * lived / surplus
+
+    last = math.log(_LAST_HAZARD)
+    start = min(wanted - math.log(shape - 1), last)
+    return float(model.age_at(math.exp(falling_root(shortfall, start, start - 10, last))))
+
+
+def _scanned_optimum(model: LifeModel, costs: Costs) -> float:
+    """The cost can have several dips, and a kink at a threshold, so it is scanned and the lowest
+    point magnified, which needs no derivative and no starting guess."""
+    ages = _ages_to_scan(model, costs)
+    rates = cost_rate(model, costs, ages)
+    for _ in range(_ZOOMS):
+        best = int(rates.argmin())
+        low, high = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
+        ages = low * (high / low) ** _ZOOM
+        rates = cost_rate(model, costs, ages)
+    return float(ages[rates.argmin()])
 
 
 def _ages_to_scan(model: LifeModel, costs: Costs) -> Floats:

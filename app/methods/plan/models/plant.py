@@ -26,7 +26,7 @@ from app.methods.plan.models.priors import (
 from app.methods.plan.models.selection import Choice, frailties, select_models
 from app.methods.plan.status import PartStatus
 from app.methods.regression.design import Term
-from app.methods.regression.fit import NormalPrior
+from app.methods.regression.fit import NormalPrior, fit_groups
 from app.methods.regression.likelihood import Likelihood
 from app.methods.regression.sample import Sample
 from app.methods.tasks.evidence import FEWEST_FAILURES
@@ -125,6 +125,7 @@ def fit_plant(status: PartStatus) -> PlantFit:
     mostly_aged = 2 * renewing.by_group(renewing.units.unaged_time) <= watched
     unaided = simple & ~differ & ~beliefs.shape_firm & ~beliefs.life_firm & mostly_aged
     is_plain = unaided & (aged_failures >= (ENOUGH_FAILURES if plant_lends else FEWEST_FAILURES))
+    shape[is_plain] = _plain_shapes(renewing.only(is_plain), choice.take(is_plain))
     spans = status.lives.spans
     return PlantFit(
         shape=shape,
@@ -155,6 +156,16 @@ def fit_plant(status: PartStatus) -> PlantFit:
 
 def _mean_life(shape: Floats, scale: Floats | float) -> Floats:
     return scale * special.gamma(1 + 1 / shape)
+
+
+def _plain_shapes(sample: Sample, near: Choice) -> Floats:
+    """By maximum likelihood on the lives of known age alone, as a fit of them by itself gives."""
+    nothing = np.zeros(len(sample.units.group))
+    aged = replace(
+        sample, units=replace(sample.units, unaged_time=nothing, unaged_failures=nothing)
+    )
+    fits = fit_groups(aged, start=near.parameters)
+    return np.where(fits.converged & (fits.errors[:, 0] < 1), fits.shape, near.shape)
 
 
 def _bad_actors(sample: Sample, frailty: Floats, k: Floats, shape: Floats) -> Flags:
