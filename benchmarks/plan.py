@@ -16,7 +16,7 @@ from benchmarks.harness import Result, database, seconds
 
 MACHINES_A_TYPE = 50
 EVENTS_A_MACHINE = 20
-COMPONENTS = ("bearing", "seal", "motor")
+COMPONENTS = [f"part-{number}" for number in range(10)]
 SHAPES = (0.7, 1.0, 1.4, 2.2, 3.5)
 LOG_DAYS = 2000
 START = datetime(2020, 1, 1, tzinfo=UTC)
@@ -30,6 +30,9 @@ def run() -> list[Result]:
         cursor = read_plan(client)["next_cursor"]
         later = seconds(lambda: read_plan(client, cursor=cursor))
         rows = read_plan(client)["totals"]["rows"]
+    with plant(types=200, components=10) as (engine, client):
+        fetch_of_ten = seconds(lambda: fetch_events(engine), 3)
+        with_ten = seconds(lambda: read_plan(client), 3)
     with plant(types=2000) as (_, client):
         tenfold = seconds(lambda: read_plan(client), 3)
     return [
@@ -38,6 +41,12 @@ def run() -> list[Result]:
             first / fetch,
             at_most=5,
             detail=f"{first:.2f} s for {rows:,} rows, against {fetch:.2f} s",
+        ),
+        Result(
+            "The same with ten components a type, not three",
+            with_ten / fetch_of_ten,
+            at_most=5,
+            detail=f"{with_ten:.2f} s, against {fetch_of_ten:.2f} s",
         ),
         Result(
             "Plan for ten times the plant, over that plan",
@@ -65,22 +74,22 @@ def read_plan(client: TestClient, **query: str) -> dict:
 
 
 @contextmanager
-def plant(types: int) -> Iterator[tuple[Engine, TestClient]]:
+def plant(types: int, components: int = 3) -> Iterator[tuple[Engine, TestClient]]:
     with database() as engine:
-        fill(engine, types)
+        fill(engine, types, components)
         app = create_app(engine, Settings(api_key=None))
         with TestClient(app, base_url="http://127.0.0.1") as client:
             yield engine, client
 
 
-def fill(engine: Engine, types: int) -> None:
-    """Three components a machine, each with a shape of its own; every other type has costs."""
+def fill(engine: Engine, types: int, components: int = 3) -> None:
+    """Each component has a shape of its own, and every other type has costs."""
     machines = types * MACHINES_A_TYPE
-    machine, component, days, failed, cost = simulate_events(types)
+    machine, component, days, failed, cost = simulate_events(types, components)
     strategies = [
         {"type": f"type-{number}", "component": name, "planned_cost": 100, "failure_cost": 1000}
         for number in range(0, types, 2)
-        for name in COMPONENTS
+        for name in COMPONENTS[:components]
     ]
     with engine.begin() as connection:
         connection.execute(
@@ -100,11 +109,11 @@ def fill(engine: Engine, types: int) -> None:
         connection.execute(text("ANALYZE"))
 
 
-def simulate_events(types: int) -> list[list]:
+def simulate_events(types: int, components: int) -> list[list]:
     """Weibull lives, some cut short on plan, scaled so that the log has the stated size."""
     random = np.random.default_rng(0)
-    shape = random.choice(SHAPES, (types, 1, len(COMPONENTS), 1))
-    size = (types, MACHINES_A_TYPE, len(COMPONENTS), 24)
+    shape = random.choice(SHAPES, (types, 1, components, 1))
+    size = (types, MACHINES_A_TYPE, components, 24)
     to_failure, to_replacement = random.weibull(shape, size), random.exponential(5, size)
     ends = np.minimum(to_failure, to_replacement).cumsum(axis=-1)
     count = types * MACHINES_A_TYPE * EVENTS_A_MACHINE

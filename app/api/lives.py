@@ -24,6 +24,7 @@ router = APIRouter(tags=["lives"])
 class StoredLife(ResponseModel):
     equipment: str
     component: str | None = Field(description="Null for the machine as a whole.")
+    position: str | None = Field(description="Which of several like parts, if orders say.")
     time: float = Field(description="The age at which the life ended, or has reached so far.")
     status: Literal["failure", "suspension"]
     entry: float = Field(description="The age at which observation began; 0 if from new.")

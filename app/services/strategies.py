@@ -15,6 +15,7 @@ from app.methods import tasks
 from app.methods.history.names import name_key
 from app.methods.plan.inputs import StatedPrior, StatedStrategy
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
+from app.services.merges import aliases_of
 from app.services.paging import Listing, PageRequest, page_by_id
 
 _DEFAULTS = {
@@ -42,6 +43,15 @@ def upsert_strategies(session: Session, items: Sequence[Mapping[str, Any]]) -> C
     """Items hold column values. Each replaces the strategy of its type and component."""
     # Strategies are few and quickly written, so one writer at a time keeps the merge simple.
     session.execute(text("LOCK TABLE strategies IN SHARE ROW EXCLUSIVE MODE"))
+    aliases = aliases_of(session)
+    items = [
+        {
+            **item,
+            "type": aliases.type(item["type"]),
+            "component": aliases.component(item["type"], item.get("component")),
+        }
+        for item in items
+    ]
     stored = defaultdict(list)
     for strategy in _of_types(session, {item["type"] for item in items}):
         stored[strategy.type, name_key(strategy.component)].append(strategy)

@@ -1,4 +1,4 @@
-"""The plan's life models on the public Azure and excavator logs, beside a constant rate.
+"""The plan's life models on the public Azure, excavator and chiller logs, beside a constant rate.
 
 Run with `python -m benchmarks.studies.backtest`.
 """
@@ -17,10 +17,12 @@ _EXCAVATORS = {
     "observed_until": "last_record",
 }
 _BY_SYSTEM = {"map": ["component:MajorSystem", "failure_mode:FM"], "on_error": "skip"}
+_CHILLERS = {"kinds": ["FALSE:failure", "TRUE:service"], "map": "component:collection"}
 _FROM_2015 = {"observed_from": "2015-01-01"}
 # Every whole window after a first stretch to learn from.
 _AZURE_MONTHS = {"as_of": "2015-04-01", "window_days": 30, "windows": 9}
 _EXCAVATOR_MONTHS = {"as_of": "2004-01-01", "window_days": 30, "windows": 96}
+_CHILLER_QUARTERS = {"as_of": "2015-01-01", "window_days": 90, "windows": 35}
 _EXCAVATOR_WEEKS = {"as_of": "2007-01-01", "window_days": 7, "windows": 104}
 
 Files = dict[str, dict[str, Any]]
@@ -43,6 +45,7 @@ STUDIES: list[tuple[str, Files, dict[str, Any]]] = [
         {"uwa_excavators_cleaned.csv": _EXCAVATORS | _BY_SYSTEM},
         _EXCAVATOR_MONTHS,
     ),
+    ("Chillers, by component", {"ibm_chiller_work_orders.csv": _CHILLERS}, _CHILLER_QUARTERS),
 ]
 
 

@@ -45,6 +45,8 @@ def test_the_example_works(demo, method, path, operation):
         if operation["operationId"] == "remove_rul_rule":  # its example follows the one that adds
             adding = DOCUMENT["paths"]["/v1/rul/models/{id}/rules"]["post"]
             ids["id"] = demo.post("/v1/rul/models/1/rules", **body(adding)).json()["id"]
+        if operation["operationId"] == "forget_merge":
+            demo.post("/v1/merges", **body(DOCUMENT["paths"]["/v1/merges"]["post"]))
         query = parameters(operation, "query")
         answer = demo.request(method, path.format(**ids), params=query, **body(operation))
 

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from app.methods.arrays import Floats
 from app.methods.history.diagnostics import no_equipment, warnings_about_records
 from app.methods.instants import as_query, day, to_date
 from app.methods.plan.results import Entries, Policy, Totals
@@ -53,9 +54,8 @@ def plan_warnings(
         )
 
 
-def records_end(entries: Entries) -> datetime | None:
-    """Where the newest of these parts' records end."""
-    return to_date(np.fmax.reduce(entries["log_end"], initial=np.nan))
+def records_end(log_ends: Floats) -> datetime | None:
+    return to_date(np.fmax.reduce(log_ends, initial=np.nan))
 
 
 def stale_warning(entries: Entries, tags: Sequence[str]) -> Iterator[AnswerWarning]:
@@ -69,7 +69,7 @@ def stale_warning(entries: Entries, tags: Sequence[str]) -> Iterator[AnswerWarni
         first, last = day(dates.min()), day(dates.max())
         when = f"on {last}" if first == last else f"between {first} and {last}"
     # While some rows are current, an earlier date would only drop their records.
-    supported = records_end(entries) if len(stale) == len(entries) else None
+    supported = records_end(entries["log_end"]) if len(stale) == len(entries) else None
     remedy = f"plan as of {supported.date()}" if supported else "retire what is out of service"
     yield AnswerWarning(
         "stale",

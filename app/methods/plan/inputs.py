@@ -65,6 +65,6 @@ class WorstFailureMode:
     failure_mode: str | None
     severity: float  # 1 to 10: the component's highest, which may be another row's
     occurrence: float
-    detection: float
+    detection: float | None  # None where the worksheet rates none
     category: str
     action: str | None

@@ -96,10 +96,11 @@ def rank(assessment: Assessment) -> Plan:
         wanted = wanted & np.isin(entries["task"], [TASKS.index(task) for task in request.tasks])
 
     parts = np.flatnonzero(wanted)
-    entries, impact = entries[parts], _impacts(assessment)[parts]
+    # `take` copies whole entries, where indexing would copy them field by field.
+    entries, impact = entries.take(parts), _impacts(assessment)[parts]
     entries["risk"] = chance_to_rank_by(entries, impact) * impact
     order = by_urgency(entries, impact)
-    parts, entries = parts[order], entries[order]
+    parts, entries = parts[order], entries.take(order)
     numbers, entries["policy"] = np.unique(entries["policy"], return_inverse=True)
     machines, entries["machine"] = np.unique(entries["machine"], return_inverse=True)
     policies = [assessment.advice[number].policy for number in numbers.tolist()]
@@ -110,8 +111,8 @@ def rank(assessment: Assessment) -> Plan:
         as_of=status.history.as_of,
         computed_at=datetime.now(UTC),
         window_days=request.window_days,
-        supported_as_of=records_end(entries[entries["stale"]]),
-        records_end=records_end(assessment.entries[status.in_service]),
+        supported_as_of=records_end(entries["log_end"][entries["stale"]]),
+        records_end=records_end(assessment.entries["log_end"][status.in_service]),
         totals=totals,
         warnings=list(plan_warnings(status, entries, tags, policies, totals)),
         tags=tags,

@@ -27,6 +27,7 @@ from app.methods.plan.status import PartStatus
 from app.methods.tasks import Recommendation, Strategy
 from app.methods.tasks.evidence import FEWEST_FAILURES, LifeEvidence
 from app.methods.tasks.recommend import recommend_for_evidence
+from app.stopping import check_stop
 
 _UNSTATED = Strategy()
 
@@ -108,6 +109,7 @@ def recommend_population(
 def _decide(
     status: PartStatus, fit: PlantFit, pace: Floats, number: int, strategy: Strategy
 ) -> tuple[Recommendation, Policy]:
+    check_stop()
     population, tally = status.populations[number], status.tally
     found, provisional = recommend_population(status, fit, pace, number, strategy)
     recorded, machine = (

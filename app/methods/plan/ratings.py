@@ -45,6 +45,8 @@ def rated_task(mode: WorstFailureMode, strategy: Strategy) -> Decision | None:
     task: Task
     if strategy.consequence == "non_operational":
         task, reason = "run_to_failure", "A failure matters little, so repair it when it comes."
+    elif mode.detection is None:
+        return None
     elif mode.detection <= _DETECTABLE:
         task = "on_condition"
         reason = "The FMEA rates the fault as detectable: watch for it, and state its P-F interval."

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from app.errors import InvalidInput
@@ -11,7 +13,7 @@ from app.methods.arguments import check_confidence
 from app.methods.arrays import Flags, Floats
 from app.methods.lifetime import LifeData
 from app.methods.lifetime.data import check_lives
-from app.methods.regression.design import Term, Value, as_level, is_numeric, terms_of
+from app.methods.regression.design import Term, Value, as_column, is_numeric, terms_of
 from app.methods.regression.fit import fit_groups
 from app.methods.regression.sample import Exposures, Sample, Units
 from app.methods.tasks.wording import figure
@@ -55,16 +57,15 @@ def fit_regression(
     """ln(scale) is the intercept plus the terms. `covariates` has a value for each life."""
     check_lives(data)
     check_confidence(confidence)
-    _check_usable(data, covariates)
-    kept, warnings = _informative_lives(data, covariates)
+    columns = {name: as_column(values) for name, values in covariates.items()}
+    _check_usable(data, columns)
+    kept, warnings = _informative_lives(data, columns)
     data, zero_times = data.select(kept | (data.time == 0)).without_zero_times()
-    rows = np.flatnonzero(kept).tolist()
-    own = {name: [values[row] for row in rows] for name, values in covariates.items()}
-    terms, dropped = _independent_terms(own)
+    terms, dropped = _independent_terms({name: column[kept] for name, column in columns.items()})
 
     values = np.column_stack([np.empty((len(data), 0)), *(term.values for term in terms)])
     centre, spread = values.mean(axis=0), values.std(axis=0)
-    plain = fit_groups(_as_sample(data, values[:, :0]))
+    plain = fit_groups(_as_sample(data, values[:, :0]), tolerance=1e-6)
     start = np.pad(plain.parameters, ((0, 0), (0, len(terms))))
     fit = fit_groups(_as_sample(data, (values - centre) / spread), start=start)
     if not (fit.converged[0] and fit.errors.max() < _UNBOUNDED):
@@ -125,7 +126,7 @@ def _coefficient(term: Term, estimate: float, error: float, bounds: Floats) -> C
     )
 
 
-def _check_usable(data: LifeData, covariates: Mapping[str, Sequence[Value]]) -> None:
+def _check_usable(data: LifeData, covariates: Mapping[str, NDArray[Any]]) -> None:
     if data.has_intervals:
         raise InvalidInput(
             "method_not_applicable",
@@ -142,16 +143,15 @@ def _check_usable(data: LifeData, covariates: Mapping[str, Sequence[Value]]) -> 
 
 
 def _informative_lives(
-    data: LifeData, covariates: Mapping[str, Sequence[Value]]
+    data: LifeData, covariates: Mapping[str, NDArray[Any]]
 ) -> tuple[Flags, list[AnswerWarning]]:
     """A level that never failed has an infinite coefficient, and its lives then add nothing."""
     kept, warnings = data.time > 0, []
     for name, values in covariates.items():
         if is_numeric(values):
             continue
-        labels = np.array([as_level(value) for value in values], dtype=object)
-        if unfailed := sorted(set(labels) - set(labels[data.failed & (data.time > 0)])):
-            kept &= ~np.isin(labels, unfailed)
+        if unfailed := sorted(set(values) - set(values[data.failed & (data.time > 0)])):
+            kept &= ~np.isin(values, unfailed)
             message = (
                 f"Nothing has failed where {name} is {listed(unfailed)}, so life there has no "
                 "estimate, and may well be longer. Those lives were left out."
@@ -161,7 +161,7 @@ def _informative_lives(
 
 
 def _independent_terms(
-    covariates: Mapping[str, Sequence[Value]],
+    covariates: Mapping[str, NDArray[Any]],
 ) -> tuple[list[Term], list[AnswerWarning]]:
     """Leaves out what is the same for every life, or follows from the terms before it."""
     for name, values in covariates.items():

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.methods.arrays import Floats
 
@@ -25,21 +27,27 @@ class Term:
         return self.attribute if self.level is None else f"{self.attribute}={self.level}"
 
 
-def is_numeric(values: Sequence[Value | None]) -> bool:
-    return not any(isinstance(value, str) for value in values)
+def as_column(values: Sequence[Value]) -> NDArray[Any]:
+    """Numbers; or, if any value is a text, the level of each."""
+    if not any(issubclass(kind, str) for kind in set(map(type, values))):
+        return np.array(values, dtype=float)
+    return np.array([as_level(value) for value in values], dtype=object)
+
+
+def is_numeric(column: NDArray[Any]) -> bool:
+    return column.dtype != object
 
 
 def as_level(value: Value) -> str:
     return value if isinstance(value, str) else f"{value:.15g}"
 
 
-def terms_of(attribute: str, values: Sequence[Value]) -> list[Term]:
+def terms_of(attribute: str, column: NDArray[Any]) -> list[Term]:
     """A number is one term. A text has one for each level but the first in sorted order."""
-    if is_numeric(values):
-        return [Term(attribute, np.array(values, dtype=float))]
-    labels = np.array([as_level(value) for value in values], dtype=object)
-    reference, *levels = sorted(set(labels))
-    return [Term(attribute, (labels == level) * 1.0, level, reference) for level in levels]
+    if is_numeric(column):
+        return [Term(attribute, column)]
+    reference, *levels = sorted(set(column))
+    return [Term(attribute, (column == level) * 1.0, level, reference) for level in levels]
 
 
 def tolerant_terms(attribute: str, values: Sequence[Value | None], most_levels: int) -> list[Term]:
@@ -50,7 +58,7 @@ def tolerant_terms(attribute: str, values: Sequence[Value | None], most_levels: 
     known = [value for value in values if value is not None]
     if len(set(known)) < 2:
         return []
-    if is_numeric(known):
+    if is_numeric(as_column(known)):
         numbers = np.array(values, dtype=float)
         return [Term(attribute, np.where(np.isnan(numbers), np.nanmean(numbers), numbers))]
     labels = np.array([value if value is None else as_level(value) for value in values], object)

@@ -8,6 +8,7 @@ from app.methods.arrays import Columns, Flags, Floats
 from app.methods.lifetime.model import at_limits
 from app.methods.regression.likelihood import LOG_SCALE, LOG_SHAPE, Likelihood
 from app.methods.regression.sample import Sample
+from app.stopping import check_stop
 
 _MOST_STEPS = 100
 _LONGEST_STEP = 1.5
@@ -77,6 +78,7 @@ def fit_groups(
     converged, rows = np.zeros(size, bool), np.arange(size)
     likelihood = Likelihood(sample, frailty)
     for _ in range(_MOST_STEPS):
+        check_stop()
         trial = best[rows] + step[rows]
         found, own = likelihood.at(trial), prior.take(rows)
         pull = own.precision * (trial - own.mean)

@@ -47,7 +47,8 @@ class Likelihood:
         longest = sample.longest[sample.group_of_lives]
         self._log_longest = np.log(sample.longest)[units.group]
         self._log_exit = np.log(lives.exit / longest)
-        self._late = np.flatnonzero(lives.entry > 0)
+        late = lives.entry > 0
+        self._late = slice(None) if late.all() else np.flatnonzero(late)
         self._log_entry = np.log(lives.entry[self._late] / longest[self._late])
         self._failure_log_ages = sample.by_unit(lives.count * lives.failed * self._log_exit)
         self._unaged_time = units.unaged_time / sample.longest[units.group]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from app.methods.arrays import Columns, Flags, Floats, Ints, greatest, total
+from app.methods.arrays import Columns, Flags, Floats, Ints, greatest, starts_group, total
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,14 @@ class Sample:
         return total(self.lives.unit, of_lives, len(self.units.group))
 
     def by_group(self, of_units: Floats | Flags) -> Floats:
-        return total(self.units.group, of_units, self.size)
+        # The rows are in order, and summing runs of them is several times faster than a tally.
+        sums, starts = np.zeros(self.size), self._group_starts
+        sums[self.units.group[starts]] = np.add.reduceat(of_units, starts, dtype=float)
+        return sums
+
+    @cached_property
+    def _group_starts(self) -> Ints:
+        return np.flatnonzero(starts_group(self.units.group))
 
     def only(self, groups: Flags) -> "Sample":
         """Those groups, numbered afresh."""

@@ -8,7 +8,7 @@ import numpy as np
 from app.methods.arrays import Floats
 from app.methods.lifetime.model import at_limits
 
-_MACHINES, _FAILURES = 256, 200
+_MACHINES, _FAILURES = 1000, 200
 _COUNTS = np.geomspace(1e-4, 1e7, 1200)
 
 
@@ -35,9 +35,9 @@ class Ageing:
 
     def overhaul_worth(self, age: Floats) -> Floats:
         """The cost, counted in failures, below which an overhaul is due by this age."""
-        counts, later = self.failures_by(age), self.failures_by(1.1 * age)
+        earlier, counts, later = (self.failures_by(age * step) for step in (1 / 1.15, 1, 1.15))
         with np.errstate(divide="ignore", invalid="ignore"):
-            power = np.log(later / counts) / np.log(1.1)
+            power = np.log(later / earlier) / np.log(1.15**2)
         return np.maximum(np.nan_to_num(power - 1), 0.0) * counts
 
     @cached_property

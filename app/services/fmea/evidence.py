@@ -14,9 +14,6 @@ from app.methods.history.names import name_key
 from app.methods.plan.inputs import WorstFailureMode
 from app.services.fmea.scoring import ScoredRow, score_worksheet
 
-# The exact middle: the plan must not take a fault for detectable when nobody has rated it so.
-_UNRATED_DETECTION = 5.5
-
 
 @dataclass(frozen=True)
 class _Candidate:
@@ -27,10 +24,11 @@ class _Candidate:
 
     @property
     def ratings(self) -> list[float]:
-        ratings = self.scale.to_ten(self.row.entry.ratings)[0].tolist()
-        if self.row.entry.detection == self.assumed_detection:
-            ratings[2] = _UNRATED_DETECTION
-        return ratings
+        return self.scale.to_ten(self.row.entry.ratings)[0].tolist()
+
+    @property
+    def detection(self) -> float | None:
+        return None if self.row.entry.detection == self.assumed_detection else self.ratings[2]
 
 
 def worst_failure_modes(session: Session, types: Sequence[str]) -> list[WorstFailureMode]:
@@ -52,15 +50,14 @@ def worst_failure_modes(session: Session, types: Sequence[str]) -> list[WorstFai
 
 def _worst(type: str, candidates: Sequence[_Candidate]) -> WorstFailureMode:
     worst = max(candidates, key=lambda candidate: candidate.row.score.urgency)
-    _, occurrence, detection = worst.ratings
     return WorstFailureMode(
         type=type,
         component=worst.row.entry.item,
         worksheet_id=worst.worksheet_id,
         failure_mode=worst.row.entry.failure_mode,
         severity=max(candidate.ratings[0] for candidate in candidates),
-        occurrence=occurrence,
-        detection=detection,
+        occurrence=worst.ratings[1],
+        detection=worst.detection,
         category=worst.row.score.category,
         action=worst.row.entry.action,
     )

@@ -116,6 +116,7 @@ def review_worksheet(
     observed = observe(session, worksheet, {row.id: row.entry for row in scoring.rows if row.id})
     rows = [replace(row, observed=observed.get(row.id or 0)) for row in with_explanations(scoring)]
     warnings = scoring.warnings + _occurrence_warnings(rows)
+    warnings += [warning for one in observed.values() for warning in one.warnings]
     return worksheet, replace(scoring, rows=rows, warnings=warnings)
 
 

@@ -15,6 +15,7 @@ from app.methods.instants import DAY
 from app.methods.lifetime.model import at_limits
 from app.methods.plan.models.exposure import Stretches
 from app.methods.plan.models.selection import overdispersion
+from app.stopping import check_stop
 
 _FEWEST_FAILURES = 30
 _TESTED_PERIODS, _PERIODS = 6, 48
@@ -63,6 +64,7 @@ def find_drifts(stretches: Stretches, baseline: Baseline, frailty: Floats) -> li
     )
     drifts = []
     for number in np.flatnonzero(_wanders(failures, expected * frailty[:, None], baseline, size)):
+        check_stop()
         parts = np.flatnonzero(baseline.fleet == number)
         own = stretches.take(fleet == number)
         most = min(length[number] / _SHORTEST_PERIOD, _MOST_CELLS / len(np.unique(own.part)))
