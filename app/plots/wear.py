@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.methods.degradation.model import PartLife
+from app.methods.history.clocks import unit_in_words
 from app.methods.tasks.wording import figure
 from app.plots.chart import BLUE, GREY, INK, PALE_BLUE, RED, Chart
 from app.plots.marks import unit_label
@@ -44,7 +45,7 @@ def wear_chart(
         axes.set(xlabel=f"Age ({unit_label(unit)})", ylabel=shortened(channel, 40))
         axes.set_xlim(left=0)
 
-    return Chart(f"Wear: {subject}", _summary(life, unit), draw, warnings, notes)
+    return Chart(f"Wear: {subject}", _summary(life, unit_in_words(unit)), draw, warnings, notes)
 
 
 def _draw_forecast(axes: "Axes", life: PartLife) -> None:

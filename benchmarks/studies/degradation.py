@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from app.methods.degradation.fit import fit_wear
+from app.methods.degradation.fit import WearFit, fit_wear
 from app.methods.degradation.model import part_lives
 from benchmarks.harness import shared_data
 from tests.methods.degradation.fleets import (
@@ -34,6 +34,11 @@ FLEETS = {
 UNITS_A_ROW = 360
 
 
+def source_of_lives(fit: WearFit) -> str:
+    curve = fit.model.curve
+    return f"{curve.name} curve" if curve else f"{fit.chosen.model}/{fit.chosen.time_scale}"
+
+
 def public_data() -> None:
     if (folder := shared_data()) is None:
         print("The public data sets are not there; set WEAROUT_SHARED_DATA to their folder.")
@@ -42,9 +47,9 @@ def public_data() -> None:
         tracks, limit = public_tracks(folder, name)
         for options in (("gamma", "linear"), (None, None)):
             fit = fit_wear(tracks, limit, *options)
-            chosen, errors = fit.chosen, fit.validation
+            errors = fit.validation
             print(
-                f"{name:8} {chosen.model:17} power {chosen.process.power:.2f}, life RMSE "
+                f"{name:8} {source_of_lives(fit):24} life RMSE "
                 f"{errors.life_rmse:.3g}, median error {errors.life_median_error:.0%}, bias "
                 f"{errors.life_bias:+.0%}, wear RMSE {errors.wear_rmse:.3g}, coverage "
                 f"{errors.coverage:.0%} of {errors.runs}"
@@ -61,7 +66,7 @@ def simulated_fleets() -> None:
             held += coverage(lives, remaining)
             pairs = zip(lives, remaining, strict=True)
             errors += [(life.remaining or np.inf) - truth for life, truth in pairs if truth > 0]
-            chosen[f"{fit.chosen.model}/{fit.chosen.time_scale}"] += 1
+            chosen[source_of_lives(fit)] += 1
         print(
             f"{name:23} coverage {np.mean(held):.0%}, median error "
             f"{np.median(errors) / LIFE:+.1%} of a life, chosen {dict(chosen.most_common())}"

@@ -35,7 +35,6 @@ _MANY_FINISHED = 8  # enough to judge an interval by
 # A curve must cut the loss of steady wear by this share, and by more than luck would.
 _LEAST_GAIN, _CONFIDENCE = 0.1, 0.95
 _FLEET_GAIN = 0.05  # what the fleet's curve must gain on the level curve, which uses more runs
-_DOUBT = 0.2  # the scatter of log life that one more run, not yet seen, is supposed to bring
 
 
 @dataclass(frozen=True)
@@ -95,9 +94,7 @@ def choose_curve(gamma: WearModel, runs: Sequence[WearRun], refits: GammaRefits)
     )
     if not unproven and _gamma_stands(of_gamma, losses[best], steady):
         return Choice(None, trials, evidence)
-    # Few runs may be alike by luck, and then their errors on one another say too little.
-    doubt = _DOUBT / np.sqrt(1 + len(finished))
-    chosen = replace(curves[best], widening=_widening(outcomes[best]), doubt=float(doubt))
+    chosen = replace(curves[best], widening=_widening(outcomes[best]), finished=len(finished))
     return Choice(chosen, trials, evidence)
 
 

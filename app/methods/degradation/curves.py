@@ -14,6 +14,8 @@ from app.methods.degradation.runs import WearRun
 
 CurveName = Literal["level", "fleet"]
 
+_DOUBT = 0.2  # the scatter of log life that one more run, not yet seen, is supposed to bring
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -24,7 +26,7 @@ class Curve:
     level: LevelCurve
     fleet: FleetCurve | None = None
     widening: float = 1.0
-    doubt: float = 0.0
+    finished: int | None = None  # its runs that reached the limit; None while it is on trial
 
     @property
     def name(self) -> CurveName:
@@ -52,8 +54,13 @@ class Curve:
 
     def life(self, path: WearPath, level: float = 1.0) -> LogLife:
         if self.fleet and level >= 1 and self.fleet.knows(path):
-            return self.fleet.life(path).widened(self.widening, self.doubt)
-        return self.level.life(path, level).widened(self.widening, self.doubt)
+            life, early_doubt = self.fleet.life(path), _DOUBT
+        else:
+            # Where parts differ in the shape of their wear, the next may end far more steeply.
+            life, early_doubt = self.level.life(path, level), _DOUBT + self.level.departures.passing
+        # Few runs may be alike by luck, and then their errors on one another say too little.
+        weight = (1 + self.finished) ** -0.5 if self.finished is not None else 0.0
+        return life.widened(self.widening, weight * early_doubt, weight * _DOUBT)
 
     def course(self, path: WearPath, span: float, level: float = 1.0) -> tuple[Floats, Floats]:
         """The wear ahead and the time to each, for a part that reaches `level` after `span`."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from app.methods.degradation.fleet_curve import FEWEST_RUNS
 from app.methods.degradation.likelihood import (
     MAX_POWER,
     MIN_POWER,
@@ -78,6 +79,13 @@ def check_evidence(model: WearModel, runs: Sequence[WearRun], steps: Steps) -> l
         )
         allowance = ", and their intervals allow for it to speed up" if model.curve else ""
         warnings.append(AnswerWarning("extrapolated", f"{message}{allowance}."))
+    elif model.curve and (finished := model.curve.finished or 0) < FEWEST_RUNS:
+        shown = f"only {counted(finished, 'part')}" if finished else "no part yet"
+        message = (
+            f"The wear follows a curve, whose end has been seen in {shown}. Others may "
+            "end more steeply, so plan by the start of each interval."
+        )
+        warnings.append(AnswerWarning("curve_unproven", message))
     return warnings
 
 

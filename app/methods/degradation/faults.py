@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from app.methods.arrays import Floats
 from app.methods.degradation.runs import Gauge, WearHistory, WearRun, logged_while_off
 from app.methods.sensors import SensorFault, find_faults
 
-# A fall that leaves more than this share of the wear is no sure sign of a new part.
-_STILL_WORN = 0.2
+# Only a fall between these shares of the way to the limit is surely a new part, not a new sensor.
+_WORN, _NEW = 0.5, 0.2
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,12 @@ def check_sensor(
 ) -> SensorCheck:
     """Of the readings since the part was last known to be new."""
     span = gauge.limit - new_wear
-    first = next(
-        run
-        for run in reversed(runs)
-        if run.origin != "fall" or np.median(run.wear[:3]) - new_wear < _STILL_WORN * span
-    )
+    first = runs[0]
+    for before, run in pairwise(runs):
+        if run.origin != "fall" or (
+            before.wear[-1] - new_wear > _WORN * span and run.wear[0] - new_wear < _NEW * span
+        ):
+            first = run
     if not len(first.times):
         return SensorCheck(first.times, (), 0)
     off = logged_while_off(history, gauge.new_reads_zero)

@@ -31,12 +31,10 @@ class LogLife:
         scale = self.early_scale if distance < 0 else self.late_scale
         return float(stdtr(self.freedom, distance / scale))
 
-    def widened(self, factor: float, doubt: float) -> "LogLife":
-        """By `factor`, or by an independent scatter of `doubt` if that is more."""
-        early, late = (
-            max(factor * scale, hypot(scale, doubt))
-            for scale in (self.early_scale, self.late_scale)
-        )
+    def widened(self, factor: float, early_doubt: float, late_doubt: float) -> "LogLife":
+        """By `factor`, or by an independent scatter on each side if that is more."""
+        early = max(factor * self.early_scale, hypot(self.early_scale, early_doubt))
+        late = max(factor * self.late_scale, hypot(self.late_scale, late_doubt))
         return replace(self, early_scale=early, late_scale=late)
 
     def admitting(self, span: float) -> "LogLife":

@@ -212,6 +212,7 @@ def _cut_at_falls(
     wild[1:-1] = there_and_back & (np.minimum(abs(rises[:-1]), abs(rises[1:])) > gauge.jump)
     # One low reading at the end may be a dead sensor, and must not pass a worn part as new.
     wild[-1] = wear[:-1][~wild[:-1]][-1] - wear[-1] > gauge.jump
+    last_fell = bool(wild[-1]) and not _is_noisy(wear)
     times, wear = times[~wild], wear[~wild]
 
     falls = np.flatnonzero(np.diff(wear) < -gauge.jump) + 1
@@ -221,7 +222,7 @@ def _cut_at_falls(
         if first:
             origin, start = "fall", times[first]
         is_last = end == len(wear)
-        outliers, ignored = (int(wild.sum()), bool(wild[-1])) if is_last else (0, False)
+        outliers, ignored = (int(wild.sum()), last_fell) if is_last else (0, False)
         kept = slice(first, end)
         runs.append(WearRun(machine, origin, start, times[kept], wear[kept], outliers, ignored))
     return runs

@@ -51,7 +51,7 @@ def test_the_interval_admits_a_bend_that_few_have_shown(shape, failures):
     runs = run_to_failure(Bent(shape), 16, seed=1)
     rows, (fit,) = foretell(runs[:failures], runs[failures:], 12, [0.6])
     assert scores(rows)["early"] <= 0.15
-    assert ("extrapolated" in {warning.code for warning in fit.warnings}) == (failures == 0)
+    assert ("curve_unproven" if failures else "extrapolated") in [one.code for one in fit.warnings]
 
 
 def test_a_pace_that_is_a_power_of_the_level_is_carried_to_the_limit():
