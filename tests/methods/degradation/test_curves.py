@@ -112,7 +112,7 @@ def test_zeros_in_a_stop_are_as_no_readings(bent, stop):
 
 def test_sensor_faults_are_found_in_the_part_in_service(model):
     sound = running(share=0.9)
-    late = sound.times > 0.85 * sound.times[-1]
+    late = sound.times > 0.7 * sound.times[-1]
     histories = [
         sound,
         replace(sound, values=np.where(late, sound.values[late][0], sound.values)),
