@@ -46,7 +46,7 @@ def preview_deferral(session: Session, scope: Scope, key: str, until: datetime) 
         due_at=found.row.due_at,
         until=until,
         needs_reason=found.job.advice.strategy.is_critical,
-        warnings=list(warnings_on_putting_off(found, risk)),
+        warnings=[*warnings_on_putting_off(found, risk), *found.row.warnings],
     )
 
 

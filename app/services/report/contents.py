@@ -48,6 +48,7 @@ class Report:
     expected_failures: float | None
     packages: Packages
     performance: Performance
+    about_records: list[AnswerWarning]
     ended_early: dict[str, datetime]  # by tag
     worst_parts: dict[str, list[PartRecord]]  # by measure
     worst_items: dict[str, list[ItemRecord]]
@@ -79,6 +80,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
     waiting = plan.take(known & ~plan.due)
     improvements = rank_improvements(session, basis, MOST_IMPROVEMENTS)
     shown = {one.code for one in improvements}
+    planned = {warning.code for warning in plan.outline.warnings}
     counts = entries["expected_failures"][~entries["stale"] & ~entries["is_guess"]]
     return Report(
         query=query,
@@ -92,6 +94,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         expected_failures=to_number(np.nansum(counts)) or None,
         packages=package_plan(session, assessment, plan, _PACKAGE_DAYS, PageRequest(MOST_WORST)),
         performance=performance,
+        about_records=[one for one in about_records if one.code not in planned],
         ended_early=_ended_early(basis),
         worst_parts=_worst(parts),
         worst_items=_worst(items),
@@ -105,7 +108,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         improvements=improvements,
         warnings=[
             warning
-            for warning in gravest_first([*plan.outline.warnings, *about_records])
+            for warning in gravest_first(plan.outline.warnings)
             if warning.code not in shown and warning.code != "saving_is_upper_bound"
         ],
     )

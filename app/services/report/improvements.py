@@ -52,6 +52,7 @@ _FIXES = {
     "repeated_breakdowns": _Fix(4, "Book follow-up orders as service", *_EVENT, "kind"),
     "pf_interval_missing": _Fix(4, "Say how early faults can be seen", *_STRATEGY, "pf_interval"),
     "thin_evidence": _Fix(3, "Import older work orders", *_IMPORT, None),
+    "provisional": _Fix(3, "Say what you know of the parts' lives", *_STRATEGY, "prior"),
     "missing_modes": _Fix(1, "Record how each part failed", *_EVENT, "failure_mode"),
 }
 # The plan's warnings that an entry above covers, or that better data would not remove.
@@ -205,7 +206,7 @@ def _from_warnings(basis: Basis) -> Iterator[Improvement]:
         harm = fix.harm if fix else _HARM_BY_GRAVITY[entry.gravity]
         yield Improvement(
             code=warning.code,
-            title=fix.title if fix else entry.remedy.rstrip("."),
+            title=fix.title if fix else entry.remedy.partition(". ")[0].rstrip("."),
             detail=warning.message,
             score=harm * _SHARE_IF_UNKNOWN**0.5,
             count=None,

@@ -74,11 +74,9 @@ def _look_into(report: Report) -> Iterator[str]:
             f"Look into machine {machine.equipment}. It has had the most failures of any{among}: "
             f"{machine.failures:,} of {failures:,}."
         )
-    for item in report.worst_items["failures"][:1]:
-        yield (
-            f"Find the cause of the faults of “{item.item}”, which the order texts name most: "
-            f"{counted(item.failures, 'failure order')}."
-        )
+    items = [f"“{one.item}”" for one in report.worst_items["failures"][:3]]
+    if items and not report.worst_parts["failures"]:
+        yield f"Look for a common cause in the failure orders that name {listed(items)}."
     for part in report.worst_parts["failures"][:1]:
         yield (
             f"Find the cause of the failures of {kind_in_words(part.type, part.component)}, the "
