@@ -135,6 +135,7 @@ class DecisionTally(ResponseModel):
     failed: int = Field(description="The part failed first.")
     done: int = Field(description="The part was replaced or checked first.")
     survived: int = Field(description="Nothing happened in the period.")
+    superseded: int = Field(description="Another decision took over first.")
     pending: int = Field(description="The records do not yet reach the period's end.")
     forecasts: int = Field(description="Decisions that came with a chance of failure.")
     expected_failures: float = Field(description="Among those, over the time that each part ran.")

@@ -24,7 +24,7 @@ from app.services.paging import Listing, PageRequest, page_by_id
 from app.services.plan.standing import ADVICE_THEN, AdviceThen
 from app.warnings import AnswerWarning
 
-Result = Literal["failed", "replaced", "checked", "survived", "pending"]
+Result = Literal["failed", "replaced", "checked", "survived", "superseded", "pending"]
 _RESULTS: dict[int, Result] = {FAILURE: "failed", REPLACEMENT: "replaced", SERVICE: "checked"}
 _FOLLOWED_DAYS = 365
 _ALL_BUT_CERTAIN = 0.999
@@ -54,6 +54,7 @@ class Tally:
     failed: int
     done: int
     survived: int
+    superseded: int
     pending: int
     forecasts: int
     expected_failures: float
@@ -176,7 +177,8 @@ def _outcome(
         result, at = _RESULTS[int(log.kind[work[0]])], work_at
     else:
         reached = float(np.fmax(history.log_end[machine], start))
-        result, at = "survived" if reached >= end else "pending", min(reached, end)
+        at = min(reached, end)
+        result = "superseded" if superseded else "survived" if reached >= end else "pending"
     chance = _forecast_by(advice, (at - start) / DAY)
     return Outcome(result, to_datetime(at), chance, to_datetime(work_at) if len(work) else None)
 
@@ -200,6 +202,7 @@ def _tally(status: DecisionStatus, outcomes: list[Outcome]) -> Tally:
         failed=results.count("failed"),
         done=results.count("replaced") + results.count("checked"),
         survived=results.count("survived"),
+        superseded=results.count("superseded"),
         pending=results.count("pending"),
         forecasts=len(forecast),
         expected_failures=float(np.sum(-np.log1p(-chances))),

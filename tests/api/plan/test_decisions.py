@@ -120,6 +120,7 @@ def test_a_withdrawn_decision_stays_on_record(client, row):
     job = ok(client.get(f"/v1/decisions/{key}"))
     assert [one["ended_as"] for one in job["items"]] == ["withdrawn", "superseded"]
     assert job["row"]["decision"] is None
+    assert job["items"][1]["outcome"]["result"] == "superseded"
 
 
 def test_a_decision_does_not_keep_its_machine_from_being_deleted(client, row):
