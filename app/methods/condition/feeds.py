@@ -71,7 +71,7 @@ class Feeds:
         """A row of `places` for each feed, counted from its start. Outside the feed is NaN."""
         if not len(column):
             return np.full(places.shape, np.nan)
-        picked = column.take(self.edges[:-1, None] + places, mode="clip")
+        picked = column[np.clip(self.edges[:-1, None] + places, 0, len(column) - 1)]
         picked[(places < 0) | (places >= self.sizes[:, None])] = np.nan
         return picked
 

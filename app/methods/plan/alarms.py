@@ -106,7 +106,7 @@ def _with_reasons(
         )
         unaware = (
             ""
-            if verdict.overrules or isnan(entry.failure_probability)
+            if verdict.overrules or entry.stale or isnan(entry.failure_probability)
             else (" The row's chance of failure comes from age, and does not allow for this.")
         )
         names = listed([channel.channel for channel in channels])
@@ -121,6 +121,10 @@ def _due_now(entry: Entry, as_of: float) -> Entry:
     """Work that was already due keeps its date, and a replacement stays one."""
     now, on_condition = floor(as_of), TASKS.index("on_condition")
     was_due = entry.due_at <= now or entry.due_in <= 0
+    if entry.stale:  # these were for a part of unknown age
+        entry = entry._replace(
+            failure_probability=nan, chance_low=nan, chance_high=nan, expected_failures=nan
+        )
     return entry._replace(
         alarm=True,
         task=on_condition,
@@ -129,5 +133,4 @@ def _due_now(entry: Entry, as_of: float) -> Entry:
         due_at=float(np.fmin(entry.due_at, now)),
         due_in=float(np.fmin(entry.due_in, 0.0)),
         stale=False,
-        failure_probability=nan if entry.stale else entry.failure_probability,
     )

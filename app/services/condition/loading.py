@@ -129,7 +129,7 @@ def _as_feeds(blocks: list[Any], channel_of: Callable[[int, str], Channel]) -> t
         skipped=total(feed, skipped, len(firsts)).astype(np.int64),
         resumes=resumes,
         edges=edges[[*firsts, -1]],
-        positions=points["at"],
+        positions=points["at"].copy(),  # look-ups in a strided view would copy it each time
         values=points["value"].copy(),
     )
     if not dated.all():
