@@ -10,7 +10,7 @@ from app.methods.plan.planner import Assessment
 from app.methods.plan.policy import Policy
 from app.methods.plan.savings import has_task
 
-_NINETY_PER_CENT = 1.645  # standard errors
+_STANDARD_ERRORS = 1.645
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def _saving(assessment: Assessment, parts: Flags) -> Saving | None:
         return None
     sources = sorted((_source(assessment, n, parts) for n in numbers), key=lambda one: -one.saving)
     total = sum(one.saving for one in sources)
-    margin = _NINETY_PER_CENT * float(np.linalg.norm([one.error for one in sources]))
+    margin = _STANDARD_ERRORS * float(np.linalg.norm([one.error for one in sources]))
     return Saving(total, total - margin, total + margin, [one for one in sources if one.saving])
 
 
