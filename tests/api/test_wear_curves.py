@@ -2,7 +2,9 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from sqlalchemy import update
 
+from app.db.tables.events import Event
 from app.methods.degradation.runs import WearHistory
 from app.services.degradation.evidence import remaining_lives
 from tests.api.inspections.calls import codes
@@ -67,3 +69,9 @@ def test_the_plot_shows_the_life_of_the_fit(client, knees, model):
     assert "after its renewal" in words(client, "wear", equipment="B-02")
     assert refusal(client, "wear", equipment="B-00", channel="other") == "fit_not_found"
     assert refusal(client, "wear", equipment="B-00", fit_id=1, as_of="2001-01-01") == "no_readings"
+
+
+def test_a_fit_says_that_events_were_excluded(client, session, knees):
+    session.execute(update(Event).values(excluded="Logged on the wrong belt"))
+    session.commit()
+    assert "events_excluded" in codes(fit(client, model="gamma"))

@@ -54,16 +54,19 @@ def failed(times, values, life):
 
 
 def foretell(teachers, pupils, limit, shares):
-    """A row for each pupil and share of its life: the truth, the interval's start, the median and
-    the interval's end. Also the fits, each of which saw the pupils only so far."""
+    """A row for each pupil and share of its life that was read: the truth, the interval's start,
+    the median and the interval's end. Also the fits, which saw the pupils only so far."""
     rows, fits = [], []
     for share in shares:
+        read = [run for run in pupils if run[0][-1] >= share * run[2]]
+        if not read:
+            continue
         cut = [
             WearHistory(times[times <= share * life], values[times <= share * life], commissioned=0)
-            for times, values, life in pupils
+            for times, values, life in read
         ]
         fits.append(fit_wear([*(failed(*run) for run in teachers), *cut], limit))
-        for (*_, life), found in zip(pupils, part_lives(fits[-1].model, cut), strict=True):
+        for (*_, life), found in zip(read, part_lives(fits[-1].model, cut), strict=True):
             low, high = found.interval
             rows.append((life - found.time, low, found.remaining, high))
     return np.nan_to_num(np.array(rows, float), nan=np.inf), fits
