@@ -105,7 +105,7 @@ def rank(assessment: Assessment) -> Plan:
     machines, entries["machine"] = np.unique(entries["machine"], return_inverse=True)
     policies = [assessment.advice[number].policy for number in numbers.tolist()]
     tags = [register.tags[row] for row in machines.tolist()]
-    totals = _totals(entries, due[parts])
+    totals = totals_of(entries, due[parts])
     places = np.flatnonzero(np.isin(parts, list(assessment.verdicts))).tolist()
     outline = Outline(
         as_of=status.history.as_of,
@@ -146,7 +146,7 @@ def _impacts(assessment: Assessment) -> Floats:
     return by_population[status.population_of]
 
 
-def _totals(entries: Entries, due: Flags) -> Totals:
+def totals_of(entries: Entries, due: Flags) -> Totals:
     upper_bound = has_task(entries, "on_condition")
     return Totals(
         rows=len(entries),

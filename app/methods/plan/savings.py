@@ -44,12 +44,16 @@ def savings(status: PartStatus, counsel: Counsel, entries: Entries) -> dict[str,
     paced_time = total(population, models.pace * fit.own_time, size)
     failure_rate = ratio(fit.failures_counted, paced_time)[population] * models.pace
     replacement_rate = ratio(fit.replacements, fit.time_watched)[population]
+    # A machine that is never overhauled will not go back to the rate of its youth.
+    ageing_on = models.is_repairable & (replacement_rate == 0)
+    failure_rate = np.where(ageing_on, failing, failure_rate)
     renewal_cost = np.where(models.is_repairable, overhaul_cost, planned_cost)
     practice = failure_cost * failure_rate + np.nan_to_num(renewal_cost) * replacement_rate
     # Dropping planned jobs adds no failure unless the part wears out.
     wears_out = of_each_part(status, counsel, lambda advice: advice.recommendation.wears_out, False)
     same_failures = runs & ~(wears_out & (replacement_rate > 0))
     over_practice = practice - np.where(same_failures, failure_cost * failure_rate, cost)
+    over_practice = np.where(ageing_on, np.maximum(over_practice, 0), over_practice)
     over_failure = np.where(models.is_repairable, np.maximum(unplanned - cost, 0), unplanned - cost)
     if_checked = np.where(runs & (all_caught < unplanned), unplanned - all_caught, np.nan)
     known = np.where(entries["is_guess"], np.nan, year)

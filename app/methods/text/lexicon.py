@@ -54,7 +54,7 @@ ACTION_WORDS: dict[Action, str] = {
         regas*, re-gas*, clean*, clean* out, flush*, unblock*, descale*, pm, blow* out""",
     "other": """install*, installation, reinstall*, refit*, remove*, removal, modify, modified,
         modification, modifications, upgrade*, relocate*, fabricate*, erect*,
-        dismantle*, assemble*, jump start*""",
+        dismantle*, assemble*, jump start*, restart*""",
 }
 # These are actions only where a verb is due: 'weld the frame', but 'cracked weld'.
 LEADING_ACTION_WORDS: dict[Action, str] = {
@@ -144,7 +144,8 @@ FILLERS = """the, a, an, of, for, with, without, by, as, per, is, are, was, were
     conduct, daily, weekly, monthly, quarterly, yearly, annual, routine, scheduled, planned,
     hour, hours, hr, hrs, week, weeks, month, months, day, days, mm, properly, correctly, working,
     awaiting, ok, etc, various, several, multiple, only, cause, causing, because, see, text,
-    note, notes, po, wo, tbd, carrying out, set of, full set, pair of"""
+    note, notes, po, wo, tbd, carrying out, set of, full set, pair of, more, further, specific,
+    related to, maintenance, unscheduled, unplanned"""
 # These end an item's name without being the item: 'axle temperature', 'pump assembly'.
 NOT_HEADS = """assembly, assemblies, area, component, components, parts, temperature, temperatures,
     pressure, pressures, level, levels, flow, speed, condition, operation, function, code, codes,

@@ -12,7 +12,7 @@ from app.methods.arrays import Flags, Floats, Ints
 from app.methods.history.names import name_key
 from app.methods.instants import DAY
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.planner import Assessment, _totals, rank
+from app.methods.plan.planner import Assessment, rank, totals_of
 from app.methods.plan.results import ENTRY, TASKS, Entries, Outline, Plan, Row
 from app.methods.plan.rows import rows_of
 from app.methods.tasks import Consequence
@@ -132,7 +132,7 @@ def select_rows(plan: Plan, by_key: dict[str, Standing], choice: RowChoice) -> S
         moved = {old: new for new, old in enumerate(kept.tolist())}
         standings = {moved[old]: one for old, one in standings.items() if old in moved}
         verdicts = {moved[old]: one for old, one in outline.verdicts.items() if old in moved}
-        totals = _totals(entries, _due(outline, entries))
+        totals = totals_of(entries, _due(outline, entries))
         outline = replace(outline, verdicts=verdicts, totals=totals)
     placed = np.empty(len(entries), PLACED_ENTRY)
     placed["place"], placed["entry"] = np.arange(len(entries)), entries

@@ -73,6 +73,9 @@ def test_an_ageing_machine_is_overhauled_by_its_real_age(ageing):
     assert (row.task, row.interval) == ("time_based", pytest.approx(150 * 4, rel=0.08))
     assert row.failures_a_year == pytest.approx(365 * 2 * 1000 / 150**2, rel=0.12)
     assert row.expected_failures == pytest.approx((1030**2 - 1000**2) / 150**2, rel=0.12)
+    coming_year = 1000 * (1365**2 - 1000**2) / 150**2
+    with_overhauls = 365 * (16_000 + 1000 * 4**2) / 600
+    assert row.saving_over_practice == pytest.approx(coming_year - with_overhauls, rel=0.25)
     overhauled = ageing.having(("press-00", 999.9, "replacement", "bearing")).row("press-00")
     assert (overhauled.overdue, overhauled.age) == (False, pytest.approx(0.1))
 
