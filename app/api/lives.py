@@ -12,13 +12,25 @@ from app.api.imports import UploadBody, upload_example
 from app.api.imports.options import Entry, FileOptions, ImportQuery
 from app.api.life_data import UNSTATED_UNIT
 from app.api.models import Analysis, Name, Page, RequestModel, ResponseModel, Timestamp
-from app.api.scope import ScopeQuery
+from app.api.scope import EquipmentQuery, ScopeQuery
+from app.db.tables.events import EventKind
 from app.methods.history.clocks import Clock
 from app.services import life_tables
 from app.services.lives import list_lives, load_lives
+from app.services.lives.endings import ending_orders
+from app.services.lives.scoped import rows_on_page
+from app.services.lives.subjects import list_subjects
+from app.services.paging import page_of
 from app.tabular import ReadOptions
 
 router = APIRouter(tags=["lives"])
+
+
+class EndingOrder(ResponseModel):
+    id: int = Field(description="Of the event, for `/v1/events/{id}`.")
+    external_id: str | None = Field(description="The work order's number.")
+    kind: EventKind
+    description: str | None
 
 
 class StoredLife(ResponseModel):
@@ -31,6 +43,10 @@ class StoredLife(ResponseModel):
     running: bool = Field(description="The part was still in service when observation ended.")
     started_at: datetime | None
     ended_at: datetime | None
+    ended_by: list[EndingOrder] = Field(
+        description="The events that ended it, follow-ups included; none for a running life. "
+        "Exclude them all, and it runs on to the next renewal."
+    )
 
 
 class LivesPage(Analysis, Page[StoredLife]):
@@ -44,9 +60,13 @@ def read_lives(scope: ScopeQuery, page: Paging, session: DbSession) -> LivesPage
     """A life runs from one failure or replacement to the next. These are the lives that an
     analysis of the same `scope` uses, by type, tag and time."""
     scoped = load_lives(session, scope)
+    listing = list_lives(scoped, page)
+    endings = ending_orders(session, scoped, rows_on_page(scoped, page).items)
+    pairs = zip(listing.items, endings, strict=True)
     return LivesPage.model_validate(
         {
-            **vars(list_lives(scoped, page)),
+            "items": [vars(life) | {"ended_by": orders} for life, orders in pairs],
+            "next_cursor": listing.next_cursor,
             "unit": scoped.unit,
             "warnings": scoped.warnings,
             "clock": scoped.clock,
@@ -54,6 +74,26 @@ def read_lives(scope: ScopeQuery, page: Paging, session: DbSession) -> LivesPage
             "suspensions": scoped.suspensions,
         }
     )
+
+
+class LifeSubject(ResponseModel):
+    type: str | None = Field(description="Null gathers the equipment without a type.")
+    component: str | None = Field(description="Null for the orders that name none.")
+    failures: int = Field(description="Orders, so more than the lives that end in a failure.")
+    replacements: int = Field(description="Orders for planned replacements.")
+    failure_modes: list[str] = Field(description="Those that its failures name.")
+    attributes: list[str] = Field(description="Those of the type's machines, for a regression.")
+    has_meter: bool = Field(description="Its lives can be counted on the `usage` clock.")
+    last_event_at: datetime | None = Field(description="Of the type's newest event of any kind.")
+
+
+@router.get("/lives/components", summary="List the components that have lives to study")
+def read_life_subjects(
+    scope: EquipmentQuery, page: Paging, session: DbSession
+) -> Page[LifeSubject]:
+    """Every component with a failure or a replacement, stored or inferred: by type, and the most
+    failures first."""
+    return Page[LifeSubject].model_validate(page_of(list_subjects(session, scope), page))
 
 
 _READ_OPTIONS: dict[str, Any] = {

@@ -63,6 +63,10 @@ class ScopedLives:
         """The released name of `record_warnings`."""
         return self.record_warnings
 
+    @property
+    def merges_components(self) -> bool:
+        return _merges_components(self.scope)
+
     @cached_property
     def data(self) -> LifeData:
         """Refuses a scope without lives, and says why it has none."""
@@ -103,7 +107,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     machines, component = _machines_and_component(history, scope)
     log = history.timeline.log
     in_scope = np.isin(log.machine, machines) & (log.kind != SERVICE)
-    merges_components = scope.component is None and not scope.without_component
+    merges_components = _merges_components(scope)
     renewals = log.take(in_scope if merges_components else in_scope & (log.component == component))
     clock = scope.clock or clock_of_renewals(history, machines, renewals)
     parts = Parts(
@@ -126,10 +130,14 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
     )
 
 
+def rows_on_page(scoped: ScopedLives, page: PageRequest) -> Listing[int]:
+    return page_of(list(range(len(scoped.lives.spans.time))), page)
+
+
 def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
     spans, tags = scoped.lives.spans, scoped.history.register.tags
     positions: dict[int, str | None] = {NONE: None, **dict(enumerate(scoped.history.positions))}
-    rows = page_of(list(range(len(spans.time))), page)
+    rows = rows_on_page(scoped, page)
     lives = [
         Life(
             equipment=tags[scoped.parts.machine[spans.part[row]]],
@@ -145,6 +153,10 @@ def list_lives(scoped: ScopedLives, page: PageRequest) -> Listing[Life]:
         for row in rows.items
     ]
     return Listing(lives, rows.next_cursor)
+
+
+def _merges_components(scope: Scope) -> bool:
+    return scope.component is None and not scope.without_component
 
 
 def _machines_and_component(history: History, scope: Scope) -> tuple[Ints, int]:
