@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 # Pass options on with ARGS, as in: make run ARGS="--port 9000"
-.PHONY: demo run install test lint bench
+.PHONY: demo run install test lint lint-scripts bench
 
 demo: .venv/.runtime
 	$(BIN)/wearout serve --demo $(ARGS)
@@ -23,6 +23,10 @@ lint: .venv/.checks
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The dashboard's scripts. This alone needs Node.
+lint-scripts: node_modules/.package-lock.json
+	npm run --silent check
+
 bench: .venv/.checks
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -41,3 +45,6 @@ $(BIN)/python:
 	@echo "Installing into .venv, with the checks. The first time takes a few minutes."
 	$(PIP) --editable '.[dev]'
 	@touch .venv/.runtime $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund --ignore-scripts

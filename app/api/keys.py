@@ -1,6 +1,7 @@
 from datetime import datetime
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
+from pydantic import Field
 
 from app.api.dependencies import ADMIN_ONLY, DbSession, Paging
 from app.api.models import Page, ResponseModel
@@ -17,6 +18,15 @@ class Key(ResponseModel):
     role: Role
     created_at: datetime
     revoked_at: datetime | None
+
+
+class Caller(ResponseModel):
+    role: Role = Field(description="`admin` where the service asks for no key.")
+
+
+@router.get("/current", summary="Read what the caller's own key may do")
+async def read_current_key(request: Request) -> Caller:
+    return Caller(role=request.scope["role"])
 
 
 @router.get("", summary="List who has access", openapi_extra=ADMIN_ONLY)

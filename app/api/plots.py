@@ -1,12 +1,13 @@
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Response
-from pydantic import StringConstraints
+from pydantic import Field, StringConstraints
 
 from app.api.dependencies import DbSession
-from app.api.models import WITHOUT_NUL, Name, Timestamp
+from app.api.models import WITHOUT_NUL, AnalysisWarning, Name, ResponseModel, Timestamp
 from app.api.scope import PlottedQuery
 from app.errors import InvalidInput
 from app.methods.tasks import Costs
@@ -14,10 +15,25 @@ from app.plots.chart import Canvas, Chart, ImageFormat, render
 from app.services.paging import LARGEST_ID
 from app.services.plots import life, stored
 from app.services.trees.assessment import LeafSources
+from app.warnings import gravest_first
+
+
+class PlotForPage(ResponseModel):
+    title: str
+    summary: str = Field(description="What the plot shows, in a sentence or two.")
+    svg: str = Field(description="The image, without its warnings.")
+    warnings: list[AnalysisWarning]
+
+
+@dataclass(frozen=True)
+class _RequestedCanvas(Canvas):
+    as_json: bool = False
+
 
 _MEDIA_TYPES: dict[ImageFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
 _IMAGE: dict[str, Any] = {
-    "description": "The plot, with its warnings written under it.",
+    "description": "The plot, with its warnings written under it or, in JSON, beside it.",
+    "model": PlotForPage,
     "content": {
         media_type: {"schema": {"type": "string", "format": "binary"}}
         for media_type in _MEDIA_TYPES.values()
@@ -37,12 +53,18 @@ router = APIRouter(
 
 
 async def _canvas(
-    format: Annotated[ImageFormat, Query(description="A PNG has twice the pixels.")] = "svg",
+    format: Annotated[
+        Literal["svg", "png", "json"],
+        Query(
+            description="A PNG has twice the pixels. JSON holds the SVG and its warnings apart, "
+            "for a page that shows warnings itself."
+        ),
+    ] = "svg",
     width: Annotated[
         int, Query(ge=320, le=2000, description="In CSS pixels. Text keeps its size.")
     ] = 720,
-) -> Canvas:
-    return Canvas(format, width)
+) -> _RequestedCanvas:
+    return _RequestedCanvas("svg" if format == "json" else format, width, format == "json")
 
 
 def _id(description: str) -> Any:
@@ -77,13 +99,21 @@ def _by_name(field: str, pairs: Sequence[str], lowest: float, highest: float) ->
 
 NamedNumber = Annotated[str, StringConstraints(max_length=500, pattern=WITHOUT_NUL)]
 AsOf = Annotated[Timestamp | None, Query(description="Later records are ignored.")]
-CanvasQuery = Annotated[Canvas, Depends(_canvas)]
+CanvasQuery = Annotated[_RequestedCanvas, Depends(_canvas)]
 PresentAge = Annotated[
     float | None, Query(ge=0, le=1e15, description="Marks a part's age now, on the scope's clock.")
 ]
 
 
-def _image(chart: Chart, canvas: Canvas) -> Response:
+def _image(chart: Chart, canvas: _RequestedCanvas) -> Response:
+    if canvas.as_json:
+        plot = PlotForPage(
+            title=chart.title,
+            summary=chart.summary,
+            svg=render(replace(chart, warnings=()), canvas).decode(),
+            warnings=[AnalysisWarning.model_validate(w) for w in gravest_first(chart.warnings)],
+        )
+        return Response(plot.model_dump_json(), media_type="application/json")
     return Response(render(chart, canvas), headers=_HEADERS, media_type=_MEDIA_TYPES[canvas.format])
 
 

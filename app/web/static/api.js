@@ -1,48 +1,36 @@
-// Calls to the public API, with the key that the user is asked for when one is needed.
+// Calls to the public API. Addresses are relative, so the service may sit behind a path prefix.
 
-const KEY_ITEM = "wearout-key";
-const dialog = document.querySelector("#key-dialog");
-let asking = null;
+import { askForKey, storedKey } from "./access.js";
+import { queryString } from "./routes.js";
 
-export const hasKey = () => sessionStorage.getItem(KEY_ITEM) !== null;
+/** @import { Query } from "./routes.js" */
 
-/** Resolves to whether a key was given. Calls made meanwhile share the one dialog. */
-export function askForKey(reason = "") {
-  asking ??= new Promise((resolve) => {
-    const form = dialog.querySelector("form");
-    dialog.querySelector("#key-reason").textContent = reason;
-    dialog.returnValue = "";
-    dialog.addEventListener(
-      "close",
-      () => {
-        const given = dialog.returnValue === "use";
-        if (given) sessionStorage.setItem(KEY_ITEM, form.elements.key.value.trim());
-        document.querySelector("#change-key").hidden = !hasKey();
-        form.reset();
-        asking = null;
-        resolve(given);
-      },
-      { once: true },
-    );
-    dialog.showModal();
-  });
-  return asking;
+/** A refusal, with the API's `code` for it and its `errors` by field or row. */
+export class ApiError extends Error {
+  /**
+   * @param {number} status
+   * @param {{detail?: string, code?: string, errors?: any[]}} problem
+   */
+  constructor(status, problem) {
+    super(problem.detail ?? `The service answered ${status}.`);
+    this.status = status;
+    this.code = problem.code;
+    this.errors = problem.errors ?? [];
+  }
 }
 
-/** A query string that leaves out empty values and repeats lists. */
-export function queryString(values) {
-  const pairs = Object.entries(values).flatMap(([name, value]) =>
-    [value].flat().map((each) => [name, each]),
-  );
-  const given = pairs.filter(([, value]) => value != null && value !== "" && value !== false);
-  return given.length ? `?${new URLSearchParams(given)}` : "";
-}
-
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {Query} query
+ * @param {any} [body]
+ * @returns {Promise<Response>}
+ */
 async function request(method, path, query = {}, body = undefined) {
-  const key = sessionStorage.getItem(KEY_ITEM);
-  const headers = key ? { Authorization: `Bearer ${key}` } : {};
+  const key = storedKey();
+  const headers = new Headers(key ? { Authorization: `Bearer ${key}` } : {});
   const isJson = body !== undefined && !(body instanceof FormData);
-  if (isJson) headers["Content-Type"] = "application/json";
+  if (isJson) headers.set("Content-Type", "application/json");
   const response = await fetch(`v1/${path}${queryString(query)}`, {
     method,
     headers,
@@ -54,32 +42,68 @@ async function request(method, path, query = {}, body = undefined) {
 
   const problem = await response.json().catch(() => ({}));
   if (response.status === 401) {
-    const changed = key !== sessionStorage.getItem(KEY_ITEM);
+    const changed = key !== storedKey();
     if (changed || (await askForKey(key ? problem.detail : ""))) {
       return request(method, path, query, body);
     }
   }
-  throw new Error(problem.detail ?? `The service answered ${response.status}.`);
+  throw new ApiError(response.status, problem);
 }
 
-export const get = async (path, query) => (await request("GET", path, query)).json();
-export const post = async (path, body, query) => (await request("POST", path, query, body)).json();
-export const put = async (path, body) => (await request("PUT", path, {}, body)).json();
+/** @param {Response} response */
+const json = (response) => (response.status === 204 ? null : response.json());
+
+/** @type {(method: string) => (path: string, body?: any, query?: Query) => Promise<any>} */
+const sender = (method) => (path, body, query) => request(method, path, query, body).then(json);
+
+export const post = sender("POST");
+export const put = sender("PUT");
+export const patch = sender("PATCH");
+
+/** @type {(path: string, query?: Query) => Promise<any>} */
+export const get = (path, query) => request("GET", path, query).then(json);
+
+/** @type {(path: string, query?: Query) => Promise<any>} */
+export const remove = (path, query) => request("DELETE", path, query).then(json);
+
+/** @type {(path: string, query?: Query) => Promise<Blob>} */
 export const getBlob = async (path, query) => (await request("GET", path, query)).blob();
 
-/** The first thousand items of a list. */
+/**
+ * The first thousand items of a list.
+ * @type {(path: string, query?: Query) => Promise<any[]>}
+ */
 export const list = async (path, query) => (await get(path, { limit: 1000, ...query })).items;
 
+/**
+ * Every item of a list, page after page.
+ * @param {string} path
+ * @param {Query} [query]
+ */
+export async function listAll(path, query) {
+  /** @type {any[]} */
+  const items = [];
+  let cursor = null;
+  do {
+    const page = await get(path, { limit: 1000, ...query, cursor });
+    items.push(...page.items);
+    cursor = page.next_cursor;
+  } while (cursor);
+  return items;
+}
+
+/** @type {(path: string, file: File, query?: Query) => Promise<any>} */
 export function upload(path, file, query) {
   const form = new FormData();
   form.append("file", file);
   return post(path, form, query);
 }
 
-export async function download(path, query, name) {
+/** @type {(path: string, query: Query, filename: string) => Promise<void>} */
+export async function download(path, query, filename) {
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await getBlob(path, query));
-  link.download = name;
+  link.download = filename;
   link.click();
   URL.revokeObjectURL(link.href);
 }

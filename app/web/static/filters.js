@@ -1,37 +1,76 @@
-// The form that narrows a page to a type and a branch of the hierarchy.
+// The bar that narrows a page. Its values go into the address.
 
 import { list } from "./api.js";
 import { h } from "./dom.js";
-import { go } from "./routes.js";
-import { field, select } from "./widgets.js";
+import { change } from "./routes.js";
+import { dateInput, field, select, valuesOf } from "./widgets.js";
 
-export async function scopeFilters(page, query, ...others) {
+/** @import { Query } from "./routes.js" */
+
+/**
+ * Only what was changed is applied, so the others keep what their controls cannot show, such as a
+ * time of day. A typed date applies on Enter or on leaving it, as half a date is a date too.
+ * @param {import("./dom.js").Content} controls
+ * @param {(changes: Query) => void} apply
+ */
+export function filterBar(controls, apply = change) {
+  let typingDate = false;
+  const applyChanges = () => {
+    if (!bar.checkValidity()) return;
+    const values = valuesOf(bar);
+    const changes = Object.entries(values).filter(([name, value]) => value !== applied[name]);
+    applied = values;
+    if (changes.length) apply(Object.fromEntries(changes));
+  };
+  const onkeydown = (event) => {
+    typingDate = event.target.type === "date";
+    if (event.key !== "Enter" || !(event.target instanceof HTMLInputElement)) return;
+    event.preventDefault();
+    applyChanges();
+  };
+  const listeners = {
+    onkeydown,
+    onkeyup: () => (typingDate = false),
+    onchange: () => typingDate || applyChanges(),
+    onfocusout: applyChanges,
+    onsubmit: (event) => event.preventDefault(),
+  };
+  const bar = h("form", { class: "filters", "aria-label": "Filters", ...listeners }, controls);
+  let applied = valuesOf(bar);
+  return bar;
+}
+
+/**
+ * The fields for a type and, where there is a hierarchy, a branch of it.
+ * @param {Query} query
+ */
+export async function scopeFields(query) {
   const [types, branches] = await Promise.all([
     list("equipment/types"),
     list("equipment", { has_children: true }),
   ]);
   const typeOptions = types.map(({ type, count }) => [type, `${type} (${count})`]);
   const branchOptions = branches.map(({ tag, name }) => [tag, name ? `${tag}: ${name}` : tag]);
-  const apply = (event) => {
-    event.preventDefault();
-    if (form.checkValidity()) go(page, Object.fromEntries(new FormData(form)));
+  // A filter that is in force must show, or it could not be lifted.
+  const choice = (name, all, options) => {
+    const unlisted = query[name] && !options.some(([value]) => value === query[name]);
+    const extra = unlisted ? [[query[name], query[name]]] : [];
+    return select(name, [["", all], ...options, ...extra], query[name]);
   };
-  const form = h(
-    "form",
-    { class: "filters", "aria-label": "Filters", onchange: apply, onsubmit: apply },
-    field("Type", select("type", [["", "All types"], ...typeOptions], query.type)),
-    field("Branch", select("under", [["", "Whole plant"], ...branchOptions], query.under)),
-    others,
-  );
-  return form;
+  return [
+    field("Type", choice("type", "All types", typeOptions)),
+    (branches.length || query.under) &&
+      field("Branch", choice("under", "Whole plant", branchOptions)),
+  ];
 }
 
-export function windowFilter(query) {
-  const options = [7, 30, 90, 365].map((days) => [days, `${days} days`]);
-  return field("Look ahead", select("window_days", options, query.window_days ?? 30));
+/** @param {Query} query */
+export function windowField(query) {
+  const chosen = Number(query.window_days ?? 30);
+  const days = [...new Set([7, 30, 90, 365, chosen])].sort((a, b) => a - b);
+  const options = days.map((count) => [count, `${count} days`]);
+  return field("Look ahead", select("window_days", options, chosen));
 }
 
-export function asOfFilter(query) {
-  const value = query.as_of?.slice(0, 10);
-  return field("As of", h("input", { type: "date", name: "as_of", min: "1900-01-01", value }));
-}
+/** @param {Query} query */
+export const asOfField = (query) => field("As of", dateInput("as_of", query.as_of));

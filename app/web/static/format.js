@@ -51,3 +51,9 @@ export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 export const counted = (count, noun) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const componentName = (component) => component ?? "whole machine";
+
+/**
+ * The API's errors name its fields in backticks.
+ * @param {string} message
+ */
+export const plainMessage = (message) => message.replace(/`([^`]*)`/g, (_, name) => words(name));

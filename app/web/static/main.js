@@ -1,58 +1,56 @@
 // Shows the page that the address names.
 
-import { askForKey, hasKey } from "./api.js";
-import { fill, h } from "./dom.js";
-import { fleetPage } from "./pages/fleet.js";
-import { fmeaPage } from "./pages/fmea.js";
-import { importPage } from "./pages/import.js";
-import { machinePage } from "./pages/machine.js";
-import { machinesPage } from "./pages/machines.js";
-import { modelsPage } from "./pages/models.js";
-import { planPage } from "./pages/plan.js";
+import { setRole } from "./access.js";
+import { get } from "./api.js";
+import { fill, focusOn } from "./dom.js";
+import { drawHeader } from "./header.js";
+import { knownPage } from "./pages.js";
 import { currentRoute, refresh } from "./routes.js";
-import { failure, heading } from "./widgets.js";
+import { button, failure, heading } from "./widgets.js";
 
-const PAGES = new Map([
-  ["plan", planPage],
-  ["machine", machinePage],
-  ["machines", machinesPage],
-  ["fleet", fleetPage],
-  ["fmea", fmeaPage],
-  ["models", modelsPage],
-  ["import", importPage],
-]);
+const header = /** @type {HTMLElement} */ (document.querySelector("header"));
+const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+/** @type {ReturnType<typeof currentRoute> | undefined} */
+let latest;
+let shownPage = "";
+let roleKnown = false;
 
-const main = document.querySelector("main");
-let latest = null;
+async function contentOf({ page, query }) {
+  if (!roleKnown) setRole((await get("keys/current")).role);
+  roleKnown = true;
+  const module = await import(`./pages/${knownPage(page)}.js`);
+  return module.page(query);
+}
 
 async function show() {
-  const samePage = latest?.page === currentRoute().page;
   const route = (latest = currentRoute());
   main.ariaBusy = "true";
-  const content = await (PAGES.get(route.page) ?? planPage)(route.query).catch(errorPage);
+  drawHeader(header);
+  const content = await contentOf(route).catch(errorPage);
   if (route !== latest) return;
 
-  const focused = main.contains(document.activeElement) && document.activeElement.name;
+  drawHeader(header);
   fill(main, content);
   main.ariaBusy = "false";
-  document.title = `${main.querySelector("h1").textContent} · Wearout`;
-  for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${route.page}` ? "page" : null;
-  }
+  document.title = `${main.querySelector("h1")?.textContent} · Wearout`;
   // A changed filter keeps the keyboard's place; a new page starts at its title.
-  const filter = samePage && focused && main.querySelector(`[name="${CSS.escape(focused)}"]`);
-  (filter || main.querySelector("h1")).focus({ preventScroll: true });
-  if (!samePage) scrollTo(0, 0);
+  const isNewPage = route.page !== shownPage;
+  shownPage = route.page;
+  if (isNewPage) scrollTo(0, 0);
+  if (isNewPage || document.activeElement === document.body) {
+    focusOn(main, main.querySelector("[autofocus]") ? "[autofocus]" : "h1");
+  }
 }
 
 const errorPage = (error) => [
   heading("This page could not be shown"),
   failure(error),
-  h("button", { type: "button", onclick: refresh }, "Try again"),
+  button("Try again", refresh),
 ];
 
-const changeKey = document.querySelector("#change-key");
-changeKey.hidden = !hasKey();
-changeKey.addEventListener("click", async () => (await askForKey()) && refresh());
-window.addEventListener("hashchange", show);
+window.addEventListener("hashchange", () => {
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  show();
+});
+window.addEventListener("addresschange", () => drawHeader(header));
 show();

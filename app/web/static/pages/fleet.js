@@ -1,6 +1,6 @@
 import { get } from "../api.js";
 import { h } from "../dom.js";
-import { asOfFilter, scopeFilters, windowFilter } from "../filters.js";
+import { asOfField, filterBar, scopeFields, windowField } from "../filters.js";
 import { NOTHING, componentName, number } from "../format.js";
 import {
   empty,
@@ -38,18 +38,19 @@ const SPARE_COLUMNS = [
   figure("Replacements due", "replacements_due"),
 ];
 
-export async function fleetPage(query) {
+export async function page(query) {
   const [fleet, filters] = await Promise.all([
     get("fleet/summary", { ...query, top: 5 }),
-    scopeFilters("fleet", query, windowFilter(query), asOfFilter(query)),
+    scopeFields(query).then(filterBar),
   ]);
   const { totals } = fleet;
   if (!totals.machines) {
     const advice = "Widen the filters, or import work orders.";
     return [heading("Fleet"), filters, empty("No machines", advice, importLink("Import a file"))];
   }
-  const machine = ["Machine", (row) => machineLink(row.equipment, query.as_of)];
-  const worst = (title, rows, column) => rows.length && section(title, table([machine, column], rows));
+  const machine = ["Machine", (row) => machineLink(row.equipment)];
+  const worst = (title, rows, column) =>
+    rows.length && section(title, table([machine, column], rows));
   return [
     heading("Fleet"),
     filters,

@@ -37,7 +37,7 @@ const COLUMNS = [
 const disagreement = ({ observed }) =>
   observed?.disagrees && [" ", badge(`history: O ${observed.suggested_occurrence}`, "caution")];
 
-export async function fmeaPage(query) {
+export async function page(query) {
   const sheets = await list("fmea/worksheets");
   if (!sheets.length) {
     const advice = "Bring your team's sheet as it is, with severity, occurrence and detection.";
@@ -52,7 +52,11 @@ export async function fmeaPage(query) {
   return [
     heading(TITLE, exportButtons(`${path}/export`, {}, `fmea-${id}`)),
     h("div", { class: "filters" }, field("Worksheet", select("sheet", options, id, { onchange }))),
-    h("p", { class: "muted" }, "Ranked by risk category, so that a low RPN buries no severe failure."),
+    h(
+      "p",
+      { class: "muted" },
+      "Ranked by risk category, so that a low RPN buries no severe failure.",
+    ),
     warnings(sheet.warnings),
     pagedTable(COLUMNS, sheet, path, ranked),
     sheet.rows &&

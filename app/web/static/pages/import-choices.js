@@ -39,7 +39,12 @@ const group = (title, ...children) =>
   h("fieldset", {}, h("legend", {}, title), h("div", { class: "grid" }, children));
 
 const more = (title, open, children) =>
-  h("details", { class: "more", open }, h("summary", {}, title), h("div", { class: "grid" }, children));
+  h(
+    "details",
+    { class: "more", open },
+    h("summary", {}, title),
+    h("div", { class: "grid" }, children),
+  );
 
 export function columnChoices(answer, choices, changed) {
   const control = (name) => {
@@ -81,7 +86,9 @@ export function optionChoices(kind, choices, changed) {
       text("Type of equipment", "type", "such as pump"),
       isEvents && choice("Every row is a", "kind", [["", "(see work type)"], ...EVENT_KINDS]),
       isEvents && choice("Records are complete until", "observed_until", OBSERVED_UNTIL),
-      kind === "fmea" ? text("Rating scale", "scale", "1-10") : choice("Dates", "date_order", DATE_ORDERS),
+      kind === "fmea"
+        ? text("Rating scale", "scale", "1-10")
+        : choice("Dates", "date_order", DATE_ORDERS),
       choice("If rows are unreadable", "on_error", ON_ERROR),
     ),
     more("More options", false, [

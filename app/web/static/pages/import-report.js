@@ -17,7 +17,8 @@ const IN_FORM_WORDS = {
 };
 
 export function report(answer) {
-  const rejected = answer.rows - answer.created - answer.updated - answer.unchanged - answer.skipped;
+  const rejected =
+    answer.rows - answer.created - answer.updated - answer.unchanged - answer.skipped;
   return [
     tiles([
       ["New", number(answer.created)],
@@ -37,7 +38,10 @@ export function preview(answer) {
   return [
     refusal && failure({ message: IN_FORM_WORDS[refusal.code] ?? refusal.detail }),
     wasRead && report(answer),
-    answer.preview.length && [h("h3", {}, "The first rows, as they would be stored"), rows(answer.preview)],
+    answer.preview.length && [
+      h("h3", {}, "The first rows, as they would be stored"),
+      rows(answer.preview),
+    ],
   ];
 }
 

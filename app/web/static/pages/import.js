@@ -4,7 +4,7 @@ import { list, post, upload } from "../api.js";
 import { fill, h } from "../dom.js";
 import { counted, dateTime, number } from "../format.js";
 import { address } from "../routes.js";
-import { actionButton, failure, field, heading, muted, section, select, table } from "../widgets.js";
+import { button, failure, field, heading, muted, section, select, table } from "../widgets.js";
 import { columnChoices, kindChoices, optionChoices } from "./import-choices.js";
 import { preview, report } from "./import-report.js";
 
@@ -15,7 +15,7 @@ const KINDS = [
   ["fmea", "An FMEA"],
 ];
 
-export async function importPage(query) {
+export async function page(query) {
   const stage = h("div");
   const history = h("div", {}, await pastImports());
   const stored = async (answer, kind) => {
@@ -87,8 +87,8 @@ function draft(file, kind, stored) {
     fill(mapping, columnChoices(answer, choices, tryOut), kindChoices(answer, choices, tryOut));
     if (focused) mapping.querySelector(`[name="${CSS.escape(focused)}"]`)?.focus();
     const store = async () => stored(await send(false), kind);
-    const button = actionButton(`Import ${counted(answer.rows, "row")}`, store, "primary");
-    fill(result, preview(answer), !answer.refusal && h("p", {}, button));
+    const go = button(`Import ${counted(answer.rows, "row")}`, store, "primary");
+    fill(result, preview(answer), !answer.refusal && h("p", {}, go));
   }
 
   tryOut();
@@ -125,6 +125,6 @@ function undoButton(past) {
     await post(`imports/${past.id}/undo`);
     fill(cell, muted("undone"));
   };
-  const cell = h("span", {}, actionButton("Undo", undo, "quiet"));
+  const cell = h("span", {}, button("Undo", undo, "quiet"));
   return cell;
 }

@@ -37,7 +37,7 @@ const EVIDENCE_COLUMNS = [
   ["Remaining life (90% interval)", remainingLife],
 ];
 
-export async function machinePage(query) {
+export async function page(query) {
   const { tag, as_of } = query;
   const [machine] = tag ? await list("equipment", { tag }) : [];
   if (!machine) {

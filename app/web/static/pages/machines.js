@@ -1,6 +1,6 @@
 import { get } from "../api.js";
 import { h } from "../dom.js";
-import { scopeFilters } from "../filters.js";
+import { filterBar, scopeFields } from "../filters.js";
 import { date } from "../format.js";
 import { empty, field, heading, importLink, machineLink, pagedTable } from "../widgets.js";
 
@@ -13,11 +13,11 @@ const COLUMNS = [
   ["Records reach", (machine) => (machine.observed_until ? date(machine.observed_until) : "today")],
 ];
 
-export async function machinesPage(query) {
+export async function page(query) {
   const search = h("input", { type: "search", name: "search", value: query.search });
   const [page, filters] = await Promise.all([
     get("equipment", query),
-    scopeFilters("machines", query, field("Search", search)),
+    scopeFields(query).then(filterBar),
   ]);
   const advice = "Widen the filters, or import an equipment list or work orders.";
   return [

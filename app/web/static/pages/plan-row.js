@@ -18,7 +18,11 @@ export function due(row) {
 }
 
 export const reasons = (row) => [
-  h("ul", { class: "reasons" }, row.reasons.map((reason) => h("li", {}, reason))),
+  h(
+    "ul",
+    { class: "reasons" },
+    row.reasons.map((reason) => h("li", {}, reason)),
+  ),
   warnings(row.warnings),
 ];
 

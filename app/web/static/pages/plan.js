@@ -1,6 +1,6 @@
 import { get, list } from "../api.js";
 import { h } from "../dom.js";
-import { asOfFilter, scopeFilters, windowFilter } from "../filters.js";
+import { asOfField, filterBar, scopeFields, windowField } from "../filters.js";
 import { BASES, chance, componentName, counted, date, number } from "../format.js";
 import {
   badge,
@@ -18,7 +18,7 @@ import { due, reasons, staleOffer, task } from "./plan-row.js";
 
 const TITLE = "Maintenance plan";
 
-export async function planPage(query) {
+export async function page(query) {
   if (!(await list("equipment", { limit: 1 })).length) {
     const advice = "Bring a work-order export from your CMMS, as a CSV file or a workbook.";
     return [heading(TITLE), empty("No machines yet", advice, importLink("Import a file"))];
@@ -27,12 +27,13 @@ export async function planPage(query) {
   const paged = { ...query, limit: 50 };
   const [plan, filters] = await Promise.all([
     get("plan", paged),
-    scopeFilters(
-      "plan",
-      query,
-      windowFilter(query),
-      asOfFilter(query),
-      h("label", { class: "check" }, dueOnly, "Only what is due"),
+    scopeFields(query).then((scope) =>
+      filterBar([
+        scope,
+        windowField(query),
+        asOfField(query),
+        h("label", { class: "check" }, dueOnly, "Only what is due"),
+      ]),
     ),
   ]);
   const offer = staleOffer(plan, "plan", query);
@@ -41,10 +42,10 @@ export async function planPage(query) {
     filters,
     totals(plan),
     offer,
-    warnings(plan.warnings.filter(({ code }) => !(offer && code.startsWith("stale"))), 2),
+    warnings(plan.warnings.filter(({ code }) => !(offer && code.startsWith("stale")))),
     h("p", { class: "muted" }, "Ranked by risk: the chance of a failure, times what it would do."),
     plan.items.length
-      ? pagedTable(columns(plan, query), plan, "plan", paged)
+      ? pagedTable(columns(plan), plan, "plan", paged)
       : empty("Nothing to show", "Widen the filters, or import work orders for these machines."),
   ];
 }
@@ -59,9 +60,9 @@ function totals({ totals, window_days }) {
   ]);
 }
 
-const columns = (plan, query) => [
+const columns = (plan) => [
   ["Rank", (row) => number(row.rank), "number"],
-  ["Machine", (row) => [machineLink(row.equipment, query.as_of), h("br"), muted(row.name)]],
+  ["Machine", (row) => [machineLink(row.equipment), h("br"), muted(row.name)]],
   ["Component", component],
   ["Task", task],
   ["Due", due],

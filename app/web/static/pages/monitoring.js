@@ -3,7 +3,7 @@ import { fill, h } from "../dom.js";
 import { chance, componentName, dateTime, number, words } from "../format.js";
 import { refresh } from "../routes.js";
 import {
-  actionButton,
+  button,
   empty,
   failure,
   field,
@@ -30,7 +30,7 @@ const COMPARISON_COLUMNS = [
 
 const isUnfinished = ({ status }) => status === "queued" || status === "running";
 
-export async function modelsPage() {
+export async function page() {
   const [types, models, channels] = await Promise.all([
     list("equipment/types"),
     list("rul/models", { limit: 50 }),
@@ -41,7 +41,9 @@ export async function modelsPage() {
     const action = importLink("Import readings", "readings");
     return [heading(TITLE), empty("No readings yet", advice, action)];
   }
-  const [monitored] = models.length ? models : await list("equipment", { tag: channels[0].equipment });
+  const [monitored] = models.length
+    ? models
+    : await list("equipment", { tag: channels[0].equipment });
   return [heading(TITLE), trainingForm(types, monitored.type), models.map(modelCard)];
 }
 
@@ -49,16 +51,29 @@ function trainingForm(types, likelyType) {
   const outcome = h("div");
   const onsubmit = (event) => {
     event.preventDefault();
-    const given = [...new FormData(event.target)].filter(([, value]) => value.trim());
+    const given = [...new FormData(event.target)].filter(([, value]) => String(value).trim());
     post("rul/models", Object.fromEntries(given)).then(refresh, (error) =>
       fill(outcome, failure(error)),
     );
   };
-  const horizon = { name: "horizon", type: "number", min: 0, step: "any", placeholder: "automatic" };
+  const horizon = {
+    name: "horizon",
+    type: "number",
+    min: 0,
+    step: "any",
+    placeholder: "automatic",
+  };
   const form = h(
     "form",
     { class: "filters", onsubmit },
-    field("Type", select("type", types.map(({ type }) => [type, type]), likelyType)),
+    field(
+      "Type",
+      select(
+        "type",
+        types.map(({ type }) => [type, type]),
+        likelyType,
+      ),
+    ),
     field("Component", h("input", { name: "component", placeholder: "automatic" })),
     field("Method", select("method", METHODS)),
     field("Longest life to predict", h("input", horizon)),
@@ -71,7 +86,11 @@ function modelCard(model) {
   const card = h("section", { class: "card" });
   const show = (current) => {
     const title = `Model ${current.id}: ${current.type}, ${componentName(current.component)}`;
-    fill(card, h("h2", {}, title), isUnfinished(current) ? progress(current, show) : result(current));
+    fill(
+      card,
+      h("h2", {}, title),
+      isUnfinished(current) ? progress(current, show) : result(current),
+    );
   };
   show(model);
   return card;
@@ -91,7 +110,7 @@ function progress(model, show) {
     if (bar.isConnected) setTimeout(keepPolling, POLL_MILLISECONDS);
   };
   setTimeout(keepPolling);
-  const cancel = actionButton("Cancel", () => post(`jobs/${model.job_id}/cancel`));
+  const cancel = button("Cancel", () => post(`jobs/${model.job_id}/cancel`));
   return h("div", { class: "filters" }, bar, status, cancel);
 }
 

@@ -1,0 +1,5 @@
+import { heading } from "../widgets.js";
+
+export async function page() {
+  return [heading("Trees")];
+}
