@@ -5,9 +5,10 @@ from datetime import datetime
 from pydantic import Field
 
 from app.api.models import AnalysisWarning, ResponseModel
+from app.methods.condition.results import ConditionState
 from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
-from app.methods.plan.results import Basis, ConditionState, Process
+from app.methods.plan.results import Basis, Process
 from app.methods.tasks import Consequence, Task
 from app.methods.trends import Trend
 

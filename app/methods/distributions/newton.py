@@ -12,6 +12,7 @@ from functools import cache
 import numpy as np
 
 from app.methods.arrays import Floats
+from app.stopping import check_stop
 
 # Takes one row of coordinates for each trial, and gives a value for each.
 Objective = Callable[[Floats], Floats]
@@ -37,6 +38,7 @@ def newton_maximise(objective: Objective, start: Floats, flat: float) -> Peak | 
     """
     point = start
     for _ in range(_MOST_STEPS):
+        check_stop()
         values = objective(point + _PROBE * _probes(len(point)))
         if not np.isfinite(values).all():
             return None

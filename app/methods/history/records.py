@@ -123,3 +123,9 @@ class Records:
     meters: MeterReadings
     spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
     positions: Sequence[str] = ()
+
+    def open_ended(self) -> "Records":
+        """For readings, which count after the end of observation, as renewals then must too."""
+        register = self.register
+        machines = replace(register.machines, observed_until=np.full(len(register.ids), np.nan))
+        return replace(self, register=replace(register, machines=machines))

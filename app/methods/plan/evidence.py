@@ -44,6 +44,7 @@ class ConditionEvidence:
     days_old: float = 0.0
     outlived: bool = False  # the part has long outlasted all that was forecast
     no_better_than_age: bool = False
+    runs_learnt_from: int | None = None  # None where the model is taken as exact
     check_interval_days: float = nan
     checked_at: float = nan  # a recorded check, which ends the job that asked for it
     due_in: float = nan  # in the forecast's unit

@@ -13,6 +13,7 @@ from app.wording import counted
 
 _WORTH_A_MENTION = 7 * DAY
 _UNUSUAL, _WIDE, _SEVERAL = 1.1, 3.0, 1.5
+_NOTABLE = 0.005  # the interval of a smaller chance is not worth a sentence
 
 
 def schedule_in_words(outline: Outline, policy: Policy, entry: Entry) -> Iterator[str]:
@@ -100,7 +101,7 @@ def stakes_in_words(outline: Outline, entry: Entry) -> Iterator[str]:
         chance = chance_in_words(entry.failure_probability)
         age = ", at an unknown age" if entry.stale else ""
         yield f"The chance of failure is {chance} in the next {outline.window_days:g} days{age}."
-        if entry.chance_high > _WIDE * entry.chance_low:
+        if entry.chance_high > _WIDE * entry.chance_low and entry.failure_probability >= _NOTABLE:
             low, high = chance_in_words(entry.chance_low), chance_in_words(entry.chance_high)
             if low != high:
                 yield f"The records leave that anywhere from {low} to {high}."

@@ -75,8 +75,7 @@ def assess(
         if status.assessed[part]:
             now, entry = status.part_now(part), Entry(*entries[part].tolist())
             found = [source.evidence(now) for source in sources]
-            entry, verdicts[part] = weigh_evidence(found, entry, advice[entry.policy], now)
-            entries[part] = _without_life_model(entry) if verdicts[part].overrules else entry
+            entries[part], verdicts[part] = weigh_evidence(found, entry, advice[entry.policy], now)
     if conditions:
         entries, verdicts = with_conditions(status, advice, entries, verdicts, conditions)
     as_of = np.floor(history.timeline.as_of)
@@ -121,18 +120,6 @@ def rank(assessment: Assessment) -> Plan:
         verdicts={place: assessment.verdicts[parts[place]] for place in places},
     )
     return Plan(outline, entries)
-
-
-def _without_life_model(entry: Entry) -> Entry:
-    """A part's own condition gives its chance, and says nothing of its successors."""
-    chance = entry.failure_probability
-    return entry._replace(
-        chance_low=np.nan,
-        chance_high=np.nan,
-        expected_failures=chance,
-        provisional=False,
-        is_guess=False,
-    )
 
 
 def _impacts(assessment: Assessment) -> Floats:

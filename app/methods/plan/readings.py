@@ -36,6 +36,7 @@ class RemainingLife:
     warnings: tuple[AnswerWarning, ...] = ()
     basis: Basis = "rul_model"
     no_better_than_age: bool = False
+    runs_learnt_from: int | None = None
 
     def evidence(self, part: PartNow) -> ConditionEvidence:
         days_old = (part.as_of - self.read_at.timestamp()) / DAY if self.read_at else 0.0
@@ -60,6 +61,7 @@ class RemainingLife:
             days_old=days_old,
             outlived=days_old > _OUTLIVED_DAYS and high is not None and elapsed > high,
             no_better_than_age=self.no_better_than_age,
+            runs_learnt_from=None if self.remaining == 0 else self.runs_learnt_from,
             due_in=due_in,
             reasons=tuple(self._in_words(unit_in_words(unit))),
             warnings=self.warnings,

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from app.methods.condition.results import ConditionState
 from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
 from app.methods.tasks import Consequence, Costs, Task
@@ -17,8 +18,6 @@ from app.warnings import AnswerWarning
 Basis = Literal["rul_model", "wear_fit", "inspection", "life_model", "fmea", "none"]
 BASES: tuple[Basis, ...] = get_args(Basis)
 Process = Literal["renewal", "repairable"]
-ConditionState = Literal["unknown", "normal", "watch", "alarm"]
-CONDITION_STATES: tuple[ConditionState, ...] = get_args(ConditionState)
 TASKS: tuple[Task, ...] = get_args(Task)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import isnan
 
 from app.methods.arrays import NONE, to_number
+from app.methods.condition.results import CONDITION_STATES
 from app.methods.instants import to_date
 from app.methods.plan.explanation import (
     overhaul_price,
@@ -12,17 +13,7 @@ from app.methods.plan.explanation import (
     stakes_in_words,
 )
 from app.methods.plan.keys import job_key, replaced_keys
-from app.methods.plan.results import (
-    CONDITION_STATES,
-    TASKS,
-    Entries,
-    Entry,
-    Forecast,
-    Outline,
-    Policy,
-    Row,
-    Verdict,
-)
+from app.methods.plan.results import TASKS, Entries, Entry, Forecast, Outline, Policy, Row, Verdict
 from app.methods.plan.verdicts import life_model_forecast
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import inf, isnan, nan
 
 import numpy as np
+from scipy import special
 
 from app.methods.arrays import to_number
 from app.methods.instants import DAY, to_date, to_seconds
@@ -16,7 +17,7 @@ from app.warnings import AnswerWarning
 # Two chances disagree if they are this far apart, or if one is notable and many times the other.
 _WIDE_GAP, _NOTABLE, _MANY_TIMES = 0.3, 0.1, 5
 _SCHEDULE_STANDS = (
-    "The part is worse than others of its age, so the earlier date of their schedule stands."
+    "The part is worse than others of its age, so it may not run beyond their schedule."
 )
 _NO_BETTER_THAN_AGE = AnswerWarning(
     "no_better_than_age",
@@ -35,7 +36,7 @@ def weigh_evidence(
     fleet_knows = advice.policy.basis != "none" and not entry.stale
     candidates = current if current or fleet_knows else list(found)
     passed_over = []
-    if fleet_knows and advice.models is not None:
+    if fleet_knows and advice.policy.basis == "life_model":
         # A model that gains nothing from its readings knows less than the fit to all the lives.
         passed_over = [one for one in candidates if one.no_better_than_age]
     chosen = deciding_evidence(
@@ -57,10 +58,12 @@ def weigh_evidence(
     if chosen.used_up:
         # It has been due ever since any source first asked for work.
         overruled = _due_by(overruled, min(one.due for one in candidates), part)
-    if _is_worse_than_its_age(chosen, entry) and entry.due_at < min(chosen.due, overruled.due_at):
-        overruled = overruled._replace(
-            due_at=entry.due_at, due_in=entry.due_in, renews=entry.renews or chosen.used_up
-        )
+    seen_at = chosen.forecast.observed_at
+    # The schedule did not bind a part that was watched, so it counts from the bad news at most.
+    scheduled = np.maximum(entry.due_at, part.as_of if seen_at is None else seen_at.timestamp())
+    if _is_worse_than_its_age(chosen, entry) and scheduled < min(chosen.due, overruled.due_at):
+        overruled = _due_by(overruled._replace(due_at=inf), float(scheduled), part)
+        overruled = overruled._replace(renews=entry.renews or chosen.used_up)
         reasons += (_SCHEDULE_STANDS,)
     forecasts = (chosen.forecast, *others, *fleet)
     return overruled, Verdict(True, forecasts, reasons, (*warnings, *chosen.warnings))
@@ -88,8 +91,8 @@ def _may_decide(evidence: ConditionEvidence, entry: Entry, advice: Advice) -> bo
 
 
 def _is_worse_than_its_age(evidence: ConditionEvidence, entry: Entry) -> bool:
-    usual = ALARMING_CHANCE if isnan(entry.failure_probability) else entry.failure_probability
-    return evidence.chance > usual
+    unknown = entry.is_guess or isnan(entry.failure_probability)
+    return evidence.chance > (ALARMING_CHANCE if unknown else entry.failure_probability)
 
 
 def _due_by(entry: Entry, due_at: float, part: PartNow) -> Entry:
@@ -106,7 +109,9 @@ def _overruled(
     due_in = (due_at - part.as_of) / DAY * entry.daily_use
     if forecast.unit == advice.policy.unit and not stale:
         due_in = chosen.due_in
-    chance, left = forecast.failure_probability, forecast.remaining_life
+    left = forecast.remaining_life
+    chance = nan if stale or forecast.failure_probability is None else forecast.failure_probability
+    low, high = _chance_interval(chance, chosen.runs_learnt_from)
     if forecast.basis == "inspection" and isnan(entry.renewal_mark):
         # Inspections replace parts without a work order, so the machine's age is not the part's.
         entry = entry._replace(age=nan, renewed_at=nan)
@@ -118,10 +123,23 @@ def _overruled(
         interval=chosen.check_interval_days * entry.daily_use,
         due_in=due_in,
         due_at=due_at,
-        failure_probability=nan if stale or chance is None else chance,
+        failure_probability=chance,
+        chance_low=low,
+        chance_high=high,
+        expected_failures=chance,  # its condition says nothing of its successors
+        provisional=False,
+        is_guess=False,
         # Without dates there is no window, but less life left is still more urgent.
         rough_chance=0.0 if left is None else 1 / (1 + left / part.window_days),
     )
+
+
+def _chance_interval(chance: float, runs: int | None) -> tuple[float, float]:
+    """Jeffreys' 90% interval, as if the chance were a share of the runs that it was learnt from."""
+    if not runs or isnan(chance):
+        return chance, chance
+    low, high = special.betaincinv(runs * chance + 0.5, runs * (1 - chance) + 0.5, (0.05, 0.95))
+    return min(float(low), chance), max(float(high), chance)
 
 
 def _disagreement(forecasts: list[Forecast], part: PartNow) -> Iterator[AnswerWarning]:

@@ -17,6 +17,7 @@ from scipy.sparse import csr_array
 from app.methods.arrays import Floats, Ints
 from app.methods.text.features import COLUMNS, reweighted, vectors
 from app.methods.text.reader import Reader
+from app.stopping import check_stop
 
 MOST_EXAMPLES = 2000
 MOST_COMPONENTS = 300
@@ -112,6 +113,7 @@ def _fit(rows: csr_array, is_of: Floats) -> Floats:
     factor = cho_factor(likeness + _PENALTY * np.eye(len(likeness)))
     targets = is_of
     for _ in range(_HINGE_STEPS):
+        check_stop()
         scores = targets - _PENALTY * cho_solve(factor, targets, check_finite=False)
         targets = np.where(is_of > 0, np.maximum(scores, 1), np.minimum(scores, 0))
     return np.asarray(rows.T @ cho_solve(factor, targets, check_finite=False))

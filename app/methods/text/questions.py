@@ -12,6 +12,7 @@ from app.methods.arrays import Floats
 from app.methods.text.classifier import Classifier
 from app.methods.text.features import COLUMNS, reweighted, vectors
 from app.methods.text.reader import Reader
+from app.stopping import check_stop
 
 _WEIGHED_TEXTS, _CANDIDATES = 3000, 1000
 _SETTLED_MARGIN = 0.5
@@ -44,6 +45,7 @@ def most_instructive(classifier: Classifier, orders: OrderCounts, count: int) ->
     gains = (likeness @ at_stake) * doubt[:_CANDIDATES]
     chosen: list[int] = []
     while len(chosen) < min(count, len(gains)):
+        check_stop()
         # A gain can only fall as more is covered, so only the best needs working out again.
         best = int(gains.argmax())
         gains[best] = np.maximum(likeness[best] - covered, 0) @ at_stake * doubt[best]

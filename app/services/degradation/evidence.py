@@ -86,6 +86,7 @@ def _lives(
             beyond_horizon=life.rul is None,
             failure_probability=life.failure_probability,
             warnings=(*life.warnings, *of_fit),
+            runs_learnt_from=fit.report["runs"],
         )
         for life in unit_lives(fleet.parts(fit.component), WearModel.from_json(fit.wear_model))
         if life.readings

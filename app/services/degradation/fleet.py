@@ -127,8 +127,5 @@ def _last_heard(
 
 
 def _for_wear(records: Records, read_ids: list[int]) -> Records:
-    """Readings count after the end of observation, so the renewals between them must too."""
-    register = records.register
-    machines = replace(register.machines, observed_until=np.full(len(register.ids), np.nan))
-    register = replace(register, machines=machines, selected=np.isin(register.ids, read_ids))
-    return replace(records, register=register)
+    register = replace(records.register, selected=np.isin(records.register.ids, read_ids))
+    return replace(records, register=register).open_ended()

@@ -65,6 +65,7 @@ def _lives(
                 failure_probability=partial(failure_probability, model, item.age, item.quantiles),
                 warnings=(*item.warnings, *of_model),
                 no_better_than_age=no_better_than_age(row),
+                runs_learnt_from=row.report["data"]["failed_runs"] if row.report else None,
             )
 
 

@@ -25,12 +25,7 @@ _MACHINES_AT_ONCE = 25
 
 
 def load_fleet(session: Session, selected: ColumnElement[bool], as_of: datetime | None) -> History:
-    """Readings count after the end of observation, so the renewals between them must too."""
-    records = load_records(session, selected)
-    register = records.register
-    machines = replace(register.machines, observed_until=np.full(len(register.ids), np.nan))
-    records = replace(records, register=replace(register, machines=machines))
-    return history_at(session, records, as_of or END_OF_TIME)
+    return history_at(session, load_records(session, selected).open_ended(), as_of or END_OF_TIME)
 
 
 def excluded_renewals(history: History, row: RulModel) -> Iterator[AnswerWarning]:

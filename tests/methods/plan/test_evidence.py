@@ -104,3 +104,16 @@ def test_a_new_source_needs_only_the_protocol(plant):
         0.9,
         7,
     )
+
+
+def test_a_part_worse_than_its_age_never_gains_time_over_the_schedule():
+    plant = Plant().wearing("pump", 20, 3, 300).state("pump", costs=(100, 1000))
+    plant = plant.having((TAG, 880, "replacement", "bearing"))
+    plant.events = [event for event in plant.events if event[0] != TAG or event[1] <= 880]
+    by_age, worse, better = (
+        plant.row(TAG, evidence=[source("wear_fit", 1, 999, left) for left in lefts])
+        for lefts in ([], [40], [3000])
+    )
+    assert worse.failure_probability > by_age.failure_probability > better.failure_probability
+    assert worse.evidence[0].due_at > worse.due_at == max(by_age.due_at, moment(999))
+    assert better.due_at == better.evidence[0].due_at
