@@ -18,6 +18,7 @@ from app.methods.degradation.prediction import (
 )
 from app.methods.degradation.runs import WearRun
 from app.methods.degradation.steps import Steps, pooled
+from app.stopping import check_stop
 
 _MOST_FOLDS = 25
 _MOST_STEPS_REFITTED = 40_000
@@ -82,6 +83,7 @@ class GammaRefits:
         steps, found, refits = self.steps, self.found, []
         machines = np.unique(steps.machine)
         for fold in range(self.folds):
+            check_stop()
             left_out = machines[fold :: self.folds]
             others = steps.where(~np.isin(steps.machine, left_out))
             if len(others.rise) >= 3 and others.runs >= 1 + found.unit_rates:
@@ -115,6 +117,7 @@ def halved_cases(runs: Sequence[WearRun], limit: float) -> list[Case]:
     """Each run from the first half of its readings to the limit, or else to its last level."""
     cases = []
     for run in evenly(runs, _MOST_CASES):
+        check_stop()
         ages, wear = pooled(run.ages, run.wear)
         if len(wear) >= 3:
             level = min(wear[-1], limit)

@@ -11,6 +11,7 @@ from app.methods.instants import DAY
 from app.methods.packages.grouping import Options, best_groups
 from app.methods.packages.moves import life_given_up, move_penalties
 from app.methods.plan.planner import Assessment
+from app.stopping import check_stop
 
 MOST_JOBS = 10  # searched together; the search triples with each one more
 _DATES_TRIED = 16  # between a machine's first job and its last
@@ -164,6 +165,7 @@ def _batches(jobs: Jobs, stops: Mapping[int, Sequence[Span]]) -> Iterator[_Batch
         rows = np.take_along_axis(rows, np.argsort(-jobs.setup[rows], kind="stable"), axis=1)
         step = max(_CELLS_AT_ONCE // (2**size * dates.shape[1]), 1)
         for first in range(0, len(rows), step):
+            check_stop()
             some = slice(first, first + step)
             yield _Batch(rows[some], dates[some], stopped[some])
 

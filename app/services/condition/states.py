@@ -15,6 +15,7 @@ from app.methods.condition.results import CONDITION_STATES, ConditionState, Mach
 from app.services.condition.limits import ChannelsByType, described_channels
 from app.services.condition.loading import load_feeds, machines_with_readings
 from app.services.lives import Scope
+from app.stopping import check_stop
 from app.warnings import AnswerWarning
 
 _MACHINES_AT_ONCE = 512
@@ -106,6 +107,7 @@ def _assess(
 ) -> Iterator[MachineCondition]:
     feeds, unplaced = load_feeds(session, types, described, as_of, reach)
     for found in assess_machines(judge(feeds), as_of.timestamp()):
+        check_stop()
         is_unplaced = found.equipment_id in unplaced
         yield replace(found, warnings=(*found.warnings, _UNPLACED)) if is_unplaced else found
 

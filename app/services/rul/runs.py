@@ -19,6 +19,7 @@ from app.methods.history.records import SERVICE
 from app.methods.history.runs import END_OF_TIME, PartHistory, RecordedRun, cut_runs, part_histories
 from app.services.lives.history import history_at, load_records
 from app.services.readings import Series, load_readings
+from app.stopping import check_stop
 from app.warnings import AnswerWarning
 
 _MACHINES_AT_ONCE = 25
@@ -57,6 +58,7 @@ def load_runs(
     while some := list(islice(waiting, _MACHINES_AT_ONCE)):
         loaded = load_readings(session, [part.equipment_id for part in some], channels, as_of)
         for part in some:
+            check_stop()
             series = loaded.pop(part.equipment_id, None)
             yield part, _runs(part, series, channels, current_only) if series else []
 
