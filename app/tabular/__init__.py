@@ -8,7 +8,7 @@ from app.tabular.files import read_sheets, read_table
 from app.tabular.limits import MAX_BYTES
 from app.tabular.numbers import parse_number
 from app.tabular.options import DateOrder, DecimalMark, ReadOptions
-from app.tabular.rows import Parsed, Rows
+from app.tabular.rows import Columns, Parsed, Rows
 from app.tabular.sheet import MergedRange, Sheet
 from app.tabular.table import Table
 from app.tabular.writer import CSV_MEDIA_TYPE, XLSX_MEDIA_TYPE, write_csv, write_xlsx
@@ -18,6 +18,7 @@ __all__ = [
     "MAX_BYTES",
     "XLSX_MEDIA_TYPE",
     "CellError",
+    "Columns",
     "DateOrder",
     "DecimalMark",
     "MergedRange",

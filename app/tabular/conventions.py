@@ -13,6 +13,7 @@ from app.tabular.dates import orders_possible
 from app.tabular.numbers import marks_shown
 from app.tabular.options import DateOrder, DecimalMark, ReadOptions
 from app.tabular.sheet import Line, Sheet
+from app.tabular.shelf import ShelvedGrid
 from app.warnings import AnswerWarning
 
 _DATE = re.compile(r"\s*(?:[A-Za-z]{3,9}\.?,? )?(\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d))(?![\d.])")
@@ -48,7 +49,10 @@ class _Dates:
 
 
 class Conventions:
-    """Each kind of evidence costs one more pass over the file, made when first needed."""
+    """Each kind of evidence costs one more pass, made when first needed.
+
+    The pass is over the file, or over only one column once the file is `shelved`.
+    """
 
     def __init__(
         self,
@@ -63,6 +67,9 @@ class Conventions:
         self._headers = headers
         self._batches = batches
         self._warn = warn
+        self.shelved: ShelvedGrid | None = None
+        self._dates: dict[int, _Dates] = {}
+        self._shown: dict[int, set[DecimalMark]] = {}
         self._orders: dict[int, DateOrder] = {}
         self._marks: dict[int, DecimalMark] = {}
 
@@ -77,21 +84,26 @@ class Conventions:
             self._marks[column] = self.options.decimal or self._settle_mark(column, cell)
         return self._marks[column]
 
-    @cached_property
-    def _dates(self) -> list[_Dates]:
-        columns = [_Dates() for _ in self._headers]
-        for column, cells in self._column_parts():
-            for found in filter(None, map(_DATE.match, dict.fromkeys(cells))):
-                columns[column].add(found[1])
-        return columns
+    def _dates_in(self, wanted: int) -> _Dates:
+        if wanted not in self._dates:
+            for column, cells in self._column_parts(wanted):
+                dates = self._dates.setdefault(column, _Dates())
+                for found in filter(None, map(_DATE.match, dict.fromkeys(cells))):
+                    dates.add(found[1])
+        return self._dates.setdefault(wanted, _Dates())
+
+    def _all_dates(self) -> Iterator[_Dates]:
+        return map(self._dates_in, range(len(self._headers)))
 
     def _settle_order(self, column: int) -> DateOrder:
-        dates = self._dates[column]
+        dates = self._dates_in(column)
         orders = dates.orders
         if not orders:
             raise self._mixed_dates(column)
-        others = {other.orders[0] for other in self._dates if other.days and len(other.orders) == 1}
-        if len(orders) > 1 and len(others) == 1 and others <= set(orders):
+        if len(orders) == 1:
+            return orders[0]
+        others = {own.orders[0] for own in self._all_dates() if own.days and len(own.orders) == 1}
+        if len(others) == 1 and others <= set(orders):
             return others.pop()
         for text, days in dates.days.items():
             if len({days[order] for order in orders}) > 1:
@@ -102,7 +114,7 @@ class Conventions:
         return orders[0]
 
     def _mixed_dates(self, column: int) -> InvalidInput:
-        dates = self._dates[column]
+        dates = self._dates_in(column)
         not_dmy, not_mdy = (
             next(text for text, days in dates.days.items() if order not in days)
             for order in ("dmy", "mdy")
@@ -114,20 +126,19 @@ class Conventions:
         remedy = "date_order=dmy or date_order=mdy to have the rows that disagree named"
         return self._refusal("ambiguous_date", column, not_dmy, cause, remedy)
 
-    @cached_property
-    def _marks_shown(self) -> list[set[DecimalMark]]:
-        columns: list[set[DecimalMark]] = [set() for _ in self._headers]
-        for column, cells in self._column_parts():
-            columns[column] |= marks_shown(cells)
-        return columns
+    def _marks_in(self, wanted: int) -> set[DecimalMark]:
+        if wanted not in self._shown:
+            for column, cells in self._column_parts(wanted):
+                self._shown.setdefault(column, set()).update(marks_shown(cells))
+        return self._shown.setdefault(wanted, set())
 
     def _settle_mark(self, column: int, cell: str) -> DecimalMark:
         if self._sheet.decimal_points_only and "€" not in cell:
             return "point"
-        own = self._marks_shown[column]
+        own = self._marks_in(column)
         if not own and self._sheet.delimiter == "," and not {",", "€"} & set(cell):
             return "point"
-        shown = own or set().union(*self._marks_shown)
+        shown = own or set().union(*map(self._marks_in, range(len(self._headers))))
         if len(shown) == 1:
             return next(iter(shown))
         if not own and (usual := self._usual_mark(cell)):
@@ -151,11 +162,14 @@ class Conventions:
             if "$" in cell or "£" in cell:
                 return "point"
             return "comma" if semicolons else None
-        dotted_dates = any("." in text for dates in self._dates for text in dates.days)
+        dotted_dates = any("." in text for dates in self._all_dates() for text in dates.days)
         return None if semicolons or "€" in cell or dotted_dates else "point"
 
-    def _column_parts(self) -> Iterator[tuple[int, Iterable[str]]]:
-        """Each column's cells, a batch of rows at a time."""
+    def _column_parts(self, wanted: int) -> Iterator[tuple[int, Iterable[str]]]:
+        """Its cells a batch of rows at a time, with those of the columns that come free."""
+        if self.shelved:
+            yield from ((wanted, cells) for cells in self.shelved.pieces(wanted))
+            return
         for lines in self._batches():
             columns = zip_longest(*(cells for _, cells in lines), fillvalue="")
             yield from enumerate(islice(columns, len(self._headers)))

@@ -84,6 +84,8 @@ def moment_parser(order_of: OrderOf, from_1904: bool = False) -> Callable[[str],
     parse_day = cache(partial(_parse_moment, order_of=order_of))
 
     def parse(cell: str) -> datetime | None:
+        if moment := _plain_iso(cell):
+            return moment
         day_text, _, clock_text = cell.partition(" ")
         if _PLAIN_DAY.fullmatch(day_text) and (since := _plain_clock(clock_text)) is not None:
             day = parse_day(day_text)
@@ -108,13 +110,17 @@ def _plain_clock(text: str) -> timedelta | None:
     return timedelta(0, hours * 3600 + int(minute) * 60 + int(second or 0))
 
 
+def _plain_iso(cell: str) -> datetime | None:
+    try:
+        moment = datetime.fromisoformat(cell) if _ISO.fullmatch(cell) else None
+    except ValueError:
+        return None
+    return moment if moment and FIRST_YEAR < moment.year <= LAST_YEAR else None
+
+
 def _parse_moment(cell: str, order_of: OrderOf) -> datetime | None:
-    moment = None
-    if _ISO.fullmatch(cell):
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(cell)
-        if moment and FIRST_YEAR < moment.year <= LAST_YEAR:
-            return moment
+    if moment := _plain_iso(cell):
+        return moment
     text = clean_text(cell)
     if text is None or _NO_DATE.fullmatch(text):
         return None

@@ -99,6 +99,10 @@ def _split_quoted(
 ) -> list[str]:
     """One record, taking further lines while a quote is open."""
     taken = [line.strip() + "\n" if delimiter == SPACE else line]
+    try:  # nearly every record is one line
+        return next(csv.reader(taken, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        pass
 
     def record_lines() -> Iterator[str]:
         yield taken[0]

@@ -1,6 +1,6 @@
 """Local clock times to UTC, across the nights when the clocks change."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from app.warnings import AnswerWarning
@@ -15,9 +15,15 @@ class LocalClock:
         self._passing: dict[Hashable, tuple[datetime, bool]] = {}
 
     def to_utc(
-        self, moments: list[datetime | None], rows: list[int], series: Iterable[Hashable] | None
+        self, moments: list[datetime | None], rows: Sequence[int], series: Iterable[Hashable] | None
     ) -> list[datetime | None]:
         """`series` says which rows are one log, whose order tells a repeated hour's two passes."""
+        if self._zone is UTC:
+            # `combine` takes a third of the time of `replace`.
+            return [
+                at and (at.astimezone(UTC) if at.tzinfo else datetime.combine(at, at.time(), UTC))
+                for at in moments
+            ]
         instants = {moment: self._instants(moment) for moment in set(moments) if moment}
         firsts: dict[datetime | None, datetime] = {at: pair[0] for at, pair in instants.items()}
         result = list(map(firsts.get, moments))
@@ -42,10 +48,7 @@ class LocalClock:
         if moment.tzinfo:
             instant = moment.astimezone(UTC)
             return instant, instant
-        # `combine` takes a third of the time of `replace`.
         before = datetime.combine(moment, moment.time(), self._zone)
-        if self._zone is UTC:
-            return before, before
         return before.astimezone(UTC), before.replace(fold=1).astimezone(UTC)
 
     def _next_in_series(

@@ -1,9 +1,10 @@
 """Some rows of a table, converted a column at a time."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from itertools import chain, filterfalse
 from operator import itemgetter
 from typing import Generic, Protocol, TypeVar
 
@@ -14,9 +15,13 @@ from app.tabular.dates import at_time_of_day, moment_parser, orders_possible
 from app.tabular.local_time import LocalClock
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
 from app.tabular.sheet import Sheet
+from app.tabular.shelf import ShelvedGrid
 from app.warnings import AnswerWarning
 
 T = TypeVar("T")
+
+_REMEMBERED_CELLS = 30_000
+_PIECE_ROWS = 5_000
 
 
 class RowSource(Protocol):
@@ -42,19 +47,32 @@ class Parsed(Generic[T]):
 
 
 @dataclass(frozen=True)
-class Rows:
+class Columns:
     """Columns go by position, since headers repeat. `faults` are rows broken as a whole."""
 
     table: RowSource
-    row_numbers: list[int]
-    grid: list[list[str]]
+    row_numbers: Sequence[int]
+    grid: list[list[str]] | ShelvedGrid
     faults: dict[int, FieldError]
 
     def __len__(self) -> int:
-        return len(self.grid)
+        return len(self.row_numbers)
+
+    def pieces(self, column: int) -> Iterator[list[str]]:
+        """The column's cells in parts that take little memory."""
+        if isinstance(self.grid, ShelvedGrid):
+            return self.grid.pieces(column)
+        return iter([list(map(itemgetter(column), self.grid))])
+
+    def each_cell(self, column: int) -> Iterator[str]:
+        return chain.from_iterable(self.pieces(column))
+
+    def each_distinct(self, column: int) -> Iterator[str]:
+        """Every different cell at least once."""
+        return chain.from_iterable(map(dict.fromkeys, self.pieces(column)))
 
     def cells(self, column: int) -> list[str]:
-        return list(map(itemgetter(column), self.grid))
+        return list(self.each_cell(column))
 
     def texts(self, column: int) -> list[str | None]:
         return self._parse(column, clean_text).values
@@ -65,8 +83,13 @@ class Rows:
     def numbers(self, column: int) -> Parsed[float]:
         conventions = self.table.conventions
         mark_of = partial(conventions.decimal_mark, column)
-        values = parse_plain_numbers(self.cells(column), mark_of, conventions.options.decimal)
-        if values is not None:
+        values: list[float | None] = []
+        for cells in self.pieces(column):
+            plain = parse_plain_numbers(cells, mark_of, conventions.options.decimal)
+            if plain is None:
+                break
+            values += plain
+        else:
             return Parsed(values, {})
         return self._parse(column, self._number_parser(column))
 
@@ -85,24 +108,38 @@ class Rows:
         moments, errors = days.values, days.errors
         self._check_for_swapped_dates(column)
         if time_column is not None:
-            for index, (day, cell) in enumerate(zip(moments, self.cells(time_column), strict=True)):
+            for index, cell in enumerate(self.each_cell(time_column)):
+                day = moments[index]
                 try:
                     moments[index] = at_time_of_day(day, cell) if day else None
                 except CellError as error:
                     moments[index], errors[index] = None, self.error(index, time_column, str(error))
-        return Parsed(self.table.clock.to_utc(moments, self.row_numbers, series), errors)
+        if series is not None:
+            return Parsed(self.table.clock.to_utc(moments, self.row_numbers, series), errors)
+        self.move_to_utc(moments)
+        return Parsed(moments, errors)
+
+    def move_to_utc(self, moments: list[datetime | None]) -> None:
+        """In place, so that the column is never held twice."""
+        for start in range(0, len(moments), _PIECE_ROWS):
+            piece = slice(start, start + _PIECE_ROWS)
+            moments[piece] = self.table.clock.to_utc(moments[piece], self.row_numbers[piece], None)
 
     def error(self, index: int, column: int, message: str) -> FieldError:
         return FieldError(message, row=self.row_numbers[index], column=self.table.headers[column])
 
     def _check_for_swapped_dates(self, column: int) -> None:
         """Excel in another locale converts the dates it can, wrongly, and leaves the rest."""
-        cells = set(self.cells(column))
-        converted = [cell for cell in cells if cell[4:5] == "-" == cell[7:8]]
-        if not converted or any(cell[8:10] > "12" for cell in converted):
+        converted = set()
+        for cell in self.each_distinct(column):
+            if cell[4:5] == "-" == cell[7:8]:
+                if cell[8:10] > "12":
+                    return
+                converted.add(cell)
+        if not converted:
             return
-        left = [days for days in map(orders_possible, cells) if days]
-        if left and not any({"dmy", "mdy"} <= days.keys() for days in left):
+        left = {frozenset(orders_possible(cell)) for cell in self.each_distinct(column)}
+        if any(left) and not any({"dmy", "mdy"} <= orders for orders in left):
             message = (
                 f"Column '{self.table.headers[column]}' has dates in one form up to the 12th of a "
                 "month and in another after it, so a spreadsheet may have swapped day and month "
@@ -118,18 +155,32 @@ class Rows:
 
     def _parse(self, column: int, parse: Callable[[str], T | None]) -> Parsed[T]:
         """Cells repeat a great deal, so each distinct one is parsed once."""
-        cells = self.cells(column)
-        # A stored number equals its text, but does not always mean the same.
-        keys: Sequence[Hashable] = cells
-        if self.table.sheet.delimiter is None:
-            keys = list(zip(cells, map(type, cells), strict=True))
+        parsed: Parsed[T] = Parsed([], {})
         values: dict[Hashable, T | None] = {}
-        messages = {}
-        for key, cell in dict(zip(keys, cells, strict=True)).items():
-            try:
-                values[key] = parse(cell)
-            except CellError as error:
-                messages[key] = str(error)
-        bad = [index for index, key in enumerate(keys) if key in messages] if messages else []
-        errors = {index: self.error(index, column, messages[keys[index]]) for index in bad}
-        return Parsed(list(map(values.get, keys)), errors)
+        messages: dict[Hashable, str] = {}
+        for cells in self.pieces(column):
+            if len(values) > _REMEMBERED_CELLS:
+                values, messages = {}, {}
+            # A stored number equals its text, but does not always mean the same.
+            keys: Sequence[Hashable] = cells
+            if self.table.sheet.delimiter is None:
+                keys = list(zip(cells, map(type, cells), strict=True))
+            distinct = dict(zip(keys, cells, strict=True))
+            for key in filterfalse(values.__contains__, distinct):
+                try:
+                    values[key] = parse(distinct[key])
+                except CellError as error:
+                    values[key], messages[key] = None, str(error)
+            for index, key in enumerate(keys if messages else (), len(parsed.values)):
+                if key in messages:
+                    parsed.errors[index] = self.error(index, column, messages[key])
+            parsed.values.extend(map(values.get, keys))
+        return parsed
+
+
+@dataclass(frozen=True)
+class Rows(Columns):
+    """Few enough to be held in memory, and so also to be read a row at a time."""
+
+    row_numbers: list[int]
+    grid: list[list[str]]

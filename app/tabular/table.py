@@ -1,11 +1,13 @@
 """A sheet's rows under its header, without the blank rows, totals and footers of a report."""
 
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import dropwhile, islice, takewhile
 from operator import itemgetter
 
 from app.errors import FieldError
+from app.stopping import check_stop
 from app.tabular import limits
 from app.tabular.cells import clean_text, quoted, trim
 from app.tabular.conventions import Conventions
@@ -13,8 +15,9 @@ from app.tabular.delimited import SPACE, WIDE_SPACE
 from app.tabular.header import SAMPLE_ROWS, filled_lines, is_blank
 from app.tabular.local_time import LocalClock
 from app.tabular.options import ReadOptions
-from app.tabular.rows import Rows
+from app.tabular.rows import Columns, Rows
 from app.tabular.sheet import Line, Sheet
+from app.tabular.shelf import ShelvedGrid
 from app.tabular.side_notes import side_note_warning
 from app.tabular.totals import is_bare_total, is_labelled_summary
 from app.warnings import AnswerWarning
@@ -59,20 +62,27 @@ class Table:
         return bool(self._names[column])
 
     def load(self) -> Rows:
-        """All rows at once. Equal texts share one object, as most of a log's cells repeat."""
+        """All rows at once, in memory."""
+        columns = self.shelve()
+        return Rows(self, list(columns.row_numbers), list(columns.grid), columns.faults)
+
+    def shelve(self, after_batch: Callable[[], None] = lambda: None) -> Columns:
+        """All rows at once, with their cells out of memory until a column is asked for."""
         most = min(limits.MAX_LOADED_ROWS, limits.MAX_LOADED_CELLS // max(len(self.headers), 1))
-        lines: list[Line] = []
-        size = 0
-        for batch in self._line_batches():
-            texts: dict[str, str] = {}
-            for _, cells in batch:
-                # A stored number equals its text, but must stay what it is.
-                cells[:] = [texts.setdefault(c, c) if type(c) is str else c for c in cells]
-                size += sum(map(len, cells))
-            lines += batch
-            limits.check_count(len(lines), most, "rows")
-            limits.check_bytes(size, limits.MAX_LOADED_TEXT, "The text in the file's cells")
-        return self._rows(lines)
+        grid = ShelvedGrid(len(self.headers), only_text=self.sheet.delimiter is not None)
+        numbers = array("q")
+        faults: dict[int, FieldError] = {}
+        for rows in self.batches():
+            faults |= {len(numbers) + index: fault for index, fault in rows.faults.items()}
+            numbers.extend(rows.row_numbers)
+            grid.extend(rows.grid)
+            limits.check_count(len(numbers), most, "rows")
+            limits.check_bytes(
+                grid.characters, limits.MAX_LOADED_TEXT, "The text in the file's cells"
+            )
+            after_batch()
+        self.conventions.shelved = grid
+        return Columns(self, numbers, grid, faults)
 
     def batches(self) -> Iterator[Rows]:
         return map(self._rows, self._line_batches())
@@ -81,6 +91,7 @@ class Table:
         lines = self._data()
         size = min(_BATCH_ROWS, _BATCH_CELLS // max(len(self.headers), 1))
         while batch := list(islice(lines, size)):
+            check_stop()
             yield batch
 
     def _data(self) -> Iterator[Line]:

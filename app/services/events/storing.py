@@ -1,6 +1,5 @@
 """Storing events so that sending one again changes nothing."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +7,19 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Any
 
-from sqlalchemy import Row, delete, func, insert, literal, literal_column, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Row,
+    Text,
+    delete,
+    func,
+    insert,
+    literal,
+    literal_column,
+    or_,
+    select,
+)
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
@@ -52,6 +63,7 @@ class Comparison:
     others: list[EventRecord]
     total: int
     edits: dict[int, Edits] = field(default_factory=dict)  # of the changed ones, by id
+    matched: Sequence[int] = ()  # the ids of the stored events that came again
 
     @property
     def counts(self) -> Counts:
@@ -63,7 +75,7 @@ def store_events(
     session: Session, events: Sequence[EventRecord], create_missing: bool = False
 ) -> Counts:
     if aliases := aliases_of(session):
-        events = under_merged_names(session, aliases, events, {})
+        events = _under_merged_names(session, aliases, events)
     refuse_items(find_clashes(events))
     ids = claim(session, (event.equipment for event in events), create=create_missing)
     comparison = compare_events(session, events, ids, replaces_edits=True)
@@ -74,24 +86,34 @@ def store_events(
     return comparison.counts
 
 
-def under_merged_names(
-    session: Session, aliases: Aliases, events: Sequence[EventRecord], new_types: Mapping[str, str]
-) -> list[EventRecord]:
-    """`new_types` are those that equipment without one is about to get, by tag."""
-    tags = {event.equipment: aliases.tag(event.equipment) for event in events}
-    query = select(Equipment.tag, Equipment.type).where(among(Equipment.tag, set(tags.values())))
+def component_merger(
+    session: Session, aliases: Aliases, tags: Collection[str], new_types: Mapping[str, str]
+) -> Callable[[str, str | None], str | None]:
+    """Gives the merged name of a component on one of these machines.
+
+    `new_types` are those that equipment without one is about to get, by tag.
+    """
+    query = select(Equipment.tag, Equipment.type).where(among(Equipment.tag, tags))
     types = {**new_types, **{row.tag: row.type for row in session.execute(query) if row.type}}
+    merged = cache(aliases.component)
+    return lambda tag, component: merged(types.get(tag), component)
 
-    @cache
-    def merged(tag: str, component: str | None) -> dict[str, Any]:
-        kept = tags[tag]
-        return {"equipment": kept, "component": aliases.component(types.get(kept), component)}
 
-    return [event._replace(**merged(event.equipment, event.component)) for event in events]
+def _under_merged_names(
+    session: Session, aliases: Aliases, events: Sequence[EventRecord]
+) -> list[EventRecord]:
+    tags = [aliases.tag(event.equipment) for event in events]
+    merged = component_merger(session, aliases, set(tags), {})
+    return [
+        event._replace(equipment=tag, component=merged(tag, event.component))
+        for tag, event in zip(tags, events, strict=True)
+    ]
 
 
 def find_clashes(events: Sequence[EventRecord]) -> list[ItemFault]:
     """Events that share their equipment and `external_id` with an earlier, different one."""
+    if len({event.external_id for event in events}) == len(events):
+        return []
     first: dict[tuple[Any, ...], EventRecord] = {}
     return [
         ItemFault(
@@ -107,13 +129,16 @@ def find_clashes(events: Sequence[EventRecord]) -> list[ItemFault]:
 
 
 def last_records(events: Sequence[EventRecord], ids: Mapping[str, int]) -> dict[int, datetime]:
+    return {ids[tag]: at for tag, at in last_dates(events).items()}
+
+
+def last_dates(events: Sequence[EventRecord]) -> dict[str, datetime]:
     """Each machine's latest date. One in the future is a plan or a slip, and proves nothing."""
     now = datetime.now(UTC)
-    last: dict[int, datetime] = {}
+    last: dict[str, datetime] = {}
     for event in events:
-        if event.at is not None and event.at <= now:
-            key = ids[event.equipment]
-            last[key] = max(event.at, last.get(key, event.at))
+        if (at := event.at) and last.get(event.equipment, at) <= at <= now:
+            last[event.equipment] = at
     return last
 
 
@@ -129,11 +154,14 @@ def compare_events(
     People's edits stay, unless `replaces_edits` and the event is named by its `external_id`.
     """
     unmatched = {event.identity: event for event in events}
-    pairs, unpaired = [], []
+    same, pairs, unpaired = [], [], []
     for row in could_match(session, events, ids, loosely=bool(pair_rest)):
         stored = as_record(row)
-        incoming = unmatched.pop(as_sent(stored, row.edits).identity, None)
-        if incoming := incoming or unmatched.pop(stored.identity, None):
+        *_, event_id, _, edited = row  # several times as quick as by name
+        incoming = unmatched.pop(as_sent(stored, edited).identity, None)
+        if incoming == stored and not edited:
+            same.append(event_id)
+        elif incoming := incoming or unmatched.pop(stored.identity, None):
             pairs.append((row, incoming))
         else:
             unpaired.append(row)
@@ -158,22 +186,28 @@ def compare_events(
         if version != stored:
             changed[row.id] = (stored, version)
     new = [event.over(None) for event in unmatched.values()]
-    return Comparison(new, changed, others, len(events), edits)
+    matched = same + [row.id for row, _ in pairs]
+    return Comparison(new, changed, others, len(events), edits, matched)
 
 
 def could_match(
     session: Session, events: Sequence[EventRecord], ids: Mapping[str, int], loosely: bool
 ) -> Iterable[Row[Any]]:
     """`loosely` adds those that may have been stored without their time of day, or their date."""
+    if not ids:
+        return []
     dates = [event.at for event in events if event.at is not None]
-    numbers = {event.external_id for event in events} - {None}
-    could_match = [among(Event.external_id, numbers), Event.edits.is_not(None)]
+    could_match: list[ColumnElement[bool]] = [Event.edits.is_not(None)]
     if dates:
         could_match.append(Event.at.between(min(dates) - timedelta(hours=25 * loosely), max(dates)))
     if loosely or len(dates) < len(events):
         could_match.append(Event.at.is_(None))
+    numbers = [event.external_id for event in events if event.external_id is not None]
+    # Postgres hashes a subquery whose size it cannot see. An array it might search for each row.
+    unsized = select(literal(numbers, ARRAY(Text))).scalar_subquery()
+    could_match.append(Event.external_id.in_(select(func.unnest(unsized))))
     query = WITH_TAG.where(among(Event.equipment_id, ids.values()), or_(*could_match))
-    return session.connection().execute(query)
+    return session.connection().execute(query).all()
 
 
 def _pair_without_position(
@@ -208,7 +242,7 @@ def write_events(
         # Deleting and copying under the same ids is many times faster than updating one by one.
         session.connection().execute(delete(Event).where(among(Event.id, comparison.changed)))
         versions = (
-            (key, ids[event.equipment], import_id, _as_json(comparison.edits.get(key)), *event[1:])
+            (key, ids[event.equipment], import_id, comparison.edits.get(key) or None, *event[1:])
             for key, (_, event) in comparison.changed.items()
         )
         _copy(session, ("id", "equipment_id", "import_id", "edits", *_CONTENT), versions)
@@ -217,18 +251,10 @@ def write_events(
         _copy(session, ("equipment_id", "import_id", *_CONTENT), news)
 
 
-def find_elsewhere(session: Session, events: Collection[EventRecord]) -> list[EventRecord]:
-    """Stored events with the `external_id` and time of one of these, on any equipment."""
-    orders = {(event.external_id, event.at) for event in events if event.external_id}
-    if not orders:
-        return []
-    query = WITH_TAG.where(among(Event.external_id, {order for order, _ in orders}))
-    stored = map(as_record, session.connection().execute(query))
-    return [event for event in stored if (event.external_id, event.at) in orders]
-
-
 def withdraw_events(session: Session, orders: Collection[tuple[str, str]], import_id: int) -> int:
     """Remove the events of cancelled orders, given as claimed tag and `external_id`."""
+    if not orders:
+        return 0
     query = WITH_TAG.where(
         among(Equipment.tag, {tag for tag, _ in orders}),
         among(Event.external_id, {order for _, order in orders}),
@@ -238,19 +264,19 @@ def withdraw_events(session: Session, orders: Collection[tuple[str, str]], impor
 
 
 def withdraw_by_id(session: Session, gone: Collection[int], import_id: int) -> int:
-    _keep_revisions(session, gone, import_id, withdrawn=True)
-    session.connection().execute(delete(Event).where(among(Event.id, gone)))
+    if gone:
+        _keep_revisions(session, gone, import_id, withdrawn=True)
+        session.connection().execute(delete(Event).where(among(Event.id, gone)))
     return len(gone)
 
 
-def _as_json(edits: Edits | None) -> str | None:
-    return json.dumps(edits) if edits else None
-
-
 def _copy(session: Session, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    driver: Any = session.connection().connection.driver_connection
-    statement = f"COPY events ({', '.join(columns)}) FROM STDIN"
+    connection = session.connection()
+    driver: Any = connection.connection.driver_connection
+    types = [Event.__table__.c[name].type.compile(connection.dialect).lower() for name in columns]
+    statement = f"COPY events ({', '.join(columns)}) FROM STDIN (FORMAT BINARY)"
     with driver.cursor() as cursor, cursor.copy(statement) as copy:
+        copy.set_types(types)
         for row in rows:
             copy.write_row(row)
 

@@ -1,7 +1,7 @@
 """Columns kept as attributes of equipment, such as maker, duty or size."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sqlalchemy import update
 
@@ -50,19 +50,20 @@ def _values(reader: FieldReader, column: int) -> Sequence[str | float | None]:
     ]
 
 
-def by_machine(run: ImportRun, columns: AttributeColumns, tags: Mapping[int, str]) -> Attributes:
-    """`tags` gives the machine of each row that counts. Its last row that has a value wins."""
+def by_machine(reader: FieldReader, columns: AttributeColumns, tags: Iterable[str]) -> Attributes:
+    """`tags` gives the machine of each live row. Its last row that has a value wins."""
+    machines = list(tags) if columns else []
     attributes: Attributes = {}
     for name, values in columns.items():
         varying: dict[str, None] = {}
-        for index, tag in tags.items():
-            if (value := values[index]) is not None:
+        for tag, value in zip(machines, reader.live.of(values), strict=True):
+            if value is not None:
                 own = attributes.setdefault(tag, {})
                 if own.get(name, value) != value:
                     varying[tag] = None
                 own[name] = value
         if varying:
-            run.warn(
+            reader.run.warn(
                 "attribute_varies",
                 f"The column {name!r} differs between the rows of {listed(varying)}. An attribute "
                 "describes a machine, so the value in its last row was kept.",

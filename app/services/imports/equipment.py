@@ -17,6 +17,7 @@ from app.services.equipment.register import (
 )
 from app.services.imports import lexicon
 from app.services.imports.attributes import (
+    AttributeColumns,
     Attributes,
     by_machine,
     read_attributes,
@@ -28,10 +29,11 @@ from app.services.imports.journal import snapshot
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import tag_padding
 from app.services.imports.report import PREVIEW_ROWS, ImportReport, Question
-from app.services.imports.run import ImportRun, run_import
+from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import resolve_tags, warn_of_new_tags, warn_of_similar_types
 from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
 from app.services.imports.work_orders.inference import names_a_machine
+from app.services.jobs import Progress
 from app.services.merges import aliases_of
 from app.tabular import read_table
 from app.wording import listed
@@ -44,14 +46,18 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 Items = dict[int, dict[str, Any]]
 
 
-def import_equipment(session: Session, upload: Upload, options: ImportOptions) -> ImportReport:
-    return run_import(session, "equipment", upload, options, lambda run: _load(run, upload))
+def import_equipment(
+    session: Session, upload: Upload, options: ImportOptions, progress: Progress | None = None
+) -> ImportReport:
+    return read_and_store(
+        session, "equipment", upload, options, _read_file, _check_and_store, progress
+    )
 
 
-def _load(run: ImportRun, upload: Upload) -> None:
+def _read_file(run: ImportRun, upload: Upload) -> tuple[FieldReader, Items, AttributeColumns]:
     known = recogniser([EQUIPMENT_FIELDS], run.options.map)
     table = read_table(upload.file, run.options.reading, known)
-    reader = FieldReader(run, table.load(), table.warnings)
+    reader = FieldReader(run, table.shelve(lambda: run.follow(upload, 0.2)), table.warnings)
     try:
         _choose_columns(reader)
         attributes = read_attributes(reader)
@@ -59,7 +65,12 @@ def _load(run: ImportRun, upload: Upload) -> None:
         _warn_of_undated_retirements(reader, items)
     finally:
         run.warnings.extend(table.warnings)
+    run.advance(0.4)
+    return reader, items, attributes
 
+
+def _check_and_store(run: ImportRun, read: tuple[FieldReader, Items, AttributeColumns]) -> None:
+    reader, items, attributes = read
     lock_register(run.session)
     _apply_tags(reader, items)
     merged = with_merged_names(list(items.values()), aliases_of(run.session))
@@ -71,9 +82,10 @@ def _load(run: ImportRun, upload: Upload) -> None:
             reader.reject(indexes[fault.index], fault.field, fault.message)
         items = {index: items[index] for index in reader.live}
     run.check_rows()
-    tags = {index: item["tag"] for index, item in items.items()}
-    run.repeated = len(tags) - len(set(tags.values()))
-    _store(run, list(items.values()), by_machine(run, attributes, tags))
+    run.advance(0.6)
+    tags = [item["tag"] for item in items.values()]
+    run.repeated = len(tags) - len(set(tags))
+    _store(run, list(items.values()), by_machine(reader, attributes, tags))
     run.preview = [
         {"row": reader.rows.row_numbers[index], **items[index]}
         for index in list(items)[:PREVIEW_ROWS]

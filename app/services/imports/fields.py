@@ -3,9 +3,11 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import compress, count
+from operator import ne
 from typing import TypeVar
 
 from app.errors import FieldError, InvalidInput
@@ -14,7 +16,7 @@ from app.services.imports.profiles import SHOWN_LENGTH, SHOWN_VALUES, Profile, p
 from app.services.imports.run import ImportRun
 from app.services.imports.tags import all_end_in_point, rounded_identifiers
 from app.services.imports.vocabulary import LOOKALIKES, MAX_NAME_LENGTH
-from app.tabular import Parsed, Rows, clean_text
+from app.tabular import Columns, Parsed, clean_text
 from app.warnings import AnswerWarning
 from app.wording import listed
 
@@ -22,22 +24,43 @@ T = TypeVar("T")
 Texts = list[str | None]
 
 _DESCRIPTIONS_JUDGED = 100
+_FEW_TEXTS = 10_000
 _HAS_CLOCK = re.compile(r"\d:\d\d")
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?|12:00(:00)? AM")
+
+
+class LiveRows:
+    """The indexes of rows not yet skipped or rejected, in order. A row may drop out in a loop."""
+
+    def __init__(self, rows: int) -> None:
+        self.mask = bytearray([True]) * rows
+
+    def __iter__(self) -> Iterator[int]:
+        return compress(count(), self.mask)
+
+    def __contains__(self, index: int) -> bool:
+        return bool(self.mask[index])
+
+    def drop(self, index: int) -> None:
+        self.mask[index] = False
+
+    def of(self, values: Iterable[T]) -> Iterator[T]:
+        """Given a value for every row, those of the live ones."""
+        return compress(values, self.mask)
 
 
 class FieldReader:
     """Values come as lists with one entry for each of the file's rows, live or not."""
 
-    def __init__(self, run: ImportRun, rows: Rows, notes: Sequence[AnswerWarning] = ()) -> None:
+    def __init__(self, run: ImportRun, rows: Columns, notes: Sequence[AnswerWarning] = ()) -> None:
         """`notes` are what opening the file found, such as its other sheets."""
         self._notes = [note.message for note in notes]
         self.run = run
         self.rows = rows
         self.headers = rows.table.headers
         self.columns: dict[str, int] = {}
-        # The indexes of rows not yet skipped or rejected, in order.
-        self.live = dict.fromkeys(range(len(rows)))
+        self.live = LiveRows(len(rows))
+        self._blank: Texts = self.nothing()
         self._texts: dict[int, Texts] = {}
         self._clocked: dict[int, bool] = {}
         self.describe()
@@ -71,7 +94,7 @@ class FieldReader:
         self.run.describe(self.headers, len(self.rows), self.columns)
 
     def skip(self, index: int) -> None:
-        del self.live[index]
+        self.live.drop(index)
         self.run.skipped += 1
 
     def reject(self, index: int, field: str, message: str) -> None:
@@ -83,7 +106,7 @@ class FieldReader:
         """Rejects the live rows that could not be converted."""
         for index, error in parsed.errors.items():
             if index in self.live:
-                del self.live[index]
+                self.live.drop(index)
                 self.run.reject([error])
         return parsed.values
 
@@ -91,17 +114,21 @@ class FieldReader:
         return [None] * len(self.rows)
 
     def texts(self, field: str) -> list[str | None]:
-        return self.column_texts(self.columns[field]) if field in self.columns else self.nothing()
+        return self.column_texts(self.columns[field]) if field in self.columns else self._blank
 
     def column_texts(self, column: int) -> Texts:
-        if column not in self._texts:
-            self._texts[column] = self.rows.texts(column)
-        return self._texts[column]
+        if column in self._texts:
+            return self._texts[column]
+        texts = self.rows.texts(column)
+        # Texts that repeat share their memory. Others would take too much of it to be kept.
+        if len(set(texts[: 2 * _FEW_TEXTS])) <= _FEW_TEXTS:
+            self._texts[column] = texts
+        return texts
 
     def has_clock(self, column: int) -> bool:
         """Whether a column of dates has times of day in it too."""
         if column not in self._clocked:
-            cells = set(self.rows.cells(column))
+            cells = self.rows.each_distinct(column)
             self._clocked[column] = any(
                 _HAS_CLOCK.search(cell) and not _MIDNIGHT.search(cell) for cell in cells
             )
@@ -111,17 +138,21 @@ class FieldReader:
         """For each code, the texts in the column of its first rows."""
         found: dict[str, list[str]] = defaultdict(list)
         if column is not None:
-            for code, text in zip(codes, self.column_texts(column), strict=True):
-                if text and len(found[code]) < _DESCRIPTIONS_JUDGED:
+            for code, cell in zip(codes, self.rows.each_cell(column), strict=True):
+                if len(found[code]) < _DESCRIPTIONS_JUDGED and (text := clean_text(cell)):
                     found[code].append(text[:SHOWN_LENGTH])
         return found
 
     def names(self, field: str, column: int | None = None) -> list[str | None]:
         """Short texts, such as tags and components, from the field's column or another."""
         texts = self.texts(field) if column is None else self.column_texts(column)
-        labels = {text: _label(text) for text in set(texts) if text and text.startswith("[")}
-        if labels:
+        if texts is self._blank:
+            return texts
+        if lists := {text for text in texts if text and text[0] == "["}:
+            labels = {text: _label(text) for text in lists}
             texts = [text and labels.get(text, text) for text in texts]
+        if max(map(len, filter(None, texts)), default=0) <= MAX_NAME_LENGTH:
+            return texts
         for index in [i for i in self.live if len(texts[i] or "") > MAX_NAME_LENGTH]:
             self.reject(
                 index,
@@ -135,10 +166,10 @@ class FieldReader:
         """Names that a tool may have taken for numbers."""
         texts = self.names(field)
         if rounded := rounded_identifiers(texts):
-            for index in list(self.live):
+            for index in self.live:
                 if message := rounded.get(texts[index] or ""):
                     self.reject(index, field, message)
-        if all_end_in_point(texts):
+        if any(texts) and all_end_in_point(texts):
             return [text and text.removesuffix(".0") for text in texts]
         return texts
 
@@ -165,7 +196,9 @@ class FieldReader:
             twins = [
                 self.run.headers[other]
                 for other, key in enumerate(keys)
-                if key == keys[column] and self.rows.cells(other) != self.rows.cells(column)
+                if other != column
+                and key == keys[column]
+                and any(map(ne, self.rows.pieces(other), self.rows.pieces(column)))
             ]
             if twins and field not in self.run.options.map:
                 self.run.warn(

@@ -15,9 +15,8 @@ OBSERVATION = ("observed_from", "observed_until")
 
 
 class EquipmentJournal:
-    def __init__(self, session: Session, import_id: int) -> None:
+    def __init__(self, session: Session) -> None:
         self._session = session
-        self._import_id = import_id
         self.before: dict[int, Mapping[Any, Any]] = {}
         self.created: Collection[str] = ()
         self.observed_until: Mapping[int, datetime] = {}
@@ -27,12 +26,14 @@ class EquipmentJournal:
         self.before = snapshot(self._session, ids)
         self.created = created
 
-    def save(self) -> None:
+    def save(self, import_id: int) -> None:
         if not self.before:
             return
         after = snapshot(self._session, self.before)
         revisions = [self._revision(self.before[key], row) for key, row in after.items()]
-        self._session.connection().execute(insert(EquipmentRevision), revisions)
+        self._session.connection().execute(
+            insert(EquipmentRevision).values(import_id=import_id), revisions
+        )
 
     def _revision(self, before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
         created = before["tag"] in self.created
@@ -40,7 +41,6 @@ class EquipmentJournal:
         # New equipment that outlives the undo keeps its name and type, but not its observation.
         restore = [name for name in changed if name in OBSERVATION or not created]
         return {
-            "import_id": self._import_id,
             "equipment_id": before["id"],
             "created": created,
             "before": {name: as_json(before[name]) for name in restore},

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
-from app.tabular import CellError, Rows, clean_text
+from app.tabular import CellError, Columns, clean_text
 from app.tabular.dates import moment_parser, orders_possible
 
 _SAMPLED_ROWS = 400
@@ -56,16 +57,16 @@ class Profile:
         return is_name and not self.holds_dates and self.share(_is_decimal) < 0.2
 
 
-def profile_columns(rows: Rows) -> list[Profile]:
-    sample = rows.grid[:: len(rows) // _SAMPLED_ROWS + 1]
-    return [
-        Profile(column, header, Counter(filter(None, (clean_text(row[column]) for row in sample))))
-        for column, header in enumerate(rows.table.headers)
-    ]
+def profile_columns(rows: Columns) -> list[Profile]:
+    def sample(column: int) -> Counter[str]:
+        cells = islice(rows.each_cell(column), 0, None, len(rows) // _SAMPLED_ROWS + 1)
+        return Counter(filter(None, map(clean_text, cells)))
+
+    return [Profile(at, header, sample(at)) for at, header in enumerate(rows.table.headers)]
 
 
-def is_time_of_day(rows: Rows, column: int) -> bool:
-    first = next(filter(None, (row[column].strip() for row in rows.grid)), "")
+def is_time_of_day(rows: Columns, column: int) -> bool:
+    first = next(filter(None, map(str.strip, rows.each_cell(column))), "")
     return bool(TIME_OF_DAY.fullmatch(first))
 
 

@@ -1,44 +1,86 @@
-"""The course of every import: record it, load it, refuse or keep it."""
+"""The course of every import: read it, then store it, and refuse or keep it."""
 
 import hashlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from typing import Any, TypeVar
 
-from sqlalchemy import update
+from sqlalchemy import Executable, Row, update
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.imports import REPORT_FORMAT, Import, ImportKind
+from app.db.transactions import pause_transaction
 from app.errors import FieldError, InvalidInput
 from app.services.batches import MAX_LISTED_ERRORS
-from app.services.equipment.locks import claim, create_missing
+from app.services.equipment.locks import claim, create_missing, lock_register
 from app.services.equipment.observation import advance_observed_until
 from app.services.imports.headers import distinct_names
 from app.services.imports.journal import EquipmentJournal
 from app.services.imports.mappings import apply_mapping, save_mappings
+from app.services.imports.memory import give_back_memory, let_go, minding_memory
 from app.services.imports.observation_start import left_without_start
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
+from app.services.jobs import Progress
 from app.services.merges import aliases_of
+from app.stopping import check_stop
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
 MAX_REJECTED_ROWS = 100_000
 _RECORDED = ("rows", "created", "updated", "unchanged", "skipped", "repeated", "columns", "preset")
+T = TypeVar("T")
 
 
 @dataclass(kw_only=True)
 class ImportRun(ImportReport):
     """The report while it is being filled in, and the steps that loaders share."""
 
-    id: int
+    id: int = 0  # until storing begins
     session: Session
     # With the saved mapping filled in.
     options: ImportOptions
     journal: EquipmentJournal
+    size: int  # of the file, in bytes
+    progress: Progress | None = None
+    _share_done: float = 0
+    _consulted: list[tuple[Executable, Sequence[Row[Any]]]] = field(default_factory=list)
     _rejected_rows: set[int | None] = field(default_factory=set)
+
+    def advance(self, share: float) -> None:
+        """Say how much of the import is done. It raises if the import is no longer wanted."""
+        check_stop()
+        self._share_done = max(self._share_done, share)
+        if self.progress:
+            self.progress(self._share_done)
+
+    def follow(self, upload: Upload, share: float) -> None:
+        """Advance as far as the file has been read, where reading all of it is that share."""
+        self.advance(share * upload.file.tell() / max(self.size, 1))
+
+    def look_up(self, find: Callable[..., T], *arguments: Any) -> T:
+        """Ask the database while reading the file, and leave no transaction open."""
+        found = find(self.session, *arguments)
+        pause_transaction(self.session)
+        return found
+
+    def consult_register(self, query: Executable) -> Sequence[Row[Any]]:
+        """For an answer that must still hold when the import is stored. Give it an order."""
+        if self.id:
+            lock_register(self.session)
+        rows = self.look_up(lambda session: session.execute(query).all())
+        self._consulted.append((query, rows))
+        return rows
+
+    def register_has_changed(self) -> bool:
+        """Since it was consulted. If it was, it is locked from here on."""
+        if self._consulted:
+            lock_register(self.session)
+        return any(self.session.execute(query).all() != rows for query, rows in self._consulted)
 
     def describe(self, headers: Sequence[str], rows: int, columns: Mapping[str, int]) -> None:
         """Call it once the headers are known, so that a dry run shows them whatever follows."""
@@ -90,6 +132,16 @@ class ImportRun(ImportReport):
                 "the equipment or import it as equipment.",
             )
 
+    def observation_ends(
+        self, last_records: Mapping[int, datetime], covered: Collection[int]
+    ) -> dict[int, datetime]:
+        end = self.options.end()
+        if isinstance(end, datetime):
+            return dict.fromkeys(covered, min(end, datetime.now(UTC)))
+        if end == "file_end" and last_records:
+            return dict.fromkeys(covered, max(last_records.values()))
+        return dict(last_records)
+
     def extend_observation(
         self,
         last_records: Mapping[int, datetime],
@@ -101,14 +153,7 @@ class ImportRun(ImportReport):
         The end moves for all claimed equipment, or for `only` these.
         """
         claimed = self.journal.before
-        covered = claimed if only is None else only
-        end = self.options.end()
-        if isinstance(end, datetime):
-            ends = dict.fromkeys(covered, min(end, datetime.now(UTC)))
-        elif end == "file_end" and last_records:
-            ends = dict.fromkeys(covered, max(last_records.values()))
-        else:
-            ends = dict(last_records)
+        ends = self.observation_ends(last_records, claimed if only is None else only)
         advance_observed_until(self.session, ends, close_open=True)
         self.journal.observed_until = ends
         later = [
@@ -151,40 +196,56 @@ class ImportRun(ImportReport):
         )
 
 
-def run_import(
+class _RegisterChanged(Exception):
+    """The file's tags were worked out from equipment that another writer has since changed."""
+
+
+def read_and_store(
     session: Session,
     kind: ImportKind,
     upload: Upload,
     options: ImportOptions,
-    load: Callable[[ImportRun], None],
+    read: Callable[[ImportRun, Upload], T],
+    store: Callable[[ImportRun, T], None],
+    progress: Progress | None = None,
 ) -> ImportReport:
-    """Have `load` read and store the file. A dry run does all the same work and takes it back."""
+    """`read` runs outside any transaction, and `store` is given what it returns.
+
+    A dry run does all the same work and takes it back.
+    """
     options = apply_mapping(session, options)
     options.check()
-    with session.begin_nested() as savepoint:
-        record = _open_record(session, kind, upload, options)
+    pause_transaction(session)
+    size, digest = _measure(upload)
+
+    def attempt() -> ImportRun:
+        upload.file.seek(0)
         run = ImportRun(
-            id=record.id,
             dry_run=options.dry_run,
             session=session,
             options=options,
-            journal=EquipmentJournal(session, record.id),
+            journal=EquipmentJournal(session),
+            size=size,
+            progress=progress,
         )
+        record = Import(
+            kind=kind,
+            filename=upload.filename,
+            size=size,
+            sha256=digest,
+            format=REPORT_FORMAT,
+            options=options.stated(),
+            report={},
+        )
+        _carry_out(run, record, lambda: read(run, upload), store)
+        return run
+
+    with minding_memory(size):
         try:
-            load(run)
-            run.warnings += left_without_start(session, run.journal, options.start())
-        except InvalidInput as refusal:
-            # Whoever is building a mapping needs the headers and codes found so far.
-            if not (options.dry_run and run.headers):
-                raise
-            run.refusal = refusal
-            run.created = run.updated = run.unchanged = 0
-            run.rows = max(run.rows, len(run.rejected))
-            run.skipped = run.rows - len(run.rejected)
-        if options.dry_run:
-            savepoint.rollback()
-        else:
-            _close_record(run, record)
+            run = attempt()
+        except _RegisterChanged as change:
+            let_go(change)
+            run = attempt()  # with the register locked, so it cannot happen again
     run.questions.sort(key=lambda question: not question.required)
     if run.refusal:
         run.warn(run.refusal.code, f"The file would be refused. {run.refusal.detail}")
@@ -193,30 +254,58 @@ def run_import(
     return report
 
 
-def _open_record(
-    session: Session, kind: ImportKind, upload: Upload, options: ImportOptions
-) -> Import:
+def run_import(
+    session: Session,
+    kind: ImportKind,
+    upload: Upload,
+    options: ImportOptions,
+    load: Callable[[ImportRun], None],
+) -> ImportReport:
+    """For a small file, which `load` both reads and stores."""
+    return read_and_store(session, kind, upload, options, lambda *_: None, lambda run, _: load(run))
+
+
+def _carry_out(
+    run: ImportRun, record: Import, read: Callable[[], T], store: Callable[[ImportRun, T], None]
+) -> None:
+    session, savepoint = run.session, None
+    with ExitStack() as storing:
+        try:
+            content = read()
+            give_back_memory(run.size)
+            if run.register_has_changed():
+                raise _RegisterChanged
+            savepoint = storing.enter_context(session.begin_nested())
+            session.add(record)
+            session.flush()
+            run.id = record.id
+            store(run, content)
+            run.warnings += left_without_start(session, run.journal, run.options.start())
+        except InvalidInput as refusal:
+            # Whoever is building a mapping needs the headers and codes found so far.
+            if not (run.dry_run and run.headers):
+                raise
+            let_go(refusal)
+            run.refusal = refusal
+            run.created = run.updated = run.unchanged = 0
+            run.rows = max(run.rows, len(run.rejected))
+            run.skipped = run.rows - len(run.rejected)
+        if not run.dry_run:
+            _close_record(run, record)
+        elif savepoint:
+            savepoint.rollback()
+
+
+def _measure(upload: Upload) -> tuple[int, str]:
     digest = hashlib.sha256()
     upload.file.seek(0)
     while chunk := upload.file.read(1 << 20):
         digest.update(chunk)
-    record = Import(
-        kind=kind,
-        filename=upload.filename,
-        size=upload.file.tell(),
-        sha256=digest.hexdigest(),
-        format=REPORT_FORMAT,
-        options=options.stated(),
-        report={},
-    )
-    upload.file.seek(0)
-    session.add(record)
-    session.flush()
-    return record
+    return upload.file.tell(), digest.hexdigest()
 
 
 def _close_record(run: ImportRun, record: Import) -> None:
-    run.journal.save()
+    run.journal.save(run.id)
     record.report = {name: getattr(run, name) for name in _RECORDED} | {
         "rejected_count": len(run.rejected),
         "rejected": [asdict(error) for error in run.rejected[:MAX_LISTED_ERRORS]],

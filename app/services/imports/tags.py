@@ -9,7 +9,6 @@ from sqlalchemy import select
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.services.equipment import ids_by_tag
-from app.services.equipment.locks import lock_register
 from app.services.imports.run import ImportRun
 from app.wording import counted, listed, spelled_alike
 
@@ -30,8 +29,8 @@ def rounded_identifiers(texts: Iterable[str | None]) -> dict[str, str]:
     return {
         text: f"{text!r} is a long number that a spreadsheet has rounded, so different ones now "
         "look alike. Import the export without opening it first, or send it as xlsx."
-        for text in set(texts)
-        if text and _ROUNDED.fullmatch(text)
+        for text in texts
+        if text and "E+" in text and _ROUNDED.fullmatch(text)
     }
 
 
@@ -44,7 +43,8 @@ def resolve_tags(run: ImportRun, assets: Collection[Asset], padding: int = 0) ->
     numbers = {number for number, _ in assets}
     short = {number: unpadded(number, padding) for number in numbers}
     # Equipment that was registered with its padding keeps it.
-    short |= {tag: tag for tag in ids_by_tag(run.session, (n for n in numbers if short[n] != n))}
+    padded = [number for number in numbers if short[number] != number]
+    short |= {tag: tag for tag in run.look_up(ids_by_tag, padded)}
     at_sites = _tags_at_sites(run, {(short[number], site) for number, site in assets if site})
     return {
         (number, site): at_sites[short[number], site] if site else short[number]
@@ -56,7 +56,6 @@ def _tags_at_sites(run: ImportRun, assets: set[tuple[str, str]]) -> Mapping[Asse
     """A number is the tag unless another site has it too; then the tag is SITE/NUMBER."""
     if not assets:
         return {}
-    lock_register(run.session)
     qualified = {(number, site): f"{site}/{number}" for number, site in assets}
     sites = defaultdict(set)
     for number, site in assets:
@@ -64,7 +63,7 @@ def _tags_at_sites(run: ImportRun, assets: set[tuple[str, str]]) -> Mapping[Asse
     query = select(Equipment.tag, Equipment.site).where(
         among(Equipment.tag, [*sites, *qualified.values()])
     )
-    stored = {row.tag: row.site for row in run.session.execute(query)}
+    stored = {row.tag: row.site for row in run.consult_register(query.order_by(Equipment.id))}
     tags: dict[Asset, str] = {}
     for (number, site), long_tag in qualified.items():
         owners = {stored[number]} if stored.get(number) else sites[number]

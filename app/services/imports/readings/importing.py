@@ -23,41 +23,39 @@ from app.services.imports.readings.averaging import averaged
 from app.services.imports.readings.file_values import ValueReader
 from app.services.imports.readings.layout import FIELDS, find_layout
 from app.services.imports.report import PREVIEW_ROWS, ImportReport
-from app.services.imports.run import ImportRun, run_import
+from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import Asset, all_end_in_point, resolve_tags, warn_of_new_tags
+from app.services.jobs import Progress
 from app.services.merges import aliases_of
 from app.services.readings.batch import check_series
 from app.services.readings.points import METER, runs
 from app.services.readings.spool import Spool
 from app.services.readings.writing import Values, without_clashes, write_values
-from app.tabular import Table, read_table
+from app.tabular import read_table
 from app.wording import counted, listed
 
 _UNRECORDED_SPAN = timedelta(days=31)
+_SHARE_OF_READING = 0.7
 
 
 def import_readings(
-    session: Session, upload: Upload, options: ImportOptions, average: bool = False
+    session: Session,
+    upload: Upload,
+    options: ImportOptions,
+    average: bool = False,
+    progress: Progress | None = None,
 ) -> ImportReport:
     """`average` stores the mean of values that share a channel and a moment."""
-    return run_import(session, "readings", upload, options, partial(_load, upload, average))
+    with tempfile.TemporaryFile() as file:
+        spool = Spool(file)
+        read, store = partial(_read, spool=spool), partial(_write, spool=spool, average=average)
+        return read_and_store(session, "readings", upload, options, read, store, progress)
 
 
-def _load(upload: Upload, average: bool, run: ImportRun) -> None:
+def _read(run: ImportRun, upload: Upload, spool: Spool) -> ValueReader:
     table = read_table(upload.file, run.options.reading, recogniser([FIELDS], run.options.map))
     run.fields = list(FIELDS)
     run.describe(table.headers, 0, {})
-    with tempfile.TemporaryFile() as file:
-        spool = Spool(file)
-        reader = _read(run, table, spool)
-        run.warnings += table.warnings
-        run.check_rows()
-        _write(run, reader, spool, average)
-    run.check_rows()
-    run.skipped = run.rows - run.created - run.updated - run.unchanged - len(run.rejected)
-
-
-def _read(run: ImportRun, table: Table, spool: Spool) -> ValueReader:
     batches = table.batches()
     first = next(batches, None)
     if first is None:
@@ -73,6 +71,9 @@ def _read(run: ImportRun, table: Table, spool: Spool) -> ValueReader:
         spool.add(values)
         if len(run.preview) < PREVIEW_ROWS:
             run.preview = (run.preview + _preview(values, reader))[:PREVIEW_ROWS]
+        run.follow(upload, _SHARE_OF_READING)
+    run.warnings += table.warnings
+    run.check_rows()
     return reader
 
 
@@ -134,6 +135,8 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool, average: bool) -> 
         run.created += counts.created
         run.updated += counts.updated
         run.unchanged += counts.unchanged
+        stored = (run.created + run.updated + run.unchanged) / run.rows
+        run.advance(_SHARE_OF_READING + (1 - _SHARE_OF_READING) * stored)
         for span in runs(values["equipment"]):
             if last := to_date(np.fmax.reduce(values["at"][span])):
                 key = int(values["equipment"][span.start])
@@ -145,6 +148,8 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool, average: bool) -> 
             f"{counted(averaged_values, 'value')}, and evens out any peaks among them.",
         )
     _extend_observation(run, ends)
+    run.check_rows()
+    run.skipped = run.rows - run.created - run.updated - run.unchanged - len(run.rejected)
 
 
 def _as_stored(session: Session, equipment_ids: Iterable[int], channels: list[str]) -> list[str]:

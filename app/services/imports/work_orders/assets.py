@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 from sqlalchemy import select
 
@@ -10,7 +11,6 @@ from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.imports import EquipmentRevision
 from app.errors import InvalidInput
-from app.services.equipment.locks import lock_register
 from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader, Texts
 from app.services.imports.headers import candidates
@@ -29,10 +29,9 @@ _NAMING = lexicon.MACHINE | lexicon.NUMBER | lexicon.NAME | lexicon.TYPE | lexic
 def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list[int]) -> Texts:
     if tag := reader.run.options.equipment:
         return [tag] * len(reader.rows)
-    numbers = [
-        None if text and text.casefold() == preset.no_equipment else text
-        for text in reader.identifiers("equipment")
-    ]
+    numbers = reader.identifiers("equipment")
+    if none := preset.no_equipment:
+        numbers = [None if text and text.casefold() == none else text for text in numbers]
     if "equipment_suffix" in reader.columns:
         parts = zip(numbers, reader.identifiers("equipment_suffix"), strict=True)
         numbers = [f"{first} {last}" if first and last else first for first, last in parts]
@@ -53,9 +52,15 @@ def read_tags(reader: FieldReader, preset: Preset, sites: Texts, cancelled: list
     _refuse_shared_names(reader, preset, numbers)
     _warn_of_shared_numbers(reader, numbers)
     _warn_of_second_column(reader, numbers)
-    assets = {i: (number, sites[i]) for i in (*reader.live, *cancelled) if (number := numbers[i])}
-    tags = resolve_tags(reader.run, set(assets.values()), preset.padded.get("equipment", 0))
-    return [tags[assets[index]] if index in assets else None for index in range(len(numbers))]
+    named = reader.live.mask.copy()
+    for index in cancelled:
+        named[index] = bool(numbers[index])
+    assets = set(compress(zip(numbers, sites, strict=True), named))
+    tags = resolve_tags(
+        reader.run, {(n, site) for n, site in assets if n}, preset.padded.get("equipment", 0)
+    )
+    rows = zip(numbers, sites, named, strict=True)
+    return [tags[number, site] if number and is_named else None for number, site, is_named in rows]
 
 
 def tell_namesakes_apart(
@@ -72,7 +77,6 @@ def tell_namesakes_apart(
     assets = {
         (tag, keys[cell]) for tag, cell in zip(tags, cells, strict=True) if tag and cell in keys
     }
-    lock_register(reader.run.session)
     query = (
         select(Equipment.tag, EquipmentRevision.asset_key)
         .join_from(EquipmentRevision, Equipment)
@@ -80,7 +84,7 @@ def tell_namesakes_apart(
         .where(EquipmentRevision.asset_key.is_not(None))
         .order_by(EquipmentRevision.id.desc())
     )
-    owners = {row.tag: row.asset_key for row in reader.run.session.execute(query)}
+    owners = {row.tag: row.asset_key for row in reader.run.consult_register(query)}
     for tag, key in sorted(assets, key=lambda asset: int(asset[1])):
         owners.setdefault(aliases.tag(tag), key)
     renamed = {

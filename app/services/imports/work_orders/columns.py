@@ -1,6 +1,7 @@
 """Choosing the columns of a work-order file, by their headers and by what they hold."""
 
 import re
+from collections.abc import Iterator
 
 from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader
@@ -9,7 +10,7 @@ from app.services.imports.presets import Preset
 from app.services.imports.profiles import is_time_of_day
 from app.services.imports.vocabulary import PLACES, names
 from app.services.imports.work_orders.inference import Inference
-from app.tabular import Rows
+from app.tabular import Columns, clean_text
 
 _YES_OR_NO = frozenset(names("y, n, yes, no, true, false, x, ja, nein"))
 _FAILURE_DATE = re.compile(r"(?=.*date)(?=.*(fail|breakdown|fault))")
@@ -25,12 +26,12 @@ def choose_columns(reader: FieldReader, preset: Preset) -> list[int]:
         return candidates(reader.headers, aliases[field])
 
     traps = [c for c in candidates(reader.headers, names(preset.traps)) if not _has_hours(rows, c)]
-    traps += [c for c in having("downtime_hours") if _YES_OR_NO >= _distinct(rows, c) != set()]
+    traps += [c for c in having("downtime_hours") if _is_yes_or_no(rows, c)]
     traps += [c for c in having("at") + having("ended_at") if is_time_of_day(rows, c)]
     # Orders name equipment or a place; some plants use only the place.
-    if any(_distinct(rows, column) for column in having("equipment")):
+    if any(any(_folded(rows, column)) for column in having("equipment")):
         own = candidates(reader.headers, names(preset.headers.get("equipment", "")))
-        traps += [column for column in own[:-1] if not _distinct(rows, column)]
+        traps += [column for column in own[:-1] if not any(_folded(rows, column))]
     # Beside Monat and Jahr, Tag is the day.
     is_undated = set(having("at")) <= set(traps)
     if is_undated and len(candidates(reader.headers, ("tag", "monat", "jahr"))) == 3:
@@ -103,14 +104,18 @@ def missing_columns(reader: FieldReader) -> dict[str, str]:
     return missing
 
 
-def _distinct(rows: Rows, column: int) -> set[str]:
-    return {text.casefold() for text in set(rows.texts(column)) if text}
+def _is_yes_or_no(rows: Columns, column: int) -> bool:
+    return any(_folded(rows, column)) and all(text in _YES_OR_NO for text in _folded(rows, column))
 
 
-def _has_hours(rows: Rows, column: int) -> bool:
+def _folded(rows: Columns, column: int) -> Iterator[str]:
+    return (text.casefold() for text in map(clean_text, rows.each_distinct(column)) if text)
+
+
+def _has_hours(rows: Columns, column: int) -> bool:
     """A report can put real hours under the title of Maximo's yes/no flag."""
     is_downtime = header_key(rows.table.headers[column]) == "downtime"
-    return is_downtime and bool(_distinct(rows, column) - _YES_OR_NO - {"0", "1"})
+    return is_downtime and any(t not in (*_YES_OR_NO, "0", "1") for t in _folded(rows, column))
 
 
 def _follow_the_codes(reader: FieldReader, recognised: list[int]) -> None:
@@ -120,7 +125,7 @@ def _follow_the_codes(reader: FieldReader, recognised: list[int]) -> None:
         return
     others = {column for field, column in reader.columns.items() if field != "kind"}
     free = [column for column in recognised or range(len(reader.headers)) if column not in others]
-    holding = [column for column in free if codes & _distinct(reader.rows, column)]
+    holding = [column for column in free if not codes.isdisjoint(_folded(reader.rows, column))]
     if len(holding) == 1:
         reader.columns["kind"] = holding[0]
 

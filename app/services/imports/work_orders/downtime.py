@@ -35,7 +35,7 @@ def read_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
     stopped = read_stopped(reader, preset)
     ends_by_clock = is_time_of_day(reader.rows, reader.columns["ended_at"])
     whole_days = len({end.time() for end in ends if end}) <= 2 and not any(
-        ":" in cell for cell in reader.rows.cells(reader.columns["ended_at"])
+        ":" in cell for cell in reader.rows.each_cell(reader.columns["ended_at"])
     )
     slack = 24 if whole_days else 0.1
     backwards, denied = [], []
@@ -106,7 +106,7 @@ def _stated_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
     texts = reader.column_texts(column)
     assumed = False
     factors = {name: hours_in(name) if name else unit or 1 for name in set(units)}
-    for index in list(reader.live):
+    for index in reader.live:
         if not (value := values[index]) or index in in_hours:
             continue
         if (factor := factors[units[index]]) is None:

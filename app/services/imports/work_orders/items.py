@@ -21,7 +21,7 @@ def with_items(reader: FieldReader, preset: Preset, field: str, values: Texts) -
     columns = candidates(reader.headers, names(preset.items))
     if not columns or field in reader.run.options.map:
         return values
-    named = [_named(cell, field) for cell in reader.rows.cells(columns[0])]
+    named = [_named(cell, field) for cell in reader.rows.each_cell(columns[0])]
     if any(named) and field not in reader.columns:
         reader.columns[field] = columns[0]
         reader.describe()

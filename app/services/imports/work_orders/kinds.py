@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import get_args
 
 from app.db.tables.events import EventKind
@@ -16,6 +17,9 @@ from app.services.imports.work_orders.stints import has_stints, still_fitted
 from app.tabular import CellError
 from app.tabular.cells import parse_flag
 from app.wording import counted, listed
+
+# For each of the file's rows. None where it has none, or was left out before it was read.
+Kinds = list[EventKind | None]
 
 _OWN_NAMES: dict[str, KindOrSkip] = {kind: kind for kind in get_args(EventKind)}
 # Replacing a broken hose is a failure, and a planned replacement is more than service.
@@ -42,14 +46,16 @@ def find_work_types(
     """The codes of the live rows. The report lists them, if need be from a suggested column."""
     options, column = reader.run.options, likely.get("kind")
     running = still_fitted(reader)
-    rows = [index for index in reader.live if index not in running]
-    unnamed = {"": WorkType("", len(rows), _kind_of("", options, preset), None)}
+    counted_rows = reader.live.mask.copy()
+    for index in running:
+        counted_rows[index] = False
+    unnamed = {"": WorkType("", counted_rows.count(True), _kind_of("", options, preset), None)}
     if column is None:
         return unnamed
     codes = [code or "" for code in reader.column_texts(column)]
     texts = reader.descriptions_by(codes, likely.get("description"))
     types: dict[str, WorkType] = {}
-    for code, count in Counter(codes[index] for index in rows).most_common():
+    for code, count in Counter(compress(codes, counted_rows)).most_common():
         kind = _kind_of(code, options, preset)
         flagged = _kind_of_flag(code, reader.headers[column], has_stints(reader))
         suggestion = None
@@ -68,9 +74,7 @@ def find_work_types(
     return types if "kind" in reader.columns else unnamed
 
 
-def read_kinds(
-    reader: FieldReader, preset: Preset, types: Mapping[str, WorkType]
-) -> dict[int, EventKind]:
+def read_kinds(reader: FieldReader, preset: Preset, types: Mapping[str, WorkType]) -> Kinds:
     """The kind of each row that stays live."""
     if "kind" in reader.columns:
         _refuse_unmapped(reader, list(types.values()))
@@ -78,8 +82,8 @@ def read_kinds(
 
     codes = reader.texts("kind")
     running = still_fitted(reader)
-    kinds: dict[int, EventKind] = {}
-    for index in list(reader.live):
+    kinds: Kinds = reader.nothing()
+    for index in reader.live:
         code = codes[index] or ""
         kind = "replacement" if index in running else types[code].kind
         if kind == "skip":

@@ -6,5 +6,5 @@ from app.services.imports.fields import FieldReader
 def read_usage(reader: FieldReader) -> list[float | None]:
     if (column := reader.columns.get("usage")) is None:
         return reader.nothing()
-    as_duration = any(":" in cell for cell in reader.rows.cells(column))
+    as_duration = any(":" in cell for cell in reader.rows.each_cell(column))
     return reader.values(reader.rows.hours(column) if as_duration else reader.rows.numbers(column))

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
-from app.db.tables.events import EventKind
 from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader, commonest
 from app.services.imports.headers import candidates, header_key
@@ -12,11 +11,12 @@ from app.services.imports.options import Progress, look_up
 from app.services.imports.presets import COMMON, MAXIMO, SAP, Preset
 from app.services.imports.report import MAX_LISTED_CODES, Question, Status
 from app.services.imports.vocabulary import CANCELLED_CODES, COMPLETED_AT, names
+from app.services.imports.work_orders.kinds import Kinds
 from app.tabular import CellError
 from app.tabular.cells import parse_flag
 from app.wording import counted, listed
 
-_UNSET = (None, "n", "no", "false", "0")
+_UNSET = ("", "n", "no", "false", "0")
 _NOUNS = {"cancelled": "cancelled order", "task": "task", "template": "template"}
 
 # For each of the file's rows. None is a status that is empty or not understood.
@@ -55,7 +55,7 @@ def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]
     given = reader.run.options.statuses
     texts = reader.names("status") if "status" in reader.columns else reader.column_texts(column)
     codes = [code or "" for code in texts]
-    counts = Counter(codes[index] for index in reader.live)
+    counts = Counter(reader.live.of(codes))
     stated = {code: look_up(given, code) for code in set(codes)}
     known = {code: meaning_of(code, preset) or given.get("*") for code in stated if code}
     progress = [
@@ -105,10 +105,11 @@ def leave_out_non_events(reader: FieldReader, preset: Preset, progress: Progress
     reasons = {index: "cancelled" for index in reader.live if progress[index] == "cancelled"}
     for mark in preset.marks:
         for column in candidates(reader.headers, names(mark.headers)):
-            texts = [text and text.casefold() for text in reader.rows.texts(column)]
+            texts = reader.rows.texts(column)
             wanted = mark.value and mark.value.casefold()
             for index in reader.live:
-                if texts[index] == wanted if wanted else texts[index] not in _UNSET:
+                text = (texts[index] or "").casefold()
+                if text == wanted if wanted else text not in _UNSET:
                     reasons.setdefault(index, mark.reason)
     by_reason = defaultdict(list)
     for index, reason in sorted(reasons.items()):
@@ -130,9 +131,7 @@ def leave_out_non_events(reader: FieldReader, preset: Preset, progress: Progress
     return by_reason["cancelled"]
 
 
-def leave_out_pending(
-    reader: FieldReader, progress: Progresses, kinds: Mapping[int, EventKind]
-) -> list[int]:
+def leave_out_pending(reader: FieldReader, progress: Progresses, kinds: Kinds) -> list[int]:
     """A failure has happened once it is reported. Planned work counts only once it is done."""
     pending = [i for i in reader.live if progress[i] == "open" and kinds[i] != "failure"]
     for index in pending:
@@ -148,7 +147,7 @@ def leave_out_pending(
     return pending
 
 
-def _warn_of_missing_completions(reader: FieldReader, kinds: Mapping[int, EventKind]) -> None:
+def _warn_of_missing_completions(reader: FieldReader, kinds: Kinds) -> None:
     for column in candidates(reader.headers, COMPLETED_AT)[:1]:
         dates = reader.column_texts(column)
         if undated := [i for i in reader.live if kinds[i] != "failure" and not dates[i]]:

@@ -1,10 +1,12 @@
 """A row for each stint of a part: when it was fitted, when it came out, and whether it failed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
 
 from app.services.events.storing import EventRecord
 from app.services.imports.fields import FieldReader
-from app.services.imports.work_orders.times import Moments
+
+Moments = list[datetime | None]
 
 
 def has_stints(reader: FieldReader) -> bool:
@@ -26,7 +28,7 @@ def read_stint_dates(reader: FieldReader) -> tuple[Moments, Moments]:
     for index in still_fitted(reader):
         parsed.errors.pop(index, None)
     removed = reader.values(parsed)
-    for index in list(reader.live):
+    for index in reader.live:
         start, end = fitted[index], removed[index]
         if start and end and end < start:
             reader.reject(index, "removed_at", "The part was removed before it was fitted.")
@@ -34,10 +36,12 @@ def read_stint_dates(reader: FieldReader) -> tuple[Moments, Moments]:
 
 
 def split_stints(
-    reader: FieldReader, events: Mapping[int, EventRecord], fitted: Moments
-) -> tuple[dict[int, EventRecord], dict[int, EventRecord]]:
-    """Each row's own event, and the fittings that no removal on the same date stands for."""
-    running = still_fitted(reader)
+    events: Mapping[int, EventRecord],
+    fitted: Mapping[int, datetime | None],
+    running: Collection[int],
+) -> tuple[dict[int, EventRecord], dict[int, EventRecord], list[int]]:
+    """Each row's own event, the fittings that no removal on the same date stands for, and the
+    removals that no fitting follows."""
     fittings = {
         index: EventRecord(
             event.equipment, "replacement", at, component=event.component, position=event.position
@@ -48,18 +52,23 @@ def split_stints(
     own = {i: fittings.get(i, event) if i in running else event for i, event in events.items()}
     removals = {_place_and_time(event): i for i, event in events.items() if i not in running}
     refitted = set(map(_place_and_time, fittings.values()))
-    if vacant := [index for key, index in removals.items() if key not in refitted]:
+    vacant = [index for key, index in removals.items() if key not in refitted]
+    further = {
+        index: event
+        for index, event in fittings.items()
+        if index not in running and _place_and_time(event) not in removals
+    }
+    return own, further, vacant
+
+
+def warn_of_gaps(reader: FieldReader, vacant: Sequence[int]) -> None:
+    if vacant:
         reader.run.warn(
             "stint_gaps",
             f"No part was fitted on the date of the removal in {reader.row_list(vacant)}. The "
             "time that the place stood empty counts as a part that did not fail, which makes lives "
             "look longer.",
         )
-    return own, {
-        index: event
-        for index, event in fittings.items()
-        if index not in running and _place_and_time(event) not in removals
-    }
 
 
 def _place_and_time(event: EventRecord) -> tuple[object, ...]:

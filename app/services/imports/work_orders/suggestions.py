@@ -166,7 +166,7 @@ def _as_tag(reader: FieldReader, profile: Profile) -> float:
     """Tags recur, mix letters with digits, and may be on record already."""
     if not profile.holds_names or _is_spoken_for(profile, "equipment"):
         return 0
-    on_record = ids_by_tag(reader.run.session, (text for text, _ in profile.commonest))
+    on_record = reader.run.look_up(ids_by_tag, [text for text, _ in profile.commonest])
     coded = profile.share(lambda text: any(map(str.isdigit, text)) and any(map(str.isalpha, text)))
     named = says.MACHINE.found_in(profile.header) + 0.5 * says.NUMBER.found_in(profile.header)
     recurs = profile.variety < 1

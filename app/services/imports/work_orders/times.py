@@ -1,18 +1,21 @@
 """When each order's event happened, and when its outage ended."""
 
 import re
-from collections.abc import Collection, Mapping
+from array import array
+from collections.abc import Collection, Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
+from itertools import compress, count
 from zoneinfo import ZoneInfo
 
-from app.db.tables.events import EventKind
 from app.services.imports import lexicon
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import SAP_ZONES, Preset
 from app.services.imports.profiles import is_time_of_day
 from app.services.imports.vocabulary import AT, TIME_OF_DAY, names
+from app.services.imports.work_orders.kinds import Kinds
+from app.services.imports.work_orders.stints import Moments
 from app.tabular import CellError, Parsed
 from app.tabular.dates import at_time_of_day, moment_parser
 from app.warnings import AnswerWarning
@@ -21,13 +24,11 @@ from app.wording import counted, listed
 _AMOUNT = re.compile(r"\d\d?(?:[.,]\d+)?")
 _DATE_AND_TIME = (("date", "time"), ("datum", "uhrzeit"), ("datum", "zeit"), ("fecha", "hora"))
 
-Moments = list[datetime | None]
-
 
 def read_dates(
-    reader: FieldReader, preset: Preset, kinds: Mapping[int, EventKind], unfinished: Collection[int]
+    reader: FieldReader, preset: Preset, kinds: Kinds, unfinished: Collection[int]
 ) -> Moments:
-    """The best date of each row in `kinds`. A column that was mapped is read alone."""
+    """The best date of each row that has a kind. A column that was mapped is read alone."""
     moments: Moments = reader.nothing()
     if "at" not in reader.columns:
         return reader.values(_read_parts(reader)) if "day" in reader.columns else moments
@@ -43,26 +44,30 @@ def read_dates(
         ]
         done = candidates(reader.headers, names(preset.done_at))
 
-    planned = [index for index, kind in kinds.items() if kind != "failure"]
     # The start of an open repair may lie far ahead, but the failure came before its order.
     plans = candidates(reader.headers, names(preset.planned_at))
-    steps = [(column, planned) for column in done]
-    steps += [(column, list(unfinished)) for column in chain if plans and column not in plans]
-    steps += [(column, list(kinds)) for column in chain]
+    steps: list[tuple[int, Iterable[int]]] = [
+        (column, (i for i, kind in enumerate(kinds) if kind and kind != "failure"))
+        for column in done
+    ]
+    steps += [(column, unfinished) for column in chain if plans and column not in plans]
+    steps += [(column, compress(count(), kinds)) for column in chain]
     stand_ins: dict[str, int] = {}
     for column, indexes in steps:
-        wanting = [index for index in indexes if moments[index] is None]
+        wanting = array("q", (index for index in indexes if moments[index] is None))
         if not wanting:
             continue
         parsed = _read(reader, preset, column)
-        reader.values(Parsed([], {i: parsed.errors[i] for i in wanting if i in parsed.errors}))
+        if errors := parsed.errors:
+            reader.values(Parsed([], {i: errors[i] for i in wanting if i in errors}))
         for index in wanting:
             moments[index] = parsed.values[index]
+        del parsed  # before the next column is read
         if column != first and (found := sum(i in reader.live for i in wanting if moments[i])):
             header = reader.run.headers[column]
             stand_ins[header] = stand_ins.get(header, 0) + found
     if stand_ins:
-        sources = [f"{counted(count, 'row')} by {name!r}" for name, count in stand_ins.items()]
+        sources = [f"{counted(rows, 'row')} by {name!r}" for name, rows in stand_ins.items()]
         reader.run.warn(
             "other_dates_used",
             f"Where {reader.run.headers[first]!r} is empty, or is not when the event happened, "
@@ -120,12 +125,13 @@ def _read_parts(reader: FieldReader) -> Parsed[datetime]:
 def _at_times(reader: FieldReader, days: Parsed[datetime], column: int | None) -> Parsed[datetime]:
     rows, moments, errors = reader.rows, list(days.values), dict(days.errors)
     if column is not None:
-        for index, (day, cell) in enumerate(zip(days.values, rows.cells(column), strict=True)):
+        for index, (day, cell) in enumerate(zip(days.values, rows.each_cell(column), strict=True)):
             try:
                 moments[index] = day and at_time_of_day(day, cell)
             except CellError as error:
                 moments[index], errors[index] = None, rows.error(index, column, str(error))
-    return Parsed(rows.table.clock.to_utc(moments, rows.row_numbers, None), errors)
+    rows.move_to_utc(moments)
+    return Parsed(moments, errors)
 
 
 def _read(reader: FieldReader, preset: Preset, column: int) -> Parsed[datetime]:
