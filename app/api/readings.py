@@ -5,11 +5,12 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import ConfigDict, Field, model_validator
 
 from app.api.dependencies import DbSession, Paging
-from app.api.imports import ImportQuery, ImportResult, UploadBody, upload_example
+from app.api.imports import ImportJob, ImportQuery, ImportResult, UploadBody, upload_example
 from app.api.models import Batch, BatchResult, Name, Page, RequestModel, ResponseModel, Timestamp
 from app.api.records import ByBranch, ByEquipment, ByType, CreateMissing
 from app.services import readings
 from app.services.equipment import select_ids
+from app.services.import_jobs import queue_import
 from app.services.imports.readings import importing
 from app.services.readings import browsing, removal
 from app.services.readings.window import Window
@@ -18,6 +19,7 @@ from app.services.readings.writing import LARGEST_USAGE, LARGEST_VALUE
 router = APIRouter(tags=["readings"])
 
 _CHANNELS_IN_ITEM = 2_000
+_FILE_EXAMPLE = "equipment,at,pressure,flow\nP-102,2024-05-31 14:00,4.2,118\n"
 Usage = Annotated[float, Field(ge=0, le=LARGEST_USAGE, allow_inf_nan=False)]
 Value = Annotated[float, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE, strict=True)]
 Tag = Annotated[Name, Query(description="The equipment's tag.", examples=["C-301"])]
@@ -173,7 +175,7 @@ class ReadingsQuery(ImportQuery):
 @router.post(
     "/imports/readings",
     summary="Import a file of readings",
-    openapi_extra=upload_example("equipment,at,pressure,flow\nP-102,2024-05-31 14:00,4.2,118\n"),
+    openapi_extra=upload_example(_FILE_EXAMPLE),
 )
 def import_readings(
     upload: UploadBody, query: Annotated[ReadingsQuery, Query()], session: DbSession
@@ -186,3 +188,17 @@ def import_readings(
     """
     report = importing.import_readings(session, upload, query.options(), query.average)
     return ImportResult.model_validate(report)
+
+
+@router.post(
+    "/imports/readings/jobs",
+    summary="Import a file of readings as a job",
+    status_code=202,
+    openapi_extra=upload_example(_FILE_EXAMPLE),
+)
+def queue_readings_import(
+    upload: UploadBody, query: Annotated[ReadingsQuery, Query()], session: DbSession
+) -> ImportJob:
+    """Follow it at `GET /v1/imports/jobs/{id}`."""
+    queued = queue_import(session, "readings", upload, query.options(), average=query.average)
+    return ImportJob.of(*queued)

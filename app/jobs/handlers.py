@@ -7,4 +7,8 @@ HANDLERS = {
     "rul.train": "app.services.rul.training:train_model",
     "rul.retune": "app.services.rul.training:retune_model",
     "inspections.surrogate": "app.services.inspections.surrogate:train_surrogate",
+    "imports.events": "app.services.import_jobs:run_import_job",
+    "imports.equipment": "app.services.import_jobs:run_import_job",
+    "imports.readings": "app.services.import_jobs:run_import_job",
+    "imports.fmea": "app.services.import_jobs:run_import_job",
 }

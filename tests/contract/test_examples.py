@@ -47,6 +47,9 @@ def test_the_example_works(demo, method, path, operation):
             ids["id"] = demo.post("/v1/rul/models/1/rules", **body(adding)).json()["id"]
         if operation["operationId"] == "forget_merge":
             demo.post("/v1/merges", **body(DOCUMENT["paths"]["/v1/merges"]["post"]))
+        if operation["operationId"] == "read_import_job":
+            queueing = DOCUMENT["paths"]["/v1/imports/events/jobs"]["post"]
+            ids["id"] = demo.post("/v1/imports/events/jobs", **body(queueing)).json()["id"]
         query = parameters(operation, "query")
         answer = demo.request(method, path.format(**ids), params=query, **body(operation))
 

@@ -18,8 +18,10 @@ from app.services.paging import page_of
 
 router = APIRouter(prefix="/imports", tags=["imports"])
 
-_EQUIPMENT = "Tag,Name,Type,Parent\nM-802,Mixer,mixer,PROCESS\n"
-_EVENTS = "Work Order,Asset,Date,Kind,Description\nWO-90002,P-101,2024-06-03,service,Oil changed\n"
+EQUIPMENT_EXAMPLE = "Tag,Name,Type,Parent\nM-802,Mixer,mixer,PROCESS\n"
+EVENTS_EXAMPLE = (
+    "Work Order,Asset,Date,Kind,Description\nWO-90002,P-101,2024-06-03,service,Oil changed\n"
+)
 
 
 class PastImport(ImportOutcome):
@@ -53,13 +55,15 @@ class ImportPreset(ResponseModel):
     suggestions: dict[str, KindOrSkip] = Field(description="Work types to confirm with `kinds`.")
 
 
-@router.post("/events", summary="Import work orders", openapi_extra=upload_example(_EVENTS))
+@router.post("/events", summary="Import work orders", openapi_extra=upload_example(EVENTS_EXAMPLE))
 def import_events(upload: UploadBody, options: Options, session: DbSession) -> ImportResult:
     """All or nothing; sending a file again changes nothing. Try `dry_run=true` first."""
     return ImportResult.model_validate(events.import_events(session, upload, options))
 
 
-@router.post("/equipment", summary="Import equipment", openapi_extra=upload_example(_EQUIPMENT))
+@router.post(
+    "/equipment", summary="Import equipment", openapi_extra=upload_example(EQUIPMENT_EXAMPLE)
+)
 def import_equipment(upload: UploadBody, options: Options, session: DbSession) -> ImportResult:
     """Adds or updates by tag. An empty cell leaves the stored value."""
     return ImportResult.model_validate(equipment.import_equipment(session, upload, options))

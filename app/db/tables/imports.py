@@ -1,9 +1,9 @@
 """The record of each import, what it takes to undo it, and saved mappings."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from sqlalchemy import ForeignKey, Text
+from sqlalchemy import JSON, ForeignKey, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.base import Base, CreatedAt, PrimaryKey
@@ -11,6 +11,7 @@ from app.db.base import Base, CreatedAt, PrimaryKey
 ImportKind = Literal["equipment", "events", "readings", "fmea"]
 # Imports of format 1 read fewer columns, so their rows may now give other events.
 REPORT_FORMAT = 2
+_JobId = Annotated[int, mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)]
 
 
 class Import(Base):
@@ -62,6 +63,30 @@ class EquipmentRevision(Base):
     vouched_until: Mapped[datetime | None]
     # The source's own id of the machine, where the source lets several share a name.
     asset_key: Mapped[str | None]
+
+
+class ImportJob(Base):
+    """What a job was asked to import, and its answer. Unlike JSONB, JSON keeps the keys' order."""
+
+    __tablename__ = "import_jobs"
+
+    job_id: Mapped[_JobId]
+    filename: Mapped[str | None]
+    size: Mapped[int]
+    request: Mapped[dict[str, Any]] = mapped_column(JSON)
+    report: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    refusal: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+
+
+class UploadPart(Base):
+    """A job's file, deflated. A trigger on `jobs` deletes it, however the job ends."""
+
+    __tablename__ = "upload_parts"
+    __table_args__ = {"info": {"cache": True}}  # noqa: RUF012
+
+    job_id: Mapped[_JobId]
+    number: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
 
 
 class ImportMapping(Base):

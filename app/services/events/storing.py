@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import (
     ColumnElement,
@@ -157,7 +157,7 @@ def compare_events(
     same, pairs, unpaired = [], [], []
     for row in could_match(session, events, ids, loosely=bool(pair_rest)):
         stored = as_record(row)
-        *_, event_id, _, edited = row  # several times as quick as by name
+        event_id, _, edited = cast(Any, row)[-3:]  # several times as quick as by name
         incoming = unmatched.pop(as_sent(stored, edited).identity, None)
         if incoming == stored and not edited:
             same.append(event_id)

@@ -15,10 +15,15 @@ from app.errors import TooLarge
 
 # Below this size of file, collecting takes longer than it is worth.
 _LARGE_BYTES = 2**20
+_USUAL_THRESHOLDS = gc.get_threshold()
+# Rows hold no cycles, and looking for some among them takes a fifth of an import's time.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 @contextmanager
 def minding_memory(file_bytes: int) -> Iterator[None]:
+    if file_bytes >= _LARGE_BYTES:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         yield
     except BaseException as error:
@@ -31,6 +36,8 @@ def minding_memory(file_bytes: int) -> Iterator[None]:
             ) from None
         raise
     finally:
+        if file_bytes >= _LARGE_BYTES:
+            gc.set_threshold(*_USUAL_THRESHOLDS)
         give_back_memory(file_bytes)
 
 

@@ -52,8 +52,9 @@ class Groups:
         for index in left_out:
             self._left_out[index] = True
         self._tags = _grouped(Counter(filter(None, tags)))
-        numbers = {tag: number for number, group in enumerate(self._tags) for tag in group}
-        self._group_of_row = np.fromiter(map(numbers.get, tags, repeat(_NO_GROUP)), np.int16)
+        numbers: dict[str | None, int] = {None: _NO_GROUP}
+        numbers |= {tag: number for number, group in enumerate(self._tags) for tag in group}
+        self._group_of_row = np.fromiter(map(numbers.get, tags), np.int16)
         self._shelf = Shelf()
         self._places: dict[tuple[str, int], list[slice]] = defaultdict(list)
         self.put("equipment", tags)

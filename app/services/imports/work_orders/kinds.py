@@ -82,7 +82,7 @@ def read_kinds(reader: FieldReader, preset: Preset, types: Mapping[str, WorkType
 
     codes = reader.texts("kind")
     running = still_fitted(reader)
-    kinds: Kinds = reader.nothing()
+    kinds: Kinds = [None] * len(codes)
     for index in reader.live:
         code = codes[index] or ""
         kind = "replacement" if index in running else types[code].kind
