@@ -9,6 +9,8 @@ import typer
 from sqlalchemy.exc import DBAPIError
 
 from app.cli import data, keys, serve
+from app.cli.plan.command import plan
+from app.cli.terminal import plain
 from app.errors import WearoutError
 
 cli = typer.Typer(
@@ -17,7 +19,7 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (serve.serve, serve.worker, data.migrate, data.backup, data.restore):
+for command in (plan, serve.serve, serve.worker, data.migrate, data.backup, data.restore):
     cli.command()(command)
 cli.add_typer(keys.cli, name="keys")
 
@@ -51,6 +53,6 @@ def main() -> None:
     try:
         cli(prog_name="wearout")
     except WearoutError as error:
-        sys.exit(f"wearout: {error.detail}")
+        sys.exit("wearout: " + "\n".join(map(plain, error.detail.split("\n"))))
     except DBAPIError as error:
         sys.exit(f"wearout: The database cannot be used. Check WEAROUT_DATABASE_URL.\n{error.orig}")

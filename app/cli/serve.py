@@ -31,7 +31,7 @@ def serve(
     # Imported here so that the other commands start quickly.
     from app.api.access import is_loopback
     from app.api.application import create_app
-    from app.cli.demo import start_demo
+    from app.cli.demo import running_demo
     from app.cli.server import Server
 
     settings = start_command(data_dir, root_path)
@@ -43,7 +43,7 @@ def serve(
             _require_stored_key(engine, host)
         listener = stack.enter_context(_bind(host, port))
         if demo:
-            start_demo(engine)
+            stack.enter_context(running_demo(engine, has_worker=not no_worker))
         stop_worker = None if no_worker else stack.enter_context(supervised_worker(engine))
         server = Server(create_app(engine, settings, public), stop_worker)
         last.callback(server.abandon_threads)

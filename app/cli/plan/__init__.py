@@ -1,0 +1,1 @@
+"""`wearout plan`: from an export to its plan, with no service running."""

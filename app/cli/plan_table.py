@@ -1,0 +1,46 @@
+"""The top of a plan, as a table for the terminal."""
+
+from collections.abc import Iterable
+
+from rich import box
+from rich.table import Column, Table
+
+from app.cli.terminal import plain
+from app.methods.plan.wording import chance_in_words
+from app.methods.tasks.wording import figure
+from app.services.plan.selection import DecidedRow
+from app.services.plan.wording import part_in_words, range_in_words, work_in_words
+
+
+def new_table(*headings: str, numbers: Iterable[str] = ()) -> Table:
+    """`numbers` head further columns, which are set to the right. No cell is cut short."""
+    return Table(
+        *(Column(heading, overflow="fold") for heading in headings),
+        *(Column(heading, overflow="fold", justify="right") for heading in numbers),
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+    )
+
+
+def plan_table(rows: Iterable[DecidedRow], window_days: float) -> Table:
+    chance = f"Fails in {figure(window_days)} days"
+    table = new_table("Machine", "Part", "Work", "Due", numbers=(chance, "90% range"))
+    for row in rows:
+        work = work_in_words(row) + " (provisional)" * row.provisional
+        cells = (row.equipment, part_in_words(row), work, _due(row), _chance(row))
+        table.add_row(*map(plain, cells), None if row.alarm else range_in_words(row))
+    return table
+
+
+def _due(row: DecidedRow) -> str:
+    if row.stale:
+        return "records ended"
+    if row.alarm or row.overdue:
+        return "now (alarm)" if row.alarm else "overdue"
+    return str(row.due_at.date()) if row.due_at else ""
+
+
+def _chance(row: DecidedRow) -> str:
+    if row.failure_probability is None:
+        return "not known"
+    return "over " * row.alarm + chance_in_words(row.failure_probability)

@@ -1,0 +1,152 @@
+"""The plan of one imported file, in a database that holds nothing else."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from sqlalchemy import select, true, update
+from sqlalchemy.orm import Session
+
+from app.db.tables.equipment import Equipment
+from app.errors import InvalidInput
+from app.methods.history.diagnostics import silence
+from app.methods.history.history import History
+from app.methods.history.names import name_key, same_name
+from app.methods.instants import day, to_datetime
+from app.methods.plan.diagnostics import records_end
+from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.results import Policy
+from app.services.imports.report import ImportReport
+from app.services.lives import Scope, load_history
+from app.services.plan.selection import PlanQuery, SelectedPlan, select_plan
+from app.services.report.contents import Report, gather_report
+from app.services.strategies import upsert_strategies
+from app.warnings import AnswerWarning, gravest_first
+from app.wording import counted, listed
+
+DEFAULT_TYPE = "machine"
+
+
+@dataclass(frozen=True)
+class PartCosts:
+    type: str | None  # None is every type
+    component: str | None  # None is the whole machine, and components with no costs of their own
+    planned: float
+    failure: float
+    overhaul: float | None = None
+
+    def is_for(self, type: str | None) -> bool:
+        return self.type is None or same_name(self.type, type)
+
+
+@dataclass(frozen=True)
+class FilePlan:
+    plan: SelectedPlan
+    report: Report
+    warnings: list[AnswerWarning]  # of the import, the plan and the report, gravest first
+
+
+def plan_import(
+    session: Session,
+    imported: ImportReport,
+    costs: Sequence[PartCosts],
+    as_of: datetime | None,
+    window_days: float,
+    end_is_stated: bool,
+) -> FilePlan:
+    """As of the end of the records, unless another date is given."""
+    history = load_history(session, true())
+    _check_records(history, imported, as_of)
+    notes, machines = list(imported.warnings), np.flatnonzero(history.has_events)
+    if not end_is_stated:
+        no_longer_true = list(silence(history, machines))
+        notes = [note for note in notes if note not in no_longer_true]
+        notes += _end_silent_records(session, history)
+    if costs:
+        notes += _give_default_type(session)
+        _store_costs(session, costs)
+    scope = Scope(as_of=as_of or records_end(history.log_end[machines]), merge_days=None)
+    query = PlanQuery(scope, PlanRequest(window_days))
+    plan, report = select_plan(session, query), gather_report(session, query)
+    notes += _unused_costs(costs, plan.outline.policies)
+    of_plan = [*plan.outline.warnings, *report.about_records]
+    # The plan's account of a matter is as of its own date, and replaces the import's.
+    told = {warning.code for warning in of_plan}
+    warnings = gravest_first([*of_plan, *(note for note in notes if note.code not in told)])
+    return FilePlan(plan, report, warnings)
+
+
+def _check_records(history: History, imported: ImportReport, as_of: datetime | None) -> None:
+    if not history.has_events.any():
+        raise InvalidInput(
+            "no_events",
+            f"The file has no past work to plan from. Of its {counted(imported.rows, 'row')}, "
+            f"{imported.skipped:,} were skipped and {len(imported.rejected):,} could not be read.",
+        )
+    dates = history.timeline.log.at
+    if as_of and (dates > as_of.timestamp()).all():
+        raise InvalidInput(
+            "no_events",
+            f"The file's records begin on {day(dates.min())}, after the date to plan as of.",
+        )
+
+
+def _end_silent_records(session: Session, history: History) -> list[AnswerWarning]:
+    """A quiet machine has survived to the file's end, but one that is long silent has left it."""
+    register, heard = history.register, history.last_heard_at
+    silent = np.flatnonzero(history.silent & history.has_events & np.isfinite(heard)).tolist()
+    if not silent:
+        return []
+    ends = [{"id": int(register.ids[n]), "observed_until": to_datetime(heard[n])} for n in silent]
+    session.execute(update(Equipment), ends)
+    message = (
+        f"Orders for {listed([register.tags[n] for n in silent])} stop too long before the file's "
+        "end to be chance, so the silence is not counted as running without failure."
+    )
+    return [AnswerWarning("records_ended", message)]
+
+
+def _give_default_type(session: Session) -> list[AnswerWarning]:
+    """Costs belong to a type."""
+    untyped = update(Equipment).where(Equipment.type.is_(None)).values(type=DEFAULT_TYPE)
+    tags = sorted(session.scalars(untyped.returning(Equipment.tag)))
+    message = (
+        f"No type is given for {listed(tags)}, so they are pooled as if they were all alike, "
+        f"under the type {DEFAULT_TYPE!r}."
+    )
+    return [AnswerWarning("untyped_equipment", message)] if len(tags) > 1 else []
+
+
+def _store_costs(session: Session, costs: Sequence[PartCosts]) -> None:
+    types = session.scalars(select(Equipment.type).distinct()).all()
+    general_first = sorted(costs, key=lambda one: one.type is not None)
+    items = {
+        (type, name_key(one.component)): {
+            "type": type,
+            "component": one.component,
+            "planned_cost": one.planned,
+            "failure_cost": one.failure,
+            "overhaul_cost": one.overhaul,
+        }
+        for one in general_first
+        for type in filter(one.is_for, types)
+    }
+    upsert_strategies(session, list(items.values()))
+
+
+def _unused_costs(
+    costs: Sequence[PartCosts], policies: Sequence[Policy]
+) -> Iterator[AnswerWarning]:
+    def is_used(one: PartCosts) -> bool:
+        parts = [policy.component for policy in policies if one.is_for(policy.type)]
+        return any(one.component is None or same_name(one.component, part) for part in parts)
+
+    unused = [" ".join(filter(None, (c.type, c.component))) for c in costs if not is_used(c)]
+    if unused:
+        parts = sorted({policy.component or "the whole machine" for policy in policies})
+        yield AnswerWarning(
+            "costs_unused",
+            f"The costs of {listed(unused)} were not used, as the plan has no such part. It has "
+            f"{listed(parts, 12)}.",
+        )
