@@ -13,7 +13,7 @@ from app.errors import InvalidInput
 from app.methods.history.diagnostics import silence
 from app.methods.history.history import History
 from app.methods.history.names import name_key, same_name
-from app.methods.instants import day, to_datetime
+from app.methods.instants import as_query, day, to_datetime
 from app.methods.plan.diagnostics import records_end
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.results import Policy
@@ -22,7 +22,7 @@ from app.services.lives import Scope, load_history
 from app.services.plan.selection import PlanQuery, SelectedPlan, select_plan
 from app.services.report.contents import Report, gather_report
 from app.services.strategies import upsert_strategies
-from app.warnings import AnswerWarning, gravest_first
+from app.warnings import AnswerWarning, catalogue
 from app.wording import counted, listed
 
 DEFAULT_TYPE = "machine"
@@ -44,7 +44,7 @@ class PartCosts:
 class FilePlan:
     plan: SelectedPlan
     report: Report
-    warnings: list[AnswerWarning]  # of the import, the plan and the report, gravest first
+    about_file: list[AnswerWarning]  # what neither of them knows
 
 
 def plan_import(
@@ -58,7 +58,8 @@ def plan_import(
     """As of the end of the records, unless another date is given."""
     history = load_history(session, true())
     _check_records(history, imported, as_of)
-    notes, machines = list(imported.warnings), np.flatnonzero(history.has_events)
+    notes = [note for note in imported.warnings if not _asks_for_a_type(note)]
+    machines = np.flatnonzero(history.has_events)
     if not end_is_stated:
         no_longer_true = list(silence(history, machines))
         notes = [note for note in notes if note not in no_longer_true]
@@ -70,11 +71,29 @@ def plan_import(
     query = PlanQuery(scope, PlanRequest(window_days))
     plan, report = select_plan(session, query), gather_report(session, query)
     notes += _unused_costs(costs, plan.outline.policies)
-    of_plan = [*plan.outline.warnings, *report.about_records]
+    if as_of is None:
+        notes += _stray_end(report)
     # The plan's account of a matter is as of its own date, and replaces the import's.
-    told = {warning.code for warning in of_plan}
-    warnings = gravest_first([*of_plan, *(note for note in notes if note.code not in told)])
-    return FilePlan(plan, report, warnings)
+    told = {warning.code for warning in plan.outline.warnings}
+    return FilePlan(plan, report, [note for note in notes if note.code not in told])
+
+
+def _asks_for_a_type(warning: AnswerWarning) -> bool:
+    """The plan says so too."""
+    entry = catalogue.entries().get(warning.code)
+    return bool(entry and entry.field == "type")
+
+
+def _stray_end(report: Report) -> Iterator[AnswerWarning]:
+    if report.trend and report.trend.leaves_out_strays:
+        end = report.trend.latest.end
+        yield AnswerWarning(
+            "stray_last_orders",
+            f"The log all but stops on {end.date()}, and only a stray few orders follow. The time "
+            "since counts as running without failure, so the chances of failure may be far too "
+            f"low. Plan as of {end.date()} to see.",
+            {"as_of": as_query(end)},
+        )
 
 
 def _check_records(history: History, imported: ImportReport, as_of: datetime | None) -> None:

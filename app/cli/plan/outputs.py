@@ -5,9 +5,8 @@ import secrets
 import shutil
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-
-from sqlalchemy.orm import Session
 
 from app.api.plan import PlanAnswer
 from app.cli.plan.signals import uninterrupted
@@ -15,18 +14,31 @@ from app.errors import InvalidInput
 from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.file_plan import FilePlan
 from app.services.plan.export import export_plan
-from app.services.report.page import write_report
+from app.services.report.page import _template
+from app.services.report.sentences import next_steps
+from app.warnings import gravest_first
 
 
-def _json(_session: Session, made: FilePlan) -> bytes:
+def _report(made: FilePlan) -> bytes:
+    report = replace(made.report, warnings=gravest_first([*made.report.warnings, *made.about_file]))
+    return _template().render(vars(report), steps=list(next_steps(report))).encode()
+
+
+def _workbook(made: FilePlan) -> bytes:
+    outline = replace(made.plan.outline, warnings=[*made.plan.outline.warnings, *made.about_file])
+    return export_plan(replace(made.plan, outline=outline), "xlsx")
+
+
+def _json(made: FilePlan) -> bytes:
     page = {"items": list(made.plan.rows()), "next_cursor": None, "unit": CALENDAR_UNIT}
     return PlanAnswer.model_validate(vars(made.plan.outline) | page).model_dump_json().encode()
 
 
-_FORMATS: dict[str, Callable[[Session, FilePlan], bytes]] = {
-    ".html": lambda session, made: write_report(session, made.report.query).encode(),
-    ".xlsx": lambda _, made: export_plan(made.plan, "xlsx"),
-    ".csv": lambda _, made: export_plan(made.plan, "csv"),
+# The files for people also say how the export was read. Those for programs are the route's own.
+_FORMATS: dict[str, Callable[[FilePlan], bytes]] = {
+    ".html": _report,
+    ".xlsx": _workbook,
+    ".csv": lambda made: export_plan(made.plan, "csv"),
     ".json": _json,
 }
 
@@ -49,8 +61,8 @@ def check_outputs(paths: Sequence[Path], inputs: Sequence[Path]) -> None:
                     raise _refusal(path, "that is a file to be read. Choose another name")
 
 
-def contents_of(session: Session, made: FilePlan, paths: Sequence[Path]) -> dict[Path, bytes]:
-    return {path: _FORMATS[path.suffix.lower()](session, made) for path in paths}
+def write_outputs(made: FilePlan, paths: Sequence[Path]) -> None:
+    write_whole({path: _FORMATS[path.suffix.lower()](made) for path in paths})
 
 
 def write_whole(contents: Mapping[Path, bytes]) -> None:

@@ -13,7 +13,7 @@ from sqlalchemy import Engine
 
 from app.cli.plan.database import temporary_database
 from app.cli.plan.flags import in_flags
-from app.cli.plan.outputs import contents_of, write_whole
+from app.cli.plan.outputs import write_outputs
 from app.cli.plan.questions import ask, refusal_with_flags
 from app.cli.plan.summary import print_summary
 from app.cli.terminal import new_console, plain
@@ -57,9 +57,9 @@ def plan_file(request: Request) -> None:
                 request.window_days,
                 end_is_stated=bool(request.options.observed_until),
             )
-        if request.outputs:
-            with _step(f"Writing {', '.join(map(str, request.outputs))}"):
-                write_whole(contents_of(session, made, request.outputs))
+    if request.outputs:
+        with _step(f"Writing {', '.join(map(str, request.outputs))}"):
+            write_outputs(made, request.outputs)
     print_summary(request.file, imported, made, request.rows_shown, request.outputs)
 
 

@@ -7,42 +7,27 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
+from app.cli.plan.advice import cautions, what_to_do
 from app.cli.plan.flags import flag
-from app.cli.plan.questions import Answer
 from app.cli.plan_table import new_table, plan_table
 from app.cli.terminal import new_console, plain
 from app.methods.tasks.wording import figure
 from app.services.file_plan import FilePlan
 from app.services.fleet.performance import Figures
+from app.services.imports.fields import in_words
 from app.services.imports.report import ImportReport
+from app.services.plan.selection import DecidedRow
+from app.services.plan.wording import part_in_words
 from app.services.report.contents import Report
 from app.services.report.items import ItemRecord
 from app.services.report.record import PartRecord
-from app.services.report.sentences import next_steps, trend_in_words, yearly_failures
+from app.services.report.sentences import trend_in_words, yearly_failures
 from app.services.report.wording import date_in_words, kind_in_words, rate, rounded
-from app.warnings import AnswerWarning, catalogue
 from app.wording import counted, listed
 
 _MEASURES = {"failures": "Failures", "downtime_hours": "Hours down", "cost": "Cost"}
 _GRAVITY_STYLES = {"critical": "bold red", "caution": "yellow", "note": "dim"}
 _MOST_NAMED = 20
-# The flag that sets the field of a warning's remedy.
-_FLAGS = {
-    "as_of": "--as-of DATE",
-    "costs": "--costs COMPONENT:PLANNED:FAILURE",
-    "costs.overhaul": "--overhaul-cost COST",
-    "type": "--type NAME, or --map type:COLUMN",
-    "observed_from": "--observed-from DATE",
-    "observed_until": "--observed-until WHEN",
-    "kinds": "--kinds CODE:KIND",
-    "statuses": "--statuses STATUS:MEANING",
-    "date_order": "--date-order ORDER",
-    "decimal": "--decimal MARK",
-    "downtime_unit": "--downtime-unit UNIT",
-    "encoding": "--encoding NAME",
-    "sheet": "--sheet NAME",
-    "timezone": "--timezone ZONE",
-}
 
 Section = Iterator[RenderableType]
 
@@ -51,21 +36,25 @@ def print_summary(
     file: Path, imported: ImportReport, made: FilePlan, rows_shown: int, outputs: Sequence[Path]
 ) -> None:
     report, console = made.report, new_console()
+    rows, steps = list(made.plan.take(slice(rows_shown)).rows()), what_to_do(report, imported)
     sections = {
         f"{file.name}, as of {date_in_words(report.outline.as_of)}": _records(imported, report),
-        "The top of the plan": _top(made, rows_shown),
+        "The top of the plan": _top(report, rows),
         "The worst machines": _worst_machines(report),
         "The worst parts": _worst_parts(report),
         "The worst items, read roughly from the orders' texts": _worst_items(report),
         "Trend": _trend(report),
-        "What to do next": _steps(report),
-        "Take care": _warnings(made.warnings),
+        "What to do next": _list([(f"{n}.", step) for n, step in enumerate(steps, 1)]),
+        "Take care": _list(cautions(made, rows, steps)),
     }
     for title, section in sections.items():
         if blocks := list(section):
             console.print(Text(f"\n{plain(title)}", "bold"))
             for block in blocks:
-                console.print(plain(block) if isinstance(block, str) else block)
+                if isinstance(block, str):
+                    console.print(plain(block), soft_wrap=not console.is_terminal)
+                else:
+                    console.print(block)
     ending = f"For a report to print, add {flag('output', 'report.html')}."
     if outputs:
         ending = f"Wrote {', '.join(map(str, outputs))}."
@@ -86,12 +75,8 @@ def _records(imported: ImportReport, report: Report) -> Section:
     )
     for fault in imported.rejected[:1]:
         yield f"The first unreadable row is {fault.row}: {fault.message}"
-    columns = [f"{field} from {header!r}" for field, header in imported.columns.items()]
+    columns = [f"{in_words(field)} from {header!r}" for field, header in imported.columns.items()]
     yield f"Columns: {', '.join(columns)}."
-    for question in imported.questions:
-        if question.option == "map" and question.suggestion:
-            suggestion = Answer(question, question.suggestion).flag
-            yield f"If {question.suggestion!r} holds the {question.subject}, add {suggestion}."
     if ended := [f"{tag} ({date_in_words(end)})" for tag, end in report.ended_early.items()]:
         yield (
             f"The records of {listed(ended, _MOST_NAMED)} end earlier. Such machines are ranked "
@@ -99,20 +84,21 @@ def _records(imported: ImportReport, report: Report) -> Section:
         )
 
 
-def _top(made: FilePlan, rows_shown: int) -> Section:
-    outline, totals = made.plan.outline, made.plan.outline.totals
-    top = made.plan.take(slice(rows_shown))
-    yield plan_table(top.rows(), outline.window_days)
+def _top(report: Report, rows: Sequence[DecidedRow]) -> Section:
+    outline, totals = report.outline, report.outline.totals
+    yield plan_table(rows, outline.window_days)
     overdue = f", {totals.overdue:,} overdue" if totals.overdue else ""
     yield (
-        f"{len(top.entries):,} of {counted(totals.rows, 'row')}. {counted(totals.due, 'job')} due "
+        f"{len(rows):,} of {counted(totals.rows, 'row')}. {counted(totals.due, 'job')} due "
         f"within {figure(outline.window_days)} days{overdue}."
     )
-    if (saving := made.report.saving) and saving.total > 0:
+    if (saving := report.saving) and saving.total > 0:
         yield (
             f"Following the plan saves about {rounded(saving.total)} a year over present practice "
             f"(90% range {rounded(saving.low)} to {rounded(saving.high)})."
         )
+    for row in rows[:1]:
+        yield f"Why, for {row.equipment} ({part_in_words(row)}): {' '.join(row.reasons)}"
 
 
 def _worst_machines(report: Report) -> Section:
@@ -126,14 +112,16 @@ def _worst_machines(report: Report) -> Section:
     if not machines:
         return
     measures = _recorded(machines)
-    table = new_table("Machine", numbers=[*(_MEASURES[m] for m in measures), "Failures a year", ""])
+    headings = [*(_MEASURES[measure] for measure in measures), "Failures a year"]
+    any_ended = any(machine.equipment in report.ended_early for machine in machines)
+    table = new_table("Machine", numbers=headings + ["Records end"] * any_ended)
     for machine in machines:
         yearly, end = yearly_failures(machine), report.ended_early.get(machine.equipment or "")
         table.add_row(
             plain(" ".join(filter(None, (machine.equipment, machine.name)))),
             *_figures(machine, measures),
             "" if yearly is None else rate(yearly),
-            end and f"records end {date_in_words(end)}",
+            *([date_in_words(end)] if end else []),
         )
     yield table
 
@@ -177,26 +165,9 @@ def _trend(report: Report) -> Section:
     yield trend_in_words(report.trend) if report.trend else "No dated failure is on record."
 
 
-def _steps(report: Report) -> Section:
-    if steps := list(next_steps(report)):
-        yield _list((Text(f"{number}."), step) for number, step in enumerate(steps, 1))
-
-
-def _warnings(warnings: Sequence[AnswerWarning]) -> Section:
-    if warnings:
-        yield _list(map(_warning, warnings))
-
-
-def _warning(warning: AnswerWarning) -> tuple[Text, str]:
-    entry, gravity = catalogue.entries().get(warning.code), catalogue.gravity_of(warning.code)
-    remedy = _FLAGS.get(entry.field or "") if entry else None
-    if isinstance(column := warning.values.get("map"), str):
-        remedy = flag("map", column)
-    return Text(gravity, _GRAVITY_STYLES[gravity]), warning.message + f" ({remedy})" * bool(remedy)
-
-
-def _list(entries: Iterable[tuple[Text, str]]) -> Table:
+def _list(entries: Sequence[tuple[str, str]]) -> Section:
     table = Table.grid(Column(no_wrap=True), Column(overflow="fold"), padding=(0, 1))
     for label, text in entries:
-        table.add_row(label, plain(text))
-    return table
+        table.add_row(Text(label, _GRAVITY_STYLES.get(label, "")), plain(text))
+    if entries:
+        yield table
