@@ -3,13 +3,21 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 # Pass options on with ARGS, as in: make run ARGS="--port 9000"
-.PHONY: demo run install test lint lint-scripts bench
+.PHONY: demo run plan install test lint lint-scripts bench
 
 demo: .venv/.runtime
 	$(BIN)/wearout serve --demo $(ARGS)
 
 run: .venv/.runtime
 	$(BIN)/wearout serve $(ARGS)
+
+# As in: make plan FILE="work orders.csv" ARGS="--output report.html"
+# The name goes through the environment, where neither make nor the shell reads anything into it.
+unexport FILE
+plan: export PLAN_FILE := $(value FILE)
+plan: $(if $(value FILE),.venv/.runtime)
+	$(if $(value FILE),,$(error Name the export, as in: make plan FILE=docs/work-orders.csv))
+	@$(BIN)/wearout plan $(ARGS) -- "$$PLAN_FILE"
 
 install: .venv/.checks
 

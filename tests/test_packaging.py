@@ -13,7 +13,7 @@ import yaml
 from typer.main import get_command
 
 from app.cli import cli
-from tests.processes import environment
+from tests.processes import environment, wearout
 
 ROOT = Path(__file__).parents[1]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
@@ -34,12 +34,18 @@ def install_what_the_image_copies(folder):
     return target
 
 
-def test_the_installed_package_serves_the_demo_from_any_folder(serve, folder, monkeypatch):
+def test_the_installed_package_plans_and_serves_from_any_folder(serve, folder, monkeypatch):
     installed = str(install_what_the_image_copies(folder))
     monkeypatch.chdir(folder)
     where = [sys.executable, "-c", "import app; print(app.__file__)"]
     found = subprocess.check_output(where, env=environment(PYTHONPATH=installed), text=True)
     assert found.startswith(installed)
+
+    kinds = ("--kinds", "CM:failure,PR:replacement,PM:service")
+    export = shutil.copy(ROOT / "docs/work-orders.csv", "my orders.csv")
+    planned = wearout("plan", export, *kinds, "--output", "my report.html", PYTHONPATH=installed)
+    assert planned.returncode == 0, planned.stderr
+    assert "The worst machines" in Path("my report.html").read_text()
 
     service = serve("--demo", "--no-worker", "--data-dir", "my data", PYTHONPATH=installed)
     for path in ("/", "/static/main.js", "/docs", "/v1/plan", "/v1/plots/hazard?type=fan"):
@@ -50,6 +56,18 @@ def test_the_installed_package_serves_the_demo_from_any_folder(serve, folder, mo
         proxy = f"http://127.0.0.1:{dead_proxy.getsockname()[1]}"
         proxied = environment(http_proxy=proxy, HTTP_PROXY=proxy, no_proxy="", NO_PROXY="")
         subprocess.run([sys.executable, "-c", check], env=proxied, check=True)
+
+
+def test_make_hands_the_command_a_files_name_as_it_is(tmp_path):
+    program = tmp_path / "wearout"
+    program.write_text("#!/bin/sh\nprintf '%s\\n' \"$@\"\n")
+    program.chmod(0o755)
+    name = """Bob's "new" $HOME orders; (2).csv"""
+    make = ["make", "--silent", "--old-file=.venv/.runtime", "plan", f"BIN={tmp_path}"]
+    given = [f"FILE={name}", "ARGS=--output 'my plan.csv'"]
+    passed = subprocess.check_output([*make, *given], cwd=ROOT, text=True).splitlines()
+    assert passed == ["plan", "--output", "my plan.csv", "--", name]
+    assert b"FILE=" in subprocess.run(make, cwd=ROOT, capture_output=True).stderr
 
 
 def test_containers_get_longer_to_stop_than_the_service_takes():

@@ -19,11 +19,13 @@ def new_table(*headings: str, numbers: Iterable[str] = ()) -> Table:
         *(Column(heading, overflow="fold", justify="right") for heading in numbers),
         box=box.SIMPLE_HEAD,
         show_edge=False,
+        collapse_padding=True,
+        pad_edge=False,
     )
 
 
 def plan_table(rows: Iterable[DecidedRow], window_days: float) -> Table:
-    chance = f"Fails in {figure(window_days)} days"
+    chance = f"Fails in\n{figure(window_days)} days"
     table = new_table("Machine", "Part", "Work", "Due", numbers=(chance, "90% range"))
     for row in rows:
         work = work_in_words(row) + " (provisional)" * row.provisional

@@ -9,23 +9,24 @@ from sqlalchemy import select, true, update
 from sqlalchemy.orm import Session
 
 from app.db.tables.equipment import Equipment
+from app.db.tables.events import Event
 from app.errors import InvalidInput
 from app.methods.history.diagnostics import silence
 from app.methods.history.history import History
-from app.methods.history.names import name_key, same_name
+from app.methods.history.names import distinct_names, name_key, same_name
 from app.methods.instants import as_query, day, to_datetime
 from app.methods.plan.diagnostics import records_end
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.results import Policy
 from app.services.imports.report import ImportReport
 from app.services.lives import Scope, load_history
 from app.services.plan.selection import PlanQuery, SelectedPlan, select_plan
 from app.services.report.contents import Report, gather_report
+from app.services.report.wording import kind_in_words
 from app.services.strategies import upsert_strategies
 from app.warnings import AnswerWarning, catalogue
 from app.wording import counted, listed
 
-DEFAULT_TYPE = "machine"
+DEFAULT_TYPE = "equipment"
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ class PartCosts:
     failure: float
     overhaul: float | None = None
 
-    def is_for(self, type: str | None) -> bool:
-        return self.type is None or same_name(self.type, type)
+    def is_for(self, type: str | None, component: str | None) -> bool:
+        pairs = ((self.type, type), (self.component, component))
+        return all(stated is None or same_name(stated, name) for stated, name in pairs)
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,10 @@ def plan_import(
         notes += _end_silent_records(session, history)
     if costs:
         notes += _give_default_type(session)
-        _store_costs(session, costs)
+        notes += _store_costs(session, costs)
     scope = Scope(as_of=as_of or records_end(history.log_end[machines]), merge_days=None)
     query = PlanQuery(scope, PlanRequest(window_days))
     plan, report = select_plan(session, query), gather_report(session, query)
-    notes += _unused_costs(costs, plan.outline.policies)
     if as_of is None:
         notes += _stray_end(report)
     # The plan's account of a matter is as of its own date, and replaces the import's.
@@ -137,35 +138,26 @@ def _give_default_type(session: Session) -> list[AnswerWarning]:
     return [AnswerWarning("untyped_equipment", message)] if len(tags) > 1 else []
 
 
-def _store_costs(session: Session, costs: Sequence[PartCosts]) -> None:
-    types = session.scalars(select(Equipment.type).distinct()).all()
-    general_first = sorted(costs, key=lambda one: one.type is not None)
-    items = {
-        (type, name_key(one.component)): {
-            "type": type,
-            "component": one.component,
-            "planned_cost": one.planned,
-            "failure_cost": one.failure,
-            "overhaul_cost": one.overhaul,
-        }
-        for one in general_first
-        for type in filter(one.is_for, types)
-    }
-    upsert_strategies(session, list(items.values()))
-
-
-def _unused_costs(
-    costs: Sequence[PartCosts], policies: Sequence[Policy]
-) -> Iterator[AnswerWarning]:
-    def is_used(one: PartCosts) -> bool:
-        parts = [policy.component for policy in policies if one.is_for(policy.type)]
-        return any(one.component is None or same_name(one.component, part) for part in parts)
-
-    unused = [" ".join(filter(None, (c.type, c.component))) for c in costs if not is_used(c)]
-    if unused:
-        parts = sorted({policy.component or "the whole machine" for policy in policies})
-        yield AnswerWarning(
-            "costs_unused",
-            f"The costs of {listed(unused)} were not used, as the plan has no such part. It has "
-            f"{listed(parts, 12)}.",
-        )
+def _store_costs(session: Session, costs: Sequence[PartCosts]) -> list[AnswerWarning]:
+    """Only for parts that the file names: a strategy would give a misspelt one rows of its own."""
+    named = select(Equipment.type, Event.component).join(Event).distinct()
+    parts = session.execute(named).all()
+    items, unused = {}, []
+    for one in sorted(costs, key=lambda one: one.type is not None):  # a type's own come last
+        types = {type for type, component in parts if one.is_for(type, component)}
+        if not types:
+            unused.append(kind_in_words(one.type, one.component))
+        for type in types:
+            items[type, name_key(one.component)] = {
+                "type": type,
+                "component": one.component,
+                "planned_cost": one.planned,
+                "failure_cost": one.failure,
+                "overhaul_cost": one.overhaul,
+            }
+    if items:
+        upsert_strategies(session, list(items.values()))
+    components = distinct_names(component for _, component in parts)
+    found = f"Its components are {listed(components, 12)}" if components else "It has no components"
+    message = f"The costs of {listed(unused)} were not used, as the file has no such part. {found}."
+    return [AnswerWarning("costs_unused", message)] if unused else []

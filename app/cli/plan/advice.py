@@ -18,7 +18,6 @@ from app.wording import listed
 _FLAGS = {
     "component": "--map component:COLUMN",
     "costs": "--costs COMPONENT:PLANNED:FAILURE",
-    "costs.overhaul": "--overhaul-cost COST",
     "type": "--type NAME, or --map type:COLUMN",
     "observed_from": "--observed-from DATE",
     "observed_until": "--observed-until WHEN",
@@ -32,6 +31,9 @@ _FLAGS = {
     "timezone": "--timezone ZONE",
 }
 
+# Where the field alone does not tell which flag.
+_FLAGS_BY_CODE = {"overhaul_cost_missing": "--overhaul-cost COST"}
+
 
 def what_to_do(report: Report, imported: ImportReport) -> list[str]:
     """A column that was not read comes first, as reading it changes all the rest."""
@@ -43,9 +45,11 @@ def what_to_do(report: Report, imported: ImportReport) -> list[str]:
         if field and column
     ]
     for step in next_steps(report):
-        field = next((one.field for one in report.improvements if step.endswith(one.detail)), None)
-        if not unread.get(field):
-            steps.append(_with_flag(step, _FLAGS.get(field or "")))
+        source = next((one for one in report.improvements if step.endswith(one.detail)), None)
+        if source is None:
+            steps.append(step)
+        elif not unread.get(source.field):
+            steps.append(_with_flag(step, _flag_for(source.code, source.field)))
     return steps
 
 
@@ -82,7 +86,11 @@ def _remedy(warning: AnswerWarning) -> str | None:
         if isinstance(value := warning.values.get(option), str):
             return flag(option, value)
     entry = catalogue.entries().get(warning.code)
-    return _FLAGS.get(entry.field or "") if entry else None
+    return _flag_for(warning.code, entry.field if entry else None)
+
+
+def _flag_for(code: str, field: str | None) -> str | None:
+    return _FLAGS_BY_CODE.get(code) or _FLAGS.get(field or "")
 
 
 def _with_flag(text: str, remedy: str | None) -> str:

@@ -97,7 +97,11 @@ def plan(
     from app.cli.plan.outputs import check_outputs
     from app.cli.plan.steps import Request, plan_file
 
-    options, outputs = import_options(context.params), output or []
+    options = import_options(context.params)
+    # No shell expands the ~ of --output=~/plan.csv, or of a name that make hands on.
+    file, *outputs = (
+        path.expanduser() if path.parts[:1] == ("~",) else path for path in (file, *(output or ()))
+    )
     check_outputs(outputs, inputs=[file, *(Path(entry) for entry in costs or ())])
     stated_costs = read_costs(costs or [], overhaul_cost or [])
     date = read_as_of(as_of, options) if as_of else None

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rich.text import Text
+
 from app.cli.plan.flags import flag, in_flags
 from app.cli.terminal import new_console, plain
 from app.errors import InvalidInput
@@ -154,7 +156,7 @@ def _ask_one(question: Question, report: ImportReport) -> Answer:
         offer += f" [{suggestion}]"
     while True:
         try:
-            typed = console.input(plain(f"  {offer}: ")).strip()
+            typed = console.input(Text(plain(f"  {offer}: "))).strip()
         except EOFError:
             raise InvalidInput("unanswered", "No answer was given, so no plan was made.") from None
         choice = _meant(typed, choices) if typed else suggestion
