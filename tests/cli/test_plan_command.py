@@ -86,8 +86,8 @@ def test_a_terminal_is_asked_about_work_types(temporary):
         process.wait(timeout=60)
         os.close(ours)
         os.close(theirs)
-    assert has_shown("--kinds CM:failure --kinds PR:replacement --kinds PM:skip")
-    assert has_shown("(4 skipped)")
+    assert b"--kinds CM:failure --kinds PR:replacement --kinds PM:skip" in seen
+    assert b"(4 skipped)" in seen
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,8 @@ def test_a_long_silence_is_not_survival_but_a_quiet_spell_is(session, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     assert "The records of GONE (14 Dec 2020) end earlier" in printed
     assert printed.index(" critical ") < printed.index(" caution ") < printed.index(" note ")
-    assert printed.count("--type NAME") == printed.count("--costs") == 1
+    assert printed.count("No saving or") + printed.count("so no saving") == 1
+    assert "Added 3 machines without a type" not in printed and "--type NAME" in printed
 
 
 def test_a_stated_end_is_believed(session):
