@@ -27,6 +27,7 @@ from app.services.inspections.loop import Findings, record_inspection
 from app.services.inspections.subject import load_subject
 from app.services.inspections.surrogate import Recipe, queue_surrogate
 from app.services.inspections.systems import SystemDetails, get_system, save_system
+from app.services.merging.merge import Merge, merge_names
 from app.services.packages.stops import Stop, upsert_stops
 from app.services.rul.requests import TrainingRequest, request_training
 from app.services.strategies import upsert_strategies
@@ -49,6 +50,7 @@ def load_demo(session: Session) -> None:
     now = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
     _load_records(session, now)
     _load_fmeas(session)
+    merge_names(session, Merge("component", ["mech seal"], "seal", "pump"))
     stop = now.replace(hour=6) + timedelta(days=21)
     upsert_stops(
         session, [Stop("COOLING", "Cooling stop (simulated)", stop, stop + timedelta(days=2))]

@@ -45,8 +45,6 @@ def test_the_example_works(demo, method, path, operation):
         if operation["operationId"] == "remove_rul_rule":  # its example follows the one that adds
             adding = DOCUMENT["paths"]["/v1/rul/models/{id}/rules"]["post"]
             ids["id"] = demo.post("/v1/rul/models/1/rules", **body(adding)).json()["id"]
-        if operation["operationId"] == "forget_merge":
-            demo.post("/v1/merges", **body(DOCUMENT["paths"]["/v1/merges"]["post"]))
         if operation["operationId"] == "read_import_job":
             queueing = DOCUMENT["paths"]["/v1/imports/events/jobs"]["post"]
             ids["id"] = demo.post("/v1/imports/events/jobs", **body(queueing)).json()["id"]

@@ -51,7 +51,9 @@ def _from_shape(
     if data.failures < FEWEST_FAILURES:
         return LifeEvidence(model, shortfall=too_few(data, failures_recorded), data=data)
     pattern: Pattern | None = band_of(model.shape)
-    if lowest <= 1 <= highest:
+    # Whatever the model misses of the differences between machines passes for early failures.
+    surely_falls = highest * (highest / model.shape) ** 0.5 < 1
+    if lowest <= 1 and not surely_falls:
         pattern = "E" if highest < SHAPE_BANDS["C"][0] else None
     if pattern is None:
         shortfall = f"{data.failures} failures do not tell wear-out from a level failure rate"

@@ -32,7 +32,7 @@ def impacts(policies: Sequence[Policy], modes: Sequence[WorstFailureMode | None]
     known = stated[priced & ~np.isnan(stated)]
     typical = np.median(known) if len(known) else 1.0
     costs = np.where(np.isnan(stated), typical * severities / _MIDDLE_SEVERITY, stated)
-    return weights * np.where(priced, costs / costs[priced].max(initial=1e-300), 1.0)
+    return weights * np.where(priced, costs / costs[priced].max(initial=1e-100), 1.0)
 
 
 def chance_to_rank_by(entries: Entries, impact: Floats) -> Floats:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from app.methods.arrays import NONE, Floats, ratio
 from app.methods.instants import DAY, YEAR_DAYS
+from app.methods.lifetime.model import at_limits
 from app.methods.plan.keys import key_fields
 from app.methods.plan.policy import Advice, Counsel
 from app.methods.plan.results import ENTRY, TASKS, Entries, Entry
@@ -73,6 +74,7 @@ def _present_state(status: PartStatus, counsel: Counsel) -> Fields:
     }
 
 
+@at_limits
 def _chances(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
     rows = np.flatnonzero(status.assessed)
     models, span = counsel.models.take(rows), status.rate[rows] * status.request.window_days

@@ -168,7 +168,7 @@ def _independent_terms(
         if not is_numeric(values) and len(set(values)) > MOST_TERMS:
             raise _too_many_terms(f"{name!r} has {len(set(values)):,} levels")
     by_name = {name: terms_of(name, values) for name, values in covariates.items()}
-    constant = [name for name, own in by_name.items() if not own or not np.ptp(own[0].values)]
+    constant = [name for name, own in by_name.items() if not own or not _varies(own[0].values)]
     candidates = [term for name, own in by_name.items() if name not in constant for term in own]
     if len(candidates) > MOST_TERMS:
         raise _too_many_terms(f"The covariates make {len(candidates):,} terms")
@@ -194,6 +194,11 @@ def _independent_terms(
         )
         warnings.append(AnswerWarning("collinear_covariates", message))
     return terms, warnings
+
+
+def _varies(values: Floats) -> bool:
+    """By more than rounding."""
+    return bool(values.std() > 1e-12 * np.abs(values).max() + 1e-100)
 
 
 def _too_many_terms(cause: str) -> InvalidInput:

@@ -33,11 +33,11 @@ class Ageing:
         ages, counts = self._curve
         return float(ages[np.argmin((overhaul_over_failure + counts) / ages)])
 
+    @at_limits
     def overhaul_worth(self, age: Floats) -> Floats:
         """The cost, counted in failures, below which an overhaul is due by this age."""
         earlier, counts, later = (self.failures_by(age * step) for step in (1 / 1.15, 1, 1.15))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            power = np.log(later / earlier) / np.log(1.15**2)
+        power = np.log(later / earlier) / np.log(1.15**2)
         return np.maximum(np.nan_to_num(power - 1), 0.0) * counts
 
     @cached_property

@@ -56,16 +56,12 @@ class ScopedLives:
     lives: Lives
     clock: Clock
     unit: str
-    record_warnings: tuple[AnswerWarning, ...]  # they hold whatever is done with the lives
+    doubts: tuple[AnswerWarning, ...]  # the released name of `record_warnings`
 
     @property
-    def doubts(self) -> tuple[AnswerWarning, ...]:
-        """The released name of `record_warnings`."""
-        return self.record_warnings
-
-    @property
-    def merges_components(self) -> bool:
-        return _merges_components(self.scope)
+    def record_warnings(self) -> tuple[AnswerWarning, ...]:
+        """Those that hold whatever is done with the lives."""
+        return self.doubts
 
     @cached_property
     def data(self) -> LifeData:

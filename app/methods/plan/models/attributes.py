@@ -35,7 +35,7 @@ def candidate_terms(machines: Sequence[Mapping[str, Value]]) -> list[list[Term]]
     """The terms of each attribute that varies among these machines."""
     names = sorted({name for own in machines for name in own})
     found = (tolerant_terms(n, [own.get(n) for own in machines], _MOST_LEVELS) for n in names)
-    return [terms for terms in found if terms and all(term.values.std() > 0 for term in terms)]
+    return [terms for terms in found if terms and all(term.values.std() > 1e-100 for term in terms)]
 
 
 def select_attributes(
