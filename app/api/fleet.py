@@ -1,6 +1,6 @@
 """The fleet summary."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -40,6 +40,21 @@ class MachineFigures(FleetFigures):
     type: str | None
 
 
+class FleetLosses(ResponseModel):
+    failures: int
+    downtime_hours: float | None = Field(description="Of every kind of event.")
+    cost: float | None = Field(description="Of every kind of event.")
+
+
+class ComponentLosses(FleetLosses):
+    type: str | None
+    component: str | None = Field(description="Null for the machine as a whole.")
+
+
+class MonthLosses(FleetLosses):
+    month: date = Field(description="Its first day, in UTC.")
+
+
 class SpareDemand(ResponseModel):
     type: str | None
     component: str | None
@@ -61,6 +76,8 @@ class FleetSummary(Analysis):
     worst_by_failures: list[MachineFigures]
     worst_by_downtime: list[MachineFigures]
     worst_by_cost: list[MachineFigures]
+    components: list[ComponentLosses] = Field(description="Most failures first.")
+    months: list[MonthLosses] = Field(description="Those that have a record, earliest first.")
     spares: list[SpareDemand] = Field(description="Most expected failures first.")
 
 

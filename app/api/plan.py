@@ -17,6 +17,7 @@ from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.plan.changes import Departure, read_changes
 from app.services.plan.export import export_plan
 from app.services.plan.pages import read_page
+from app.services.plan.populations import summarise_populations
 from app.services.plan.selection import Sort, select_plan
 from app.services.plan.standing import Recall
 from app.tabular import XLSX_MEDIA_TYPE
@@ -56,6 +57,21 @@ class PlanAnswer(Analysis, Page[PlanItem]):
         "old export as of."
     )
     totals: PlanTotals
+
+
+class PlanPopulation(ResponseModel):
+    type: str | None
+    component: str | None = Field(description="Null for the machine as a whole.")
+    parts: int = Field(description="Its rows in the plan.")
+    yearly_saving: float | None = Field(description="Of them all, over running to failure.")
+    typical: PlanItem = Field(
+        description="The most urgent row with the commonest task, if possible one that is "
+        "neither stale nor in alarm."
+    )
+
+
+class PlanPopulations(Analysis):
+    items: list[PlanPopulation] = Field(description="Most failures first, type by type.")
 
 
 class PlanChange(ResponseModel):
@@ -109,6 +125,13 @@ def read_plan(
         vars(found.outline)
         | {"items": found.rows, "next_cursor": found.next_cursor, "unit": CALENDAR_UNIT}
     )
+
+
+@router.get("/plan/populations", summary="The plan in brief, by type and component")
+def read_plan_populations(query: PlanFilters, session: DbSession) -> PlanPopulations:
+    plan = select_plan(session, query)
+    found = {"items": summarise_populations(plan), "warnings": plan.outline.warnings}
+    return PlanPopulations.model_validate(found | {"unit": CALENDAR_UNIT})
 
 
 @router.get("/plan/changes", summary="What is new, changed or gone since the last poll")

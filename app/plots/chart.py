@@ -143,7 +143,7 @@ def _lay_out(figure: "Figure", chart: Chart, canvas: Canvas) -> None:
 
 
 def _legend_columns(labels: list[str], canvas: Canvas) -> int:
-    widths = [len(label) + 6 for label in labels]  # with the room that its mark takes
+    widths = [len(label) + 8 for label in labels]  # with the room that its mark takes
     if sum(widths) <= canvas.columns():
         return max(len(labels), 1)
     return max(canvas.columns() // max(widths), 1)

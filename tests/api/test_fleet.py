@@ -69,3 +69,18 @@ def test_spares_count_every_failure_that_the_window_then_held(client, summary):
     assert came > 4 * spares["parts"]
     assert spares["expected_failures"] == pytest.approx(came, rel=0.08)
     assert spares["replacements_due"] == 40
+
+
+def test_components_and_months_divide_the_same_records(three_pumps, summary):
+    found = summary()
+    losses = {
+        c["component"]: (c["failures"], c["downtime_hours"], c["cost"]) for c in found["components"]
+    }
+    assert losses == {"seal": (2, 120, 1060), "bearing": (1, 48, 200)}
+    for figure in ("failures", "downtime_hours", "cost"):
+        assert sum(month[figure] or 0 for month in found["months"]) == found["totals"][figure]
+    assert found["months"][0]["month"] == f"{day(10)[:7]}-01"
+
+    narrowed = summary(equipment="A", since=day(20))
+    assert [c["component"] for c in narrowed["components"]] == ["bearing"]
+    assert [month["cost"] for month in narrowed["months"]] == [200]

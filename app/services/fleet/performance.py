@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from app.methods.arrays import (
 from app.methods.history.records import FAILURE
 from app.methods.instants import DAY
 from app.methods.plan.status import PartStatus
+from app.services.fleet.breakdown import ComponentLosses, MonthLosses, by_component, by_month
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -49,6 +51,8 @@ class Performance:
     worst_by_failures: list[Figures]
     worst_by_downtime: list[Figures]
     worst_by_cost: list[Figures]
+    components: list[ComponentLosses]
+    months: list[MonthLosses]
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,21 @@ class _Sums(Columns):
     with_cost: Floats
 
 
+class _Period(NamedTuple):
+    start: Floats  # one a machine
+    failures: Flags  # the renewals that count
+    events: Flags
+
+
 def measure_performance(
     status: PartStatus, since: datetime | None, top: int
 ) -> tuple[Performance, list[AnswerWarning]]:
     register = status.history.register
-    machines = np.flatnonzero(register.selected & status.history.is_machine)
-    sums, fleet = _sums(status, since), register.machines.fleet
+    in_scope = register.selected & status.history.is_machine
+    machines, period = np.flatnonzero(in_scope), _period(status, since)
+    sums, fleet = _sums(status, period), register.machines.fleet
+    failures = period.failures & in_scope[status.parts.machine[status.renewals.part]]
+    events = period.events & in_scope[status.history.timeline.log.machine]
 
     def worst(values: Floats) -> list[Figures]:
         rows = machines[np.argsort(-values[machines], kind="stable")[:top]]
@@ -92,12 +105,14 @@ def measure_performance(
         worst(sums.failures),
         worst(sums.downtime),
         worst(sums.cost),
+        by_component(status, failures, events),
+        by_month(status, failures, events),
     )
     return performance, list(_warnings(status, sums.take(machines), machines))
 
 
-def _sums(status: PartStatus, since: datetime | None) -> _Sums:
-    log, size = status.history.timeline.log, len(status.history.register.ids)
+def _period(status: PartStatus, since: datetime | None) -> _Period:
+    log = status.history.timeline.log
     start = np.fmax(status.history.watched_from, since.timestamp() if since else np.nan)
 
     def in_period(machine: Ints, at: Floats) -> Flags:
@@ -107,9 +122,16 @@ def _sums(status: PartStatus, since: datetime | None) -> _Sums:
     renewals = status.renewals
     failing = status.parts.machine[renewals.part]
     counts = renewals.failed & status.wanted[renewals.part] & in_period(failing, renewals.at)
-    events, part = in_period(log.machine, log.at), status.part_of_events
+    events = in_period(log.machine, log.at)
     if status.request.component is not None:
-        events &= np.append(status.wanted, False)[part]
+        events &= np.append(status.wanted, False)[status.part_of_events]
+    return _Period(start, counts, events)
+
+
+def _sums(status: PartStatus, period: _Period) -> _Sums:
+    log, size = status.history.timeline.log, len(status.history.register.ids)
+    start, counts, events = period
+    failing, part = status.parts.machine[status.renewals.part], status.part_of_events
     down, priced = events & ~np.isnan(log.downtime_hours), events & ~np.isnan(log.cost)
     repairs = down & (log.kind == FAILURE) & (part != NONE)
     # Orders for one part at one instant are one repair.

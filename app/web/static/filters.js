@@ -3,9 +3,20 @@
 import { list } from "./api.js";
 import { h } from "./dom.js";
 import { change } from "./routes.js";
-import { dateInput, field, select, valuesOf } from "./widgets.js";
+import { changedValues, dateInput, field, select } from "./widgets.js";
 
 /** @import { Query } from "./routes.js" */
+
+const MOST_UNFOLDED = 2;
+let unfolded = false;
+
+/** On a phone, all but the first filter wait behind this. */
+function foldButton() {
+  const onclick = () => (toggle.ariaExpanded = String((unfolded = !unfolded)));
+  const state = { name: "fold", "aria-expanded": String(unfolded) };
+  const toggle = h("button", { type: "button", class: "phone-only", onclick, ...state }, "Filters");
+  return toggle;
+}
 
 /**
  * Only what was changed is applied, so the others keep what their controls cannot show, such as a
@@ -17,10 +28,9 @@ export function filterBar(controls, apply = change) {
   let typingDate = false;
   const applyChanges = () => {
     if (!bar.checkValidity()) return;
-    const values = valuesOf(bar);
-    const changes = Object.entries(values).filter(([name, value]) => value !== applied[name]);
-    applied = values;
-    if (changes.length) apply(Object.fromEntries(changes));
+    const changes = unapplied();
+    unapplied = changedValues(bar);
+    if (Object.keys(changes).length) apply(changes);
   };
   const onkeydown = (event) => {
     typingDate = event.target.type === "date";
@@ -36,7 +46,8 @@ export function filterBar(controls, apply = change) {
     onsubmit: (event) => event.preventDefault(),
   };
   const bar = h("form", { class: "filters", "aria-label": "Filters", ...listeners }, controls);
-  let applied = valuesOf(bar);
+  let unapplied = changedValues(bar);
+  if (bar.children.length > MOST_UNFOLDED) bar.children[0].after(foldButton());
   return bar;
 }
 
@@ -58,9 +69,8 @@ export async function scopeFields(query) {
     return select(name, [["", all], ...options, ...extra], query[name]);
   };
   return [
-    field("Type", choice("type", "All types", typeOptions)),
-    (branches.length || query.under) &&
-      field("Branch", choice("under", "Whole plant", branchOptions)),
+    field("Type", choice("type", "All", typeOptions)),
+    (branches.length || query.under) && field("Branch", choice("under", "All", branchOptions)),
   ];
 }
 

@@ -11,6 +11,12 @@ export const TASKS = {
   collect_data: "Collect data",
 };
 
+export const EVENT_KINDS = [
+  ["failure", "Failure"],
+  ["replacement", "Planned replacement"],
+  ["service", "Service or check"],
+];
+
 export const BASES = {
   rul_model: "Remaining-life model",
   wear_fit: "Wear fit",

@@ -1,130 +1,140 @@
-// Drop a file, correct how it is read against a dry run, then store it.
+// Drop a file, settle how it is read, and store it. Past imports can be undone.
 
-import { list, post, upload } from "../api.js";
+import { canWrite } from "../access.js";
+import { get, list, post, remove } from "../api.js";
 import { fill, h } from "../dom.js";
-import { counted, dateTime, number } from "../format.js";
-import { address } from "../routes.js";
-import { button, failure, field, heading, muted, section, select, table } from "../widgets.js";
-import { columnChoices, kindChoices, optionChoices } from "./import-choices.js";
-import { preview, report } from "./import-report.js";
+import { counted, date, dateTime, number } from "../format.js";
+import { draft } from "../importing/draft.js";
+import { report } from "../importing/report.js";
+import { currentRoute, go, refresh } from "../routes.js";
+import {
+  badge,
+  button,
+  confirmThen,
+  dialog,
+  field,
+  heading,
+  lead,
+  more,
+  muted,
+  pagedTable,
+  section,
+  select,
+  table,
+  toast,
+  warnings,
+  writeButton,
+} from "../widgets.js";
 
-const KINDS = [
-  ["events", "Work orders"],
-  ["equipment", "Equipment"],
-  ["readings", "Readings"],
-  ["fmea", "An FMEA"],
+const KINDS = {
+  events: "Work orders",
+  equipment: "Machines",
+  readings: "Readings",
+  fmea: "An FMEA",
+};
+const NOUNS = { events: "work order", equipment: "machine", readings: "row", fmea: "failure mode" };
+
+const PAST_COLUMNS = [
+  [
+    "File",
+    (past) => [past.filename ?? "Sent by a program", h("small", {}, KINDS[past.kind])],
+    "wide",
+  ],
+  ["When (UTC)", (past) => h("time", {}, dateTime(past.created_at))],
+  ["New", (past) => number(past.created), "number"],
+  ["Changed", (past) => number(past.updated), "number"],
+  ["Actions", pastControls, "controls"],
 ];
 
+const MAPPING_COLUMNS = [
+  ["Name", (mapping) => mapping.name, "wide"],
+  [
+    "Actions",
+    (mapping) => writeButton("Delete", () => deleteMapping(mapping), "small"),
+    "controls",
+  ],
+];
+
+/** @param {import("../routes.js").Query} query */
 export async function page(query) {
-  const stage = h("div");
-  const history = h("div", {}, await pastImports());
-  const stored = async (answer, kind) => {
-    fill(stage, outcome(answer, kind)).querySelector("a").focus();
-    input.value = "";
-    file = null;
-    fill(history, await pastImports());
-  };
-  let file = null;
-  const start = (chosen = file) => {
-    file = chosen;
-    if (file) fill(stage, draft(file, kind.value, stored));
-  };
-  const kind = select("contents", KINDS, query.kind, { onchange: () => start() });
-  const input = h("input", { type: "file", onchange: () => start(input.files[0]) });
+  const paged = { limit: 10 };
+  const [past, mappings] = await Promise.all([get("imports", paged), list("mappings")]);
   return [
     heading("Import a file"),
-    h("div", { class: "filters" }, field("The file holds", kind)),
-    dropZone(input, start),
-    stage,
-    history,
+    canWrite() ? uploader(query.kind, mappings) : lead("Importing needs a key that can write."),
+    past.items.length && section("Past imports", pagedTable(PAST_COLUMNS, past, "imports", paged)),
+    mappings.length && more("Saved mappings", table(MAPPING_COLUMNS, mappings)),
   ];
 }
 
-function dropZone(input, start) {
+function uploader(firstKind, mappings) {
+  const stage = h("div");
+  const start = () => {
+    const [file] = chooser.files ?? [];
+    const stored = (answer, options) => land(kind.value, answer, options.type);
+    fill(stage, file && draft(file, kind.value, mappings, stored));
+  };
   const hover = (over) => (event) => {
     event.preventDefault();
     zone.classList.toggle("over", over);
   };
   const ondrop = (event) => {
     hover(false)(event);
-    input.files = event.dataTransfer.files;
-    start(input.files[0]);
+    chooser.files = event.dataTransfer.files;
+    start();
   };
+  const kind = select("contents", Object.entries(KINDS), firstKind, { onchange: start });
+  const chooser = h("input", { type: "file", onchange: start });
   const zone = h(
     "label",
     { class: "drop", ondragover: hover(true), ondragleave: hover(false), ondrop },
     h("strong", {}, "Drop a file here, or choose one"),
     muted("CSV, Excel, ODS or JSON, as your CMMS exports it. Nothing is stored until you say so."),
-    input,
+    chooser,
   );
-  return zone;
+  return [h("div", { class: "filters" }, field("The file holds", kind)), zone, stage];
 }
 
-/** The form for one file. Every change runs the import again as a dry run. */
-function draft(file, kind, stored) {
-  const choices = { map: new Map(), kinds: new Map(), options: {} };
-  const pairs = (entries) => [...entries].map((pair) => pair.join(":"));
-  const send = (dry_run) =>
-    upload(`imports/${kind}`, file, {
-      ...choices.options,
-      map: pairs(choices.map),
-      kinds: pairs(choices.kinds),
-      dry_run,
-    });
-  const mapping = h("div");
-  const result = h("div", { "aria-live": "polite" }, h("p", {}, muted("Reading the file…")));
-  let latest = null;
+/** Opens the page that shows what was stored, without filters that could hide it. */
+async function land(kind, answer, type = null) {
+  const stored = `${counted(answer.created + answer.updated, NOUNS[kind])} stored.`;
+  toast(stored);
+  if (currentRoute().page !== "import") return;
+  const scope = { type, under: null, as_of: null };
+  if (kind === "fmea") return go("fmea", { ...scope, worksheet: answer.worksheet_id });
+  if (kind === "equipment") return go("machines", scope);
+  if (kind === "readings") return go("monitoring", scope);
 
-  async function tryOut() {
-    const mine = (latest = send(true).catch((error) => error));
-    result.inert = true; // what it shows is no longer what would be stored
-    const answer = await mine;
-    if (mine !== latest) return;
-    result.inert = false;
-    if (answer instanceof Error) return fill(result, failure(answer));
-
-    const focused = mapping.contains(document.activeElement) && document.activeElement.name;
-    fill(mapping, columnChoices(answer, choices, tryOut), kindChoices(answer, choices, tryOut));
-    if (focused) mapping.querySelector(`[name="${CSS.escape(focused)}"]`)?.focus();
-    const store = async () => stored(await send(false), kind);
-    const go = button(`Import ${counted(answer.rows, "row")}`, store, "primary");
-    fill(result, preview(answer), !answer.refusal && h("p", {}, go));
-  }
-
-  tryOut();
-  const options = optionChoices(kind, choices, tryOut);
-  return h("section", { class: "card" }, h("h2", {}, file.name), mapping, options, result);
+  // The file is stored whatever becomes of this, and the plan's page tells of its own failure.
+  const plan = await get("plan", { type, limit: 1 }).catch(() => null);
+  const isOld = plan?.records_end && date(plan.records_end) < date(plan.as_of);
+  if (isOld)
+    toast(
+      `${stored} The records end on ${date(plan.records_end)}, so this is the plan as of then.`,
+    );
+  go("plan", { ...scope, as_of: isOld && plan.records_end });
 }
 
-function outcome(answer, kind) {
-  const [text, href] =
-    kind === "fmea"
-      ? ["See the ranking", address("fmea", { worksheet: answer.worksheet_id })]
-      : ["See the plan", address("plan")];
-  const link = h("p", {}, h("a", { class: "button primary", href }, text));
-  return h("section", { class: "card" }, h("h2", {}, "Imported"), report(answer), link);
-}
-
-async function pastImports() {
-  const imports = await list("imports", { limit: 10 });
-  const columns = [
-    ["When (UTC)", (past) => dateTime(past.created_at)],
-    ["File", (past) => past.filename, "wide"],
-    ["Holds", (past) => Object.fromEntries(KINDS)[past.kind]],
-    ["New", (past) => number(past.created), "number"],
-    ["Changed", (past) => number(past.updated), "number"],
-    ["Undo", undoButton],
+function pastControls(past) {
+  const name = past.filename ?? "this import";
+  return [
+    past.undone_at ? badge("undone") : writeButton("Undo", () => undo(past, name), "small"),
+    button("Details", () => dialog(past.filename ?? "Import", report(past)), "small"),
   ];
-  return imports.length && section("Recent imports", table(columns, imports));
 }
 
-function undoButton(past) {
-  if (past.undone_at) return muted("undone");
-  const undo = async () => {
-    if (!confirm(`Take back what ${past.filename ?? "this import"} stored?`)) return;
-    await post(`imports/${past.id}/undo`);
-    fill(cell, muted("undone"));
-  };
-  const cell = h("span", {}, button("Undo", undo, "quiet"));
-  return cell;
+async function undo({ id }, name) {
+  const effect = "What it added is removed, and what it replaced comes back. Later changes stay.";
+  let doubts = [];
+  const action = async () => ({ warnings: doubts } = await post(`imports/${id}/undo`));
+  if (!(await confirmThen(`Undo ${name}?`, effect, "Undo the import", action))) return;
+  refresh();
+  toast("The import is undone.");
+  if (doubts.length) dialog("Undone, but take care", warnings(doubts, { shown: doubts.length }));
+}
+
+async function deleteMapping({ id, name }) {
+  const effect = "Programs that import with this mapping will be refused.";
+  if (await confirmThen(`Delete ${name}?`, effect, "Delete", () => remove(`mappings/${id}`)))
+    refresh();
 }

@@ -1,8 +1,32 @@
 import { get } from "../api.js";
-import { h } from "../dom.js";
 import { filterBar, scopeFields } from "../filters.js";
 import { date } from "../format.js";
-import { empty, field, heading, importLink, machineLink, pagedTable } from "../widgets.js";
+import { firstStep } from "../plan/frame.js";
+import { editMachine, typeMachines } from "../records/machines.js";
+import { address, pick, refresh } from "../routes.js";
+import {
+  empty,
+  field,
+  heading,
+  input,
+  linkButton,
+  machineLink,
+  pagedTable,
+  writeButton,
+} from "../widgets.js";
+
+const TITLE = "Machines";
+
+function recordsReach({ retired_at, observed_until }) {
+  if (retired_at) return `retired ${date(retired_at)}`;
+  return observed_until ? date(observed_until) : "today";
+}
+
+const editButton = (machine) =>
+  writeButton("Edit", async () => (await editMachine(machine)) && refresh(), "small", {
+    name: `machine-${machine.id}`,
+    "aria-label": `Edit ${machine.tag}`,
+  });
 
 const COLUMNS = [
   ["Tag", (machine) => machineLink(machine.tag)],
@@ -10,21 +34,34 @@ const COLUMNS = [
   ["Type", (machine) => machine.type],
   ["Part of", (machine) => machine.parent],
   ["Commissioned", (machine) => date(machine.commissioned_at)],
-  ["Records reach", (machine) => (machine.observed_until ? date(machine.observed_until) : "today")],
+  ["Records reach", recordsReach],
+  ["Actions", editButton, "controls"],
 ];
 
+/** @param {import("../routes.js").Query} query */
 export async function page(query) {
-  const search = h("input", { type: "search", name: "search", value: query.search });
-  const [page, filters] = await Promise.all([
-    get("equipment", query),
-    scopeFields(query).then(filterBar),
+  const asked = { ...pick(query, "type", "under", "search"), limit: 50 };
+  const [nothingYet, found, leaves, scope] = await Promise.all([
+    firstStep(TITLE),
+    get("equipment", asked),
+    get("equipment", { ...asked, has_children: false }),
+    scopeFields(query),
   ]);
-  const advice = "Widen the filters, or import an equipment list or work orders.";
+  if (nothingYet) return nothingYet;
+  const search = input("search", query.search, {
+    type: "search",
+    placeholder: "Tag, name or type",
+  });
+  const giveTypes = async () => (await typeMachines()) && refresh();
   return [
-    heading("Machines"),
-    filters,
-    page.items.length
-      ? pagedTable(COLUMNS, page, "equipment", query)
-      : empty("No machines found", advice, importLink("Import a file")),
+    heading(
+      TITLE,
+      leaves.items.some(({ type }) => !type) && writeButton("Give machines a type", giveTypes),
+      linkButton("Names spelt alike", address("names")),
+    ),
+    filterBar([field("Search", search), scope]),
+    found.items.length
+      ? pagedTable(COLUMNS, found, "equipment", asked)
+      : empty("No machines match", "Try wider filters."),
   ];
 }

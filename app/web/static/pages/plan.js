@@ -1,83 +1,134 @@
-import { get, list } from "../api.js";
-import { h } from "../dom.js";
+import { download, get, getBlob } from "../api.js";
+import { h, stylesheet } from "../dom.js";
 import { asOfField, filterBar, scopeFields, windowField } from "../filters.js";
-import { BASES, chance, componentName, counted, date, number } from "../format.js";
+import { date, number } from "../format.js";
+import { firstStep, planHeading, scopeOf } from "../plan/frame.js";
+import { jobsTable } from "../plan/jobs.js";
+import { address, pick, remember } from "../routes.js";
 import {
-  badge,
+  actions,
+  button,
+  checkbox,
+  dialog,
   empty,
   exportButtons,
-  heading,
-  importLink,
-  machineLink,
-  muted,
-  pagedTable,
+  field,
+  input,
+  linkButton,
+  select,
   tiles,
+  toast,
   warnings,
 } from "../widgets.js";
-import { due, reasons, staleOffer, task } from "./plan-row.js";
 
-const TITLE = "Maintenance plan";
+await stylesheet(import.meta.url);
 
+const OWN_FILTERS = ["search", "task", "consequence", "decision", "due_only"];
+const TASKS = [
+  ["", "Any"],
+  ["time_based", "Replace or overhaul by age"],
+  ["on_condition", "By condition"],
+  ["failure_finding", "Test that it works"],
+  ["run_to_failure", "Repair when it fails"],
+  ["redesign", "Find and remove the cause"],
+  ["collect_data", "Too few records to say"],
+];
+const DECISIONS = [
+  ["", "Any"],
+  ["undecided", "Undecided"],
+  ["accepted", "Accepted"],
+  ["deferred", "Deferred"],
+  ["rejected", "Rejected"],
+];
+const ORDERS = [
+  ["", "Risk"],
+  ["due_at", "Due date"],
+  ["-failure_probability", "Chance of failure"],
+  ["-saving_over_practice", "Saving"],
+  ["equipment", "Machine"],
+];
+
+let isFirstVisit = true;
+
+/** @param {import("../routes.js").Query} query */
 export async function page(query) {
-  if (!(await list("equipment", { limit: 1 })).length) {
-    const advice = "Bring a work-order export from your CMMS, as a CSV file or a workbook.";
-    return [heading(TITLE), empty("No machines yet", advice, importLink("Import a file"))];
-  }
-  const dueOnly = h("input", { type: "checkbox", name: "due_only", checked: !!query.due_only });
-  const paged = { ...query, limit: 50 };
-  const [plan, filters] = await Promise.all([
+  const chosen = { ...scopeOf(query), ...pick(query, "window_days", ...OWN_FILTERS) };
+  const paged = { ...chosen, sort: query.sort, limit: 50 };
+  const [nothingYet, plan, scope] = await Promise.all([
+    firstStep("Maintenance plan"),
     get("plan", paged),
-    scopeFields(query).then((scope) =>
-      filterBar([
-        scope,
-        windowField(query),
-        asOfField(query),
-        h("label", { class: "check" }, dueOnly, "Only what is due"),
-      ]),
-    ),
+    scopeFields(query),
   ]);
-  const offer = staleOffer(plan, "plan", query);
+  if (nothingYet) return nothingYet;
+
+  // Only once, so that today's plan can still be asked for.
+  const mayBackdate = isFirstVisit && !query.as_of && plan.records_end;
+  isFirstVisit = false;
+  if (mayBackdate && plan.totals.stale > 0 && plan.totals.stale === plan.totals.rows) {
+    remember({ as_of: plan.records_end });
+    toast(`The records end on ${date(plan.records_end)}, so this is the plan as of then.`);
+    return page({ ...query, as_of: plan.records_end });
+  }
   return [
-    heading(TITLE, exportButtons("plan", query, `plan-${date(plan.as_of)}`)),
-    filters,
-    totals(plan),
-    offer,
-    warnings(plan.warnings.filter(({ code }) => !(offer && code.startsWith("stale")))),
-    h("p", { class: "muted" }, "Ranked by risk: the chance of a failure, times what it would do."),
-    plan.items.length
-      ? pagedTable(columns(plan), plan, "plan", paged)
-      : empty("Nothing to show", "Widen the filters, or import work orders for these machines."),
+    planHeading(
+      button("Print report", () => showReport(chosen)),
+      exportButtons("plan", { ...chosen, sort: query.sort }, `plan-${date(plan.as_of)}`),
+    ),
+    filters(query, scope),
+    plan.items.length && totals(plan),
+    warnings(plan.warnings, { shown: 0, about: pick(query, "type") }),
+    plan.items.length ? jobsTable(plan, paged) : noJobs(query),
   ];
 }
 
+function filters(query, scope) {
+  const search = { type: "search", placeholder: "Machine or part", maxlength: 200 };
+  const order = field("Order by", select("sort", ORDERS, query.sort));
+  order.classList.add("phone-only");
+  return filterBar([
+    field("Search", input("search", query.search, search)),
+    scope,
+    field("Work", select("task", TASKS, query.task)),
+    field("Decision", select("decision", DECISIONS, query.decision)),
+    order,
+    windowField(query),
+    asOfField(query),
+    checkbox("Due only", "due_only", query.due_only),
+  ]);
+}
+
 function totals({ totals, window_days }) {
+  const bound = totals.saving_over_practice_upper_bound;
   return tiles([
     ["Overdue", number(totals.overdue), totals.overdue ? "urgent" : null],
     [`Due in ${window_days} days`, number(totals.due - totals.overdue)],
     ["Parts planned", number(totals.rows)],
     totals.stale > 0 && ["With old records", number(totals.stale), "caution"],
-    totals.yearly_saving != null && ["Expected saving a year", number(totals.yearly_saving)],
+    totals.saving_over_practice != null && [
+      "Saves a year",
+      number(totals.saving_over_practice),
+      null,
+      "over present practice",
+    ],
+    bound > 0 && ["Checks may save", number(bound), null, "more, at the very most"],
   ]);
 }
 
-const columns = (plan) => [
-  ["Rank", (row) => number(row.rank), "number"],
-  ["Machine", (row) => [machineLink(row.equipment), h("br"), muted(row.name)]],
-  ["Component", component],
-  ["Task", task],
-  ["Due", due],
-  [`Fails in ${plan.window_days} days`, (row) => chance(row.failure_probability), "number"],
-  ["Saving a year", (row) => number(row.yearly_saving), "number"],
-  ["Why", why, "wide"],
-];
-
-function component(row) {
-  const grave = ["safety", "environmental"].includes(row.consequence);
-  return [componentName(row.component), grave && [" ", badge(row.consequence, "urgent")]];
+function noJobs(query) {
+  const isFiltered = ["type", "under", "as_of", ...OWN_FILTERS].some((name) => query[name]);
+  const unfiltered = address("plan", { type: null, under: null, as_of: null });
+  return isFiltered
+    ? empty("No jobs match", "Try wider filters.", linkButton("Clear the filters", unfiltered))
+    : empty("Nothing to plan yet", "The machines have no work orders. Import some first.");
 }
 
-function why(row) {
-  const doubts = row.warnings.length;
-  const summary = [BASES[row.basis], doubts && [" ", badge(counted(doubts, "warning"), "caution")]];
-  return h("details", {}, h("summary", {}, summary), reasons(row));
+async function showReport(query) {
+  const srcdoc = await (await getBlob("report", query)).text();
+  const sandbox = "allow-same-origin allow-modals";
+  const frame = h("iframe", { srcdoc, sandbox, title: "The report" });
+  const buttons = actions(
+    button("Print, or save as PDF", () => frame.contentWindow?.print(), "primary"),
+    button("Download", () => download("report", query, "maintenance-report.html")),
+  );
+  dialog("Report", buttons, frame).classList.add("large");
 }

@@ -91,6 +91,20 @@ export function valuesOf(parent) {
 }
 
 /**
+ * Gives a function for the values that differ from those held now. A date that is left alone thus
+ * keeps its time of day.
+ * @param {Element} parent
+ * @returns {() => Values}
+ */
+export function changedValues(parent) {
+  const before = valuesOf(parent);
+  return () =>
+    Object.fromEntries(
+      Object.entries(valuesOf(parent)).filter(([name, value]) => value !== before[name]),
+    );
+}
+
+/**
  * A form that is busy while its action runs, and shows its failure above the button.
  * @param {Content} content
  * @param {string} submitText

@@ -1,0 +1,240 @@
+// What the user can say about a file. Each control records its choice and calls `changed`.
+
+import { h } from "../dom.js";
+import { EVENT_KINDS, capitalised, number, words } from "../format.js";
+import {
+  actions,
+  button,
+  dateInput,
+  field,
+  fieldset,
+  grid,
+  input,
+  lead,
+  more,
+  numberInput,
+  select,
+  table,
+} from "../widgets.js";
+
+/**
+ * As a saved mapping holds them: `map`, `kinds` and `statuses` by subject, and plain options.
+ * @typedef {{map: Map<string, string>, kinds: Map<string, string>, statuses: Map<string, string>,
+ *   options: Record<string, any>}} Choices
+ */
+
+const FIELD_NAMES = {
+  equipment: "Machine",
+  at: "Date",
+  time: "Time of day",
+  kind: "Work type",
+  external_id: "Order number",
+  usage: "Meter",
+  component: "Part",
+  downtime_hours: "Downtime",
+  ended_at: "End of the stop",
+  equipment_name: "Machine's name",
+  equipment_suffix: "Rest of the machine's tag",
+  type: "Machine's type",
+  done: "Done, yes or no",
+};
+const USUAL_FIELDS = {
+  events: ["equipment", "at", "kind", "description", "component", "status"],
+  equipment: ["tag", "name", "type", "parent"],
+  readings: ["equipment", "at", "usage"],
+  fmea: ["item", "failure_mode", "severity", "occurrence", "detection"],
+};
+const KINDS = [["", "Choose…"], ...EVENT_KINDS, ["skip", "Leave out"]];
+const MEANINGS = [
+  ["", "Choose…"],
+  ["done", "Done"],
+  ["open", "Still open"],
+  ["cancelled", "Cancelled"],
+];
+const OBSERVED_UNTIL = [
+  ["", "The file's last date"],
+  ["last_record", "Each machine's last record"],
+  ["now", "Today"],
+];
+const DETECT = ["", "Detect"];
+const DATE_ORDERS = [DETECT, ["dmy", "Day first"], ["mdy", "Month first"], ["ymd", "Year first"]];
+const DECIMAL_MARKS = [DETECT, ["point", "Point: 1,234.5"], ["comma", "Comma: 1.234,5"]];
+const TIME_UNITS = [DETECT, ["h", "Hours"], ["min", "Minutes"], ["s", "Seconds"], ["d", "Days"]];
+const CONVENTIONS = { date_order: DATE_ORDERS, decimal: DECIMAL_MARKS, downtime_unit: TIME_UNITS };
+const ON_ERROR = [
+  ["", "Refuse the file"],
+  ["skip", "Leave them out"],
+];
+
+/** @param {string} name */
+export const fieldName = (name) => FIELD_NAMES[name] ?? capitalised(words(name));
+
+/** @type {(saved?: Record<string, any>) => Choices} */
+export function choicesFrom({ map = {}, kinds = {}, statuses = {}, ...options } = {}) {
+  const [columns, workTypes, meanings] = [map, kinds, statuses].map(
+    (one) => new Map(Object.entries(one)),
+  );
+  return { map: columns, kinds: workTypes, statuses: meanings, options };
+}
+
+/** @type {(choices: Choices) => import("../routes.js").Query} */
+export function asQuery({ map, kinds, statuses, options }) {
+  const pairs = (entries) => [...entries].map((pair) => pair.join(":"));
+  return { ...options, map: pairs(map), kinds: pairs(kinds), statuses: pairs(statuses) };
+}
+
+/** @type {(kind: string, answer: any, choices: Choices, changed: () => void) => any} */
+export function columnChoices(kind, answer, { map }, changed) {
+  const questionOn = (name) =>
+    answer.questions.find(({ option, subject }) => option === "map" && subject === name);
+  const control = (name) => {
+    const chosen = map.get(name) ?? answer.columns[name];
+    const question = questionOn(name);
+    const headers = new Set([...answer.headers, chosen].filter(Boolean));
+    const options = [
+      ["", question?.required ? "Choose…" : "(none)"],
+      ...[...headers].map((header) => [header, header]),
+    ];
+    const onchange = ({ target }) => (map.set(name, target.value), changed());
+    const state = { onchange, "aria-invalid": question?.required && "true" };
+    const guess = question?.suggestion && `Perhaps ${question.suggestion}`;
+    const hint = chosen ? answer.samples[chosen]?.[0]?.slice(0, 60) : guess;
+    return field(fieldName(name), select(`map-${name}`, options, chosen, state), hint);
+  };
+  const inUse = (name) =>
+    USUAL_FIELDS[kind].includes(name) ||
+    name in answer.columns ||
+    map.has(name) ||
+    questionOn(name);
+  const others = answer.fields.filter((name) => !inUse(name));
+  return [
+    fieldset("Which column is which?", answer.fields.filter(inUse).map(control)),
+    others.length && more("More columns", grid(others.map(control))),
+  ];
+}
+
+/** A table of the codes found in a column, each with a meaning to choose. */
+function codesTable(noun, codes, meanings, chosen, changed) {
+  const choice = (code, label, read) => {
+    const onchange = ({ target }) => {
+      if (target.value) chosen.set(code, target.value);
+      else chosen.delete(code);
+      changed();
+    };
+    const value = chosen.get(code) ?? read;
+    const state = {
+      onchange,
+      "aria-label": label,
+      "aria-invalid": !value && code !== "*" && "true",
+    };
+    return select(`${noun}-${code}`, meanings, value, state);
+  };
+  const nameOf = ({ code }) => code || "(blank)";
+  const meaning = (one) => [
+    choice(one.code, `${noun} ${nameOf(one)}`, one.kind ?? one.meaning),
+    one.suggestion && h("small", {}, `often: ${one.suggestion}`),
+  ];
+  const columns = [
+    [noun, nameOf],
+    ["Rows", (one) => number(one.count), "number"],
+    ["For example", (one) => one.samples?.map((text) => h("small", {}, text)), "wide"],
+    ["Means", meaning, "wide"],
+  ];
+  const rest = h(
+    "label",
+    { class: "check" },
+    "All others",
+    choice("*", `All others, by ${noun.toLowerCase()}`),
+  );
+  return [table(columns, codes), rest];
+}
+
+/** @type {(answer: any, choices: Choices, changed: () => void) => any} */
+export function codeChoices({ work_types, statuses }, choices, changed) {
+  const suggested = work_types.filter((one) => !one.kind && one.suggestion);
+  const takeSuggestions = () => {
+    for (const { code, suggestion } of suggested) choices.kinds.set(code, suggestion);
+    changed();
+  };
+  const group = (title, ...content) => h("fieldset", {}, h("legend", {}, title), content);
+  return [
+    work_types.length &&
+      group(
+        "What does each work type mean?",
+        lead("A failure or a planned replacement ends a part's life. A service renews nothing."),
+        actions(suggested.length && button("Use the usual meanings", takeSuggestions, "small")),
+        codesTable("Work type", work_types, KINDS, choices.kinds, changed),
+      ),
+    statuses.length &&
+      group(
+        "What does each status mean?",
+        lead("Only work that was done is stored. A status left unchosen counts as done."),
+        codesTable("Status", statuses, MEANINGS, choices.statuses, changed),
+      ),
+  ];
+}
+
+/** @type {(kind: string, answer: any, choices: Choices, changed: () => void) => any} */
+export function optionChoices(kind, answer, { options }, changed) {
+  const onchange = ({ target }) => ((options[target.name] = target.value.trim()), changed());
+  const text = (label, name, placeholder, hint = "") =>
+    field(label, input(name, options[name], { placeholder, onchange }), hint);
+  const questionOn = (name) => answer?.questions.find(({ option }) => option === name);
+  const choice = (label, name, listed) => {
+    const question = questionOn(name);
+    const isOther = options[name] && !listed.some(([value]) => value === options[name]);
+    const all = isOther ? [...listed, [options[name], options[name]]] : listed;
+    const state = { onchange, "aria-invalid": question?.required && "true" };
+    return field(label, select(name, all, options[name], state), question?.text);
+  };
+  const isEvents = kind === "events";
+  const conventions = Object.entries({
+    date_order: "Dates",
+    decimal: "Decimal mark",
+    downtime_unit: "Downtime is in",
+  })
+    .filter(([name]) => isEvents || name !== "downtime_unit")
+    .map(([name, label]) => ({
+      isOpen: questionOn(name) || options[name],
+      control: choice(label, name, CONVENTIONS[name]),
+    }));
+  const lacks = (name) => !answer?.columns[name] || options[name];
+  return [
+    fieldset(
+      "About the file",
+      lacks("type") &&
+        text("Type of machine", "type", "such as pump", "Like machines are analysed together."),
+      isEvents &&
+        lacks("kind") &&
+        choice("Every row is a", "kind", [["", "Choose…"], ...EVENT_KINDS]),
+      isEvents && choice("Records are complete until", "observed_until", OBSERVED_UNTIL),
+      kind === "fmea" && text("Rating scale", "scale", "1-10"),
+      conventions.filter(({ isOpen }) => isOpen).map(({ control }) => control),
+      choice("If rows are unreadable", "on_error", ON_ERROR),
+    ),
+    more(
+      "More options",
+      grid(
+        isEvents &&
+          field(
+            "Failures are recorded from",
+            dateInput("observed_from", options.observed_from, { onchange }),
+          ),
+        (isEvents || kind === "readings") &&
+          text("Every row is of this machine", "equipment", "its tag"),
+        kind !== "fmea" && text("Time zone", "timezone", "UTC"),
+        conventions.filter(({ isOpen }) => !isOpen).map(({ control }) => control),
+        text("Sheet", "sheet", "detect"),
+        text("Encoding", "encoding", "detect"),
+        field(
+          "Header row",
+          numberInput("header_row", options.header_row, {
+            step: 1,
+            placeholder: "detect",
+            onchange,
+          }),
+        ),
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,148 @@
+// Accepting, deferring and rejecting a job, and recording it as done.
+
+import { canWrite } from "../access.js";
+import { get, list, patch, post, put, remove } from "../api.js";
+import { fill, h } from "../dom.js";
+import { EVENT_KINDS, chance, date, number } from "../format.js";
+import { address, currentRoute, refresh } from "../routes.js";
+import {
+  actions,
+  button,
+  checkbox,
+  dateInput,
+  failure,
+  field,
+  formDialog,
+  grid,
+  input,
+  linkButton,
+  muted,
+  numberInput,
+  select,
+  toast,
+} from "../widgets.js";
+import { isGrave, jobName, work } from "./row.js";
+
+const DAY_MILLISECONDS = 86_400_000;
+
+/** @type {(row: any) => import("../routes.js").Query} */
+const scopeOfJob = (row) => ({ equipment: row.equipment, as_of: currentRoute().query.as_of });
+
+/**
+ * Resolves to the row as it now stands.
+ * @type {(row: any, status: string, details?: object) => Promise<any>}
+ */
+export async function decide(row, status, details = {}) {
+  const items = [{ key: row.key, status, ...details }];
+  const { warnings } = await put("decisions", { items }, scopeOfJob(row));
+  toast([`${jobName(row)}: ${status}.`, ...warnings.map(({ message }) => message)].join(" "));
+  return withDecision(row);
+}
+
+/** The figures stay those of the plan on show, with its own window. */
+async function withDecision(row) {
+  const now = (await get(`decisions/${row.key}`, scopeOfJob(row))).row ?? row;
+  return { ...row, decision: now.decision, recall: now.recall, warnings: now.warnings };
+}
+
+const reasonField = (row) =>
+  field(
+    "Reason",
+    input("reason", row.decision?.reason, { required: isGrave(row) }),
+    isGrave(row) && `Needed, as this is ${row.consequence} work.`,
+  );
+
+function deferralFields(row, asOf) {
+  const risk = h("div", { role: "status" }, muted("Choose a date to see what waiting would risk."));
+  const showRisk = async () => {
+    const day = until.value;
+    if (!until.checkValidity()) return;
+    const query = { ...scopeOfJob(row), until: day };
+    const text = await get(`decisions/${row.key}/deferral`, query).then(riskInWords, failure);
+    if (day === until.value) fill(risk, text);
+  };
+  const min = date(new Date(Date.parse(asOf) + DAY_MILLISECONDS).toISOString());
+  const until = dateInput("until", null, { min, required: true, onchange: showRisk });
+  return [field("Until", until), risk, reasonField(row)];
+}
+
+function riskInWords({ failure_probability, failure_probability_if_on_time: onTime, added_cost }) {
+  if (failure_probability == null) return "The records cannot say what waiting would risk.";
+  return [
+    `The chance of a failure by then is ${chance(failure_probability)}`,
+    onTime == null ? "." : `, against ${chance(onTime)} if the job is done on time.`,
+    added_cost > 0 && ` Waiting is expected to cost ${number(added_cost)}.`,
+  ];
+}
+
+async function recordDone(row, asOf) {
+  const [machine] = await list("equipment", { tag: row.equipment });
+  const end = machine.observed_until;
+  const isRenewal = row.renews || row.task === "time_based";
+  const usualKind = row.task === "run_to_failure" ? "failure" : "service";
+  const today = date(new Date().toISOString());
+  const fields = [
+    grid(
+      field("Date", dateInput("day", asOf, { required: true, max: today })),
+      field("It was a", select("kind", EVENT_KINDS, isRenewal ? "replacement" : usualKind)),
+      row.clock === "usage" && field(`Meter, ${row.unit}`, numberInput("usage")),
+      field(
+        "Work order",
+        input("external_id", row.decision?.work_order),
+        "Give it, or your next import adds the job again.",
+      ),
+      field("Cost", numberInput("cost")),
+    ),
+    field("Note", input("description")),
+    end &&
+      checkbox(
+        `No other work is missing since its records ended on ${date(end)}. Unless that is so, a ` +
+          "later job counts only once newer orders are imported.",
+        "complete",
+      ),
+  ];
+  /** @param {Record<string, any>} values */
+  const store = async ({ day, complete, ...given }) => {
+    // On the plan's own day, midnight would put the job before that day's other records.
+    const at = day === date(asOf) ? asOf : day;
+    const { equipment, component, position } = row;
+    await post("events", { items: [{ ...given, at, equipment, component, position }] });
+    if (complete && Date.parse(at) > Date.parse(end)) {
+      await patch(`equipment/${machine.id}`, { observed_until: at });
+    }
+  };
+  if (!(await formDialog(`Record as done: ${jobName(row)}`, fields, "Record", store))) return;
+  toast(`${jobName(row)}: recorded.`);
+  refresh();
+}
+
+/**
+ * @param {any} row
+ * @param {string} asOf The plan's.
+ * @param {(row: any) => void} changed
+ */
+export function decisionButtons(row, asOf, changed) {
+  if (!canWrite()) return null;
+  const ask = (verb, status, fields) => {
+    const store = async (values) => changed(await decide(row, status, values));
+    const title = `${verb}: ${work(row).toLowerCase()}, ${jobName(row)}`;
+    const style = verb === "Accept" && !row.decision ? "primary" : "";
+    return button(verb, () => formDialog(title, fields(), verb, store), style, { name: status });
+  };
+  const order = () => field("Work order, if raised", input("work_order", row.decision?.work_order));
+  const withdraw = async () => {
+    await remove(`decisions/${row.key}`, scopeOfJob(row));
+    toast(`${jobName(row)}: undecided again.`);
+    changed(await withDecision(row));
+  };
+  const system = row.evidence[0]?.source_id;
+  return actions(
+    ask("Accept", "accepted", order),
+    ask("Defer", "deferred", () => deferralFields(row, asOf)),
+    ask("Reject", "rejected", () => reasonField(row)),
+    row.basis === "inspection"
+      ? linkButton("Record an inspection", address("inspections", { system }))
+      : button("Record as done", () => recordDone(row, asOf)),
+    row.decision && button("Withdraw the decision", withdraw, "quiet"),
+  );
+}

@@ -1,0 +1,75 @@
+// Showing and correcting work orders.
+
+import { patch } from "../api.js";
+import { h } from "../dom.js";
+import { EVENT_KINDS, capitalised, date } from "../format.js";
+import {
+  badge,
+  changedValues,
+  dateInput,
+  field,
+  formDialog,
+  grid,
+  input,
+  lead,
+  numberInput,
+  select,
+  toast,
+} from "../widgets.js";
+
+export const orderKind = (order) => [
+  capitalised(order.kind),
+  order.inferred?.counts_as_service && h("small", {}, "counts as a service"),
+  order.excluded && [" ", badge("excluded", "caution")],
+];
+
+export function orderPart({ component, position, inferred }) {
+  const name = component ?? inferred?.component;
+  if (!name) return null;
+  const source = inferred?.confident ? "from its text" : "unsure, from its text";
+  const side = position ?? inferred?.position;
+  return [side ? `${name} (${side})` : name, !component && h("small", {}, source)];
+}
+
+export const orderText = (order) => [
+  order.description,
+  h(
+    "small",
+    {},
+    [order.external_id, order.failure_mode, order.excluded].filter(Boolean).join(" · "),
+  ),
+];
+
+/** Resolves to whether it changed. */
+export async function editOrder(order) {
+  const text = (label, name, properties = {}) => field(label, input(name, order[name], properties));
+  const amount = (label, name, properties = {}) =>
+    field(label, numberInput(name, order[name], properties));
+  const fields = h(
+    "div",
+    { class: "form" },
+    order.description && lead(order.description),
+    grid(
+      field("Date", dateInput("at", order.at)),
+      field("It was a", select("kind", EVENT_KINDS, order.kind)),
+      text("Part", "component", { placeholder: order.inferred?.component }),
+      text("Position", "position", { placeholder: order.inferred?.position }),
+      text("How it failed", "failure_mode"),
+      amount("Meter", "usage"),
+      amount("Downtime, hours", "downtime_hours"),
+      amount("Cost", "cost", { min: null }),
+    ),
+    field(
+      "Reason to exclude it",
+      input("excluded", order.excluded),
+      "With a reason it stays listed, and counts in no analysis.",
+    ),
+  );
+  const changes = changedValues(fields);
+  const title = `Work order on ${order.equipment}${order.at ? `, ${date(order.at)}` : ""}`;
+  const saved = await formDialog(title, fields, "Save", () =>
+    patch(`events/${order.id}`, changes()),
+  );
+  if (saved) toast("The work order is saved.");
+  return saved;
+}
