@@ -60,7 +60,8 @@ def _collect_faults(page):
 def settle(page, title=""):
     """Waits until the page with this title has loaded, with its sections, plots and charts."""
     expect(page.locator("h1")).to_contain_text(title)
-    waiting = "[aria-busy=true], main progress, .chart:empty"
+    opener = "body:has(dialog[open]) [type=button]"  # it is busy for as long as its dialog is open
+    waiting = f"[aria-busy=true]:not({opener}), main progress, .chart:empty"
     expect(page.locator(waiting).locator("visible=true")).to_have_count(0)
 
 

@@ -67,8 +67,8 @@ export function draft(file, kind, mappings, stored) {
   let choices = choicesFrom();
   let mappingName = "";
   let trial = new AbortController();
-  const [columns, codes, options, status] = [h("div"), h("div"), h("div"), h("div")];
-  const result = h("div");
+  const [columns, codes, options, result] = [h("div"), h("div"), h("div"), h("div")];
+  const status = h("div", { class: "pinned" });
   const choosing = h("div", {}, mappings.length && savedMappings(), columns, codes, options);
 
   function savedMappings() {

@@ -91,7 +91,7 @@ export const untypedNote = () =>
 const SILENCES = [
   ["retired_at", "It was retired"],
   ["observed_until", "It runs, but its records end"],
-  ["", "It has had no work since"],
+  ["", "Leave it as it is"],
 ];
 
 /**
@@ -101,7 +101,10 @@ const SILENCES = [
 export function explainSilence(silent) {
   const question = ({ id, equipment, retired_at: last }) =>
     grid(
-      field(`${equipment}, last recorded ${date(last)}`, select(`cause-${id}`, SILENCES)),
+      field(
+        `${equipment}, last recorded ${date(last)}`,
+        select(`cause-${id}`, SILENCES, "retired_at"),
+      ),
       field(
         `Date for ${equipment}`,
         dateInput(`day-${id}`, last, { min: date(last), required: true }),
