@@ -19,7 +19,7 @@ def new_console(stderr: bool = False) -> Console:
 
 def plain(text: str) -> str:
     """On one line, with nothing that a terminal would obey."""
-    return "".join((" " if c.isspace() else "?") if _is_unsafe(c) else c for c in text)
+    return "".join(" " if c.isspace() else "?" if _is_unsafe(c) else c for c in text)
 
 
 def shell_word(text: str) -> str:

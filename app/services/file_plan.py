@@ -61,11 +61,12 @@ def plan_import(
     history = load_history(session, true())
     _check_records(history, imported, as_of)
     notes = [note for note in imported.warnings if not _asks_for_a_type(note)]
+    notes += _unread_components(imported)
     machines = np.flatnonzero(history.has_events)
     if not end_is_stated:
         no_longer_true = list(silence(history, machines))
         notes = [note for note in notes if note not in no_longer_true]
-        notes += _end_silent_records(session, history)
+        notes += _end_silent_records(session, history, as_of)
     if costs:
         notes += _give_default_type(session)
         notes += _store_costs(session, costs)
@@ -112,19 +113,33 @@ def _check_records(history: History, imported: ImportReport, as_of: datetime | N
         )
 
 
-def _end_silent_records(session: Session, history: History) -> list[AnswerWarning]:
+def _end_silent_records(
+    session: Session, history: History, as_of: datetime | None
+) -> list[AnswerWarning]:
     """A quiet machine has survived to the file's end, but one that is long silent has left it."""
     register, heard = history.register, history.last_heard_at
-    silent = np.flatnonzero(history.silent & history.has_events & np.isfinite(heard)).tolist()
-    if not silent:
+    silent = history.silent & history.has_events & (heard < (as_of or history.as_of).timestamp())
+    rows = np.flatnonzero(silent).tolist()
+    if not rows:
         return []
-    ends = [{"id": int(register.ids[n]), "observed_until": to_datetime(heard[n])} for n in silent]
+    ends = [{"id": int(register.ids[n]), "observed_until": to_datetime(heard[n])} for n in rows]
     session.execute(update(Equipment), ends)
     message = (
-        f"Orders for {listed([register.tags[n] for n in silent])} stop too long before the file's "
+        f"Orders for {listed([register.tags[n] for n in rows])} stop too long before the file's "
         "end to be chance, so the silence is not counted as running without failure."
     )
     return [AnswerWarning("records_ended", message)]
+
+
+def _unread_components(imported: ImportReport) -> Iterator[AnswerWarning]:
+    for question in imported.questions:
+        if (question.option, question.subject) == ("map", "component") and question.suggestion:
+            yield AnswerWarning(
+                "column_not_read",
+                f"No column was read as the component. If {question.suggestion!r} holds it, choose "
+                "that column to rank and plan parts.",
+                {"map": f"component:{question.suggestion}"},
+            )
 
 
 def _give_default_type(session: Session) -> list[AnswerWarning]:

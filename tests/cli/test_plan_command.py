@@ -92,7 +92,7 @@ def test_a_terminal_is_asked_about_work_types(temporary):
 
 @pytest.mark.parametrize(
     ("stop", "once_there_is"),
-    [(signal.SIGINT, "postgres.partial"), (signal.SIGTERM, "socket/.s.PGSQL.5432")],
+    [(signal.SIGINT, "postgres*"), (signal.SIGTERM, "socket/.s.PGSQL.5432")],
     ids=["Ctrl-C as the database is made", "SIGTERM as it runs"],
 )
 def test_being_stopped_leaves_nothing_behind(folder, temporary, stop, once_there_is):
@@ -103,6 +103,7 @@ def test_being_stopped_leaves_nothing_behind(folder, temporary, stop, once_there
         env=environment(TMPDIR=temporary),
         stderr=subprocess.PIPE,
         process_group=0,
+        preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL),  # a background job ignores Ctrl-C
     )
     wait_for(lambda: list(Path(temporary).glob(f"*/{once_there_is}")))
     os.killpg(process.pid, stop)

@@ -250,3 +250,21 @@ def test_the_raw_excavator_log_names_its_worst_machine_and_item(session, shared_
     assert set(made.report.ended_early) == {"A", "B", "D", "E"}
     assert made.report.performance.worst_by_failures[0].equipment == "D"
     assert "engine" in capsys.readouterr().out and "stray_last_orders" in codes(made)
+
+
+def test_a_log_without_dates_is_planned_by_its_meter(session, monkeypatch, capsys):
+    text = "Asset,Clock,Kind\nA,100,failure\nA,300,failure\nB,150,failure\nB,500,replacement"
+    answers = iter(["none", "clo"])
+    monkeypatch.setattr("builtins.input", lambda: next(answers))
+    assert ask(*refused(session, text, ImportOptions())).map == {"usage": "Clock"}
+    imported, made = planned(session, text, map=["usage:Clock"])
+    print_summary(Path("log.csv"), imported, made, 10, [])
+    assert "3 failures on 2 machines" in capsys.readouterr().out
+
+
+def test_a_likely_column_of_components_is_offered_once(session, capsys, tmp_path):
+    imported, made = planned(session, LOG.replace("Component", "Where"))
+    print_summary(Path("log.csv"), imported, made, 10, [])
+    assert " ".join(capsys.readouterr().out.split()).count("--map component:Where") == 1
+    write_outputs(made, [tmp_path / "report.html"])
+    assert "No column was read as the component" in (tmp_path / "report.html").read_text()

@@ -58,6 +58,7 @@ def cautions(
 ) -> list[tuple[str, str]]:
     """Each one's gravity and text, without those that a step has put already."""
     warnings = [*made.about_file, *made.plan.outline.warnings, *made.report.about_records]
+    warnings = [one for one in warnings if not any(s.endswith(f" {_remedy(one)}") for s in steps)]
     told = {warning.code for warning in warnings}
     warnings += (warning for warning in _of_rows(rows) if warning.code not in told)
     put = {one.code for one in made.report.improvements if any(one.detail in s for s in steps)}

@@ -24,11 +24,12 @@ _KINDS = (
     "  skip         leave these orders out"
 )
 # What stands in for a column that the file does not have.
-_FOR_ALL_ROWS = {
+_INSTEAD = {
     "kind": Question(
         "kind", None, "What kind of work are all the rows?", ["failure", "replacement", "service"]
     ),
     "equipment": Question("equipment", None, "Which machine are all the rows about?", []),
+    "at": Question("map", "usage", "Which column holds the meter, such as running hours?", []),
 }
 _NO_COLUMN = "none"
 
@@ -41,7 +42,7 @@ class Answer:
     @property
     def flag(self) -> str:
         option, subject = self.question.option, self.question.subject
-        choice = self.choice or "|".join(self.question.choices) or "COLUMN"
+        choice = self.choice or "|".join(self.question.choices) or ("COLUMN" if subject else "TAG")
         return flag(option, choice if subject is None else f"{subject}:{choice}")
 
     def added_to(self, options: ImportOptions) -> ImportOptions:
@@ -81,8 +82,8 @@ def refusal_with_flags(
         for question in questions:
             answers.append(Answer(question, _suggestion(question)))
             lines += [f"  {plain(question.text)}", *_evidence(question, report, "      ")]
-            if question.option == "map" and (other := _FOR_ALL_ROWS.get(question.subject or "")):
-                lines.append(f"      If none does, give {flag(other.option)} for all rows.")
+            if question.option == "map" and (other := _INSTEAD.get(question.subject or "")):
+                lines.append(f"      If none does, give {Answer(other, None).flag} instead.")
     if not answers:
         return in_flags(refusal)
     if any(answer.question.option == "kinds" for answer in answers):
@@ -148,7 +149,7 @@ def _ask_one(question: Question, report: ImportReport) -> Answer:
     for line in _evidence(question, report, "  "):
         console.print(line)
     offer = ", ".join(choices) or "Its tag"
-    otherwise = _FOR_ALL_ROWS.get(question.subject or "") if question.option == "map" else None
+    otherwise = _INSTEAD.get(question.subject or "") if question.option == "map" else None
     if question.option == "map":
         choices = [*report.headers, _NO_COLUMN] if otherwise else report.headers
         offer = f"Its name, or {_NO_COLUMN}" if otherwise else "Its name"

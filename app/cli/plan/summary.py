@@ -121,7 +121,7 @@ def _worst_machines(report: Report) -> Section:
             plain(" ".join(filter(None, (machine.equipment, machine.name)))),
             *_figures(machine, measures),
             "" if yearly is None else rate(yearly),
-            *([date_in_words(end)] if end else []),
+            *([plain(date_in_words(end))] if end else []),
         )
     yield table
 
