@@ -160,6 +160,7 @@ class TreeAssessment(Analysis):
     weakest_path: list[str] = Field(
         description="From the root to the leaf that holds it back most. Empty if none does."
     )
+    assumed: list[str] = Field(description="The leaves that took `default_reliability`.")
 
 
 def _detail(stored: StoredTree) -> TreeDetail:

@@ -33,9 +33,14 @@ class LeafSources:
     default_reliability: float | None = None
 
 
+@dataclass(frozen=True)
+class StoredAssessment(Assessment):
+    assumed: list[str]  # the leaves that took the default
+
+
 def assess_stored(
     session: Session, stored: StoredTree, sources: LeafSources
-) -> tuple[Tree, Assessment]:
+) -> tuple[Tree, StoredAssessment]:
     if not stored.parts and (sources.window_days or sources.as_of):
         raise InvalidInput(
             "no_parts",
@@ -62,7 +67,8 @@ def assess_stored(
         warnings.append(AnswerWarning("assumed_leaves", message))
     result = assess(tree, values)
     of_tree = [as_warning(warning) for warning in stored.warnings]
-    return tree, replace(result, warnings=[*result.warnings, *warnings, *of_tree])
+    noted = replace(result, warnings=[*result.warnings, *warnings, *of_tree])
+    return tree, StoredAssessment(**vars(noted), assumed=sorted(missing))
 
 
 def _survival(

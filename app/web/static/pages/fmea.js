@@ -1,68 +1,115 @@
-import { get, list } from "../api.js";
-import { h } from "../dom.js";
-import { number, words } from "../format.js";
-import { go } from "../routes.js";
+// FMEA worksheets: choosing one, its settings, and its risk matrix.
+
+import { canWrite } from "../access.js";
+import { get, list, patch, post, remove } from "../api.js";
+import { fill, h, stylesheet } from "../dom.js";
+import { filterBar } from "../filters.js";
+import { counted } from "../format.js";
+import { change } from "../routes.js";
 import {
-  badge,
+  checkbox,
+  confirmThen,
   empty,
   exportButtons,
   field,
+  formDialog,
   heading,
   importLink,
-  muted,
-  pagedTable,
+  input,
+  lead,
+  more,
   plot,
-  section,
   select,
   warnings,
+  writeButton,
 } from "../widgets.js";
+import { addRow } from "./fmea-row.js";
+import { sheetTable } from "./fmea-table.js";
 
-const TITLE = "FMEA ranking";
-const PRIORITIES = { H: ["high", "urgent"], M: ["medium", "caution"], L: ["low", "plain"] };
+await stylesheet(import.meta.url);
 
-const withNote = (text, note) => [text, note && [h("br"), muted(note)]];
-const ratings = (row) => [row.severity, row.occurrence, row.detection].map(number).join("·");
+const TITLE = "FMEA";
 
-const COLUMNS = [
-  ["Rank", (row) => number(row.rank), "number"],
-  ["Item", (row) => withNote(row.item, row.function)],
-  ["Failure mode", (row) => withNote(row.failure_mode, row.effect), "wide"],
-  ["S·O·D", (row) => [ratings(row), disagreement(row)]],
-  ["RPN", (row) => number(row.rpn), "number"],
-  ["Action priority", (row) => row.action_priority && badge(...PRIORITIES[row.action_priority])],
-  ["Risk", (row) => withNote(words(row.category), `fuzzy score ${number(row.fuzzy_score)}`)],
-  ["Action", (row) => withNote(row.action, row.after && `leaves: ${words(row.after.category)}`)],
-];
-
-const disagreement = ({ observed }) =>
-  observed?.disagrees && [" ", badge(`history: O ${observed.suggested_occurrence}`, "caution")];
-
+/** @param {import("../routes.js").Query} query */
 export async function page(query) {
   const sheets = await list("fmea/worksheets");
+  const create = writeButton("New worksheet", () => editSettings({ type: query.type }));
   if (!sheets.length) {
-    const advice = "Bring your team's sheet as it is, with severity, occurrence and detection.";
-    return [heading(TITLE), empty("No FMEA yet", advice, importLink("Import an FMEA", "fmea"))];
+    const advice = "Bring your team's sheet as it is, with its ratings, or start one here.";
+    return [
+      heading(TITLE),
+      empty("No FMEA yet", advice, importLink("Import an FMEA", "fmea"), create),
+    ];
   }
-  const id = Number(query.worksheet ?? sheets[0].id);
+  const { id } =
+    sheets.find((each) => `${each.id}` === query.worksheet) ??
+    sheets.find((each) => each.type === query.type) ??
+    sheets[0];
   const path = `fmea/worksheets/${id}`;
-  const ranked = { order: "rank", limit: 50 };
-  const sheet = await get(path, ranked);
+  const sheet = await get(path, { order: "rank" });
+  const notices = h("div");
+  const matrix = h("div", { class: "plots" });
+  const showResults = (current) => {
+    const board = warnings(current.warnings, { about: { type: current.type } });
+    fill(notices, board);
+    fill(matrix, plot("fmea_matrix", "Risk matrix", { worksheet_id: id }, board));
+  };
+  showResults(sheet);
+  const rows = sheetTable(sheet, showResults);
   const options = sheets.map((each) => [each.id, each.name]);
-  const onchange = (event) => go("fmea", { worksheet: event.target.value });
+  const search = h("input", { type: "search", oninput: () => rows.search(search.value) });
+  const add = writeButton("Add a failure mode", () => addRow(sheet), "primary");
+  const advice = "Add the ways in which each part can fail, and rate them.";
   return [
-    heading(TITLE, exportButtons(`${path}/export`, {}, `fmea-${id}`)),
-    h("div", { class: "filters" }, field("Worksheet", select("sheet", options, id, { onchange }))),
-    h(
-      "p",
-      { class: "muted" },
-      "Ranked by risk category, so that a low RPN buries no severe failure.",
-    ),
-    warnings(sheet.warnings),
-    pagedTable(COLUMNS, sheet, path, ranked),
-    sheet.rows &&
-      section(
-        "Risk matrix",
-        h("div", { class: "plots" }, plot("fmea_matrix", "Risk matrix", { worksheet_id: id })),
+    heading(TITLE, exportButtons(`${path}/export`, {}, `fmea-${id}`), create),
+    filterBar([
+      field("Worksheet", select("worksheet", options, id)),
+      sheet.rows && [field("Find", search), add],
+      writeButton("Settings", () => editSettings(sheet)),
+    ]),
+    notices,
+    sheet.rows
+      ? [lead(introduction(sheet)), rows.element, more("Risk matrix", matrix)]
+      : empty("No failure modes yet", advice, add),
+  ];
+}
+
+const introduction = ({ rows }) =>
+  `${counted(rows, "failure mode")}, ranked by risk so that a low RPN buries no severe failure. ` +
+  (canWrite() ? "Type in any cell: it is saved as you leave it." : "");
+
+async function editSettings(sheet) {
+  const [types, ruleBases] = await Promise.all([list("equipment/types"), list("fmea/rule-bases")]);
+  const names = new Set([...types.map(({ type }) => type), sheet.type].filter(Boolean));
+  const typeOptions = [["", "None"], ...[...names].map((type) => [type, type])];
+  const rules = [["", "The standard rules"], ...ruleBases.map(({ id, name }) => [id, name])];
+  const scale = input("scale", sheet.scale ?? "1-10", { required: true });
+  const fields = [
+    field("Name", input("name", sheet.name, { required: true })),
+    field("Type of equipment", select("type", typeOptions, sheet.type), "Its plan uses the FMEA."),
+    field("Rating scale", scale, "Such as 1-10 or 1-5."),
+    ruleBases.length && field("Risk rules", select("rule_base_id", rules, sheet.rule_base_id)),
+    sheet.detection_assumed && checkbox("Detection is not rated yet", "detection_assumed", true),
+    sheet.id &&
+      h(
+        "p",
+        {},
+        writeButton("Delete this worksheet", () => deleteSheet(sheet), "small danger"),
       ),
   ];
+  const save = async (values) => {
+    const body = { ...values, rule_base_id: Number(values.rule_base_id) || null };
+    const saved = await (sheet.id
+      ? patch(`fmea/worksheets/${sheet.id}`, body)
+      : post("fmea/worksheets", body));
+    change({ worksheet: saved.id });
+  };
+  formDialog(sheet.id ? "Worksheet settings" : "New worksheet", fields, "Save", save);
+}
+
+function deleteSheet({ id, name, rows }) {
+  confirmThen(`Delete ${name}?`, `Its ${counted(rows, "row")} go with it.`, "Delete", async () => {
+    await remove(`fmea/worksheets/${id}`);
+    change({ worksheet: null });
+  });
 }

@@ -1,134 +1,40 @@
-import { get, list, post } from "../api.js";
-import { fill, h } from "../dom.js";
-import { chance, componentName, dateTime, number, words } from "../format.js";
-import { refresh } from "../routes.js";
-import {
-  button,
-  empty,
-  failure,
-  field,
-  heading,
-  importLink,
-  muted,
-  select,
-  table,
-  tiles,
-  warnings,
-} from "../widgets.js";
+// Monitoring: what the readings say of condition, wear and remaining life.
 
-const TITLE = "Remaining-life models";
-const POLL_MILLISECONDS = 700;
-const METHODS = [
-  ["auto", "Best by cross-validation"],
-  ["anfis", "ANFIS, with readable rules"],
-  ["ensemble", "Ensemble"],
-];
-const COMPARISON_COLUMNS = [
-  ["Candidate", (candidate) => words(candidate.method)],
-  ["Cross-validated RMSE", (candidate) => number(candidate.rmse), "number"],
-];
+import { list } from "../api.js";
+import { address } from "../routes.js";
+import { empty, heading, importLink, tabs } from "../widgets.js";
+import { conditionView } from "./monitoring-condition.js";
+import { modelsView } from "./monitoring-models.js";
+import { wearView } from "./monitoring-wear.js";
 
-const isUnfinished = ({ status }) => status === "queued" || status === "running";
+const TITLE = "Monitoring";
+const VIEWS = {
+  condition: { title: "Condition", draw: conditionView },
+  wear: { title: "Wear", draw: wearView },
+  models: { title: "Remaining life", draw: modelsView },
+};
 
-export async function page() {
-  const [types, models, channels] = await Promise.all([
-    list("equipment/types"),
-    list("rul/models", { limit: 50 }),
-    list("readings/channels", { limit: 1 }),
-  ]);
-  if (!models.length && !(types.length && channels.length)) {
-    const advice = "A model learns from the readings of machines of one type that ran to failure.";
-    const action = importLink("Import readings", "readings");
-    return [heading(TITLE), empty("No readings yet", advice, action)];
+/** @param {import("../routes.js").Query} query */
+export async function page(query) {
+  const [channel] = await list("readings/channels", { limit: 1 });
+  const shown = Object.hasOwn(VIEWS, query.view) ? query.view : "condition";
+  if (!channel && shown === "condition") {
+    const advice =
+      "Import readings such as vibration, temperature or thickness. Each is judged against the " +
+      "machine's own baseline at once, with no model to train.";
+    return [
+      heading(TITLE),
+      empty("No readings yet", advice, importLink("Import readings", "readings")),
+    ];
   }
-  const [monitored] = models.length
-    ? models
-    : await list("equipment", { tag: channels[0].equipment });
-  return [heading(TITLE), trainingForm(types, monitored.type), models.map(modelCard)];
-}
-
-function trainingForm(types, likelyType) {
-  const outcome = h("div");
-  const onsubmit = (event) => {
-    event.preventDefault();
-    const given = [...new FormData(event.target)].filter(([, value]) => String(value).trim());
-    post("rul/models", Object.fromEntries(given)).then(refresh, (error) =>
-      fill(outcome, failure(error)),
-    );
-  };
-  const horizon = {
-    name: "horizon",
-    type: "number",
-    min: 0,
-    step: "any",
-    placeholder: "automatic",
-  };
-  const form = h(
-    "form",
-    { class: "filters", onsubmit },
-    field(
-      "Type",
-      select(
-        "type",
-        types.map(({ type }) => [type, type]),
-        likelyType,
-      ),
-    ),
-    field("Component", h("input", { name: "component", placeholder: "automatic" })),
-    field("Method", select("method", METHODS)),
-    field("Longest life to predict", h("input", horizon)),
-    h("button", { class: "primary" }, "Train"),
-  );
-  return [form, outcome];
-}
-
-function modelCard(model) {
-  const card = h("section", { class: "card" });
-  const show = (current) => {
-    const title = `Model ${current.id}: ${current.type}, ${componentName(current.component)}`;
-    fill(
-      card,
-      h("h2", {}, title),
-      isUnfinished(current) ? progress(current, show) : result(current),
-    );
-  };
-  show(model);
-  return card;
-}
-
-function progress(model, show) {
-  const bar = h("progress", { max: 1, value: 0, "aria-label": "Training" });
-  const status = h("span", { role: "status" });
-  const poll = async () => {
-    const job = await get(`jobs/${model.job_id}`);
-    if (!isUnfinished(job)) return show(await get(`rul/models/${model.id}`));
-    bar.value = job.progress;
-    status.textContent = job.status === "queued" ? "Waiting for a worker" : "Training";
-  };
-  const keepPolling = async () => {
-    await poll().catch((error) => (status.textContent = error.message));
-    if (bar.isConnected) setTimeout(keepPolling, POLL_MILLISECONDS);
-  };
-  setTimeout(keepPolling);
-  const cancel = button("Cancel", () => post(`jobs/${model.job_id}/cancel`));
-  return h("div", { class: "filters" }, bar, status, cancel);
-}
-
-function result(model) {
-  if (model.status === "failed") return failure({ message: model.error });
-  if (model.status === "cancelled") return muted("Training was cancelled.");
-  const rules = model.rules.map((rule) => h("li", {}, rule.text));
+  const links = Object.entries(VIEWS).map(([view, { title }]) => [
+    title,
+    address("monitoring", { view }),
+    view === shown,
+  ]);
   return [
-    h("p", {}, muted(`Trained ${dateTime(model.trained_at)} UTC on ${model.channels.join(", ")}.`)),
-    tiles([
-      ["Method", words(model.chosen_method)],
-      [`Typical error (RMSE), ${model.unit}`, number(model.validation.rmse)],
-      ["90% intervals that held", chance(model.validation.coverage)],
-      [`Horizon, ${model.unit}`, number(model.horizon)],
-    ]),
-    warnings(model.warnings),
-    model.comparison.length > 1 && table(COMPARISON_COLUMNS, model.comparison),
-    rules.length &&
-      h("details", { class: "more" }, h("summary", {}, "Its rules"), h("ul", {}, rules)),
+    heading(TITLE),
+    tabs("Views", /** @type {any} */ (links)),
+    await VIEWS[shown].draw(query),
   ];
 }

@@ -1,0 +1,221 @@
+// Lives cut from the stored work orders: picking the part, and excluding an order.
+
+import { canWrite } from "../access.js";
+import { get, list, listAll, patch } from "../api.js";
+import { h } from "../dom.js";
+import { asOfField, filterBar } from "../filters.js";
+import { counted, date, number } from "../format.js";
+import { address, change, pick, refresh } from "../routes.js";
+import {
+  dialog,
+  empty,
+  field,
+  formDialog,
+  importLink,
+  input,
+  linkButton,
+  machineLink,
+  muted,
+  numberInput,
+  section,
+  select,
+  toast,
+  writeButton,
+} from "../widgets.js";
+import { longTable, withRemark } from "../widgets/figures.js";
+
+/** @import { Query } from "../routes.js" */
+
+const MOST_LIVES = 10_000;
+const CLOCKS = [
+  ["calendar", "Days"],
+  ["usage", "The meter"],
+];
+const OF_A_PART = { failure_mode: null, clock: null, attributes: null, age: null };
+const COSTS = { planned: null, failure: null };
+
+/** @param {Query} query */
+export async function storedLives(query) {
+  const subjects = await listAll("lives/components", pick(query, "under", "as_of"));
+  if (!subjects.length) return { controls: nothingStored(query), sample: null };
+  const typed = subjects.filter(({ type }) => type);
+  const mostFailed = typed.toSorted((a, b) => b.failures - a.failures)[0];
+  const type = query.type ?? (query.equipment ? null : mostFailed?.type);
+  const ofType = subjects.filter((subject) => !type || subject.type === type);
+  const machines = await list("equipment", { type, under: query.under });
+  const part = chosenPart(query, ofType);
+  const covered = ofType.filter((each) => part === "all" || partKey(each) === part);
+  const scope = {
+    type,
+    ...pick(query, "under", "equipment", "as_of", "failure_mode", "clock"),
+    ...scopeOfPart(part),
+    merge_days: Number(query.merge_days ?? 0),
+  };
+  const [found, excluded] = await Promise.all([
+    readLives(scope),
+    list("events", { ...pick(scope, "type", "under", "equipment", "component"), excluded: true }),
+  ]);
+  const distinct = (name) => [...new Set(covered.flatMap((subject) => subject[name]))];
+  const types = [...new Set([...typed.map((subject) => subject.type), type])].filter(Boolean);
+  const modes = [...new Set([...distinct("failure_modes"), query.failure_mode])].filter(Boolean);
+  const hasMeter = covered.some((subject) => subject.has_meter);
+  const tags = [...new Set([...machines.map(({ tag }) => tag), query.equipment])].filter(Boolean);
+  const fields = [
+    types.length && field("Type", choice("type", types, type, !type && "All types")),
+    field("Part", select("part", partOptions(ofType, part), part)),
+    (modes.length > 1 || query.failure_mode) &&
+      field("Failure mode", choice("failure_mode", modes, query.failure_mode, "All modes")),
+    field("Machine", choice("equipment", tags, query.equipment, "All machines")),
+    (hasMeter || query.clock) && field("Count age by", select("clock", CLOCKS, found.clock)),
+    field("Join orders within, days", numberInput("merge_days", query.merge_days, { max: 3650 })),
+    asOfField(query),
+    query.under && field("Branch", choice("under", [query.under], query.under, "Whole plant")),
+  ];
+  const source = { scope: { ...scope, clock: found.clock } };
+  /** @type {import("./life.js").Sample} */
+  const sample = {
+    source,
+    unit: found.unit,
+    lives: found.items,
+    warnings: found.warnings,
+    attributes: distinct("attributes"),
+    withAttributes: (attributes) => ({ ...source, attributes }),
+    columns: COLUMNS,
+    describe: (life) => [
+      `${life.equipment}, ${date(life.ended_at)}`,
+      ...life.ended_by.slice(0, 3).map((order) => orderText(order).slice(0, 60)),
+    ],
+    open: (life) => openLife(life, found.unit),
+    excluded: [
+      found.next_cursor &&
+        h("p", {}, muted("Every life is fitted. To list those beyond these, pick one machine.")),
+      excludedOrders(excluded.filter((event) => isOfPart(event, part))),
+    ],
+  };
+  return { controls: filterBar(fields, applyChoice), sample };
+}
+
+function nothingStored(query) {
+  const paste = linkButton("Paste ages at failure", address("life", { source: "pasted" }));
+  if (query.under || query.as_of) {
+    const everything = address("life", { under: null, as_of: null });
+    const advice = "No failure or replacement is recorded in this branch by this date.";
+    return empty("No lives here", advice, linkButton("Show the whole plant today", everything));
+  }
+  const advice = "Lives are cut from work orders. If you have the ages themselves, paste them.";
+  return empty("No failures yet", advice, importLink("Import work orders", "events"), paste);
+}
+
+const choice = (name, values, chosen, all) =>
+  select(name, [...(all ? [["", all]] : []), ...values.map((value) => [value, value])], chosen);
+
+// A part is "all", "unnamed", or a component's name after a colon, so that no name is taken.
+const partKey = ({ component }) => (component == null ? "unnamed" : `:${component}`);
+
+function chosenPart(query, subjects) {
+  if (query.component) return partKey(query);
+  if (["all", "unnamed"].includes(query.part)) return query.part;
+  const named = subjects.find(({ component }) => component != null);
+  return named ? partKey(named) : "all";
+}
+
+const scopeOfPart = (part) =>
+  part.startsWith(":") ? { component: part.slice(1) } : { without_component: part === "unnamed" };
+
+const isOfPart = (event, part) =>
+  event.kind !== "service" && (part !== "unnamed" || !(event.inferred ?? event).component);
+
+function partOptions(subjects, chosen) {
+  const failures = new Map([[chosen, 0]].filter(() => chosen !== "all").map(([key]) => [key, 0]));
+  const hasNames = subjects.some(({ component }) => component != null);
+  for (const subject of hasNames ? subjects : []) {
+    failures.set(partKey(subject), (failures.get(partKey(subject)) ?? 0) + subject.failures);
+  }
+  const options = [...failures]
+    .sort((a, b) => b[1] - a[1])
+    .map(([key, count]) => [
+      key,
+      `${key === "unnamed" ? "No part named" : key.slice(1)} (${count})`,
+    ]);
+  return [...options, ["all", "Whole machine"]];
+}
+
+/** What was chosen for one type or part does not hold for the next. */
+function applyChoice({ part, ...changes }) {
+  const ofPart = part && {
+    ...OF_A_PART,
+    ...COSTS,
+    component: scopeOfPart(part).component,
+    part: part.startsWith(":") ? null : part,
+  };
+  const ofType = "type" in changes && { component: null, part: null, equipment: null };
+  change({ ...(ofType && { ...OF_A_PART, ...COSTS, ...ofType }), ...ofPart, ...changes });
+}
+
+async function readLives(scope) {
+  const found = await get("lives", { ...scope, limit: 1000 });
+  while (found.next_cursor && found.items.length < MOST_LIVES) {
+    const next = await get("lives", { ...scope, limit: 1000, cursor: found.next_cursor });
+    found.items.push(...next.items);
+    found.next_cursor = next.next_cursor;
+  }
+  return found;
+}
+
+const orderText = ({ external_id, description }) =>
+  [external_id, description].filter(Boolean).join(": ") || "An order without a number or text";
+
+const orderList = (life) => life.ended_by.map((order) => h("div", {}, orderText(order)));
+
+const COLUMNS = [
+  ["Machine", (life) => withRemark(machineLink(life.equipment), life.position)],
+  ["Ended", (life) => (life.running ? null : h("time", {}, date(life.ended_at)))],
+  ["Work order", (life) => (life.ended_by.length ? orderList(life) : null), "wide"],
+];
+
+function openLife(life, unit) {
+  const ending = life.status === "failure" ? "failed" : "was suspended";
+  const title = `${life.equipment} ${ending} at ${number(life.time)} ${unit}`;
+  const facts = [
+    life.ended_at &&
+      h("p", {}, `In service from ${date(life.started_at)} to ${date(life.ended_at)}.`),
+    h("div", { class: "note" }, h("div", {}, orderList(life))),
+    h("p", {}, "See the history of ", machineLink(life.equipment), "."),
+  ];
+  if (!canWrite() || !life.ended_by.length) return dialog(title, facts);
+  const effect =
+    "An excluded order counts in no analysis, nor in the plan: this life runs on to the part's " +
+    "next renewal. You can bring it back.";
+  const reason = input("reason", null, { required: true, maxlength: 2000, autofocus: true });
+  const exclude = async (values) => {
+    for (const { id } of life.ended_by) await patch(`events/${id}`, { excluded: values.reason });
+    toast(`Excluded ${counted(life.ended_by.length, "work order")}.`);
+    refresh();
+  };
+  return formDialog(
+    title,
+    [facts, field("Reason to exclude it", reason, effect)],
+    "Exclude",
+    exclude,
+  );
+}
+
+function excludedOrders(events) {
+  const bringBack = async (event) => {
+    await patch(`events/${event.id}`, { excluded: null });
+    toast("The work order counts again.");
+    refresh();
+  };
+  const columns = [
+    ["Machine", (event) => machineLink(event.equipment)],
+    ["Date", (event) => h("time", {}, date(event.at))],
+    ["Work order", orderText, "wide"],
+    ["Reason", (event) => event.excluded, "wide"],
+    canWrite() && [
+      "Action",
+      (event) => writeButton("Bring back", () => bringBack(event), "small"),
+      "controls",
+    ],
+  ];
+  return events.length && section("Excluded", longTable(columns, events));
+}

@@ -1,0 +1,46 @@
+// Estimates with their bounds, and long tables of them.
+
+import { h } from "../dom.js";
+import { number } from "../format.js";
+import { button } from "./buttons.js";
+import { muted } from "./layout.js";
+import { table, tableRow } from "./tables.js";
+
+/** @import { Content } from "../dom.js" */
+
+/** @param {(number | null)[] | null} [bounds] */
+export function range(bounds) {
+  const [low, high] = bounds ?? [];
+  if (low == null) return high == null ? null : `up to ${number(high)}`;
+  return high == null ? `${number(low)} or more` : `${number(low)} to ${number(high)}`;
+}
+
+/** @type {(value: Content, remark: Content) => Content} */
+export const withRemark = (value, remark) => [value, remark && [h("br"), muted(remark)]];
+
+/**
+ * A share from 0 to 1 as a bar, beside the text that says it.
+ * @type {(share: number, text: string) => HTMLElement}
+ */
+export const shareBar = (share, text) =>
+  h("span", {}, h("meter", { value: share, "aria-hidden": "true" }), " ", text);
+
+/**
+ * A table of the first few items, with a button that adds more.
+ * @param {import("./tables.js").Column[]} columns
+ * @param {any[]} items
+ */
+export function longTable(columns, items, first = 10) {
+  const view = table(columns, items.slice(0, first));
+  let shown = first;
+  const addRows = () => {
+    const added = items.slice(shown, (shown += 50));
+    const rows = added.map((item) => tableRow(columns, item));
+    view.querySelector("tbody")?.append(...rows);
+    next.hidden = shown >= items.length;
+    /** @type {HTMLElement | null} */ (rows[0].querySelector("a, button, textarea"))?.focus();
+  };
+  const count = muted(` of ${items.length.toLocaleString("en")}`);
+  const next = h("p", { hidden: shown >= items.length }, button("Show more", addRows), count);
+  return [view, next];
+}
