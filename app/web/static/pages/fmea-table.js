@@ -119,8 +119,11 @@ export function sheetTable(sheet, rescored) {
 
 const labelOf = (name) => RATINGS[name] ?? TEXTS[name];
 
-const risk = ({ category, rpn, observed }) => [
-  withRemark(riskBadge(category), `RPN ${number(rpn)}`),
+const risk = ({ category, rpn, action_priority: priority, observed }) => [
+  withRemark(riskBadge(category), [
+    `RPN ${number(rpn)}, `,
+    h("abbr", { title: "AIAG-VDA action priority" }, `AP ${priority}`),
+  ]),
   observed?.disagrees &&
     h("div", {}, badge(`records say O ${observed.suggested_occurrence}`, "info")),
 ];

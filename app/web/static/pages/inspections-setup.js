@@ -25,7 +25,7 @@ const USUAL_SCATTER = 20;
 const NEEDED = { required: true };
 const POSITIVE = { required: true, min: 1e-9 };
 
-const rounded = (value) => Number(value.toPrecision(6));
+const rounded = (value, digits = 4) => Number(value.toPrecision(digits));
 
 /** @type {(system: any, query: import("../routes.js").Query) => Promise<import("../dom.js").Content>} */
 export async function setupPage(system, query) {
@@ -36,7 +36,7 @@ export async function setupPage(system, query) {
     { id: "tags" },
     machines.map(({ tag }) => h("option", { value: tag })),
   );
-  const floor = given.min_reliability && rounded(100 * given.min_reliability);
+  const floor = given.min_reliability && rounded(100 * given.min_reliability, 12);
   const needsAll = given.required === given.components.length;
   const general = card(
     "The system",
@@ -207,7 +207,10 @@ function partEditor(part, replaceAt, fits) {
   return { element, read };
 }
 
-/** Mean wear reaches the limit at `life`, with `scatter` per cent of it as standard deviation. */
+/**
+ * Mean wear reaches the limit at `life`, with `scatter` per cent of it as standard deviation.
+ * @param {Record<string, any>} values
+ */
 function gammaProcess({ name, wear_limit, wear_when_new, life, scatter, fit_id }) {
   const span = Math.abs(wear_limit - wear_when_new);
   if (!span && !fit_id)

@@ -13,7 +13,7 @@ export async function attributesView(study) {
   const { attributes, query, fitting } = study;
   if (!attributes.length) return noAttributes(study.source.scope);
   // The address holds the places of those that are ticked, such as 0.2.
-  const ticked = query.attributes?.split(".") ?? ["0"];
+  const ticked = query.attributes?.split(".") ?? ["0", "1", "2"];
   const names = attributes.filter((_, place) => ticked.includes(`${place}`));
   const boxes = attributes.map((name, place) => checkbox(name, `${place}`, names.includes(name)));
   const apply = (changes) => {

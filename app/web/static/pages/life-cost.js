@@ -1,10 +1,19 @@
 // The age of replacement that costs least. Costs tried here are not stored.
 
-import { list, post } from "../api.js";
+import { post } from "../api.js";
 import { h } from "../dom.js";
 import { filterBar } from "../filters.js";
 import { TASKS, chance, number } from "../format.js";
-import { COLOURS, card, chart, field, lead, numberInput, tiles } from "../widgets.js";
+import {
+  COLOURS,
+  card,
+  chart,
+  failure as failed,
+  field,
+  lead,
+  numberInput,
+  tiles,
+} from "../widgets.js";
 import { axis, curve } from "./life-charts.js";
 import { curvesOf } from "./life-models.js";
 
@@ -13,7 +22,7 @@ import { curvesOf } from "./life-models.js";
 /** @param {Study} study */
 export async function costView(study) {
   const { query, unit } = study;
-  const stored = await storedCosts(study.source.scope);
+  const stored = study.strategy?.costs;
   const planned = Number(query.planned ?? stored?.planned) || null;
   const failure = Number(query.failure ?? stored?.failure) || null;
   const bar = filterBar([
@@ -27,7 +36,7 @@ export async function costView(study) {
   const costs = { planned, failure };
   const request = isStored ? study.source : { ...study.source, costs };
   const advice = await post("tasks/recommend", request).catch((error) => ({ error }));
-  if (advice.error) return [bar, h("p", { class: "note error" }, advice.error.message)];
+  if (advice.error) return [bar, failed(advice.error)];
   const { replacement: best, interval } = advice;
   const reasons = advice.reasons.map((reason) => h("li", {}, reason));
   return [
@@ -51,16 +60,6 @@ export async function costView(study) {
 }
 
 const TRIED = "These costs are only tried here, and are not stored.";
-
-/** Those of the component, or else the type's, where these serve all its components. */
-async function storedCosts(scope) {
-  if (!scope?.type) return null;
-  const strategies = await list("strategies", { type: scope.type });
-  const name = scope.component?.toLowerCase();
-  const own = strategies.find(({ component }) => component?.toLowerCase() === name);
-  const shared = strategies.find((each) => !each.component && each.applies_to !== "whole_machine");
-  return (own ?? shared)?.costs;
-}
 
 async function costChart(study, advice, costs) {
   const { replacement: best, run_to_failure_cost_rate: unplanned } = advice;

@@ -92,7 +92,7 @@ function paper(study, { points, line }) {
   const heights = points.length ? points.map(({ y }) => y) : [paperHeight(1), paperHeight(90)];
   const layout = {
     height: 420,
-    xaxis: axis(`Age, ${study.unit}`, { type: "log", minorloglabels: "complete" }),
+    xaxis: axis(`Age, ${study.unit}`, { type: "log", ...ageTicks(line) }),
     yaxis: axis("Failed", {
       tickvals: PAPER_PERCENTS.map(paperHeight),
       ticktext: PAPER_PERCENTS.map((percent) => `${percent}%`),
@@ -110,6 +110,16 @@ function paper(study, { points, line }) {
     chart("Weibull probability plot. Its points are listed under Lives.", traces, layout, clicked),
     muted("Click a point to open it. Drag to zoom, and double-click to zoom out."),
   );
+}
+
+/** Whole numbers at 1, 2 and 5 in each decade, or at fewer or more where the range asks for it. */
+function ageTicks(line) {
+  const [first, last] = [line[0], line.at(-1)].map(({ time }) => Math.log10(time));
+  if (last - first < 0.7) return {};
+  const steps = last - first > 3 ? [1] : [1, 2, 5];
+  const decades = Array.from({ length: last - first + 3 }, (_, n) => Math.floor(first) + n);
+  const tickvals = decades.flatMap((decade) => steps.map((step) => step * 10 ** decade));
+  return { tickvals, ticktext: tickvals.map(number) };
 }
 
 const paperHeight = (percent) => Math.log(-Math.log(1 - percent / 100));

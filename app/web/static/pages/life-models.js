@@ -68,8 +68,8 @@ function comparisonColumns(best, unit) {
   };
   const parameters = (model) =>
     Object.entries(model.parameters)
-      .map(([name, value]) => `${words(name)} ${number(value)}`)
-      .join(", ");
+      .map(([name, value]) => `${words(name)} = ${number(value)}`)
+      .join("; ");
   return [
     [
       "Distribution",

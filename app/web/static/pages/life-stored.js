@@ -31,8 +31,15 @@ const CLOCKS = [
   ["calendar", "Days"],
   ["usage", "The meter"],
 ];
-const OF_A_PART = { failure_mode: null, clock: null, attributes: null, age: null };
-const COSTS = { planned: null, failure: null };
+const OF_A_PART = {
+  failure_mode: null,
+  clock: null,
+  attributes: null,
+  age: null,
+  shape: null,
+  planned: null,
+  failure: null,
+};
 
 /** @param {Query} query */
 export async function storedLives(query) {
@@ -42,11 +49,16 @@ export async function storedLives(query) {
   const mostFailed = typed.toSorted((a, b) => b.failures - a.failures)[0];
   const type = query.type ?? (query.equipment ? null : mostFailed?.type);
   const ofType = subjects.filter((subject) => !type || subject.type === type);
-  const machines = await list("equipment", { type, under: query.under });
+  const [machines, strategies] = await Promise.all([
+    list("equipment", { type, under: query.under }),
+    type ? list("strategies", { type }) : [],
+  ]);
   const part = chosenPart(query, ofType);
   const covered = ofType.filter((each) => part === "all" || partKey(each) === part);
+  const strategy = strategyFor(scopeOfPart(part).component, strategies);
   const scope = {
     type,
+    clock: strategy?.clock,
     ...pick(query, "under", "equipment", "as_of", "failure_mode", "clock"),
     ...scopeOfPart(part),
     merge_days: Number(query.merge_days ?? 0),
@@ -66,7 +78,7 @@ export async function storedLives(query) {
     (modes.length > 1 || query.failure_mode) &&
       field("Failure mode", choice("failure_mode", modes, query.failure_mode, "All modes")),
     field("Machine", choice("equipment", tags, query.equipment, "All machines")),
-    (hasMeter || query.clock) && field("Count age by", select("clock", CLOCKS, found.clock)),
+    (hasMeter || scope.clock) && field("Count age by", select("clock", CLOCKS, found.clock)),
     field("Join orders within, days", numberInput("merge_days", query.merge_days, { max: 3650 })),
     asOfField(query),
     query.under && field("Branch", choice("under", [query.under], query.under, "Whole plant")),
@@ -75,6 +87,7 @@ export async function storedLives(query) {
   /** @type {import("./life.js").Sample} */
   const sample = {
     source,
+    strategy,
     unit: found.unit,
     lives: found.items,
     warnings: found.warnings,
@@ -126,7 +139,7 @@ const isOfPart = (event, part) =>
   event.kind !== "service" && (part !== "unnamed" || !(event.inferred ?? event).component);
 
 function partOptions(subjects, chosen) {
-  const failures = new Map([[chosen, 0]].filter(() => chosen !== "all").map(([key]) => [key, 0]));
+  const failures = new Map(chosen === "all" ? [] : [[chosen, 0]]);
   const hasNames = subjects.some(({ component }) => component != null);
   for (const subject of hasNames ? subjects : []) {
     failures.set(partKey(subject), (failures.get(partKey(subject)) ?? 0) + subject.failures);
@@ -140,16 +153,25 @@ function partOptions(subjects, chosen) {
   return [...options, ["all", "Whole machine"]];
 }
 
-/** What was chosen for one type or part does not hold for the next. */
+/** The component's own, or else the type's, where that serves all its components. */
+function strategyFor(component, strategies) {
+  const own = strategies.find((each) => each.component?.toLowerCase() === component?.toLowerCase());
+  return own ?? strategies.find((each) => !each.component && each.applies_to !== "whole_machine");
+}
+
+/**
+ * What was chosen for one type or part does not hold for the next.
+ * @param {Query} choices
+ */
 function applyChoice({ part, ...changes }) {
   const ofPart = part && {
     ...OF_A_PART,
-    ...COSTS,
+
     component: scopeOfPart(part).component,
     part: part.startsWith(":") ? null : part,
   };
   const ofType = "type" in changes && { component: null, part: null, equipment: null };
-  change({ ...(ofType && { ...OF_A_PART, ...COSTS, ...ofType }), ...ofPart, ...changes });
+  change({ ...(ofType && { ...OF_A_PART, ...ofType }), ...ofPart, ...changes });
 }
 
 async function readLives(scope) {

@@ -24,6 +24,7 @@ await stylesheet(import.meta.url);
  * @typedef {object} Sample
  * @property {Record<string, any>} source What an analysis takes: `scope`, or `lives` and `unit`.
  * @property {string} unit
+ * @property {any} [strategy] The one stored for the part.
  * @property {any[]} lives
  * @property {any[]} warnings
  * @property {string[]} attributes
@@ -40,12 +41,18 @@ await stylesheet(import.meta.url);
  */
 
 const B_LIVES = [1, 5, 10, 20, 50];
+const REMEDIES = {
+  as_planned: "Act on the plan, and use this page to understand it.",
+  merge_days: "Set Join orders within, above.",
+  "/v1/trends/test": "See Trend and repairs, below.",
+  "/v1/distributions/compare": "Pick one failure mode, or see Distributions, below.",
+};
 const VIEWS = {
-  fit: { title: "Weibull fit", draw: fitView },
+  fit: { title: "Weibull fit", draw: fitView, hasControls: true },
   distributions: { title: "Distributions", draw: distributionsView },
   pattern: { title: "Failure pattern", draw: patternView },
-  cost: { title: "Cheapest age", draw: costView },
-  attributes: { title: "Attributes", draw: attributesView },
+  cost: { title: "Cheapest age", draw: costView, hasControls: true },
+  attributes: { title: "Attributes", draw: attributesView, hasControls: true },
   trend: { title: "Trend and repairs", draw: trendView },
 };
 
@@ -73,7 +80,7 @@ async function analyses(sample, query) {
     fixed_shape: query.shape && Number(query.shape),
   };
   const asked = { b_lives: B_LIVES, reliability_at: query.age ? [Number(query.age)] : [] };
-  let refusal = null;
+  let refusal = { message: "" };
   const fit = await post("weibull/fit", { ...sample.source, ...fitting, ...asked }).catch(
     (error) => void (refusal = withoutWarnings(error, sample)),
   );
@@ -81,7 +88,7 @@ async function analyses(sample, query) {
     ...new Map([...sample.warnings, ...(fit?.warnings ?? [])].map((w) => [w.message, w])).values(),
   ];
   const about = sample.source.scope;
-  const notices = (answer) => warnings(answer.warnings, { about, except: known });
+  const notices = (answer) => warnings(answer.warnings.map(forPage), { about, except: known });
   const study = { ...sample, query, fit, fitting, notices };
   // Pasted lives are in no order of time, so they can show no trend.
   const names = Object.keys(VIEWS).filter((name) => about || name !== "trend");
@@ -89,11 +96,11 @@ async function analyses(sample, query) {
   const view = () =>
     VIEWS[shown].draw(study).catch((error) => {
       const reason = withoutWarnings(error, sample);
-      return reason.message !== refusal?.message && failure(reason);
+      return reason.message !== refusal.message && failure(reason);
     });
   return [
     fit ? summary(fit, sample.unit) : failure(refusal),
-    warnings(known, { about, shown: 1 }),
+    warnings(known.map(forPage), { about, shown: 1 }),
     tabs(
       "Analyses",
       names.map((name) => [
@@ -102,8 +109,15 @@ async function analyses(sample, query) {
         name === shown,
       ]),
     ),
-    live(view, "Working it out"),
+    // Controls must come with the page, for the keyboard to keep its place among them.
+    VIEWS[shown].hasControls ? await view() : live(view, "Working it out"),
   ];
+}
+
+/** Where a remedy is a control of this page, it is named as the page names it. */
+function forPage(warning) {
+  const remedy = REMEDIES[warning.field] ?? REMEDIES[warning.route];
+  return remedy ? { ...warning, remedy } : warning;
 }
 
 /** A refusal quotes the warnings of the lives, which the page shows already. */

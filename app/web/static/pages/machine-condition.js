@@ -24,7 +24,7 @@ import { editLimits, limitsInWords, stateBadge } from "./monitoring-limits.js";
 const CHANNELS_LISTED = 6;
 
 /**
- * Resolves to nothing for a machine that has no readings.
+ * Resolves to nothing for a machine that has no readings. Its `board` takes further warnings.
  * @type {(machine: any, query: import("../routes.js").Query, planRows: any[]) => Promise<import("../dom.js").Content>}
  */
 export async function machineCondition(machine, { as_of }, planRows) {
@@ -47,13 +47,13 @@ export async function machineCondition(machine, { as_of }, planRows) {
           (other) => other.channel === fit.channel && other.component === fit.component,
         ),
   );
-  return card(
+  const element = card(
     ["Condition ", condition && stateBadge(condition.state)],
     board,
     channels.length && longTable(channelColumns(type), channels, CHANNELS_LISTED),
     h(
       "div",
-      { class: "plots" },
+      { class: newest.length ? "plots" : null },
       channels.length &&
         plot(
           "condition",
@@ -67,6 +67,7 @@ export async function machineCondition(machine, { as_of }, planRows) {
     ),
     allReadings(machine, names, channels, as_of),
   );
+  return Object.assign(element, { board });
 }
 
 function channelColumns(type) {

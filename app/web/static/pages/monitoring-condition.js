@@ -11,6 +11,7 @@ import {
   lead,
   linkButton,
   pagedTable,
+  plot,
   section,
   table,
   tiles,
@@ -23,7 +24,7 @@ import { editLimits, limitsInWords, stateBadge } from "./monitoring-limits.js";
 /** @import { Query } from "../routes.js" */
 
 const COLUMNS = [
-  ["Machine", (row) => withRemark(readingsLink(row.equipment), row.name)],
+  ["Machine", (row) => withRemark(readingsLink(row.equipment), row.name), "wide"],
   ["State", ({ state, stopped }) => withRemark(stateBadge(state), stopped && "stopped")],
   ["Why", why, "wide"],
   ["Last read", (row) => h("time", {}, date(row.read_at))],
@@ -32,10 +33,16 @@ const COLUMNS = [
 const readingsLink = (equipment) =>
   h("a", { href: address("monitoring", { equipment }) }, equipment);
 
-function why({ channels, warnings }) {
+function why({ state, channels, warnings }) {
   const reason = channels.find((channel) => channel.reason)?.reason;
   const doubt = warnings.find(({ gravity }) => gravity !== "note")?.message;
-  return reason ? withRemark(reason, doubt) : doubt;
+  if (reason) return withRemark(reason, doubt);
+  const lacksLimit = channels.some(({ role, limits }) => role === "limits_only" && !limits);
+  if (state !== "unknown") return doubt;
+  return (
+    doubt ??
+    (lacksLimit ? "Wear is judged only against limits, and none is set." : warnings[0]?.message)
+  );
 }
 
 /** @param {Query} query */
@@ -74,6 +81,10 @@ async function oneMachine(query) {
   const tag = query.equipment;
   const [machine] = await list("equipment", { tag });
   const content = machine && (await machineCondition(machine, query, []));
+  const models = content && machine.type && (await get("rul/models", { type: machine.type }));
+  const lives = (models?.in_plan ?? []).map((model_id) =>
+    plot("rul", "Remaining life", { equipment: tag, model_id, as_of: query.as_of }, content.board),
+  );
   return [
     h("h2", {}, machine?.name ? `${tag} · ${machine.name}` : tag),
     lead(
@@ -82,6 +93,7 @@ async function oneMachine(query) {
       h("a", { href: address("machine", { tag }) }, "Its plan and history"),
     ),
     content ?? empty("No readings", "None are stored under this tag."),
+    lives.length && h("div", { class: "card forecast" }, lives),
   ];
 }
 

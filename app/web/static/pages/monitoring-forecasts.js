@@ -2,7 +2,7 @@
 
 import { fill, h } from "../dom.js";
 import { date, number } from "../format.js";
-import { button, card, machineLink, muted, plot, warnings } from "../widgets.js";
+import { button, machineLink, muted, plot, warnings } from "../widgets.js";
 import { longTable, range, withRemark } from "../widgets/figures.js";
 
 /**
@@ -14,7 +14,7 @@ export function forecasts({ items, unit, warnings: except }, ownColumns, plotOf)
   if (!items.length) return h("p", {}, muted("No machine of this type is in service."));
   const left = ({ rul, failed }) => (failed ? -1 : (rul ?? Number.MAX_VALUE));
   const lives = items.toSorted((a, b) => left(a) - left(b));
-  const figure = card(null);
+  const figure = h("div", { class: "card forecast" });
   const draw = (life) => {
     const [name, description, query] = plotOf(life);
     const board = warnings(life.warnings, { about: life, except });

@@ -71,13 +71,13 @@ export async function modelsView(query) {
       create(),
       writeButton("Delete", deleteModel, "danger"),
     ]),
-    modelContent(model, used.includes(model), query),
+    modelContent(model, used.includes(model), query.as_of),
   ];
 }
 
 const nameOf = ({ id, type, component }) => `${id}: ${type}, ${componentName(component)}`;
 
-function modelContent(model, isInPlan, { as_of }) {
+function modelContent(model, isInPlan, as_of) {
   if (isUnfinished(model)) return jobProgress(model.job_id, "Training", refresh);
   if (model.status === "failed") return failure({ message: model.error });
   if (model.status === "cancelled") return lead("Its training was cancelled.");

@@ -61,7 +61,7 @@ export async function wearView(query) {
         `Typical life, ${unit}`,
         number(fit.typical_life),
         null,
-        `from ${number(fit.wear_when_new)} to ${number(fit.wear_limit)}`,
+        `to wear from ${number(fit.wear_when_new)} to ${number(fit.wear_limit)}`,
       ],
       ["Pace", pace(fit), null, `from ${counted(fit.runs, "part")}`],
       trial && ["Typical error", chance(trial.life_median_error), null, "on machines held out"],

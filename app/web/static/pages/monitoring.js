@@ -1,11 +1,14 @@
 // Monitoring: what the readings say of condition, wear and remaining life.
 
 import { list } from "../api.js";
+import { stylesheet } from "../dom.js";
 import { address } from "../routes.js";
 import { empty, heading, importLink, tabs } from "../widgets.js";
 import { conditionView } from "./monitoring-condition.js";
 import { modelsView } from "./monitoring-models.js";
 import { wearView } from "./monitoring-wear.js";
+
+await stylesheet(import.meta.url);
 
 const TITLE = "Monitoring";
 const VIEWS = {

@@ -92,8 +92,8 @@ function deleteTree({ id, name }) {
 function assessment(tree, period) {
   /** @type {Map<string, number>} */
   const tried = new Map();
-  /** @type {string[] | undefined} */
-  let order; // Kept from the first answer, so that rows stay put while values are tried.
+  /** @type {string[]} */
+  let order = []; // Kept from the first answer, so that rows stay put while values are tried.
   const tryValue = (leaf, control) => {
     if (!control.reportValidity()) return;
     if (control.value) tried.set(leaf, control.valueAsNumber / 100);
@@ -110,7 +110,8 @@ function assessment(tree, period) {
     });
     const loss = (leaf) => (1 - found.leaves[leaf]) * found.sensitivity[leaf];
     const weakest = (leaf) => +(leaf === found.weakest_path.at(-1));
-    order ??= tree.leaves.toSorted((a, b) => weakest(b) - weakest(a) || loss(b) - loss(a));
+    if (!order.length)
+      order = tree.leaves.toSorted((a, b) => weakest(b) - weakest(a) || loss(b) - loss(a));
     const board = warnings(found.warnings, { shown: 1 });
     const leaf = [...tried].map(([name, value]) => `${name}:${value}`);
     const isBlank = found.assumed.length === tree.leaves.length;
@@ -124,7 +125,10 @@ function assessment(tree, period) {
         : [verdict(found), board],
       section(
         "Parts",
-        lead("Type a reliability to see what would change. Nothing is stored."),
+        lead(
+          "Sensitivity is how fast the system's health follows a part's reliability. " +
+            "Type a reliability to see what would change: nothing is stored.",
+        ),
         longTable(leafColumns(tree, found, tried, tryValue), order, tried.size ? order.length : 10),
         tried.size && button("Clear what I typed", forget),
       ),
@@ -166,7 +170,11 @@ function leafColumns(tree, found, tried, tryValue) {
   return [
     ["Part", name],
     ["Reliability", reliability, "number"],
-    ["Pull on the system", (leaf) => found.sensitivity[leaf].toFixed(3), "number"],
+    [
+      "Sensitivity",
+      (leaf) => (found.assumed.includes(leaf) ? null : found.sensitivity[leaf].toFixed(3)),
+      "number",
+    ],
     ["Try, %", trial, "number"],
   ];
 }

@@ -1,10 +1,12 @@
 // Estimates with their bounds, and long tables of them.
 
-import { h } from "../dom.js";
+import { h, stylesheet } from "../dom.js";
 import { number } from "../format.js";
 import { button } from "./buttons.js";
 import { muted } from "./layout.js";
 import { table, tableRow } from "./tables.js";
+
+await stylesheet(import.meta.url);
 
 /** @import { Content } from "../dom.js" */
 
@@ -23,7 +25,7 @@ export const withRemark = (value, remark) => [value, remark && [h("br"), muted(r
  * @type {(share: number, text: string) => HTMLElement}
  */
 export const shareBar = (share, text) =>
-  h("span", {}, h("meter", { value: share, "aria-hidden": "true" }), " ", text);
+  h("span", { class: "share", style: `--share: ${100 * share}%` }, text);
 
 /**
  * A table of the first few items, with a button that adds more.
