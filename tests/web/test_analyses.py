@@ -1,13 +1,17 @@
 """The analysis pages in Chromium, on the demo plant. Each job is checked through the API."""
 
 import math
+import re
 from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect
 
+from app.db.database import make_engine, new_session
+from app.services.keys import Role, create_key
 from tests.browser import check_page, settle, visit
 from tests.plants import every_item, ok
+from tests.processes import Service
 
 MARKUP = "<img src=x onerror=alert(1)> <b>bold</b>"
 BEARINGS = {"type": "pump", "component": "bearing"}
@@ -103,7 +107,9 @@ def test_a_pasted_table_is_compared_by_distribution_and_maker(demo_service, api,
     rows = [(age, "F", "Acme") for age in (410, 655, 720, 880, 935, 1040)]
     rows += [(age, "F", "Bolt") for age in (1190, 1420, 1800, 2100)] + [(2200, "S", "Bolt")]
     visit(page, demo_service, "life?source=pasted", "Life data")
-    table = "\n".join(["hours\tstatus\tmaker", "3\tF\tAcme", *("\t".join(map(str, r)) for r in rows)])
+    table = "\n".join(
+        ["hours\tstatus\tmaker", "3\tF\tAcme", *("\t".join(map(str, r)) for r in rows)]
+    )
     page.get_by_label("Ages, or a table").fill(table)
     press(page, "Analyse")
     page.get_by_role("button", name="Exclude the life of 3 hours").press("Enter")
@@ -227,7 +233,11 @@ def test_a_rule_is_tried_before_it_is_adopted_and_a_model_is_trained(demo_servic
     submit(page, "Train")
     expect(tile(page, "Method")).to_contain_text("Linear")
     trained = models()["items"][0]
-    assert (trained["status"], trained["method"], trained["component"]) == ("ready", "ridge", "rotor")
+    assert (trained["status"], trained["method"], trained["component"]) == (
+        "ready",
+        "ridge",
+        "rotor",
+    )
 
 
 def test_a_system_is_set_up_inspected_and_given_its_next_date(demo_service, api, page):
@@ -293,3 +303,38 @@ def test_a_tree_is_built_from_a_branch_and_shows_its_weakest_path(demo_service, 
     mended = weakest_path(**{path[-1]: 1})
     assert mended != path
     expect(tile(page, "Weakest part")).to_contain_text(" → ".join(mended))
+
+
+def test_early_failures_never_show_a_saving(demo_service, page):
+    ages = [f"{10 * (-math.log(1 - (n + 0.5) / 60)) ** 2.5:.4f}" for n in range(60)]
+    visit(page, demo_service, "life?source=pasted&view=cost&planned=1&failure=9", "Life data")
+    page.get_by_label("Ages, or a table").fill("\n".join([*ages, "90000+"]))
+    press(page, "Analyse")
+    expect(tile(page, "Cheapest age")).to_contain_text("None")
+    settle(page)
+    replacing, running = page.locator(".chart").evaluate("chart => chart.data.map(({ y }) => y)")
+    assert min(replacing) >= running[0]
+
+
+def test_a_read_key_sees_no_control_that_stores(new_demo_database, page):
+    database = new_demo_database()
+    engine = make_engine(database)
+    with new_session(engine) as session, session.begin():
+        key = create_key(session, "reader", Role.READ)
+    engine.dispose()
+    page.add_init_script(f"sessionStorage.setItem('wearout-key', '{key}')")
+    allowed = {
+        "life?type=pump": "Show more",
+        "fmea": "Export|Why",
+        "monitoring?equipment=C-302": "$",
+        "monitoring?view=wear": "Plot",
+        "monitoring?view=models": "Plot|See its effect|Suggest rules",
+        "inspections?system=1&edit=1": "Find the cheapest",
+        "trees": "$",
+    }
+    with Service("serve", "--no-worker", database=database) as service:
+        for route, reading in allowed.items():
+            visit(page, service, route)
+            controls = page.locator("main :is(button, .button, textarea)").all_text_contents()
+            assert [text for text in controls if not re.match(reading, text)] == [], route
+    assert page.faults == []

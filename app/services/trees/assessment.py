@@ -63,7 +63,8 @@ def assess_stored(
         refuse_names("missing_leaf", remedy, unfitted, "reliabilities")
     elif missing:
         values |= dict.fromkeys(missing, sources.default_reliability)
-        message = f"Nothing is known of {listed(missing)}: each took the default reliability."
+        taken = f"each was taken to have a reliability of {100 * sources.default_reliability:g}%"
+        message = f"Nothing is known of {listed(missing)}: {taken}."
         warnings.append(AnswerWarning("assumed_leaves", message))
     result = assess(tree, values)
     of_tree = [as_warning(warning) for warning in stored.warnings]
@@ -103,7 +104,7 @@ def _leaf_warnings(stale: list[str], provisional: list[str]) -> Iterator[AnswerW
         yield AnswerWarning(
             "stale_leaves",
             f"The records of {listed(stale)} ended long ago, so their ages, and so their values, "
-            "are guesses. Import newer events, or assess as of the date where the records end.",
+            "are guesses.",
         )
     if provisional:
         message = f"The values of {listed(provisional)} rest on few failures, and are provisional."

@@ -141,7 +141,6 @@ def _warnings(unrated: Sequence[str]) -> list[AnswerWarning]:
         return []
     message = (
         f"No FMEA rates {counted(len(unrated), 'part')}, so each has the middling weight "
-        f"{_UNRATED_WEIGHT}: {listed(sorted(unrated))}. Store a worksheet for the equipment's "
-        "type, with items named as the components, and build the tree again."
+        f"{_UNRATED_WEIGHT}: {listed(sorted(unrated))}."
     )
     return [AnswerWarning("unrated_parts", message)]

@@ -39,6 +39,22 @@ def test_positions_renewed_on_one_day_keep_their_own_orders(client):
     assert endings(client, component="track") == [["left 40"], [], ["right 40"], []]
 
 
+def test_orders_are_traced_by_the_part_and_side_that_their_texts_name(client):
+    # Too few orders name an end for lives to be cut by it, so 'front' is no part of a position.
+    texts = {"L": "replace left track", "R": "replace right track"}
+    orders = [order(f"{s}{at}", at, description=texts[s]) for s in texts for at in (10, 20, 30)]
+    orders += [
+        order("L40", 40, description="replace left front track"),
+        order("R40", 40, description=texts["R"]),
+    ]
+    store(client, [machine("A", type="digger")], orders)
+    said = {each["description"] for each in orders}
+    answers = [{"type": "digger", "text": text, "component": "track"} for text in said]
+    ok(client.put("/v1/text/answers", json={"items": answers}))
+    found = endings(client, component="track")
+    assert found == [["L20"], ["L30"], ["L40"], [], ["R20"], ["R30"], ["R40"], []]
+
+
 def test_undated_orders_are_traced_by_the_meter(client):
     orders = [
         {"equipment": "A", "kind": "failure", "usage": usage, "external_id": str(usage)}

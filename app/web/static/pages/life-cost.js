@@ -22,7 +22,7 @@ import { curvesOf } from "./life-models.js";
 /** @param {Study} study */
 export async function costView(study) {
   const { query, unit } = study;
-  const stored = study.strategy?.costs;
+  const stored = study.costs;
   const planned = Number(query.planned ?? stored?.planned) || null;
   const failure = Number(query.failure ?? stored?.failure) || null;
   const bar = filterBar([

@@ -10,6 +10,7 @@ import { axis, curve, steps } from "./life-charts.js";
 /** @import { Study } from "./life.js" */
 
 const CURVES_DRAWN = 3;
+const STEPS = 400;
 const TELLING_DIFFERENCE = 2; // in AICc
 const DASHES = ["solid", "dash", "dot"];
 const FAMILIES = {
@@ -22,12 +23,14 @@ const FAMILIES = {
 export const familyName = (name) => FAMILIES[name] ?? capitalised(words(name));
 
 /**
- * A model's curves at evenly spaced ages, up to the longest life or to `until`.
+ * A model's curves over all but the longest hundredth of the lives, and at least to `until`. The
+ * ages crowd towards zero, where a curve of early failures is steep.
  * @type {(study: Study, model: any, until?: number) => Promise<any>}
  */
 export function curvesOf(study, { name, parameters }, until = 0) {
-  const end = study.lives.reduce((longest, { time }) => Math.max(longest, time), until);
-  const times = Array.from({ length: 301 }, (_, step) => (end * step) / 300);
+  const ages = study.lives.map(({ time }) => time).sort((a, b) => a - b);
+  const end = Math.max(ages[Math.floor(0.99 * ages.length)], until);
+  const times = Array.from({ length: STEPS + 1 }, (_, step) => end * (step / STEPS) ** 3);
   return post("weibull/curves", { distribution: { name, parameters }, times });
 }
 
@@ -47,7 +50,10 @@ export async function distributionsView(study) {
     ),
   ];
   const layout = {
-    xaxis: axis(`Age, ${study.unit}`, { hoverformat: ",.4r" }),
+    xaxis: axis(`Age, ${study.unit}`, {
+      hoverformat: ",.4r",
+      range: [0, drawn[0].reliability.at(-1).time],
+    }),
     yaxis: axis("Still working", { tickformat: ".0%", range: [0, 1.02] }),
   };
   const reasons = leftOut.map(({ name, reason }) => h("li", {}, `${familyName(name)}: ${reason}`));
@@ -102,7 +108,9 @@ export async function patternView(study) {
 }
 
 async function hazard(study, model) {
-  const rates = curve(familyName(model.name), (await curvesOf(study, model)).hazard);
+  // Near zero the rate of early failures has no bound, and would flatten the rest.
+  const points = (await curvesOf(study, model)).hazard.slice(STEPS / 5);
+  const rates = curve(familyName(model.name), points);
   const layout = {
     showlegend: true,
     xaxis: axis(`Age, ${study.unit}`, { hoverformat: ",.4r" }),

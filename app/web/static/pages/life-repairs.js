@@ -47,12 +47,12 @@ export async function trendView(study) {
 
 async function repairs(request, except) {
   const found = await post("repairs/fit", request);
-  const kept = found.bounds.age_kept.map((share) => share && Math.round(100 * share));
+  const kept = found.bounds.age_kept.map((share) => share && 100 * share);
   const verdict = (kind) => (found.rejected.includes(kind) ? "Ruled out" : "Possible");
   return [
     h("p", {}, found.reasons.join(" ")),
     tiles([
-      ["Age left after a repair", `${Math.round(100 * found.age_kept)}%`, null, `${range(kept)}%`],
+      ["Age left after a repair", `${number(100 * found.age_kept)}%`, null, `${range(kept)}%`],
       ["As good as new", verdict("perfect")],
       ["As bad as old", verdict("minimal")],
       ["Shape when new", number(found.shape), null, range(found.bounds.shape)],

@@ -13,6 +13,7 @@ import {
   formDialog,
   importLink,
   input,
+  lead,
   linkButton,
   machineLink,
   muted,
@@ -49,16 +50,16 @@ export async function storedLives(query) {
   const mostFailed = typed.toSorted((a, b) => b.failures - a.failures)[0];
   const type = query.type ?? (query.equipment ? null : mostFailed?.type);
   const ofType = subjects.filter((subject) => !type || subject.type === type);
-  const [machines, strategies] = await Promise.all([
-    list("equipment", { type, under: query.under }),
-    type ? list("strategies", { type }) : [],
-  ]);
   const part = chosenPart(query, ofType);
+  const [machines, planned] = await Promise.all([
+    list("equipment", { type, under: query.under }),
+    plannedPart(type, part, query.as_of),
+  ]);
   const covered = ofType.filter((each) => part === "all" || partKey(each) === part);
-  const strategy = strategyFor(scopeOfPart(part).component, strategies);
+
   const scope = {
     type,
-    clock: strategy?.clock,
+    clock: planned?.clock,
     ...pick(query, "under", "equipment", "as_of", "failure_mode", "clock"),
     ...scopeOfPart(part),
     merge_days: Number(query.merge_days ?? 0),
@@ -78,7 +79,8 @@ export async function storedLives(query) {
     (modes.length > 1 || query.failure_mode) &&
       field("Failure mode", choice("failure_mode", modes, query.failure_mode, "All modes")),
     field("Machine", choice("equipment", tags, query.equipment, "All machines")),
-    (hasMeter || scope.clock) && field("Count age by", select("clock", CLOCKS, found.clock)),
+    (hasMeter || scope.clock === "usage") &&
+      field("Count age by", select("clock", CLOCKS, found.clock)),
     field("Join orders within, days", numberInput("merge_days", query.merge_days, { max: 3650 })),
     asOfField(query),
     query.under && field("Branch", choice("under", [query.under], query.under, "Whole plant")),
@@ -87,7 +89,7 @@ export async function storedLives(query) {
   /** @type {import("./life.js").Sample} */
   const sample = {
     source,
-    strategy,
+    costs: planned?.costs,
     unit: found.unit,
     lives: found.items,
     warnings: found.warnings,
@@ -105,8 +107,18 @@ export async function storedLives(query) {
       excludedOrders(excluded.filter((event) => isOfPart(event, part))),
     ],
   };
-  return { controls: filterBar(fields, applyChoice), sample };
+  const isUnnamed = type && ofType.length && ofType.every(({ component }) => component == null);
+  return { controls: [filterBar(fields, applyChoice), isUnnamed && namingOffer(type)], sample };
 }
+
+const namingOffer = (type) =>
+  lead(
+    "These orders name no part, so every failure of a machine ends a life. ",
+    canWrite() && [
+      h("a", { href: address("parts", { type }) }, "Name the parts"),
+      " to study each one.",
+    ],
+  );
 
 function nothingStored(query) {
   const paste = linkButton("Paste ages at failure", address("life", { source: "pasted" }));
@@ -153,10 +165,11 @@ function partOptions(subjects, chosen) {
   return [...options, ["all", "Whole machine"]];
 }
 
-/** The component's own, or else the type's, where that serves all its components. */
-function strategyFor(component, strategies) {
-  const own = strategies.find((each) => each.component?.toLowerCase() === component?.toLowerCase());
-  return own ?? strategies.find((each) => !each.component && each.applies_to !== "whole_machine");
+/** A row of the plan for the part, so that the study starts on the plan's clock and costs. */
+async function plannedPart(type, part, as_of) {
+  const { component = null } = scopeOfPart(part);
+  const [row] = type ? await list("plan", { type, component, as_of, limit: 1 }) : [];
+  return row && (component != null || row.component == null) ? row : null;
 }
 
 /**
@@ -196,8 +209,7 @@ const COLUMNS = [
 ];
 
 function openLife(life, unit) {
-  const ending = life.status === "failure" ? "failed" : "was suspended";
-  const title = `${life.equipment} ${ending} at ${number(life.time)} ${unit}`;
+  const title = `The ${life.status} at ${number(life.time)} ${unit}, on ${life.equipment}`;
   const facts = [
     life.ended_at &&
       h("p", {}, `In service from ${date(life.started_at)} to ${date(life.ended_at)}.`),

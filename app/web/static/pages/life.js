@@ -24,7 +24,7 @@ await stylesheet(import.meta.url);
  * @typedef {object} Sample
  * @property {Record<string, any>} source What an analysis takes: `scope`, or `lives` and `unit`.
  * @property {string} unit
- * @property {any} [strategy] The one stored for the part.
+ * @property {any} [costs] Those of the part's strategy.
  * @property {any[]} lives
  * @property {any[]} warnings
  * @property {string[]} attributes
@@ -45,7 +45,7 @@ const REMEDIES = {
   as_planned: "Act on the plan, and use this page to understand it.",
   merge_days: "Set Join orders within, above.",
   "/v1/trends/test": "See Trend and repairs, below.",
-  "/v1/distributions/compare": "Pick one failure mode, or see Distributions, below.",
+  "/v1/distributions/compare": "See Distributions, below.",
 };
 const VIEWS = {
   fit: { title: "Weibull fit", draw: fitView, hasControls: true },

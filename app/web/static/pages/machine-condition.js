@@ -24,16 +24,17 @@ import { editLimits, limitsInWords, stateBadge } from "./monitoring-limits.js";
 const CHANNELS_LISTED = 6;
 
 /**
- * Resolves to nothing for a machine that has no readings. Its `board` takes further warnings.
+ * Resolves to nothing for a machine that has no readings.
  * @type {(machine: any, query: import("../routes.js").Query, planRows: any[]) => Promise<import("../dom.js").Content>}
  */
 export async function machineCondition(machine, { as_of }, planRows) {
   const { tag: equipment, type } = machine;
   const stored = await list("readings/channels", { equipment });
   if (!stored.length) return null;
-  const [[condition], fits] = await Promise.all([
+  const [[condition], fits, models] = await Promise.all([
     list("condition", { equipment, as_of }),
     type ? list("degradation/fits", { type }) : [],
+    type && get("rul/models", { type }),
   ]);
   const names = stored.map(({ channel }) => channel);
   const channels = condition?.channels ?? [];
@@ -47,13 +48,14 @@ export async function machineCondition(machine, { as_of }, planRows) {
           (other) => other.channel === fit.channel && other.component === fit.component,
         ),
   );
-  const element = card(
+  const inPlan = models?.in_plan ?? [];
+  return card(
     ["Condition ", condition && stateBadge(condition.state)],
     board,
     channels.length && longTable(channelColumns(type), channels, CHANNELS_LISTED),
     h(
       "div",
-      { class: newest.length ? "plots" : null },
+      { class: newest.length || inPlan.length ? "plots" : null },
       channels.length &&
         plot(
           "condition",
@@ -61,13 +63,15 @@ export async function machineCondition(machine, { as_of }, planRows) {
           { equipment, as_of },
           board,
         ),
+      inPlan.map((model_id) =>
+        plot("rul", "Remaining life", { equipment, model_id, as_of }, board),
+      ),
       newest.map(({ id, channel }) =>
         plot("wear", `Wear by ${channel}`, { equipment, fit_id: id, as_of }, board),
       ),
     ),
     allReadings(machine, names, channels, as_of),
   );
-  return Object.assign(element, { board });
 }
 
 function channelColumns(type) {

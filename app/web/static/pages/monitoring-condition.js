@@ -11,7 +11,6 @@ import {
   lead,
   linkButton,
   pagedTable,
-  plot,
   section,
   table,
   tiles,
@@ -81,10 +80,6 @@ async function oneMachine(query) {
   const tag = query.equipment;
   const [machine] = await list("equipment", { tag });
   const content = machine && (await machineCondition(machine, query, []));
-  const models = content && machine.type && (await get("rul/models", { type: machine.type }));
-  const lives = (models?.in_plan ?? []).map((model_id) =>
-    plot("rul", "Remaining life", { equipment: tag, model_id, as_of: query.as_of }, content.board),
-  );
   return [
     h("h2", {}, machine?.name ? `${tag} · ${machine.name}` : tag),
     lead(
@@ -93,7 +88,6 @@ async function oneMachine(query) {
       h("a", { href: address("machine", { tag }) }, "Its plan and history"),
     ),
     content ?? empty("No readings", "None are stored under this tag."),
-    lives.length && h("div", { class: "card forecast" }, lives),
   ];
 }
 

@@ -1,7 +1,7 @@
 // Trees: which part holds a system back.
 
 import { get, list, post, remove } from "../api.js";
-import { h } from "../dom.js";
+import { h, stylesheet } from "../dom.js";
 import { asOfField, filterBar, windowField } from "../filters.js";
 import { change, pick } from "../routes.js";
 import {
@@ -27,6 +27,8 @@ import {
   writeButton,
 } from "../widgets.js";
 import { longTable, withRemark } from "../widgets/figures.js";
+
+await stylesheet(import.meta.url);
 
 const TITLE = "Trees";
 const PURPOSE = "A tree weighs the parts of a system, and shows which one holds it back most.";
@@ -123,17 +125,25 @@ function assessment(tree, period) {
             "Nothing is known of these parts yet. Give their reliabilities below.",
           )
         : [verdict(found), board],
-      section(
-        "Parts",
-        lead(
-          "Sensitivity is how fast the system's health follows a part's reliability. " +
-            "Type a reliability to see what would change: nothing is stored.",
+      h(
+        "div",
+        { class: "plots tree" },
+        section(
+          "Parts",
+          lead(
+            "Sensitivity is how fast the system's health follows a part's reliability. " +
+              "Type a reliability to see what would change: nothing is stored.",
+          ),
+          longTable(
+            leafColumns(tree, found, tried, tryValue),
+            order,
+            tried.size ? order.length : 10,
+          ),
+          tried.size && button("Clear what I typed", forget),
         ),
-        longTable(leafColumns(tree, found, tried, tryValue), order, tried.size ? order.length : 10),
-        tried.size && button("Clear what I typed", forget),
+        !isBlank &&
+          card(null, plot("tree", "The tree", { tree_id: tree.id, ...sources, leaf }, board)),
       ),
-      !isBlank &&
-        card(null, plot("tree", "The tree", { tree_id: tree.id, ...sources, leaf }, board)),
     ];
   }, "Assessing the tree");
   return view;
