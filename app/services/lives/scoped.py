@@ -63,6 +63,10 @@ class ScopedLives:
         """Those that hold whatever is done with the lives."""
         return self.doubts
 
+    @property
+    def merges_components(self) -> bool:
+        return _merges_components(self.scope)
+
     @cached_property
     def data(self) -> LifeData:
         """Refuses a scope without lives, and says why it has none."""
