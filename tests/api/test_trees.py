@@ -138,7 +138,7 @@ def test_leaves_are_filled_with_the_chance_of_surviving_the_window(client, plant
     oldest = max(plant, key=plant.get)
     assert answer["weakest_path"] == ["UNIT", oldest, f"{oldest}/seal"]
     assert (answer["leaves"]["P-1/Shaft"], codes(answer)) == (0.99, ["assumed_leaves"])
-    assert answer["assumed"] == ["P-1/Shaft"]
+    assert answer["assumed"] == ["P-2/Shaft", "P-3/Shaft"]
     assert "stale_leaves" in codes(assess(client, default_reliability=1))
 
 
