@@ -11,6 +11,7 @@ _SEPARATORS = re.compile(r"(?<!\d)[-_\s]|[-_\s](?!\d)")
 
 def listed(names: Collection[object], most: int = 5) -> str:
     """'A, B, C and 4 more'."""
+    most += len(names) == most + 1  # that name is no longer than "and 1 more"
     shown = ", ".join(str(name) for name in islice(names, most))
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 

@@ -14,14 +14,13 @@ from app.errors import InvalidInput
 from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.file_plan import FilePlan
 from app.services.plan.export import export_plan
-from app.services.report.page import _template
-from app.services.report.sentences import next_steps
+from app.services.report.page import render_report
 from app.warnings import gravest_first
 
 
 def _report(made: FilePlan) -> bytes:
     report = replace(made.report, warnings=gravest_first([*made.report.warnings, *made.about_file]))
-    return _template().render(vars(report), steps=list(next_steps(report))).encode()
+    return render_report(report).encode()
 
 
 def _workbook(made: FilePlan) -> bytes:

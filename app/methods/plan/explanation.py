@@ -121,6 +121,12 @@ def part_warnings(policy: Policy, entry: Entry, basis: Basis) -> Iterator[Answer
             f"This is a bad actor: its {entry.own_failures:,.0f} failures are far more than chance "
             "explains among its like. Look for a cause in its duty, installation or repairs.",
         )
+    if entry.fallen_quiet and basis == "life_model":
+        yield AnswerWarning(
+            "fallen_quiet",
+            "This part has lately failed far less often than it used to, and its chance follows "
+            "that. If it stood idle, or its orders went unrecorded, the chance is too low.",
+        )
     if policy.process == "repairable" and isnan(entry.renewed_at) and policy.clock == "calendar":
         yield AnswerWarning(
             "commissioning_unknown",

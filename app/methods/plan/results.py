@@ -119,6 +119,7 @@ class Entry(NamedTuple):
     relative_rate: float
     own_failures: float
     bad_actor: bool
+    fallen_quiet: bool
     failures_a_year: float  # these two are of a repairable machine
     overhaul_worth: float  # counted in failures
     rough_chance: float  # ranks the parts that have no `failure_probability`

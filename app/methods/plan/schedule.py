@@ -67,6 +67,7 @@ def _present_state(status: PartStatus, counsel: Counsel) -> Fields:
         "relative_rate": fit.relative_rate,
         "own_failures": states.failures,
         "bad_actor": fit.bad_actor,
+        "fallen_quiet": fit.fallen_quiet,
         "provisional": of_each_part(
             status, counsel, lambda advice: advice.policy.provisional, False
         ),

@@ -15,7 +15,7 @@ from app.services.plan.wording import (
     range_in_words,
     work_in_words,
 )
-from app.services.report.contents import gather_report
+from app.services.report.contents import Report, gather_report
 from app.services.report.sentences import next_steps, trend_in_words, yearly_failures
 from app.services.report.wording import date_in_words, kind_in_words, rate, rounded
 from app.wording import counted, listed
@@ -23,7 +23,10 @@ from app.wording import counted, listed
 
 def write_report(session: Session, query: PlanQuery, since: datetime | None = None) -> str:
     """`since` starts the period whose records are summed; the plan's date ends it."""
-    report = gather_report(session, query, since)
+    return render_report(gather_report(session, query, since))
+
+
+def render_report(report: Report) -> str:
     return _template().render(vars(report), steps=list(next_steps(report)))
 
 

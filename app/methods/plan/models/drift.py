@@ -130,6 +130,8 @@ def _present_rates(
 ) -> tuple[Floats, float, bool]:
     learnt_from = np.flatnonzero(expected.any(axis=1))
     learnt_from = learnt_from[:: len(learnt_from) // _MOST_PARTS_LEARNT_FROM + 1]
+    # A part whose records ended earlier keeps the rate that it had then.
+    last = expected.shape[1] - 1 - (expected[:, ::-1] > 0).argmax(axis=1)
     past, present = [], []
     for level in levels:
         member = np.unique(level, return_inverse=True)[1]
@@ -138,7 +140,7 @@ def _present_rates(
             recent, usual = (_remembered(cells, half_life) for cells in (seen, due))
             surplus = np.log((_BORROWED_FAILURES + recent) / (_BORROWED_FAILURES + usual))
             past.append(surplus[member[learnt_from], :-1].ravel())
-            present.append(surplus[member, -1])
+            present.append(surplus[member, last])
     came, due = (cells[learnt_from, 1:].ravel() for cells in (failures, expected))
     watched = due > 0
     came, due, surpluses = came[watched], due[watched], np.column_stack(past)[watched]

@@ -37,6 +37,7 @@ ENOUGH_FAILURES = 20
 _FEWEST_LENDERS = 5
 # In the fits that choose a model, a prior that nobody stated only keeps the estimates finite.
 _LOOSENING = 2.5
+_QUIET = 0.25
 _BAD_ACTOR_FAILURES, _BAD_ACTOR_RATIO, _SURELY_MORE = 3, 1.6, 1.2
 
 
@@ -64,6 +65,7 @@ class PlantFit:
 
     relative_rate: Floats
     bad_actor: Flags
+    fallen_quiet: Flags  # it has lately failed far less than its own record would have it
     certainty: Floats  # the gamma shape of its error; infinite where parts are alike
     own_time: Floats
 
@@ -148,6 +150,7 @@ def fit_plant(status: PartStatus) -> PlantFit:
         time_watched=watched,
         replacements=total(of_part[spans.part], ~spans.failed & ~spans.running, sample.size),
         relative_rate=unexplained * np.exp(-shape[of_part] * log_life),
+        fallen_quiet=(unexplained < _QUIET * frailty) & (renewing.failures >= ENOUGH_FAILURES),
         bad_actor=_bad_actors(sample, frailty, choice.frailty_k[of_part], shape[of_part]),
         certainty=1 / (1 / certainty + shape[of_part] ** 2 * log_life_variance),
         own_time=renewing.time_watched,
