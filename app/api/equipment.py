@@ -27,23 +27,31 @@ class EquipmentChange(RequestModel):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"name": "Simulated demo plant"}]})
 
-    tag: Name = Field(default_factory=str, description="A new tag. The history follows it.")
+    tag: Name = Field(default_factory=str, description="Renames it, and keeps its history.")
     name: OptionalName = None
     type: OptionalName = Field(None, description="Equipment of one type is analysed together.")
-    site: OptionalName = Field(None, description="Tells apart asset numbers that sites share.")
-    parent: OptionalName = Field(None, description="The tag of what this is part of.")
+    site: OptionalName = Field(
+        None, description="Its site. Imports use it where several sites have the same asset number."
+    )
+    parent: OptionalName = Field(None, description="The tag of the equipment that contains it.")
     commissioned_at: Timestamp | None = Field(None, description="When it first ran.")
     observed_from: Timestamp | None = Field(None, description="When failures began to be recorded.")
     observed_until: Timestamp | None = Field(
-        None, description="How far the records reach. Null says that they are up to date."
+        None,
+        description="The date up to which its records are complete. If it has no failure before "
+        "then, it is taken to have kept running. Null means up to now, as with a live feed.",
     )
     retired_at: Timestamp | None = Field(None, description="When it left service for good.")
     usage_unit: OptionalName = Field(None, description="What its meter counts, such as hours.")
     original_parts: bool = Field(
-        False, description="No part was renewed between commissioning and the first record."
+        False,
+        description="True if no part was renewed between commissioning and the first record, so "
+        "that the parts' ages count from commissioning.",
     )
     attributes: Annotated[Attributes | None, AfterValidator(lambda given: given or {})] = Field(
-        None, description="Such as maker, duty or size. Replaces all of them."
+        None,
+        description="Named texts or numbers that may affect life, such as maker, duty or size. "
+        "They replace all the stored attributes.",
     )
 
 
@@ -56,7 +64,7 @@ class EquipmentItem(EquipmentChange):
         }
     )
 
-    tag: Name = Field(description="Your own identifier. Exact, letter case included.")
+    tag: Name = Field(description="Your own identifier. Letter case and leading zeros count.")
 
 
 class Equipment(ResponseModel):
@@ -69,7 +77,9 @@ class Equipment(ResponseModel):
     parent_id: int | None
     commissioned_at: datetime | None
     observed_from: datetime | None
-    observed_until: datetime | None = Field(description="Null: the records are up to date.")
+    observed_until: datetime | None = Field(
+        description="The date up to which its records are complete. Null means up to now."
+    )
     retired_at: datetime | None
     usage_unit: str | None
     original_parts: bool
@@ -100,8 +110,12 @@ def list_equipment(
     type: ByType = None,
     under: ByBranch = None,
     parent: Annotated[Name | None, Query(description="Only this tag's direct children.")] = None,
-    top_level: Annotated[bool | None, Query(description="Whether it has no parent.")] = None,
-    has_children: Annotated[bool | None, Query(description="Whether it is a branch.")] = None,
+    top_level: Annotated[
+        bool | None, Query(description="True for only equipment without a parent; false, with one.")
+    ] = None,
+    has_children: Annotated[
+        bool | None, Query(description="True for only equipment with children; false, without.")
+    ] = None,
     search: Annotated[
         OptionalName, Query(description="Words to find in tag, name or type, in any letter case.")
     ] = None,
@@ -142,7 +156,9 @@ def update_equipment(session: DbSession, id: Id, change: EquipmentChange) -> Equ
 def delete_equipment(
     session: DbSession,
     id: Id,
-    with_history: Annotated[bool, Query(description="Delete its events and readings.")] = False,
+    with_history: Annotated[
+        bool, Query(description="Also delete its events and readings.")
+    ] = False,
 ) -> None:
     """Equipment with children or history gives 409. To keep the history, set `retired_at`."""
     removal.delete_equipment(session, id, with_history)
