@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cache
+from operator import itemgetter
 from typing import Any, cast
 
 from sqlalchemy import (
@@ -207,7 +208,8 @@ def could_match(
     unsized = select(literal(numbers, ARRAY(Text))).scalar_subquery()
     could_match.append(Event.external_id.in_(select(func.unnest(unsized))))
     query = WITH_TAG.where(among(Event.equipment_id, ids.values()), or_(*could_match))
-    return session.connection().execute(query).all()
+    # By id, so that which of two like events is paired does not depend on the query's plan.
+    return sorted(session.connection().execute(query).all(), key=itemgetter(-3))
 
 
 def _pair_without_position(

@@ -2,17 +2,13 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 from sqlalchemy.orm import Session
 
-from app.db.arrays import among
-from app.db.tables.equipment import Equipment
-from app.methods.history.diagnostics import late_failure_logging, silence
 from app.services.equipment import ids_by_tag
 from app.services.imports.attributes import store_attributes
+from app.services.imports.coverage import warn_of_coverage
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import recogniser
-from app.services.imports.memory import give_back_memory
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.presets import COMMON, PRESETS, choose_preset
 from app.services.imports.report import ImportReport
@@ -20,7 +16,6 @@ from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import warn_of_new_tags, warn_of_similar_types
 from app.services.imports.work_orders import WorkOrders, read_work_orders, store_orders
 from app.services.jobs import Progress
-from app.services.lives import load_history
 from app.tabular import read_table
 from app.wording import counted, listed, spelled_alike
 
@@ -62,8 +57,7 @@ def _store(run: ImportRun, orders: WorkOrders) -> None:
     warn_of_new_tags(run)
     warn_of_similar_types(run, {*orders.equipment["type"].values(), run.options.type})
     doubles.warn_of_overlap()
-    give_back_memory(run.size)
-    _warn_of_coverage(run, ids)
+    warn_of_coverage(run, ids.values())
 
 
 def _describe_equipment(run: ImportRun, orders: WorkOrders, ids: Mapping[str, int]) -> None:
@@ -91,11 +85,3 @@ def _warn_of_content(reader: FieldReader, orders: WorkOrders) -> None:
         )
     if not orders.tags:
         run.warn("no_events", "The file has no row that could be stored as an event.")
-
-
-def _warn_of_coverage(run: ImportRun, ids: Mapping[str, int]) -> None:
-    """The import's options settle these, so this is the best moment to hear of them."""
-    history = load_history(run.session, among(Equipment.id, ids.values()))
-    machines = np.flatnonzero(history.register.selected)
-    fleets = np.unique(history.register.machines.fleet[machines])
-    run.warnings += (*silence(history, machines), *late_failure_logging(history, fleets))

@@ -84,7 +84,9 @@ def warn_of_new_tags(run: ImportRun) -> None:
     if not run.journal.created:
         return
     new = set(run.journal.created)
-    register = run.session.execute(select(Equipment.tag, Equipment.type)).all()
+    register = run.session.execute(
+        select(Equipment.tag, Equipment.type).order_by(Equipment.id)
+    ).all()
     twins = [group for group in spelled_alike(row.tag for row in register) if new & set(group)]
     if twins:
         run.warn(

@@ -81,6 +81,7 @@ class Doubles:
                 .where(is_other, among(Event.external_id, {number for number, _ in twins}))
             )
             rows = [row for row in run.session.connection().execute(query) if row[:2] in twins]
+            rows.sort(key=lambda row: row.id)
             sent = np.isin([row.id for row in rows], self._sent_again)
             pairs = zip(rows, sent, strict=True)
             left += [f"{row.external_id} on {row.tag}" for row, is_sent in pairs if not is_sent]
