@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def _only_dating(records: Records) -> Records:
     log, machines = records.log, records.register.machines
     end = np.fmin(machines.observed_until, machines.retired_at)
     metered = np.isin(log.machine, log.machine[np.isnan(log.at) | (log.at > end[log.machine])])
-    no_code, no_amount = (np.broadcast_to(v, len(log.at)) for v in (np.int8(NONE), np.half("nan")))
+    no_code: Any = np.broadcast_to(np.int8(NONE), len(log.at))
+    no_amount: Any = np.broadcast_to(np.float16(np.nan), len(log.at))
     lean = replace(
         log,
         usage=np.where(metered, log.usage, np.nan),
