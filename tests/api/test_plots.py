@@ -168,3 +168,14 @@ def test_a_large_tree_shows_its_weakest_path_with_the_assessed_values(client):
 
     assert f"unit 29 (+18) {assessed['unit 29']:.3f} part 29.17 0.200" in shown
     assert refusal(client, "tree", tree_id=1) == "missing_leaf"
+
+
+def test_a_page_gets_the_warnings_apart_from_the_picture(client):
+    store(client, *simulate("pump", 2, 2, 400, 900))
+    drawn = plot(client, "weibull", type="pump").text
+    apart = ok(plot(client, "weibull", type="pump", format="json"))
+
+    assert "Warning:" in drawn
+    assert "Warning:" not in apart["svg"]
+    assert apart["title"] in apart["svg"]
+    assert apart["warnings"][0]["message"][:30] in drawn

@@ -34,7 +34,11 @@ export function fill(element, ...children) {
   const focused = document.activeElement;
   const name = element.contains(focused) && focused?.getAttribute("name");
   element.replaceChildren(...nodes(children));
-  if (name) focusOn(element, `[name="${CSS.escape(name)}"]`);
+  if (!name) return element;
+  focusOn(element, `[name="${CSS.escape(name)}"]`);
+  const heir = document.activeElement;
+  if (heir instanceof HTMLInputElement && heir.type === "search")
+    heir.selectionStart = heir.value.length;
   return element;
 }
 

@@ -41,8 +41,8 @@ export function filterBar(controls, apply = change) {
   const listeners = {
     onkeydown,
     onkeyup: () => (typingDate = false),
-    onchange: () => typingDate || applyChanges(),
-    onfocusout: applyChanges,
+    onchange: ({ target }) => (typingDate && target.type === "date") || applyChanges(),
+    onfocusout: () => ((typingDate = false), applyChanges()),
     onsubmit: (event) => event.preventDefault(),
   };
   const bar = h("form", { class: "filters", "aria-label": "Filters", ...listeners }, controls);

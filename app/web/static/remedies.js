@@ -32,6 +32,9 @@ function destination({ route, method, field, values = {} }, about) {
   if (field === "as_of" && values.as_of) {
     return [`Show as of ${date(values.as_of)}`, here.page, { ...here.query, as_of: values.as_of }];
   }
+  if (field === "as_of" && route === "/v1/plan" && here.page !== "improve") {
+    return ["See what to do", "improve", {}];
+  }
   if (!route || (method !== "GET" && !canWrite())) return null;
   const path = route.replace("/v1/", "");
   const subject = { ...about, ...values };

@@ -1,6 +1,6 @@
 // A page and its filters live in the address, so that they can be bookmarked and shared.
 
-/** @typedef {Record<string, any>} Query Empty values are left out, and lists repeat. */
+/** @typedef {Record<string, any>} Query Blanks and `false` are left out, and lists repeat. */
 
 /** These follow the user from page to page. A link drops one by giving it as null. */
 const KEPT_FILTERS = ["type", "under", "as_of", "window_days"];

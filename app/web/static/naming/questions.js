@@ -15,6 +15,16 @@ function accuracy({ checked, right, accuracy_interval: interval }) {
   return `${purpose} So far ${right} of ${checked} were right${range}.`;
 }
 
+function remarks({ similar_orders, suggestion, confident, item }) {
+  const isDoubtful = !confident && item && suggestion !== item;
+  return [
+    similar_orders > 1 && `like ${counted(similar_orders, "order")}`,
+    isDoubtful && `unsure guess: the text names “${item}”`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
 /**
  * @param {{type: string, component?: string, audit?: boolean}} subject With a component, the texts
  *   taken to be of it. In an audit, texts drawn at random.
@@ -25,7 +35,7 @@ export async function questions({ type, component, audit }, answered) {
     get("text/questions", { type, component, limit: BATCH }),
     audit && get("text/audit", { type, limit: BATCH }),
   ]);
-  const { items, warnings: doubts } = drawn || asked;
+  const { items } = drawn || asked;
   if (!items.length)
     return empty("Nothing left to ask", "Every one of these texts has its answer.");
 
@@ -53,16 +63,11 @@ export async function questions({ type, component, audit }, answered) {
       },
     }),
   );
-  const line = ({ text, similar_orders }, place) =>
+  const line = (question, place) =>
     h(
       "label",
       { class: "question" },
-      h(
-        "span",
-        {},
-        text,
-        similar_orders > 1 && h("small", {}, `like ${counted(similar_orders, "order")}`),
-      ),
+      h("span", {}, question.text, h("small", {}, remarks(question))),
       inputs[place],
     );
   const store = async (values) => {
@@ -82,7 +87,8 @@ export async function questions({ type, component, audit }, answered) {
   return [
     drawn && h("p", {}, accuracy(drawn)),
     lead(keys),
-    warnings(doubts),
+    // Those of the type as a whole stand beside its plan.
+    drawn && warnings(drawn.warnings, { except: asked.warnings }),
     form([h("div", {}, items.map(line)), known], "Save and ask more", store),
   ];
 }

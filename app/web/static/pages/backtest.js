@@ -10,6 +10,8 @@ import {
   COLOURS,
   card,
   chart,
+  dateInput,
+  empty,
   field,
   lead,
   live,
@@ -21,8 +23,7 @@ import {
   warnings,
 } from "../widgets.js";
 
-const DAY_MILLISECONDS = 86_400_000;
-const PERIODS = [6, 12, 24, 48].map((count) => [count, `The last ${count}`]);
+const PERIODS = [6, 12, 24, 48].map((count) => [count, String(count)]);
 const VERDICTS = {
   life_model: "The plan forecast better than a constant failure rate.",
   constant_rate:
@@ -57,19 +58,31 @@ export async function page(query) {
   if (nothingYet) return nothingYet;
   const windows = Number(query.windows ?? 6);
   const window_days = Number(query.window_days ?? 30);
-  // The other pages' date is where the records end, but a backtest's is where it starts.
-  const start = Date.parse(query.as_of) - windows * window_days * DAY_MILLISECONDS;
-  const as_of = query.as_of && new Date(start).toISOString();
-  const asked = { ...pick(query, "type", "under"), as_of, windows, window_days };
+  // The date that the other pages share is an end, and a backtest's is its start.
+  const asked = { ...pick(query, "type", "under"), as_of: query.start, windows, window_days };
+  const run = () => get("backtest", asked).then(result, nothingToTest);
   return [
     planHeading(),
     lead(
       "The plan is made again at dates in the past, from the records that there were then, and " +
         "each forecast is held against what happened next.",
     ),
-    filterBar([scope, windowField(query), field("Periods", select("windows", PERIODS, windows))]),
-    live(async () => result(await get("backtest", asked)), "Fitting each period"),
+    filterBar([
+      scope,
+      windowField(query),
+      field("Periods", select("windows", PERIODS, windows)),
+      field("From (else the latest)", dateInput("start", query.start)),
+    ]),
+    live(run, "Fitting each period"),
   ];
+}
+
+function nothingToTest(error) {
+  if (error.code !== "nothing_to_backtest") throw error;
+  const advice =
+    "A forecast needs dated failures before its period, and records through it. Try another " +
+    "start, or a shorter look ahead.";
+  return empty("Nothing to test in these periods", advice);
 }
 
 function result(found) {

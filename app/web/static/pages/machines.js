@@ -44,7 +44,7 @@ export async function page(query) {
   const [nothingYet, found, leaves, scope] = await Promise.all([
     firstStep(TITLE),
     get("equipment", asked),
-    get("equipment", { ...asked, has_children: false }),
+    get("equipment", { ...asked, has_children: "false" }),
     scopeFields(query),
   ]);
   if (nothingYet) return nothingYet;

@@ -54,14 +54,15 @@ export async function page(query) {
   const { type } = typed.find((one) => one.type === query.type) ?? typed[0];
   const options = typed.map((one) => [one.type, `${one.type} (${counted(one.orders, "order")})`]);
   const subject = { type, component: query.component, audit: !!query.audit };
-  const summaryOf = () => get("text/summary", { type });
-  const found = live(async () => findings(type, query, await summaryOf()), "Planning by part");
+  const found = live(() => findings(type, query, changed), "Planning by part");
   const answers = h("div");
   const answersList = more("The answers so far", answers);
   const showAnswers = async () =>
     answersList.open && fill(answers, await givenAnswers(type, changed));
   answersList.addEventListener("toggle", showAnswers);
-  const changed = () => Promise.all([found.reload(), showAnswers()]);
+  async function changed() {
+    await Promise.all([found.reload(), showAnswers()]);
+  }
 
   const asking = h("div");
   const ask = async () => fill(asking, await questions(subject, askMore));
@@ -82,7 +83,6 @@ export async function page(query) {
       canWrite() && card(null, modes(subject), asking),
       card("The plan by part", found),
     ),
-    more("Which work renews a part?", renewingActions(type, await summaryOf(), changed)),
     answersList,
   ];
 }
@@ -97,8 +97,9 @@ function modes({ type, component, audit }) {
   return tabs("Questions", views);
 }
 
-/** @type {(type: string, query: import("../routes.js").Query, summary: any) => Promise<any>} */
-async function findings(type, { as_of, under }, summary) {
+/** @type {(type: string, query: import("../routes.js").Query, changed: () => Promise<void>) => Promise<any>} */
+async function findings(type, { as_of, under }, changed) {
+  const summary = await get("text/summary", { type });
   const { components } = summary;
   const named = components.filter(({ component }) => component);
   if (!named.length) return commonestItems(type);
@@ -126,9 +127,10 @@ async function findings(type, { as_of, under }, summary) {
     tiles([
       ["Answers", number(summary.answers)],
       ["Parts", number(named.length)],
-      ["Orders unsure", `${Math.round((100 * sum("unsure")) / sum("orders"))}%`],
+      ["Unsure", `${Math.round((100 * sum("unsure")) / sum("orders"))}%`],
     ]),
     warnings(summary.warnings, { shown: 1 }),
+    more("Say which actions renew a part", renewingActions(type, summary, changed)),
     h(
       "div",
       { class: "found", tabindex: 0, role: "group", "aria-label": "Parts found" },

@@ -77,6 +77,7 @@ export async function page(query) {
     filters(query, scope),
     plan.items.length && totals(plan),
     warnings(plan.warnings, { shown: 0, about: pick(query, "type") }),
+    plan.items.length && plan.totals.yearly_saving == null && !isNarrowed(query) && nextStep(),
     plan.items.length ? jobsTable(plan, paged) : noJobs(query),
   ];
 }
@@ -114,8 +115,18 @@ function totals({ totals, window_days }) {
   ]);
 }
 
+const isNarrowed = (query) => OWN_FILTERS.some((name) => query[name]);
+
+const nextStep = () =>
+  h(
+    "div",
+    { class: "note" },
+    h("p", {}, "With a few facts that only you know, the plan can date more jobs and price them."),
+    linkButton("Improve the answers", address("improve"), "small"),
+  );
+
 function noJobs(query) {
-  const isFiltered = ["type", "under", "as_of", ...OWN_FILTERS].some((name) => query[name]);
+  const isFiltered = isNarrowed(query) || query.type || query.under || query.as_of;
   const unfiltered = address("plan", { type: null, under: null, as_of: null });
   return isFiltered
     ? empty("No jobs match", "Try wider filters.", linkButton("Clear the filters", unfiltered))

@@ -99,8 +99,8 @@ export async function page(query) {
   return [
     heading(TITLE),
     lead(
-      "Count lost production in a failure's cost. The P-F interval is the time from a first sign " +
-        "to the failure. ",
+      "Count lost production in a failure's cost; a mean is that of the work orders alone. The P-F " +
+        "interval is the time from a first sign to the failure. ",
       canWrite() && "A row is saved when you leave it or press Enter.",
     ),
     filterBar(scope),
@@ -147,7 +147,7 @@ function strategyRow(kind, reload) {
     }
     for (const [name, hint] of Object.entries(hints)) {
       const mean = found?.typical.suggested_costs?.[name];
-      fill(hint, mean && `orders: ${number(mean)}`);
+      fill(hint, mean && `mean ${number(mean)}`);
     }
     for (const unit of units) fill(unit, timeUnit(kind, values));
     const isInherited = strategy && !ownStrategy(kind, stored);

@@ -81,9 +81,19 @@ async function recordDone(row, asOf) {
   const isRenewal = row.renews || row.task === "time_based";
   const usualKind = row.task === "run_to_failure" ? "failure" : "service";
   const today = date(new Date().toISOString());
+  const completeness = checkbox(
+    `No other work is missing since its records ended on ${date(end)}. Unless that is so, this ` +
+      "job counts only once newer orders are imported.",
+    "complete",
+  );
+  // On the plan's own day, midnight would put the job before that day's other records.
+  const instantOf = (day) => (day === date(asOf) ? asOf : day);
+  const isPastEnd = (day) => Date.parse(instantOf(day)) > Date.parse(end);
+  const onchange = ({ target }) => (completeness.hidden = !isPastEnd(target.value));
+  completeness.hidden = !isPastEnd(date(asOf));
   const fields = [
     grid(
-      field("Date", dateInput("day", asOf, { required: true, max: today })),
+      field("Date", dateInput("day", asOf, { required: true, max: today, onchange })),
       field("It was a", select("kind", EVENT_KINDS, isRenewal ? "replacement" : usualKind)),
       row.clock === "usage" && field(`Meter, ${row.unit}`, numberInput("usage")),
       field(
@@ -94,26 +104,29 @@ async function recordDone(row, asOf) {
       field("Cost", numberInput("cost")),
     ),
     field("Note", input("description")),
-    end &&
-      checkbox(
-        `No other work is missing since its records ended on ${date(end)}. Unless that is so, a ` +
-          "later job counts only once newer orders are imported.",
-        "complete",
-      ),
+    completeness,
   ];
   /** @param {Record<string, any>} values */
   const store = async ({ day, complete, ...given }) => {
-    // On the plan's own day, midnight would put the job before that day's other records.
-    const at = day === date(asOf) ? asOf : day;
     const { equipment, component, position } = row;
+    const at = instantOf(day);
+    await refuseKnownOrder(equipment, given.external_id);
     await post("events", { items: [{ ...given, at, equipment, component, position }] });
-    if (complete && Date.parse(at) > Date.parse(end)) {
-      await patch(`equipment/${machine.id}`, { observed_until: at });
-    }
+    if (complete && isPastEnd(day)) await patch(`equipment/${machine.id}`, { observed_until: at });
+    const unseen = day > date(asOf) ? ` A plan as of ${date(asOf)} does not count it yet.` : "";
+    toast(`${jobName(row)}: recorded.${unseen}`);
   };
-  if (!(await formDialog(`Record as done: ${jobName(row)}`, fields, "Record", store))) return;
-  toast(`${jobName(row)}: recorded.`);
-  refresh();
+  if (await formDialog(`Record as done: ${jobName(row)}`, fields, "Record", store)) refresh();
+}
+
+/** An event with a number that the machine already has would replace that order. */
+async function refuseKnownOrder(equipment, external_id) {
+  const [known] = external_id ? await list("events", { equipment, external_id }) : [];
+  if (!known) return;
+  throw new Error(
+    `${external_id} is already recorded on ${equipment}. If this is a second job on that order, ` +
+      `number it ${external_id}-2.`,
+  );
 }
 
 /**

@@ -186,7 +186,7 @@ export async function editStrategy(kind) {
       amount("A planned job", "planned", onOrders("planned")),
       amount("A failure, with lost production", "failure", onOrders("failure")),
       amount("An overhaul", "overhaul", "Where repairs do not renew the machine."),
-      amount("Set-up", "setup_cost", "The share of a planned job spent on stopping.", { min: 0 }),
+      amount("Set-up", "setup_cost", "What a planned job spends on stopping.", { min: 0 }),
     ),
     fieldset(
       "The failure",

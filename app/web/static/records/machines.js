@@ -3,7 +3,7 @@
 import { list, listAll, patch, put } from "../api.js";
 import { h } from "../dom.js";
 import { counted, date } from "../format.js";
-import { refresh } from "../routes.js";
+import { currentRoute, refresh } from "../routes.js";
 import {
   changedValues,
   checkbox,
@@ -64,7 +64,10 @@ export async function editMachine(machine) {
 
 /** Resolves to whether any machine got a type. */
 export async function typeMachines() {
-  const machines = await listAll("equipment", { has_children: false });
+  const machines = await listAll("equipment", {
+    has_children: "false",
+    under: currentRoute().query.under,
+  });
   const untyped = machines.filter((machine) => !machine.type);
   const label = ({ tag, name }) => (name ? `${tag}: ${name}` : tag);
   const ticks = untyped.map((machine) => checkbox(label(machine), `machine-${machine.id}`, true));
