@@ -23,29 +23,57 @@ _AFTER_KIND = re.compile("|".join(f"(?<=:{kind})," for kind in _KINDS))
 class FileOptions(BaseModel):
     """What a query and a saved mapping spell alike."""
 
-    kind: EventKind | None = Field(None, description="One kind for all events in the file.")
-    type: Name | None = Field(None, description="One type for all equipment in the file.")
-    equipment: Name | None = Field(None, description="One tag for all events or readings in it.")
+    kind: EventKind | None = Field(
+        None, description="Read every row of the file as this kind of event."
+    )
+    type: Name | None = Field(
+        None,
+        description="The type of all equipment in the file. A file of events or readings gives it "
+        "only to equipment that has none.",
+    )
+    equipment: Name | None = Field(
+        None, description="The machine's tag, if all the file's rows are of one machine."
+    )
     preset: Name | None = Field(
-        None, description="The source's name in GET /v1/imports/presets, or `none`. Else detected."
+        None,
+        description="The CMMS that the file comes from, as named in GET /v1/imports/presets, or "
+        "`none`. By default it is detected.",
     )
     observed_until: Name | None = Field(
         None,
-        description="How far the file is a complete record of its equipment: `file_end` (the "
-        "default), `last_record` (each machine's own), `now` or a date.",
+        description="The date up to which this export is complete. A machine with no failure "
+        "before then is taken to have kept running. Give `file_end` (the file's last date, which "
+        "is the default), `last_record` (each machine's own last record), `now` or a date.",
     )
-    observed_from: Name | None = Field(None, description="When failures began to be recorded.")
+    observed_from: Name | None = Field(
+        None,
+        description="The date when failures began to be recorded for the machines in the file.",
+    )
     on_error: Literal["reject", "skip"] | None = Field(
-        None, description="`reject` (the default) refuses a file with bad rows; `skip` lists them."
+        None,
+        description="`reject` (the default) refuses a file that has bad rows. `skip` stores the "
+        "good rows and lists the bad ones.",
     )
-    date_order: DateOrder | None = Field(None, description="Settles dates such as 01/02/2024.")
+    date_order: DateOrder | None = Field(
+        None, description="The order of day, month and year in dates such as 01/02/2024."
+    )
     timezone: Name | None = Field(
-        None, description="For times without an offset, such as Europe/Berlin. Else UTC."
+        None,
+        description="The time zone of times that have no offset, such as Europe/Berlin. The "
+        "default is UTC.",
     )
-    encoding: Name | None = Field(None, description="Such as cp1250. Else detected.")
-    sheet: Name | None = Field(None, description="The sheet of a workbook.")
-    decimal: DecimalMark | None = Field(None, description="Settles numbers such as 1.234.")
-    delimiter: Entry | None = Field(None, description="One character, `tab` or `space`.")
+    encoding: Name | None = Field(
+        None, description="The text's encoding, such as cp1250. By default it is detected."
+    )
+    sheet: Name | None = Field(
+        None, description="The workbook's sheet to read, by name or by number from 1."
+    )
+    decimal: DecimalMark | None = Field(
+        None, description="The decimal mark, for numbers such as 1.234 that could be read two ways."
+    )
+    delimiter: Entry | None = Field(
+        None, description="What separates the columns: one character, `tab` or `space`."
+    )
     header_row: int | None = Field(
         None, ge=0, le=1_000_000, description="The header's row number; 0 if there is none."
     )
@@ -56,7 +84,9 @@ class FileOptions(BaseModel):
         [], max_length=MOST_ATTRIBUTES, description="Columns to keep as attributes of equipment."
     )
     downtime_unit: TimeUnit | None = Field(
-        None, description="The unit of the downtime's plain numbers. Else the header's, or hours."
+        None,
+        description="The unit of downtimes that are plain numbers. The default is the unit in the "
+        "column's header, or else hours.",
     )
 
 
@@ -66,23 +96,28 @@ class ImportQuery(FileOptions, RequestModel):
     map: list[Entry] = Field(
         [],
         max_length=MAX_ENTRIES,
-        description="`FIELD:COLUMN`, where a header is not recognised. `FIELD:` reads none.",
+        description="`FIELD:COLUMN` names the column of a field whose header is not recognised, "
+        "as in `equipment:Asset`. `FIELD:` alone reads no column for that field.",
     )
     kinds: list[Entry] = Field(
         [],
         max_length=MAX_ENTRIES,
-        description="`CODE:KIND` for each work type. KIND is failure, replacement, service or "
-        "skip; the code `*` is every other code.",
+        description="`CODE:KIND` says what a work type means, as in `CM:failure`. KIND is failure, "
+        "replacement, service or skip. The code `*` stands for every other code.",
     )
     statuses: list[Entry] = Field(
         [],
         max_length=MAX_ENTRIES,
         description="`STATUS:MEANING`, where MEANING is done, open or cancelled. The status `*` "
-        "is every one that is not understood.",
+        "stands for every status that is not understood.",
     )
     dry_run: bool = Field(False, description="Show what would happen, and store nothing.")
-    mapping: Name | None = Field(None, description="Take options not given here from this name.")
-    save_as: Name | None = Field(None, description="Save this import's options under this name.")
+    mapping: Name | None = Field(
+        None, description="The name of a saved mapping. It supplies the options not given here."
+    )
+    save_as: Name | None = Field(
+        None, description="Save this import's options as a mapping with this name."
+    )
 
     def options(self) -> ImportOptions:
         kinds = (part for entry in self.kinds for part in _AFTER_KIND.split(entry))
