@@ -41,7 +41,7 @@ def wear_chart(
         axes.axhline(limit, color=RED, linestyle="--", linewidth=1, label=f"Limit: {figure(limit)}")
         if not life.failed:
             _draw_forecast(axes, life)
-        axes.plot(life.age, life.wear, "o", color=BLUE, label=f"Now: {figure(life.wear)}")
+        axes.plot(life.age, life.wear, "o", color=BLUE, label=f"Last read: {figure(life.wear)}")
         axes.set(xlabel=f"Age ({unit_label(unit)})", ylabel=shortened(channel, 40))
         axes.set_xlim(left=0)
 

@@ -43,7 +43,9 @@ class PastImport(ImportOutcome):
 class UndoResult(ResponseModel):
     id: int
     equipment_removed: int = Field(description="Added by the import, and used by nothing else.")
-    equipment_restored: int = Field(description="Given back earlier values, as of observed_until.")
+    equipment_restored: int = Field(
+        description="Equipment that got back an earlier value of a field, such as `observed_until`."
+    )
     warnings: list[AnalysisWarning]
 
 

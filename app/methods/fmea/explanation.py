@@ -36,8 +36,8 @@ def explain_ranks(
         ]
         if in_category[score.category] > ties[place]:
             sentences.append(
-                f"The {in_category[score.category]:,} rows with that risk are ordered by how far "
-                "their ratings lean towards a higher or a lower one."
+                f"The {in_category[score.category]:,} rows with that risk are ordered by how near "
+                "their ratings come to the next category of risk."
             )
         if score.category not in _AGREEING[score.action_priority]:
             sentences.append(_priority(triple, score, scale))

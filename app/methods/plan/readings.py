@@ -89,7 +89,8 @@ class RemainingLife:
         else:
             end = "or more" if high is None else f"to {figure(high)}"
             left = f"{figure(self.remaining)} {unit}"
-            yield f"{start} leaves {left} of life (90% interval: {figure(low)} {end})."
+            start_of_interval = "next to none" if low < self.remaining / 50 else figure(low)
+            yield f"{start} leaves {left} of life (90% interval: {start_of_interval} {end})."
             yield "Replace the part by the start of that interval, unless newer readings move it."
 
 

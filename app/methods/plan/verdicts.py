@@ -153,7 +153,7 @@ def _disagreement(forecasts: list[Forecast], part: PartNow) -> Iterator[AnswerWa
         yield AnswerWarning(
             "evidence_disagrees",
             f"The evidence disagrees: {'; '.join(map(_in_words, forecasts))}. Look at the part "
-            "before relying on the more hopeful one.",
+            "before relying on either.",
         )
 
 

@@ -84,13 +84,19 @@ def try_rules(
     system, study = parent.changed(add, remove)
     horizon = parent.model.horizon
     validation = validate(study.held_out(system, horizon), study.outcomes, horizon)
+    worse = is_clearly_worse(validation.rmse, parent.report["validation"]["rmse"])
+    warning = AnswerWarning(
+        "rules_do_worse",
+        "With these rules the model predicts clearly worse on the runs held out, so such a version "
+        "would wait to be adopted.",
+    )
     return {
         "unit": parent.row.unit,
         "effect": parent.effect(validation.rmse),
-        "clearly_worse": is_clearly_worse(validation.rmse, parent.report["validation"]["rmse"]),
+        "clearly_worse": worse,
         "validation": validation,
         "rules": describe_rules(system, parent.model.channels),
-        "warnings": [],
+        "warnings": [warning] if worse else [],
     }
 
 
