@@ -24,6 +24,8 @@ _AZURE_MONTHS = {"as_of": "2015-04-01", "window_days": 30, "windows": 9}
 _EXCAVATOR_MONTHS = {"as_of": "2004-01-01", "window_days": 30, "windows": 96}
 _CHILLER_QUARTERS = {"as_of": "2015-01-01", "window_days": 90, "windows": 35}
 _EXCAVATOR_WEEKS = {"as_of": "2007-01-01", "window_days": 7, "windows": 104}
+# The last excavator arrives in February 2006. Until then it is forecast, and cannot fail.
+_EXCAVATOR_LATER_MONTHS = {"as_of": "2006-03-01", "window_days": 30, "windows": 70}
 
 Files = dict[str, dict[str, Any]]
 
@@ -39,11 +41,17 @@ STUDIES: list[tuple[str, Files, dict[str, Any]]] = [
     ("Azure, observed from 2015", azure(**_FROM_2015), _AZURE_MONTHS),
     ("Azure, `observed_from` unset", azure(), _AZURE_MONTHS),
     ("Excavators, whole machines", {"uwa_excavators_raw.csv": _EXCAVATORS}, _EXCAVATOR_MONTHS),
+    ("The same, from 2006", {"uwa_excavators_raw.csv": _EXCAVATORS}, _EXCAVATOR_LATER_MONTHS),
     ("The same, weekly", {"uwa_excavators_raw.csv": _EXCAVATORS}, _EXCAVATOR_WEEKS),
     (
         "Excavators, by system",
         {"uwa_excavators_cleaned.csv": _EXCAVATORS | _BY_SYSTEM},
         _EXCAVATOR_MONTHS,
+    ),
+    (
+        "The same, from 2006",
+        {"uwa_excavators_cleaned.csv": _EXCAVATORS | _BY_SYSTEM},
+        _EXCAVATOR_LATER_MONTHS,
     ),
     ("Chillers, by component", {"ibm_chiller_work_orders.csv": _CHILLERS}, _CHILLER_QUARTERS),
 ]

@@ -16,7 +16,7 @@ KINDS = {"Most parts wear": (1.8, 0.45), "Little wears": (0.95, 0.15)}
 
 def follow_the_plan(median_shape: float, spread: float, seed: int) -> np.ndarray:
     """A row a type: its cost and the least possible, over running to failure; and whether the
-    interval of its first machine's chance held."""
+    interval of its first machine's chance held, unless the row is stale and so has no age."""
     random, plant, truths = np.random.default_rng(seed), Plant(), {}
     for number in range(TYPES):
         life = Weibull(median_shape * random.lognormal(0, spread), random.lognormal(6.7, 0.7))
@@ -32,7 +32,7 @@ def follow_the_plan(median_shape: float, spread: float, seed: int) -> np.ndarray
             age = row.interval if row.task == "time_based" else np.inf
             best, (low, high) = optimal_replacement(life, costs), row.failure_probability_interval
             cost = cost_rate(life, costs, age) * life.mean() / costs.failure
-            held = low <= life.failure_probability(row.age, 30) <= high
+            held = np.nan if row.stale else low <= life.failure_probability(row.age, 30) <= high
             outcomes.append((cost, 1 - best.saving if best else 1, held))
     return np.array(outcomes, dtype=float)
 
@@ -43,7 +43,7 @@ def main() -> None:
         plants = [follow_the_plan(*shapes, seed) for seed in range(PLANTS)]
         cost, least, held = np.concatenate(plants).T
         figures = f"{cost.mean():.3f} | {least.mean():.3f} | {(cost > 1.05).mean():.1%}"
-        print(f"| {name} | {figures} | {held.mean():.1%} |")
+        print(f"| {name} | {figures} | {np.nanmean(held):.1%} |")
 
 
 if __name__ == "__main__":
