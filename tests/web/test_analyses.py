@@ -212,7 +212,7 @@ def test_a_rule_is_tried_before_it_is_adopted_and_a_model_is_trained(demo_servic
     page.get_by_label("vibration is").select_option("high")
     page.get_by_label("Then life used").fill("90")
     press(page, "See its effect")
-    when = {"temperature": "normal", "vibration": "high", "age": "normal"}
+    when = {"temperature": "high", "vibration": "high", "age": "normal"}
     change = {"add": [{"when": when, "then": {"intercept": 0.9}}]}
     effect = ok(api.post("/v1/rul/models/1/rules/evaluate", json=change))["effect"]
     expect(tile(page, "Typical error").last).to_contain_text(shown(effect["rmse_after"]))

@@ -2,7 +2,7 @@
 
 import { canWrite } from "../access.js";
 import { get, list, listAll, post, remove } from "../api.js";
-import { h } from "../dom.js";
+import { h, stylesheet } from "../dom.js";
 import { chance, date, number } from "../format.js";
 import { address, go, refresh } from "../routes.js";
 import {
@@ -32,6 +32,8 @@ import {
 import { longTable, shareBar } from "../widgets/figures.js";
 import { policyFinder } from "./inspections-policy.js";
 import { setupPage } from "./inspections-setup.js";
+
+await stylesheet(import.meta.url);
 
 const TITLE = "Inspections";
 const PURPOSE =
@@ -111,15 +113,22 @@ async function systemPage(system) {
       h("a", { href: address("inspections") }, "All systems"),
       equipment && [" · ", machineLink(equipment)],
     ),
-    tiles([
-      ["Next inspection", ...nextStep(advice), remark],
-      advice.interval && [`Interval, ${unit}`, number(advice.interval)],
-      advice.survival_probability != null && [
-        "Runs until then",
-        chance(advice.survival_probability),
-      ],
-      advice.cost_rate != null && [`Cost per ${unit.replace(/s$/, "")}`, number(advice.cost_rate)],
-    ]),
+    h(
+      "div",
+      { class: "next-inspection" },
+      tiles([
+        ["Next inspection", ...nextStep(advice), remark],
+        advice.interval && [`Interval, ${unit}`, number(advice.interval)],
+        advice.survival_probability != null && [
+          "Runs until then",
+          chance(advice.survival_probability),
+        ],
+        advice.cost_rate != null && [
+          `Cost per ${unit.replace(/s$/, "")}`,
+          number(advice.cost_rate),
+        ],
+      ]),
+    ),
     board,
     section("Parts", table(partColumns(system, advice), system.components), policyFinder(system)),
     history.length &&

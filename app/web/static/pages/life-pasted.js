@@ -81,7 +81,7 @@ function pasteForm(given) {
     ),
     grid(
       field("Or a file", file, "CSV or Excel."),
-      field("Unit", input("unit", given.unit, { placeholder: "hours", maxlength: 40 })),
+      field("Unit", input("unit", given.unit, { placeholder: "such as hours", maxlength: 40 })),
     ),
     more(
       "If the table is misread",

@@ -25,8 +25,8 @@ import { editLimits, limitsInWords, stateBadge } from "./monitoring-limits.js";
 const COLUMNS = [
   ["Machine", (row) => withRemark(readingsLink(row.equipment), row.name), "wide"],
   ["State", ({ state, stopped }) => withRemark(stateBadge(state), stopped && "stopped")],
-  ["Why", why, "wide"],
   ["Last read", (row) => h("time", {}, date(row.read_at))],
+  ["Why", why, "wide"],
 ];
 
 const readingsLink = (equipment) =>

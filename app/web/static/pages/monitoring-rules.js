@@ -74,6 +74,9 @@ export function rulesSection(model) {
     const when = Object.fromEntries(
       model.inputs.map(({ name }, place) => [name, values[`input-${place}`]]),
     );
+    if (model.rules.some((rule) => premise(model, rule) === premise(model, { when }))) {
+      throw new Error("The model has a rule for that case already. Choose another combination.");
+    }
     return tryRule({ when, then: values.used == null ? null : { intercept: values.used / 100 } });
   };
   const used = numberInput("used", null, { max: 100, placeholder: "as the data suggest" });
@@ -108,7 +111,9 @@ function inputField({ name, sets, rises_with_wear: rises }, place) {
     set.label,
     `${set.label} (${where(set)} ${number(set.centre)})`,
   ]);
-  return field(`${place ? "And" : "When"} ${name} is`, select(`input-${place}`, options, "normal"));
+  // The learnt rules give every input one label, so a new rule starts with two.
+  const choice = select(`input-${place}`, options, place ? "normal" : "high");
+  return field(`${place ? "And" : "When"} ${name} is`, choice);
 }
 
 const premise = ({ inputs }, { when }) =>
