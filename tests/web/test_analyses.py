@@ -316,6 +316,16 @@ def test_early_failures_never_show_a_saving(demo_service, page):
     assert min(replacing) >= running[0]
 
 
+def test_parts_that_never_failed_get_a_bound_from_a_known_shape(demo_service, api, page):
+    visit(page, demo_service, "life?type=conveyor", "Life data")
+    expect(page.get_by_role("alert")).to_contain_text("give a known shape for a lower bound")
+    page.get_by_label("Known shape").fill("2")
+    page.keyboard.press("Enter")
+    body = {"scope": {"type": "conveyor"}, "fixed_shape": 2, "confidence": 0.9}
+    least = ok(api.post("/v1/weibull/fit", json=body))["bounds"]["b10"][0]
+    expect(page.get_by_role("row", name="B10")).to_contain_text(f"{shown(least)} or more")
+
+
 def test_a_read_key_sees_no_control_that_stores(new_demo_database, page):
     database = new_demo_database()
     engine = make_engine(database)

@@ -87,7 +87,14 @@ export function sheetTable(sheet, rescored) {
     });
   const columns = [
     ["Rank", scored((row) => h("strong", {}, `${row.rank}`)), "rank"],
-    ["Item, function", pair("item", "function"), "words"],
+    [
+      "Item, function",
+      (row) => [
+        row.system && h("div", { class: "system muted" }, row.system),
+        pair("item", "function")(row),
+      ],
+      "words",
+    ],
     ["Failure mode, effect", pair("failure_mode", "effect"), "words"],
     ["Cause, controls", pair("cause", "controls"), "words"],
     ...Object.entries(RATINGS).map(([name, title]) => [

@@ -50,7 +50,7 @@ export async function page(query) {
   const notices = h("div");
   const matrix = h("div", { class: "plots" });
   const showResults = (current) => {
-    const board = warnings(current.warnings, { about: { type: current.type } });
+    const board = warnings(current.warnings.map(withPageRemedy), { about: { type: current.type } });
     fill(notices, board);
     fill(matrix, plot("fmea_matrix", "Risk matrix", { worksheet_id: id }, board));
   };
@@ -74,6 +74,11 @@ export async function page(query) {
   ];
 }
 
+const withPageRemedy = (warning) =>
+  warning.field === "scale"
+    ? { ...warning, remedy: "Give the team's rating scale under Settings." }
+    : warning;
+
 const introduction = ({ rows }) =>
   `${counted(rows, "failure mode")}, ranked by risk so that a low RPN buries no severe failure. ` +
   (canWrite() ? "Type in any cell: it is saved as you leave it." : "");
@@ -87,7 +92,11 @@ async function editSettings(sheet) {
   const fields = [
     field("Name", input("name", sheet.name, { required: true })),
     field("Type of equipment", select("type", typeOptions, sheet.type), "Its plan uses the FMEA."),
-    field("Rating scale", scale, "Such as 1-10 or 1-5."),
+    field(
+      "Rating scale",
+      scale,
+      "Such as 1-5, or 1-4,1-5,1-5 for severity, occurrence and detection in turn.",
+    ),
     ruleBases.length && field("Risk rules", select("rule_base_id", rules, sheet.rule_base_id)),
     sheet.detection_assumed && checkbox("Detection is not rated yet", "detection_assumed", true),
     sheet.id &&

@@ -97,6 +97,7 @@ async function systemPage(system) {
   const then = advice.after_replacement;
   const afterwards = then && `then inspect after ${number(then.interval)} ${unit}`;
   const remark = afterwards ?? (!history.length && "counted from new parts");
+  const left = advice.action === "replace_now" && "if nothing is replaced";
   const edit = address("inspections", { system: system.id, edit: 1 });
   const deleteSystem = () =>
     void confirmThen(`Delete ${nameOf(system)}?`, "Its inspections go with it.", "Delete", () =>
@@ -118,10 +119,12 @@ async function systemPage(system) {
       { class: "next-inspection" },
       tiles([
         ["Next inspection", ...nextStep(advice), remark],
-        advice.interval && [`Interval, ${unit}`, number(advice.interval)],
+        advice.interval && [`Interval, ${unit}`, number(advice.interval), null, left],
         advice.survival_probability != null && [
           "Runs until then",
           chance(advice.survival_probability),
+          null,
+          left,
         ],
         advice.cost_rate != null && [
           `Cost per ${unit.replace(/s$/, "")}`,

@@ -7,6 +7,7 @@ import { chance, number } from "../format.js";
 import { address, change } from "../routes.js";
 import { badge, checkbox, empty, failure, lead, linkButton, table } from "../widgets.js";
 import { range, withRemark } from "../widgets/figures.js";
+import { inPageWords } from "./life-words.js";
 
 /** @param {import("./life.js").Study} study */
 export async function attributesView(study) {
@@ -33,7 +34,7 @@ export async function attributesView(study) {
     names.length &&
       (await post("weibull/regression", { ...study.withAttributes(names), confidence }).then(
         result,
-        failure,
+        (error) => failure(inPageWords(error, study.warnings)),
       )),
   ];
 }

@@ -16,6 +16,7 @@ import {
 } from "../widgets.js";
 import { axis, curve } from "./life-charts.js";
 import { curvesOf } from "./life-models.js";
+import { inPageWords } from "./life-words.js";
 
 /** @import { Study } from "./life.js" */
 
@@ -36,7 +37,7 @@ export async function costView(study) {
   const costs = { planned, failure };
   const request = isStored ? study.source : { ...study.source, costs };
   const advice = await post("tasks/recommend", request).catch((error) => ({ error }));
-  if (advice.error) return [bar, failed(advice.error)];
+  if (advice.error) return [bar, failed(inPageWords(advice.error, study.warnings))];
   const { replacement: best, interval } = advice;
   const reasons = advice.reasons.map((reason) => h("li", {}, reason));
   return [

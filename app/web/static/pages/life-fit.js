@@ -19,7 +19,7 @@ import {
   select,
   table,
 } from "../widgets.js";
-import { longTable, range, withRemark } from "../widgets/figures.js";
+import { figure, longTable, range, withRemark } from "../widgets/figures.js";
 import { axis, band, curve } from "./life-charts.js";
 
 /** @import { Study } from "./life.js" */
@@ -44,12 +44,15 @@ const ORDERS = {
 
 /** @param {Study} study */
 export async function fitView(study) {
-  const curves = study.fit && (await post("weibull/curves", { ...study.source, ...study.fitting }));
+  // Without a failure there is no line to draw, but a known shape still bounds the B-lives.
+  const curves =
+    study.fit?.failures && (await post("weibull/curves", { ...study.source, ...study.fitting }));
   return [
     curves && [
       study.notices(curves),
       h("div", { class: "study" }, paper(study, curves.probability_plot), bLives(study)),
     ],
+    study.fit && !curves && bLives(study),
     settings(study),
     study.lives.length && livesTable(study),
     study.excluded,
@@ -145,7 +148,7 @@ function bLives({ fit, unit, query }) {
   const bounds = atAge && range(percents(atAge.bounds));
   const lifeColumns = [
     ["Failed", ({ percent }) => `B${percent}`],
-    [`Age, ${unit}`, ({ life }) => number(life), "number"],
+    [`Age, ${unit}`, ({ life }) => figure(life), "number"],
     [`${chance(fit.confidence)} bounds`, (row) => range(row.bounds), "number"],
   ];
   return h(

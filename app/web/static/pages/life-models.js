@@ -2,9 +2,9 @@
 
 import { post } from "../api.js";
 import { h } from "../dom.js";
-import { PATTERNS, capitalised, chance, number, words } from "../format.js";
+import { PATTERNS, capitalised, chance, plainMessage, words } from "../format.js";
 import { COLOURS, badge, card, chart, lead, more, table } from "../widgets.js";
-import { shareBar, withRemark } from "../widgets/figures.js";
+import { figure, shareBar, withRemark } from "../widgets/figures.js";
 import { axis, curve, steps } from "./life-charts.js";
 
 /** @import { Study } from "./life.js" */
@@ -38,7 +38,7 @@ export function curvesOf(study, { name, parameters }, until = 0) {
 export async function distributionsView(study) {
   const [compared, observed] = await Promise.all([
     post("distributions/compare", study.source),
-    study.fit && post("weibull/curves", study.source),
+    study.fit?.failures && post("weibull/curves", study.source),
   ]);
   const { items, left_out: leftOut } = compared;
   const drawn = await Promise.all(items.slice(0, CURVES_DRAWN).map((m) => curvesOf(study, m)));
@@ -56,7 +56,9 @@ export async function distributionsView(study) {
     }),
     yaxis: axis("Still working", { tickformat: ".0%", range: [0, 1.02] }),
   };
-  const reasons = leftOut.map(({ name, reason }) => h("li", {}, `${familyName(name)}: ${reason}`));
+  const reasons = leftOut.map(({ name, reason }) =>
+    h("li", {}, `${familyName(name)}: ${plainMessage(reason)}`),
+  );
   return [
     lead("The best fit comes first. A model within 2 of the best AICc is about as good."),
     study.notices(compared),
@@ -74,7 +76,7 @@ function comparisonColumns(best, unit) {
   };
   const parameters = (model) =>
     Object.entries(model.parameters)
-      .map(([name, value]) => `${words(name)} = ${number(value)}`)
+      .map(([name, value]) => `${words(name)} = ${figure(value)}`)
       .join("; ");
   return [
     [
@@ -84,8 +86,8 @@ function comparisonColumns(best, unit) {
     ],
     ["AICc above the best", (model) => behind(model)?.toFixed(1), "number"],
     ["Log-likelihood", (model) => model.log_likelihood.toFixed(1), "number"],
-    [`B10, ${unit}`, (model) => number(model.b10), "number"],
-    [`Mean life, ${unit}`, (model) => number(model.mean_life), "number"],
+    [`B10, ${unit}`, (model) => figure(model.b10), "number"],
+    [`Mean life, ${unit}`, (model) => figure(model.mean_life), "number"],
   ];
 }
 

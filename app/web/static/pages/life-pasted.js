@@ -12,10 +12,12 @@ import {
   formDialog,
   grid,
   input,
+  lead,
   more,
   section,
   table,
 } from "../widgets.js";
+import { COLUMN_FIELDS, inPageWords } from "./life-words.js";
 
 const ITEM = "wearout-pasted-lives";
 const EXAMPLE = "410, 655, 720, 880, 935, 1040, 1190, 1420, 800+, 800+, 1500+";
@@ -72,6 +74,14 @@ function pasteForm(given) {
   const text = h("textarea", { name: "text", rows: 6, spellcheck: "false" }, given.text);
   const file = h("input", { type: "file", onchange: () => (text.value = "") });
   text.oninput = () => (file.value = "");
+  const corrections = more(
+    "If the table is misread",
+    lead("Name a column by its header, or write none to leave it out."),
+    grid(
+      field("Status that means a failure", input("failed", given.failed)),
+      Object.entries(COLUMN_FIELDS).map(([name, label]) => field(label, input(name, given[name]))),
+    ),
+  );
   const fields = [
     field(
       "Ages, or a table with a header",
@@ -83,20 +93,16 @@ function pasteForm(given) {
       field("Or a file", file, "CSV or Excel."),
       field("Unit", input("unit", given.unit, { placeholder: "such as hours", maxlength: 40 })),
     ),
-    more(
-      "If the table is misread",
-      grid(
-        field("Column of ages", input("time", given.time)),
-        field("Column of statuses", input("status", given.status)),
-        field("Status that means a failure", input("failed", given.failed)),
-      ),
-    ),
+    corrections,
   ];
   const analyse = async (values) => {
     const pasted = values.text && new File([values.text], "pasted.txt");
     const source = file.files?.[0] ?? pasted;
     if (!source) throw new Error("Paste some ages, or choose a file.");
-    const { lives, warnings, unit } = await parse(source, values);
+    const { lives, warnings, unit } = await parse(source, values).catch((error) => {
+      corrections.open = true;
+      throw inPageWords(error);
+    });
     const named = values.unit ?? (unit === "as given" ? "time units" : unit);
     hold({ given: values, lives, warnings, unit: named, excluded: [] });
     change({ attributes: null });
@@ -107,8 +113,11 @@ function pasteForm(given) {
 
 /** Every other column that is filled in throughout becomes an attribute. */
 async function parse(file, values) {
-  const mapped = ["time", "status"].filter((name) => values[name]);
-  const options = { failed: values.failed, map: mapped.map((name) => `${name}:${values[name]}`) };
+  const mapped = Object.keys(COLUMN_FIELDS).filter((name) => values[name]);
+  const options = {
+    failed: values.failed,
+    map: mapped.map((name) => `${name}:${values[name] === "none" ? "" : values[name]}`),
+  };
   const read = (covariates) => upload("lives/parse", file, { ...options, covariates });
   const plain = await read([]);
   const used = Object.values(plain.columns);

@@ -2,10 +2,10 @@
 
 import { post } from "../api.js";
 import { stylesheet } from "../dom.js";
-import { chance, counted, number } from "../format.js";
+import { chance, counted } from "../format.js";
 import { address } from "../routes.js";
 import { failure, heading, live, tabs, tiles, warnings } from "../widgets.js";
-import { range } from "../widgets/figures.js";
+import { figure, range } from "../widgets/figures.js";
 import { attributesView } from "./life-attributes.js";
 import { costView } from "./life-cost.js";
 import { fitView } from "./life-fit.js";
@@ -13,6 +13,7 @@ import { distributionsView, patternView } from "./life-models.js";
 import { pastedLives } from "./life-pasted.js";
 import { trendView } from "./life-repairs.js";
 import { storedLives } from "./life-stored.js";
+import { inPageWords, withPageRemedy } from "./life-words.js";
 
 await stylesheet(import.meta.url);
 
@@ -41,12 +42,6 @@ await stylesheet(import.meta.url);
  */
 
 const B_LIVES = [1, 5, 10, 20, 50];
-const REMEDIES = {
-  as_planned: "Act on the plan, and use this page to understand it.",
-  merge_days: "Set Join orders within, above.",
-  "/v1/trends/test": "See Trend and repairs, below.",
-  "/v1/distributions/compare": "See Distributions, below.",
-};
 const VIEWS = {
   fit: { title: "Weibull fit", draw: fitView, hasControls: true },
   distributions: { title: "Distributions", draw: distributionsView },
@@ -82,25 +77,26 @@ async function analyses(sample, query) {
   const asked = { b_lives: B_LIVES, reliability_at: query.age ? [Number(query.age)] : [] };
   let refusal = { message: "" };
   const fit = await post("weibull/fit", { ...sample.source, ...fitting, ...asked }).catch(
-    (error) => void (refusal = withoutWarnings(error, sample)),
+    (error) => void (refusal = inPageWords(error, sample.warnings)),
   );
   const known = [
     ...new Map([...sample.warnings, ...(fit?.warnings ?? [])].map((w) => [w.message, w])).values(),
   ];
   const about = sample.source.scope;
-  const notices = (answer) => warnings(answer.warnings.map(forPage), { about, except: known });
+  const notices = (answer) =>
+    warnings(answer.warnings.map(withPageRemedy), { about, except: known });
   const study = { ...sample, query, fit, fitting, notices };
   // Pasted lives are in no order of time, so they can show no trend.
   const names = Object.keys(VIEWS).filter((name) => about || name !== "trend");
   const shown = names.includes(query.view) ? query.view : "fit";
   const view = () =>
     VIEWS[shown].draw(study).catch((error) => {
-      const reason = withoutWarnings(error, sample);
+      const reason = inPageWords(error, sample.warnings);
       return reason.message !== refusal.message && failure(reason);
     });
   return [
     fit ? summary(fit, sample.unit) : failure(refusal),
-    warnings(known.map(forPage), { about, shown: 1 }),
+    warnings(known.map(withPageRemedy), { about, shown: 1 }),
     tabs(
       "Analyses",
       names.map((name) => [
@@ -114,25 +110,14 @@ async function analyses(sample, query) {
   ];
 }
 
-/** Where a remedy is a control of this page, it is named as the page names it. */
-function forPage(warning) {
-  const remedy = REMEDIES[warning.field] ?? REMEDIES[warning.route];
-  return remedy ? { ...warning, remedy } : warning;
-}
-
-/** A refusal quotes the warnings of the lives, which the page shows already. */
-const withoutWarnings = (error, sample) => ({
-  message: sample.warnings.reduce((text, { message }) => text.replace(message, ""), error.message),
-});
-
 function summary(fit, unit) {
   const bounded = (bounds) => range(bounds) && `${chance(fit.confidence)}: ${range(bounds)}`;
   return tiles([
     ["Failures", fit.failures.toLocaleString("en"), null, counted(fit.suspensions, "suspension")],
-    ["Shape β", number(fit.shape), null, [bounded(fit.bounds.shape), meaning(fit.bounds.shape)]],
-    [`Scale η, ${unit}`, number(fit.scale), null, bounded(fit.bounds.scale)],
-    [`B10 life, ${unit}`, number(fit.b10), null, bounded(fit.bounds.b10)],
-    [`Mean life, ${unit}`, number(fit.mean_life)],
+    ["Shape β", figure(fit.shape), null, [bounded(fit.bounds.shape), meaning(fit.bounds.shape)]],
+    [`Scale η, ${unit}`, figure(fit.scale), null, bounded(fit.bounds.scale)],
+    [`B10 life, ${unit}`, figure(fit.b10), null, bounded(fit.bounds.b10)],
+    [`Mean life, ${unit}`, figure(fit.mean_life)],
   ]);
 }
 

@@ -79,7 +79,8 @@ const nameOf = ({ id, type, component }) => `${id}: ${type}, ${componentName(com
 
 function modelContent(model, isInPlan, as_of) {
   if (isUnfinished(model)) return jobProgress(model.job_id, "Training", refresh);
-  if (model.status === "failed") return failure({ message: model.error });
+  if (model.status === "failed")
+    return failure({ message: model.error.replace("POST /v1/degradation/fit", "a wear fit") });
   if (model.status === "cancelled") return lead("Its training was cancelled.");
   const { id, unit, validation, data } = model;
   const adopt = async () => {
@@ -171,7 +172,10 @@ async function train(query) {
       ),
     ];
   });
-  formDialog("Train a model", fields, "Train", async (values) => {
+  const effect = lead(
+    "The plan takes the newest model of a part. You can go back to an older one.",
+  );
+  formDialog("Train a model", [fields, effect], "Train", async (values) => {
     const { type, component, method, horizon } = values;
     if (!method) throw new Error("Choose a type that has readings.");
     const regimes = known.filter((_, place) => values[`regime-${place}`]);

@@ -10,6 +10,7 @@ import {
   empty,
   field,
   formDialog,
+  lead,
   numberInput,
   select,
   tiles,
@@ -91,7 +92,7 @@ async function fitWear(query) {
     ),
     componentField("Part that wears", components, "When it is renewed, its wear starts again."),
   ]);
-  formDialog("Fit wear", fields, "Fit", async (values) => {
+  formDialog("Fit wear", [fields, lead("The plan will use this fit.")], "Fit", async (values) => {
     if (!values.channel) throw new Error("Choose a type that has readings.");
     change({ fit: (await post("degradation/fit", values)).id });
   });

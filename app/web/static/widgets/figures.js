@@ -10,11 +10,20 @@ await stylesheet(import.meta.url);
 
 /** @import { Content } from "../dom.js" */
 
+/**
+ * Thin evidence gives estimates and bounds that are too long to write out.
+ * @param {number | null} value
+ */
+export const figure = (value) =>
+  value && (Math.abs(value) >= 1e9 || Math.abs(value) < 1e-4)
+    ? value.toExponential(1)
+    : number(value);
+
 /** @param {(number | null)[] | null} [bounds] */
 export function range(bounds) {
   const [low, high] = bounds ?? [];
-  if (low == null) return high == null ? null : `up to ${number(high)}`;
-  return high == null ? `${number(low)} or more` : `${number(low)} to ${number(high)}`;
+  if (low == null) return high == null ? null : `up to ${figure(high)}`;
+  return high == null ? `${figure(low)} or more` : `${figure(low)} to ${figure(high)}`;
 }
 
 /** @type {(value: Content, remark: Content) => Content} */
