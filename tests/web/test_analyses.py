@@ -9,17 +9,59 @@ from playwright.sync_api import expect
 
 from app.db.database import make_engine, new_session
 from app.services.keys import Role, create_key
-from tests.browser import check_page, settle, visit
+from tests.browser import check_page, open_page, settle
 from tests.plants import every_item, ok
 from tests.processes import Service
 
 MARKUP = "<img src=x onerror=alert(1)> <b>bold</b>"
+WRITE_KEY = "open-sesame"
 BEARINGS = {"type": "pump", "component": "bearing"}
+
+
+@pytest.fixture(scope="module")
+def demo_service(new_demo_database):
+    """With a key that writes and one that only reads."""
+    database = new_demo_database()
+    engine = make_engine(database)
+    with new_session(engine) as session, session.begin():
+        read_key = create_key(session, "reader", Role.READ)
+    engine.dispose()
+    with Service("serve", database=database, WEAROUT_API_KEY=WRITE_KEY) as service:
+        service.client.headers["Authorization"] = f"Bearer {WRITE_KEY}"
+        service.read_key = read_key
+        yield service
 
 
 @pytest.fixture
 def api(demo_service):
     return demo_service.client
+
+
+@pytest.fixture(scope="module")
+def _tab(browser, demo_service):
+    """One for all tests, since the chart library takes a second to load."""
+    with open_page(browser) as page:
+        sign_in(page, demo_service, WRITE_KEY)
+        yield page
+
+
+@pytest.fixture
+def page(_tab):
+    _tab.faults.clear()
+    return _tab
+
+
+def sign_in(page, service, key):
+    page.add_init_script(f"sessionStorage.setItem('wearout-key', '{key}')")
+    page.goto(f"{service.url}/#/inspections")
+    settle(page)
+
+
+def visit(page, route, title=""):
+    """Without loading the dashboard again."""
+    page.locator("main").evaluate("main => main.replaceChildren()")
+    page.evaluate("route => location.hash = `#/${route}`", route)
+    settle(page, title)
 
 
 def press(page, name):
@@ -45,6 +87,14 @@ def submit(page, name):
     settle(page)
 
 
+def paste(page, text):
+    for fold in page.get_by_text("Change the data").all():
+        fold.click()
+    page.get_by_label("Ages, or a table").fill(text)
+    press(page, "Analyse")
+    expect(page.get_by_label("Ages, or a table")).to_be_hidden()
+
+
 def tile(page, label):
     return page.locator(".tiles > div", has=page.locator("dt", has_text=label)).locator("dd")
 
@@ -60,14 +110,14 @@ def point_at_first_failure(page):
     return page.locator(".hovertext")
 
 
-def test_a_point_is_traced_to_its_order_excluded_and_brought_back(demo_service, api, page):
+def test_a_point_is_traced_to_its_order_excluded_and_brought_back(api, page):
     lives = every_item(api, "/v1/lives", **BEARINGS, clock="usage")
     failures = [life for life in lives if life["status"] == "failure"]
     (order,) = min(failures, key=lambda life: life["time"])["ended_by"]
     event = f"/v1/events/{order['id']}"
     ok(api.patch(event, json={"description": MARKUP}))
 
-    visit(page, demo_service, "life?type=pump", "Life data")
+    visit(page, "life?type=pump", "Life data")
     page.get_by_label("Part").select_option(":bearing")
     expect(tile(page, "Failures")).to_contain_text(str(len(failures)))
     settle(page)
@@ -103,15 +153,14 @@ def test_a_point_is_traced_to_its_order_excluded_and_brought_back(demo_service, 
     check_page(page)
 
 
-def test_a_pasted_table_is_compared_by_distribution_and_maker(demo_service, api, page):
+def test_a_pasted_table_is_compared_by_distribution_and_maker(api, page):
     rows = [(age, "F", "Acme") for age in (410, 655, 720, 880, 935, 1040)]
     rows += [(age, "F", "Bolt") for age in (1190, 1420, 1800, 2100)] + [(2200, "S", "Bolt")]
-    visit(page, demo_service, "life?source=pasted", "Life data")
+    visit(page, "life?source=pasted", "Life data")
     table = "\n".join(
         ["hours\tstatus\tmaker", "3\tF\tAcme", *("\t".join(map(str, r)) for r in rows)]
     )
-    page.get_by_label("Ages, or a table").fill(table)
-    press(page, "Analyse")
+    paste(page, table)
     page.get_by_role("button", name="Exclude the life of 3 hours").press("Enter")
     page.keyboard.type("Dropped on the floor")
     submit(page, "Exclude")
@@ -135,16 +184,16 @@ def test_a_pasted_table_is_compared_by_distribution_and_maker(demo_service, api,
     check_page(page)
 
 
-def test_a_worsening_fleet_shows_its_trend_and_repairs(demo_service, api, page):
-    visit(page, demo_service, "life?type=filter_press&view=trend", "Life data")
+def test_a_worsening_fleet_shows_its_trend_and_repairs(api, page):
+    visit(page, "life?type=filter_press&view=trend", "Life data")
     found = ok(api.post("/v1/trends/test", json={"scope": {"type": "filter_press"}}))
     expect(tile(page, "Crow-AMSAA")).to_contain_text(shown(found["power_law"]["shape"]))
     expect(tile(page, "As good as new")).to_have_text("Ruled out")
     check_page(page)
 
 
-def test_an_fmea_is_edited_in_place_and_explains_its_ranks(demo_service, api, page):
-    visit(page, demo_service, "fmea?worksheet=1", "FMEA")
+def test_an_fmea_is_edited_in_place_and_explains_its_ranks(api, page):
+    visit(page, "fmea?worksheet=1", "FMEA")
     page.get_by_label("Cause of bearing, Overheating").fill(MARKUP)
     page.get_by_label("Severity of bearing, Overheating").fill("10")
     for rating in ("9", "8"):
@@ -176,8 +225,8 @@ def test_an_fmea_is_edited_in_place_and_explains_its_ranks(demo_service, api, pa
     assert ok(api.get("/v1/fmea/worksheets/1"))["items"][-1]["rpn"] == 24
 
 
-def test_a_limit_is_set_beside_the_readings_and_wear_is_fitted(demo_service, api, page):
-    visit(page, demo_service, "monitoring", "Monitoring")
+def test_a_limit_is_set_beside_the_readings_and_wear_is_fitted(api, page):
+    visit(page, "monitoring", "Monitoring")
     check_page(page)
     page.get_by_role("link", name="CV-406").click()
     press(page, "Set limits for liner_wear")
@@ -204,11 +253,11 @@ def test_a_limit_is_set_beside_the_readings_and_wear_is_fitted(demo_service, api
     check_page(page)
 
 
-def test_a_rule_is_tried_before_it_is_adopted_and_a_model_is_trained(demo_service, api, page):
+def test_a_rule_is_tried_before_it_is_adopted_and_a_model_is_trained(api, page):
     def models():
         return ok(api.get("/v1/rul/models"))
 
-    visit(page, demo_service, "monitoring?view=models", "Monitoring")
+    visit(page, "monitoring?view=models", "Monitoring")
     page.get_by_label("vibration is").select_option("high")
     page.get_by_label("Then life used").fill("90")
     press(page, "See its effect")
@@ -240,8 +289,8 @@ def test_a_rule_is_tried_before_it_is_adopted_and_a_model_is_trained(demo_servic
     )
 
 
-def test_a_system_is_set_up_inspected_and_given_its_next_date(demo_service, api, page):
-    visit(page, demo_service, "inspections", "Inspections")
+def test_a_system_is_set_up_inspected_and_given_its_next_date(api, page):
+    visit(page, "inspections", "Inspections")
     check_page(page)
     page.get_by_role("link", name="Set up a system").click()
     page.get_by_label("Name", exact=True).fill(MARKUP)
@@ -271,19 +320,19 @@ def test_a_system_is_set_up_inspected_and_given_its_next_date(demo_service, api,
     check_page(page)
 
 
-def test_saving_a_system_unchanged_changes_nothing(demo_service, api, page):
+def test_saving_a_system_unchanged_changes_nothing(api, page):
     def stored():
         return ok(api.get("/v1/inspections/systems/1")) | {"last_inspection": None}
 
     before = stored()
-    visit(page, demo_service, "inspections?system=1&edit=1", "Edit")
+    visit(page, "inspections?system=1&edit=1", "Edit")
     press(page, "Save")
     settle(page, "Jaw crusher")
     assert stored() == before
 
 
-def test_a_tree_is_built_from_a_branch_and_shows_its_weakest_path(demo_service, api, page):
-    visit(page, demo_service, "trees", "Trees")
+def test_a_tree_is_built_from_a_branch_and_shows_its_weakest_path(api, page):
+    visit(page, "trees", "Trees")
     press(page, "Build a tree")
     page.get_by_label("Branch or machine").select_option("COOLING")
     submit(page, "Build")
@@ -305,19 +354,18 @@ def test_a_tree_is_built_from_a_branch_and_shows_its_weakest_path(demo_service, 
     expect(tile(page, "Weakest part")).to_contain_text(" → ".join(mended))
 
 
-def test_early_failures_never_show_a_saving(demo_service, page):
+def test_early_failures_never_show_a_saving(page):
     ages = [f"{10 * (-math.log(1 - (n + 0.5) / 60)) ** 2.5:.4f}" for n in range(60)]
-    visit(page, demo_service, "life?source=pasted&view=cost&planned=1&failure=9", "Life data")
-    page.get_by_label("Ages, or a table").fill("\n".join([*ages, "90000+"]))
-    press(page, "Analyse")
+    visit(page, "life?source=pasted&view=cost&planned=1&failure=9", "Life data")
+    paste(page, "\n".join([*ages, "90000+"]))
     expect(tile(page, "Cheapest age")).to_contain_text("None")
     settle(page)
     replacing, running = page.locator(".chart").evaluate("chart => chart.data.map(({ y }) => y)")
     assert min(replacing) >= running[0]
 
 
-def test_parts_that_never_failed_get_a_bound_from_a_known_shape(demo_service, api, page):
-    visit(page, demo_service, "life?type=conveyor", "Life data")
+def test_parts_that_never_failed_get_a_bound_from_a_known_shape(api, page):
+    visit(page, "life?type=conveyor", "Life data")
     expect(page.get_by_role("alert")).to_contain_text("give a known shape for a lower bound")
     page.get_by_label("Known shape").fill("2")
     page.keyboard.press("Enter")
@@ -326,25 +374,21 @@ def test_parts_that_never_failed_get_a_bound_from_a_known_shape(demo_service, ap
     expect(page.get_by_role("row", name="B10")).to_contain_text(f"{shown(least)} or more")
 
 
-def test_a_read_key_sees_no_control_that_stores(new_demo_database, page):
-    database = new_demo_database()
-    engine = make_engine(database)
-    with new_session(engine) as session, session.begin():
-        key = create_key(session, "reader", Role.READ)
-    engine.dispose()
-    page.add_init_script(f"sessionStorage.setItem('wearout-key', '{key}')")
+def test_a_read_key_sees_no_control_that_stores(browser, demo_service):
     allowed = {
         "life?type=pump": "Show more",
-        "fmea": "Export|Why",
-        "monitoring?equipment=C-302": "$",
+        "fmea": r"Export \w+|Why\?",
+        "monitoring?equipment=C-302": "",
         "monitoring?view=wear": "Plot",
-        "monitoring?view=models": "Plot|See its effect|Suggest rules",
-        "inspections?system=1&edit=1": "Find the cheapest",
-        "trees": "$",
+        "monitoring?view=models&model=1": "Plot|See its effect|Suggest rules",
+        "inspections?system=1&edit=1": "Find the cheapest .*",
+        "trees?tree=1": "",
     }
-    with Service("serve", "--no-worker", database=database) as service:
+    with open_page(browser) as page:
+        sign_in(page, demo_service, demo_service.read_key)
         for route, reading in allowed.items():
-            visit(page, service, route)
-            controls = page.locator("main :is(button, .button, textarea)").all_text_contents()
-            assert [text for text in controls if not re.match(reading, text)] == [], route
-    assert page.faults == []
+            visit(page, route)
+            controls = page.locator("main :is(button, .button, textarea):visible")
+            texts = controls.all_text_contents()
+            assert [text for text in texts if not re.fullmatch(reading, text)] == [], route
+        assert page.faults == []

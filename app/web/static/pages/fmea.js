@@ -23,6 +23,7 @@ import {
   warnings,
   writeButton,
 } from "../widgets.js";
+import { together } from "../widgets/figures.js";
 import { addRow } from "./fmea-row.js";
 import { sheetTable } from "./fmea-table.js";
 
@@ -62,11 +63,13 @@ export async function page(query) {
   const advice = "Add the ways in which each part can fail, and rate them.";
   return [
     heading(TITLE, exportButtons(`${path}/export`, {}, `fmea-${id}`), create),
-    filterBar([
-      field("Worksheet", select("worksheet", options, id)),
-      sheet.rows && [field("Find", search), add],
-      writeButton("Settings", () => editSettings(sheet)),
-    ]),
+    filterBar(
+      together(
+        field("Worksheet", select("worksheet", options, id)),
+        sheet.rows && [field("Find", search), add],
+        writeButton("Settings", () => editSettings(sheet)),
+      ),
+    ),
     notices,
     sheet.rows
       ? [lead(introduction(sheet)), rows.element, more("Risk matrix", matrix)]

@@ -129,6 +129,8 @@ async function systemPage(system) {
         advice.cost_rate != null && [
           `Cost per ${unit.replace(/s$/, "")}`,
           number(advice.cost_rate),
+          null,
+          "over that interval",
         ],
       ]),
     ),

@@ -6,7 +6,7 @@ import { filterBar } from "../filters.js";
 import { chance, number } from "../format.js";
 import { address, change } from "../routes.js";
 import { badge, checkbox, empty, failure, lead, linkButton, table } from "../widgets.js";
-import { range, withRemark } from "../widgets/figures.js";
+import { range, withRemark, together } from "../widgets/figures.js";
 import { inPageWords } from "./life-words.js";
 
 /** @param {import("./life.js").Study} study */
@@ -30,7 +30,7 @@ export async function attributesView(study) {
   ];
   return [
     lead("Tick what may bear on life. Each effect is measured with the others held equal."),
-    filterBar(boxes, apply),
+    filterBar(together(boxes), apply),
     names.length &&
       (await post("weibull/regression", { ...study.withAttributes(names), confidence }).then(
         result,

@@ -19,7 +19,7 @@ import {
   select,
   table,
 } from "../widgets.js";
-import { figure, longTable, range, withRemark } from "../widgets/figures.js";
+import { figure, longTable, range, withRemark, together } from "../widgets/figures.js";
 import { axis, band, curve } from "./life-charts.js";
 
 /** @import { Study } from "./life.js" */
@@ -62,12 +62,14 @@ export async function fitView(study) {
 /** @param {Study} study */
 function settings({ query }) {
   const shape = numberInput("shape", query.shape, { placeholder: "fitted", min: 0.01 });
-  return filterBar([
-    field("Method", select("method", METHODS, query.method)),
-    field("Bounds", select("bounds", BOUNDS, query.bounds)),
-    field("Confidence", select("confidence", LEVELS, query.confidence ?? 0.9)),
-    field("Known shape", shape),
-  ]);
+  return filterBar(
+    together(
+      field("Method", select("method", METHODS, query.method)),
+      field("Bounds", select("bounds", BOUNDS, query.bounds)),
+      field("Confidence", select("confidence", LEVELS, query.confidence ?? 0.9)),
+      field("Known shape", shape),
+    ),
+  );
 }
 
 /** @type {(study: Study, plot: any) => HTMLElement} */

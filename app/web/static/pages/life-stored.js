@@ -23,7 +23,7 @@ import {
   toast,
   writeButton,
 } from "../widgets.js";
-import { longTable, withRemark } from "../widgets/figures.js";
+import { longTable, withRemark, together } from "../widgets/figures.js";
 
 /** @import { Query } from "../routes.js" */
 
@@ -74,8 +74,10 @@ export async function storedLives(query) {
   const hasMeter = covered.some((subject) => subject.has_meter);
   const tags = [...new Set([...machines.map(({ tag }) => tag), query.equipment])].filter(Boolean);
   const fields = [
-    types.length && field("Type", choice("type", types, type, !type && "All types")),
-    field("Part", select("part", partOptions(ofType, part), part)),
+    together(
+      types.length && field("Type", choice("type", types, type, !type && "All types")),
+      field("Part", select("part", partOptions(ofType, part), part)),
+    ),
     (modes.length > 1 || query.failure_mode) &&
       field("Failure mode", choice("failure_mode", modes, query.failure_mode, "All modes")),
     field("Machine", choice("equipment", tags, query.equipment, "All machines")),
@@ -219,7 +221,7 @@ function openLife(life, unit) {
   if (!canWrite() || !life.ended_by.length) return dialog(title, facts);
   const effect =
     "An excluded order counts in no analysis, nor in the plan: this life runs on to the part's " +
-    "next renewal. You can bring it back.";
+    "next renewal. If the part was renewed without failing, correct the order in the history instead.";
   const reason = input("reason", null, { required: true, maxlength: 2000, autofocus: true });
   const exclude = async (values) => {
     for (const { id } of life.ended_by) await patch(`events/${id}`, { excluded: values.reason });

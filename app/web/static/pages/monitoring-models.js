@@ -28,6 +28,7 @@ import {
   warnings,
   writeButton,
 } from "../widgets.js";
+import { together } from "../widgets/figures.js";
 import { componentField, typeFields } from "./monitoring-fields.js";
 import { forecasts } from "./monitoring-forecasts.js";
 import { rulesSection } from "./monitoring-rules.js";
@@ -66,11 +67,13 @@ export async function modelsView(query) {
       () => remove(`rul/models/${model.id}`).then(() => change({ model: null })),
     );
   return [
-    filterBar([
-      field("Model", select("model", options, model.id)),
-      create(),
-      writeButton("Delete", deleteModel, "danger"),
-    ]),
+    filterBar(
+      together(
+        field("Model", select("model", options, model.id)),
+        create(),
+        writeButton("Delete", deleteModel, "danger"),
+      ),
+    ),
     modelContent(model, used.includes(model), query.as_of),
   ];
 }

@@ -17,6 +17,7 @@ import {
   warnings,
   writeButton,
 } from "../widgets.js";
+import { together } from "../widgets/figures.js";
 import { channelField, componentField, typeFields } from "./monitoring-fields.js";
 import { forecasts } from "./monitoring-forecasts.js";
 
@@ -52,11 +53,13 @@ export async function wearView(query) {
   ];
   const curve = ({ equipment }) => ["wear", "Wear and its forecast", { equipment, fit_id: id }];
   return [
-    filterBar([
-      field("Wear fit", select("fit", options, id)),
-      create(),
-      writeButton("Delete", deleteFit, "danger"),
-    ]),
+    filterBar(
+      together(
+        field("Wear fit", select("fit", options, id)),
+        create(),
+        writeButton("Delete", deleteFit, "danger"),
+      ),
+    ),
     tiles([
       [
         `Typical life, ${unit}`,

@@ -55,3 +55,9 @@ export function longTable(columns, items, first = 10) {
   const next = h("p", { hidden: shown >= items.length }, button("Show more", addRows), count);
   return [view, next];
 }
+
+/**
+ * Controls of a filter bar that count as one, and so stay in sight on a phone.
+ * @param {...Content} controls
+ */
+export const together = (...controls) => h("div", { class: "together" }, controls);
