@@ -172,6 +172,8 @@ def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
         replacements=np.bincount(renewals.part[~renewals.failed], minlength=len(parts)),
     )
     scored = status.in_service & ~status.stale & (future.log_end[parts.machine] >= end - _ROUNDING)
+    # Only its later records show that a machine had not yet arrived.
+    scored &= ~(future.watched_from[parts.machine] > start)
     scored &= ~assessment.entries["is_guess"] & np.isfinite(
         chance + trials.expected + trials.constant_rate
     )

@@ -34,7 +34,9 @@ def plan_warnings(
     yield from _policy_warnings(policies, status.request.merge_days is None)
     if bad := np.unique(entries["machine"][entries["bad_actor"]]).tolist():
         named = listed([tags[row] for row in bad])
-        yield AnswerWarning("bad_actor", f"Parts of {named} fail far more often than their like.")
+        yield AnswerWarning(
+            "bad_actor", f"These machines have parts that fail far more often than usual: {named}."
+        )
     if provisional := int(entries["provisional"].sum()):
         yield AnswerWarning(
             "provisional",

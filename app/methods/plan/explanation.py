@@ -119,7 +119,7 @@ def part_warnings(policy: Policy, entry: Entry, basis: Basis) -> Iterator[Answer
         yield AnswerWarning(
             "bad_actor",
             f"This is a bad actor: its {entry.own_failures:,.0f} failures are far more than chance "
-            "explains among its like. Look for a cause in its duty, installation or repairs.",
+            "explains. Look for a cause in its duty, installation or repairs.",
         )
     if entry.fallen_quiet and basis == "life_model":
         yield AnswerWarning(

@@ -78,7 +78,7 @@ def recommend_population(
 ) -> tuple[Recommendation, bool]:
     """The task for a typical part, and whether it is provisional."""
     population = status.populations[number]
-    data, parts = status.life_data(number)
+    stated, (data, parts) = population.stated, status.life_data(number)
     unit, recorded = (
         unit_in_words(population.timing.unit),
         int(status.tally.failures_recorded[number]),
@@ -94,7 +94,9 @@ def recommend_population(
     if provisional:
         found = replace(found, pattern=None, reasons=found.task_reasons)
     is_open = not (evidence.wears_out or evidence.fits_poorly or strategy.calls_for_checks)
-    if is_open and (fit.borrows[number] or found.task != "redesign"):
+    # The cautious end of a belief that no failure or engineer has informed is absurdly early.
+    unfounded = strategy.is_critical and not (recorded or (stated and stated.prior))
+    if is_open and not unfounded and (fit.borrows[number] or found.task != "redesign"):
         lives = PossibleLives(fit.drawn_shapes[number], fit.drawn_scales[number])
         if likely := likely_replacement(lives, strategy, unit):
             proven = found.pattern in ("B", "C", "D") and bool(fit.borrows[number])

@@ -64,7 +64,7 @@ def rated_task(mode: WorstFailureMode, strategy: Strategy) -> Decision | None:
 
 def ratings_in_words(mode: WorstFailureMode) -> str:
     name = f", {mode.failure_mode}," if mode.failure_mode else ""
-    action = f" Its action: {mode.action}" if mode.action else ""
+    action = f" Its action: {mode.action.rstrip('.')}." if mode.action else ""
     return (
         f"The FMEA rates the worst failure mode{name} as {mode.category.replace('_', ' ')} risk, "
         f"and the highest severity as {mode.severity:.3g} of 10.{action}"

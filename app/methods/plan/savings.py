@@ -53,7 +53,9 @@ def savings(status: PartStatus, counsel: Counsel, entries: Entries) -> dict[str,
     wears_out = of_each_part(status, counsel, lambda advice: advice.recommendation.wears_out, False)
     same_failures = runs & ~(wears_out & (replacement_rate > 0))
     over_practice = practice - np.where(same_failures, failure_cost * failure_rate, cost)
-    over_practice = np.where(ageing_on, np.maximum(over_practice, 0), over_practice)
+    # A young fleet has had fewer failures than it will, which is no loss by checks or overhauls.
+    no_loss = ageing_on | has_task(entries, "on_condition")
+    over_practice = np.where(no_loss, np.maximum(over_practice, 0), over_practice)
     over_failure = np.where(models.is_repairable, np.maximum(unplanned - cost, 0), unplanned - cost)
     if_checked = np.where(runs & (all_caught < unplanned), unplanned - all_caught, np.nan)
     known = np.where(entries["is_guess"], np.nan, year)

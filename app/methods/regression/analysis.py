@@ -102,7 +102,9 @@ def effect_in_words(term: Term, coefficient: float, parts: str = "parts") -> str
     """A number's effect is told over a round step of about its spread."""
     if term.level is not None:
         change = _change(coefficient)
-        return f"{term.attribute} {term.level} {parts} last {change} than {term.reference} ones"
+        return (
+            f"{parts} of {term.attribute} {term.level} last {change} than those of {term.reference}"
+        )
     step = float(f"{term.values.std():.1g}")
     return f"{parts} last {_change(coefficient * step)} for each {step:g} more of {term.attribute}"
 

@@ -21,6 +21,7 @@ Task = Literal[
 ]
 
 _SMALL_SAVING = 0.05
+_MUCH_DEARER = 1.5
 _ASSUMED_UNAVAILABILITY = 0.05
 _ASSUMED_CRITICAL_UNAVAILABILITY = 0.01
 _PF_INTERVAL_MISSING = AnswerWarning(
@@ -223,7 +224,9 @@ def _run_to_failure(case: Case) -> Decision:
         f"If the fault gives warning, checks may do better: each failure that they turn into a "
         f"planned job saves {figure(costs.failure - costs.planned)}, or {share} of its cost."
     )
-    return Decision("run_to_failure", None, (*reasons, worth), (_PF_INTERVAL_MISSING,))
+    worth_asking = costs.failure >= _MUCH_DEARER * costs.planned
+    warnings = (_PF_INTERVAL_MISSING,) if worth_asking else ()
+    return Decision("run_to_failure", None, (*reasons, worth), warnings)
 
 
 def _on_condition_without_interval(case: Case) -> Decision:

@@ -101,7 +101,7 @@ def test_only_an_attribute_that_matters_is_used():
         plant.attributes[tag] = {"model": models[number], "floor": float(number % 7), "tag": tag}
     first, _, third, *_ = by_tag(plant.rows())
     assert third.relative_rate / first.relative_rate == pytest.approx(0.6**-2.5, rel=0.3)
-    assert "model 3 bearing parts last 4" in first.reasons[0]
+    assert "bearing parts of model 3 last 4" in first.reasons[0]
     assert "floor" not in first.reasons[0]
     assert not third.bad_actor
 
