@@ -43,7 +43,7 @@ function destination({ route, method, field, values = {} }, about) {
     found = ["Open the machine", "machine", { tag: subject.equipment }];
   } else if (path.startsWith("equipment")) {
     found = ["Edit machines", "machines", subject.type ? { type: subject.type } : {}];
-  } else if (/^(distributions|weibull|lives)/.test(path) && subject.type) {
+  } else if (/^(distributions|weibull|lives|trends)/.test(path) && subject.type) {
     found = ["Study its lives", "life", { type: subject.type, component: subject.component }];
   } else {
     /** @type {any[]} */

@@ -5,6 +5,7 @@ import { EVENT_KINDS, capitalised, number, words } from "../format.js";
 import {
   actions,
   button,
+  checkbox,
   dateInput,
   field,
   fieldset,
@@ -61,6 +62,10 @@ const DATE_ORDERS = [DETECT, ["dmy", "Day first"], ["mdy", "Month first"], ["ymd
 const DECIMAL_MARKS = [DETECT, ["point", "Point: 1,234.5"], ["comma", "Comma: 1.234,5"]];
 const TIME_UNITS = [DETECT, ["h", "Hours"], ["min", "Minutes"], ["s", "Seconds"], ["d", "Days"]];
 const CONVENTIONS = { date_order: DATE_ORDERS, decimal: DECIMAL_MARKS, downtime_unit: TIME_UNITS };
+const SAME_TIME = [
+  ["", "Refuse them"],
+  ["true", "Store their mean"],
+];
 const ON_ERROR = [
   ["", "Refuse the file"],
   ["skip", "Leave them out"],
@@ -84,7 +89,7 @@ export function asQuery({ map, kinds, statuses, options }) {
 }
 
 /** @type {(kind: string, answer: any, choices: Choices, changed: () => void) => any} */
-export function columnChoices(kind, answer, { map }, changed) {
+export function columnChoices(kind, answer, { map, options: stated }, changed) {
   const questionOn = (name) =>
     answer.questions.find(({ option, subject }) => option === "map" && subject === name);
   const control = (name) => {
@@ -110,7 +115,24 @@ export function columnChoices(kind, answer, { map }, changed) {
   return [
     fieldset("Which column is which?", answer.fields.filter(inUse).map(control)),
     others.length && more("More columns", grid(others.map(control))),
+    ["equipment", "events"].includes(kind) && attributeChoices(answer, stated, changed),
   ];
+}
+
+function attributeChoices({ headers, columns }, options, changed) {
+  const unread = headers.filter((header) => header && !Object.values(columns).includes(header));
+  const tick = (header) => {
+    const onchange = ({ target }) => {
+      const others = (options.attributes ?? []).filter((kept) => kept !== header);
+      options.attributes = target.checked ? [...others, header] : others;
+      changed();
+    };
+    return checkbox(header, `attribute-${header}`, options.attributes?.includes(header), {
+      onchange,
+    });
+  };
+  const title = "Keep columns that describe the machine, such as its maker or duty";
+  return unread.length && more(title, grid(unread.map(tick)));
 }
 
 /** A table of the codes found in a column, each with a meaning to choose. */
@@ -137,7 +159,11 @@ function codesTable(noun, codes, meanings, chosen, changed) {
   const columns = [
     [noun, nameOf],
     ["Rows", (one) => number(one.count), "number"],
-    ["For example", (one) => one.samples?.map((text) => h("small", {}, text)), "wide"],
+    codes.some((one) => one.samples?.length) && [
+      "For example",
+      (one) => one.samples?.map((text) => h("small", {}, text)),
+      "wide",
+    ],
     ["Means", meaning, "wide"],
   ];
   const rest = h(
@@ -183,7 +209,8 @@ export function optionChoices(kind, answer, { options }, changed) {
   const choice = (label, name, listed) => {
     const question = questionOn(name);
     const isOther = options[name] && !listed.some(([value]) => value === options[name]);
-    const all = isOther ? [...listed, [options[name], options[name]]] : listed;
+    const offered = question?.required ? [["", "Choose…"], ...listed.slice(1)] : listed;
+    const all = isOther ? [...offered, [options[name], options[name]]] : offered;
     const state = { onchange, "aria-invalid": question?.required && "true" };
     return field(label, select(name, all, options[name], state), question?.text);
   };
@@ -224,6 +251,7 @@ export function optionChoices(kind, answer, { options }, changed) {
           text("Every row is of this machine", "equipment", "its tag"),
         kind !== "fmea" && text("Time zone", "timezone", "UTC"),
         conventions.filter(({ isOpen }) => !isOpen).map(({ control }) => control),
+        kind === "readings" && choice("Rows at the same time", "average", SAME_TIME),
         text("Sheet", "sheet", "detect"),
         text("Encoding", "encoding", "detect"),
         field(

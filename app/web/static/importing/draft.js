@@ -50,11 +50,13 @@ function redraw(element, ...content) {
   const fresh = h("div", {}, content);
   const state = (one) =>
     JSON.stringify([one.textContent, valuesOf(one), one.querySelectorAll("[aria-invalid]").length]);
-  const isTyping = element.querySelector("input:focus");
+  const isTyping = element.querySelector("input:not([type=checkbox]):focus");
   if (isTyping || state(fresh) === state(element)) return;
-  const wasOpen = element.querySelector("details")?.open;
+  const titleOf = (details) => details.firstChild.textContent;
+  const opened = [...element.querySelectorAll("details[open]")].map(titleOf);
+  for (const details of fresh.querySelectorAll("details"))
+    details.open = opened.includes(titleOf(details));
   fill(element, [...fresh.childNodes]);
-  if (wasOpen) element.querySelector("details").open = true;
 }
 
 /**
@@ -79,7 +81,7 @@ export function draft(file, kind, mappings, stored) {
       tryOut();
     };
     const names = [["", "(none)"], ...mappings.map(({ name }) => [name, name])];
-    return grid(field("Read it with a saved mapping", select("mapping", names, "", { onchange })));
+    return grid(field("Use a saved mapping", select("mapping", names, "", { onchange })));
   }
 
   async function tryOut() {

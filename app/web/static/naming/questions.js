@@ -16,10 +16,10 @@ function accuracy({ checked, right, accuracy_interval: interval }) {
 }
 
 function remarks({ similar_orders, suggestion, confident, item }) {
-  const isDoubtful = !confident && item && suggestion !== item;
+  const isDoubtful = !confident && suggestion && item && suggestion !== item;
   return [
     similar_orders > 1 && `like ${counted(similar_orders, "order")}`,
-    isDoubtful && `unsure guess: the text names “${item}”`,
+    isDoubtful && `unsure: or “${item}”?`,
   ]
     .filter(Boolean)
     .join(" · ");
@@ -49,7 +49,7 @@ export async function questions({ type, component, audit }, answered) {
     if (value && isNew) known.append(h("option", { value }));
   };
   const inputs = items.map(({ suggestion }, place) =>
-    input(`answer-${place}`, suggestion ?? (audit ? NO_PART : null), {
+    input(`answer-${place}`, suggestion, {
       list: known.id,
       autocomplete: "off",
       maxlength: 200,

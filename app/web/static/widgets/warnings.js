@@ -58,7 +58,7 @@ export function warnings(items = [], { shown = 2, about = {}, except = [] } = {}
 /** @type {(warning: Warning, about: import("../remedies.js").Subject) => HTMLElement} */
 function note(warning, about) {
   const link = remedyLink(warning, about);
-  const advice = !link && warning.gravity !== "note" && warning.remedy;
+  const advice = !link && warning.gravity !== "note" && !givesRemedy(warning) && warning.remedy;
   return h(
     "div",
     { class: `note ${warning.gravity}`, "data-code": warning.code },
@@ -66,3 +66,10 @@ function note(warning, about) {
     link,
   );
 }
+
+/**
+ * Some messages end with their remedy, in nearly the catalogue's words.
+ * @param {Warning} warning
+ */
+const givesRemedy = ({ message, remedy }) =>
+  !!remedy && message.includes(remedy.split(" ", 3).join(" "));
