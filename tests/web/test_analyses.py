@@ -369,7 +369,7 @@ def test_parts_that_never_failed_get_a_bound_from_a_known_shape(api, page):
     expect(page.get_by_role("alert")).to_contain_text("give a known shape for a lower bound")
     page.get_by_label("Known shape").fill("2")
     page.keyboard.press("Enter")
-    body = {"scope": {"type": "conveyor"}, "fixed_shape": 2, "confidence": 0.9}
+    body = {"scope": {"type": "conveyor"}, "fixed_shape": 2}
     least = ok(api.post("/v1/weibull/fit", json=body))["bounds"]["b10"][0]
     expect(page.get_by_role("row", name="B10")).to_contain_text(f"{shown(least)} or more")
 

@@ -66,7 +66,7 @@ function settings({ query }) {
     together(
       field("Method", select("method", METHODS, query.method)),
       field("Bounds", select("bounds", BOUNDS, query.bounds)),
-      field("Confidence", select("confidence", LEVELS, query.confidence ?? 0.9)),
+      field("Confidence", select("confidence", LEVELS, query.confidence ?? 0.95)),
       field("Known shape", shape),
     ),
   );

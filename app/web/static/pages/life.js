@@ -71,7 +71,7 @@ async function analyses(sample, query) {
   const fitting = {
     method: query.method,
     bounds_method: query.bounds,
-    confidence: Number(query.confidence ?? 0.9),
+    confidence: Number(query.confidence ?? 0.95),
     fixed_shape: query.shape && Number(query.shape),
   };
   const asked = { b_lives: B_LIVES, reliability_at: query.age ? [Number(query.age)] : [] };
