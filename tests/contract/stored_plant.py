@@ -37,6 +37,12 @@ LISTS = (
     "inspections/systems",
     "inspections/surrogates",
     "trees/1",
+    "events?excluded=true",
+    "merges",
+    "text/answers?type=filter_press",
+    "text/abbreviations",
+    "condition/limits",
+    "planned-stops",
 )
 _CHANGING_FILES = {
     "equipment": "tag,name\nT-701,Transformer {}\n",
@@ -77,11 +83,25 @@ def _fill(engine):
         key = create_key(session, "fixture", Role.ADMIN)
     with open_client(engine, key) as client:
         ask(client, "rul/models", {"type": "compressor", "method": "ensemble"})
+        _decide_and_set(client)
         for kind, file in _CHANGING_FILES.items():
             for value in (2, 3):  # the second import keeps the first value, for an undo
                 client.post(f"imports/{kind}", content=file.format(value)).raise_for_status()
     drain_queue(engine)
     return key
+
+
+def _decide_and_set(client):
+    job = {"key": ask(client, "plan?type=fan", None)["items"][0]["key"], "status": "accepted"}
+    limit = {"type": "compressor", "channel": "vibration", "alarm_above": 7.1}
+    for answer in (
+        client.put("decisions", json={"items": [job]}),
+        client.put("condition/limits", json={"items": [limit]}),
+        client.patch("text/settings?type=loader", json={"renewing_actions": ["replace"]}),
+        client.patch("events/1", json={"excluded": "A test entry", "position": "left"}),
+        client.post("imports/equipment/jobs", content="tag,site\nT-701,North\n"),
+    ):
+        assert answer.is_success, answer.text
 
 
 def main():

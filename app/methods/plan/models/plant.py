@@ -128,6 +128,7 @@ def fit_plant(status: PartStatus) -> PlantFit:
     unaided = simple & ~differ & ~beliefs.shape_firm & ~beliefs.life_firm & mostly_aged
     is_plain = unaided & (aged_failures >= (ENOUGH_FAILURES if plant_lends else FEWEST_FAILURES))
     shape[is_plain] = _plain_shapes(renewing.only(is_plain), choice.take(is_plain))
+    bad_record = _bad_actors(sample, frailty, choice.frailty_k[of_part], shape[of_part])
     spans = status.lives.spans
     return PlantFit(
         shape=shape,
@@ -151,7 +152,7 @@ def fit_plant(status: PartStatus) -> PlantFit:
         replacements=total(of_part[spans.part], ~spans.failed & ~spans.running, sample.size),
         relative_rate=unexplained * np.exp(-shape[of_part] * log_life),
         fallen_quiet=(unexplained < _QUIET * frailty) & (renewing.failures >= ENOUGH_FAILURES),
-        bad_actor=_bad_actors(sample, frailty, choice.frailty_k[of_part], shape[of_part]),
+        bad_actor=bad_record & (unexplained > _SURELY_MORE),
         certainty=1 / (1 / certainty + shape[of_part] ** 2 * log_life_variance),
         own_time=renewing.time_watched,
     )
