@@ -14,7 +14,7 @@ from app.services.imports.presets import COMMON, PRESETS, choose_preset
 from app.services.imports.report import ImportReport
 from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import warn_of_new_tags, warn_of_similar_types
-from app.services.imports.work_orders import WorkOrders, read_work_orders, store_orders
+from app.services.imports.work_orders import ShelvedOrders, shelve_work_orders, store_orders
 from app.services.jobs import Progress
 from app.tabular import read_table
 from app.wording import counted, listed, spelled_alike
@@ -28,7 +28,7 @@ def import_events(
     return read_and_store(session, "events", upload, options, _read, _store, progress)
 
 
-def _read(run: ImportRun, upload: Upload) -> WorkOrders:
+def _read(run: ImportRun, upload: Upload) -> ShelvedOrders:
     known = recogniser((preset.aliases for preset in PRESETS), run.options.map)
     table = read_table(upload.file, run.options.reading, known)
     rows = table.shelve(lambda: run.follow(upload, _SHARE_OF_SPLITTING))
@@ -36,7 +36,7 @@ def _read(run: ImportRun, upload: Upload) -> WorkOrders:
     preset = choose_preset(table.headers, run.options.preset)
     run.preset = None if preset is COMMON else preset.name
     try:
-        orders = read_work_orders(reader, preset)
+        orders = shelve_work_orders(reader, preset)
     finally:
         run.warnings.extend(table.warnings)
     run.preview = [
@@ -48,7 +48,7 @@ def _read(run: ImportRun, upload: Upload) -> WorkOrders:
     return orders
 
 
-def _store(run: ImportRun, orders: WorkOrders) -> None:
+def _store(run: ImportRun, orders: ShelvedOrders) -> None:
     # An order that is left out may have an event to withdraw, but adds no equipment.
     named = orders.survey.tags_left_out | {tag for tag, _ in orders.on_namesakes}
     ids = run.claim_equipment([*orders.tags, *ids_by_tag(run.session, named)])
@@ -60,7 +60,7 @@ def _store(run: ImportRun, orders: WorkOrders) -> None:
     warn_of_coverage(run, ids.values())
 
 
-def _describe_equipment(run: ImportRun, orders: WorkOrders, ids: Mapping[str, int]) -> None:
+def _describe_equipment(run: ImportRun, orders: ShelvedOrders, ids: Mapping[str, int]) -> None:
     given_type = {"type": dict.fromkeys(ids, run.options.type)} if run.options.type else {}
     for name, values in (orders.equipment | given_type).items():
         run.fill_in(name, {ids[tag]: value for tag, value in values.items()})
@@ -68,7 +68,7 @@ def _describe_equipment(run: ImportRun, orders: WorkOrders, ids: Mapping[str, in
     run.journal.asset_keys = orders.asset_keys
 
 
-def _warn_of_content(reader: FieldReader, orders: WorkOrders) -> None:
+def _warn_of_content(reader: FieldReader, orders: ShelvedOrders) -> None:
     run = reader.run
     if future := orders.survey.future:
         run.warn(

@@ -51,7 +51,7 @@ Numbers = list[float | None]
 
 
 @dataclass(frozen=True)
-class WorkOrders:
+class ShelvedOrders:
     groups: Groups
     survey: Survey
     # The equipment that gets events, in the file's order.
@@ -63,9 +63,10 @@ class WorkOrders:
     asset_keys: Mapping[str, str]
     # The shared name and the number of each order whose machine is told apart by its id.
     on_namesakes: set[tuple[str, str]]
+    cancelled_rows: Sequence[int]
 
 
-def read_work_orders(reader: FieldReader, preset: Preset) -> WorkOrders:
+def shelve_work_orders(reader: FieldReader, preset: Preset) -> ShelvedOrders:
     """All that can be asked is found before any refusal, so that one dry run shows it."""
     traps = choose_columns(reader, preset)
     missing = missing_columns(reader)
@@ -88,7 +89,7 @@ def _read_rows(
     progress: Progresses,
     cancelled: list[int],
     types: Mapping[str, WorkType],
-) -> WorkOrders:
+) -> ShelvedOrders:
     sites = reader.names("site")
     shared_names = read_tags(reader, preset, sites, cancelled)
     aliases = reader.run.look_up(aliases_of)
@@ -116,7 +117,7 @@ def _read_rows(
     by_tag = by_machine(reader, attributes, machines)
     warn_of_repeats(reader, survey.repeats)
     first_named = filter(None, (tags[index] for index in survey.with_fitting))
-    return WorkOrders(
+    return ShelvedOrders(
         groups,
         survey,
         list(dict.fromkeys(first_named) | dict.fromkeys(machines)),
@@ -124,6 +125,7 @@ def _read_rows(
         by_tag,
         asset_keys,
         _on_namesakes(groups, shared_names) if tags != shared_names else set(),
+        cancelled,
     )
 
 

@@ -18,13 +18,13 @@ from app.services.imports.rereading import EarlierImports
 from app.services.imports.run import ImportRun
 from app.services.imports.work_orders.doubles import Doubles
 from app.services.imports.work_orders.groups import Group
-from app.services.imports.work_orders.reading import SHARE_OF_READING, WorkOrders
+from app.services.imports.work_orders.reading import SHARE_OF_READING, ShelvedOrders
 from app.wording import counted
 
 _SHARE_OF_STORING = 0.95 - SHARE_OF_READING
 
 
-def store_orders(run: ImportRun, orders: WorkOrders, ids: Mapping[str, int]) -> Doubles:
+def store_orders(run: ImportRun, orders: ShelvedOrders, ids: Mapping[str, int]) -> Doubles:
     """`ids` are of the claimed equipment, by tag."""
     session, earlier, doubles = run.session, EarlierImports.of(run), Doubles(run)
     pair_rest = earlier.pair if earlier.fields_read else None
