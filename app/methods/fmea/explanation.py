@@ -66,11 +66,11 @@ def _category(
 
 def _priority(triple: tuple[float, ...], score: Score, scale: Scale) -> str:
     severity, occurrence, _ = whole(scale.to_ten(triple))[0]
-    if score.action_priority != "L":
+    if CATEGORIES.index(score.category) < CATEGORIES.index(_AGREEING[score.action_priority][0]):
         reason = "weighs these ratings more heavily than the rules do"
-    elif occurrence == 1:
+    elif score.action_priority == "L" and occurrence == 1:
         reason = "gives that to any failure with the lowest occurrence, however severe"
-    elif severity >= 7:
+    elif score.action_priority == "L" and severity >= 7:
         reason = "gives that even to a severe failure unless occurrence or detection is rated worse"
     else:
         reason = "weighs these ratings more lightly than the rules do"

@@ -7,6 +7,7 @@ from scipy.stats import poisson
 
 from app.errors import InvalidInput
 from app.methods.fmea.action_priority import action_priorities
+from app.methods.fmea.explanation import explain_ranks
 from app.methods.fmea.occurrence import estimate_occurrence
 from app.methods.fmea.rule_base import DEFAULT_RULE_BASE, Rule
 from app.methods.fmea.scales import Scale
@@ -120,3 +121,16 @@ def test_occurrence_has_the_exact_poisson_interval():
     assert (estimate.rate, estimate.rating, estimate.rating_interval) == (1.5, 6, (5, 7))
     assert [r for r in range(1, 11) if estimate.is_clearly_above(r)] == [1, 2, 3]
     assert [r for r in range(1, 11) if estimate.is_clearly_below(r)] == [9, 10]
+
+
+def test_an_explanation_says_which_way_the_action_priority_differs():
+    ratings = [tuple(triple) for triple in np.array(ALL_TRIPLES, float).tolist()]
+    scores = default_scores(ratings)
+    texts = explain_ranks(ratings, scores, Scale.parse("1-10"))
+    medium = {
+        (one.category, way)
+        for one, text in zip(scores, texts, strict=True)
+        for way in ("heavily", "lightly")
+        if one.action_priority == "M" and way in text
+    }
+    assert ("very_high", "lightly") in medium and ("very_high", "heavily") not in medium
