@@ -81,12 +81,15 @@ class Improvement:
 
 def rank_improvements(session: Session, basis: Basis, most: int) -> list[Improvement]:
     quality = report_quality(session, basis.query.scope, _ONE_BREAKDOWN_DAYS)
+    findings = [one for one in quality.items if one.count]
+    if any(warning.code == "follow_ups_merged" for warning in basis.plan.outline.warnings):
+        findings = [one for one in findings if one.code != "repeated_breakdowns"]
     by_code: dict[str, Improvement] = {}
     # Where sources overlap, the first knows most.
     for found in (
         *_from_records(basis),
         *_from_policies(Plan(basis.plan.outline, basis.plan.entries)),
-        *(_from_finding(one, quality) for one in quality.items if one.count),
+        *(_from_finding(one, quality) for one in findings),
         *_from_warnings(basis),
     ):
         by_code.setdefault(found.code, found)

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 import openpyxl
 import pytest
 
-from tests.plants import day, event, machine, ok, simulate, store
+from tests.plants import day, day_number, event, machine, ok, simulate, store
 
 HOSTILE = '=1+1 <img src=x onerror="alert(1)">'
 STRATEGY = {"type": "pump", "component": "bearing", "costs": {"planned": 100, "failure": 1000}}
@@ -99,3 +99,16 @@ def test_the_saving_is_the_plans_and_users_text_stays_text(client, report, plan)
     assert {row[-1] for row in work} == {row["key"] for row in due["items"]}
     assert dict(book["Summary"].values)["Of those, undecided"] == len(work) - 1
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_follow_ups_that_the_plan_merges_are_no_improvement(client):
+    pumps, failures = simulate("pump", 20, 3, 150, 1000)
+    again = [one | {"at": day(day_number(one["at"]) + 1)} for one in failures[::3]]
+    store(client, pumps, failures + again)
+    store(client, [machine("B", "fan", observed_until=1000)], [event("B", 5), event("B", 6)])
+
+    def improvements(type):
+        found = ok(client.get("/v1/improvements", params={"type": type}))["items"]
+        return {one["code"] for one in found}
+
+    assert "repeated_breakdowns" in improvements("fan") - improvements("pump")
