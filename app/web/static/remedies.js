@@ -3,7 +3,7 @@
 import { canWrite } from "./access.js";
 import { h } from "./dom.js";
 import { date } from "./format.js";
-import { address, currentRoute } from "./routes.js";
+import { address, currentRoute, lifeQuery } from "./routes.js";
 
 /** @typedef {{equipment?: string, type?: string | null, component?: string | null}} Subject */
 
@@ -44,7 +44,7 @@ function destination({ route, method, field, values = {} }, about) {
   } else if (path.startsWith("equipment")) {
     found = ["Edit machines", "machines", subject.type ? { type: subject.type } : {}];
   } else if (/^(distributions|weibull|lives|trends)/.test(path) && subject.type) {
-    found = ["Study its lives", "life", { type: subject.type, component: subject.component }];
+    found = ["Study its lives", "life", lifeQuery(subject)];
   } else {
     /** @type {any[]} */
     const [, text, page, queryOf] = PAGES.find(([start]) => path.startsWith(`${start}`)) ?? [];

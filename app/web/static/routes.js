@@ -18,6 +18,13 @@ export function queryString(values) {
 export const pick = (query, ...names) =>
   Object.fromEntries(names.filter((name) => name in query).map((name) => [name, query[name]]));
 
+/**
+ * The life page's query. Without a component it would open the part that fails most.
+ * @param {{type?: string, component?: string | null}} part
+ */
+export const lifeQuery = ({ type, component }) =>
+  component === null ? { type, part: "unnamed" } : { type, component };
+
 export function currentRoute() {
   const [, page = "", query = ""] = location.hash.match(/^#\/([^?]*)\??(.*)$/) ?? [];
   return { page: page || "plan", query: Object.fromEntries(new URLSearchParams(query)) };

@@ -6,7 +6,7 @@ import { asOfField, filterBar, scopeFields, windowField } from "../filters.js";
 import { NOTHING, number } from "../format.js";
 import { firstStep, scopeOf } from "../plan/frame.js";
 import { partName } from "../plan/row.js";
-import { address, pick, remember } from "../routes.js";
+import { address, lifeQuery, pick, remember } from "../routes.js";
 import {
   card,
   chart,
@@ -119,7 +119,7 @@ function losses(fleet, asked) {
 function partLink({ type, component }) {
   const name = partName({ component });
   if (!type) return name;
-  return h("a", { href: address("life", { type, component }) }, `${name}, ${type}`);
+  return h("a", { href: address("life", lifeQuery({ type, component })) }, `${name}, ${type}`);
 }
 
 function trend(months, measure) {

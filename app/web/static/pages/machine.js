@@ -8,7 +8,7 @@ import { decision, explanation, partName, work } from "../plan/row.js";
 import { editStrategy } from "../plan/strategy.js";
 import { history } from "../records/history.js";
 import { editMachine } from "../records/machines.js";
-import { address, refresh, remember } from "../routes.js";
+import { address, lifeQuery, refresh, remember } from "../routes.js";
 import {
   actions,
   badge,
@@ -127,7 +127,7 @@ function partCard(row, plan, as_of, reload, except) {
           }),
         type &&
           hasLives &&
-          linkButton("Study its lives", address("life", { type, component }), "small"),
+          linkButton("Study its lives", address("life", lifeQuery({ type, component })), "small"),
       ),
     ),
     explanation(row, plan.window_days, board),

@@ -102,7 +102,10 @@ function totals({ totals, window_days }) {
   const bound = totals.saving_over_practice_upper_bound;
   return tiles([
     ["Overdue", number(totals.overdue), totals.overdue ? "urgent" : null],
-    [`Due in ${window_days} days`, number(totals.due - totals.overdue)],
+    [
+      `${totals.overdue ? "Also due" : "Due"} in ${window_days} days`,
+      number(totals.due - totals.overdue),
+    ],
     ["Parts planned", number(totals.rows)],
     totals.stale > 0 && ["With old records", number(totals.stale), "caution"],
     totals.saving_over_practice != null && [

@@ -69,7 +69,7 @@ export async function page(query) {
 async function buildTree(query) {
   const [branches, machines] = await Promise.all([
     list("equipment", { has_children: true }),
-    list("equipment", { has_children: false, type: query.type }),
+    list("equipment", { has_children: "false", type: query.type }),
   ]);
   const options = [...branches, ...machines].map(({ tag, name }) => [
     tag,

@@ -65,7 +65,7 @@ export function failureChance(row) {
 
 /** @type {(amount: number | null, isUpperBound: boolean) => string} */
 export const saving = (amount, isUpperBound) =>
-  `${amount && isUpperBound ? "up to " : ""}${number(amount)}`;
+  `${(amount ?? 0) > 0 && isUpperBound ? "up to " : ""}${number(amount)}`;
 
 export function decision({ decision: made, recall }) {
   if (recall) return badge("decide again", "caution");
@@ -120,8 +120,9 @@ export function explanation(row, windowDays, warningBoard) {
       row.bad_actor && ["Failure rate", `${number(row.relative_rate)}×`, "caution", "its kind's"],
       row.overhaul_pays_below != null && ["Overhaul pays below", number(row.overhaul_pays_below)],
       row.saving_over_practice != null && [
-        "Saves a year",
-        saving(row.saving_over_practice, isBound),
+        ...(row.saving_over_practice < 0
+          ? ["Costs a year", `${isBound ? "at least " : ""}${number(-row.saving_over_practice)}`]
+          : ["Saves a year", saving(row.saving_over_practice, isBound)]),
         null,
         "over present practice",
       ],

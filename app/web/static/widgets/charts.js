@@ -22,6 +22,8 @@ const LOOK = {
   margin: { l: 10, r: 10, t: 10, b: 10 },
   legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
   hovermode: "closest",
+  // On a touch screen, a drag must scroll the page.
+  dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
   xaxis: AXIS,
   yaxis: AXIS,
 };
