@@ -213,4 +213,4 @@ def plot_condition(
     as_of: plots.AsOf = None,
 ) -> Response:
     """It needs no model, so it also serves to look at any machine's readings."""
-    return plots._image(charts.machine_chart(session, equipment, channel or (), as_of), canvas)
+    return plots.image(charts.machine_chart(session, equipment, channel or (), as_of), canvas)

@@ -221,4 +221,4 @@ def plot_wear(
     channel: Annotated[Name | None, Query(description="Picks among its type's fits.")] = None,
     as_of: plots.AsOf = None,
 ) -> Response:
-    return plots._image(wear_plot(session, equipment, fit_id, component, channel, as_of), canvas)
+    return plots.image(wear_plot(session, equipment, fit_id, component, channel, as_of), canvas)

@@ -105,7 +105,7 @@ PresentAge = Annotated[
 ]
 
 
-def _image(chart: Chart, canvas: _RequestedCanvas) -> Response:
+def image(chart: Chart, canvas: _RequestedCanvas) -> Response:
     if canvas.as_json:
         plot = PlotForPage(
             title=chart.title,
@@ -119,14 +119,14 @@ def _image(chart: Chart, canvas: _RequestedCanvas) -> Response:
 
 @router.get("/weibull", summary="Plot the lives on Weibull paper, with the fit and its bounds")
 def plot_weibull(session: DbSession, scope: PlottedQuery, canvas: CanvasQuery) -> Response:
-    return _image(life.weibull(session, scope), canvas)
+    return image(life.weibull(session, scope), canvas)
 
 
 @router.get("/hazard", summary="Plot the failure rate against age")
 def plot_hazard(
     session: DbSession, scope: PlottedQuery, canvas: CanvasQuery, age: PresentAge = None
 ) -> Response:
-    return _image(life.hazard(session, scope, age), canvas)
+    return image(life.hazard(session, scope, age), canvas)
 
 
 @router.get("/replacement_cost", summary="Plot the cost against the age of replacement")
@@ -143,14 +143,14 @@ def plot_replacement_cost(
             "invalid_request", "Give both `planned_cost` and `failure_cost`, or neither."
         )
     costs = Costs(planned_cost, failure_cost) if planned_cost and failure_cost else None
-    return _image(life.replacement_cost(session, scope, costs, age), canvas)
+    return image(life.replacement_cost(session, scope, costs, age), canvas)
 
 
 @router.get("/cumulative_failures", summary="Plot the failures of machines as they age")
 def plot_cumulative_failures(
     session: DbSession, scope: PlottedQuery, canvas: CanvasQuery
 ) -> Response:
-    return _image(life.cumulative_failures(session, scope), canvas)
+    return image(life.cumulative_failures(session, scope), canvas)
 
 
 @router.get("/rul", summary="Plot a machine's readings and its remaining life")
@@ -166,7 +166,7 @@ def plot_rul(
     ] = None,
     as_of: AsOf = None,
 ) -> Response:
-    return _image(stored.rul(session, equipment, model_id, component, channel or (), as_of), canvas)
+    return image(stored.rul(session, equipment, model_id, component, channel or (), as_of), canvas)
 
 
 @router.get("/inspection_cost", summary="Plot the cost against the time to the next inspection")
@@ -180,7 +180,7 @@ def plot_inspection_cost(
     ] = None,
 ) -> Response:
     levels = _by_name("wear", wear or (), highest=1e15, lowest=-1e15)
-    return _image(stored.inspection_cost(session, system_id, levels), canvas)
+    return image(stored.inspection_cost(session, system_id, levels), canvas)
 
 
 @router.get("/tree", summary="Plot a tree with the value of each node")
@@ -203,11 +203,11 @@ def plot_tree(
 ) -> Response:
     leaves = _by_name("leaf", leaf or (), lowest=0, highest=1)
     sources = LeafSources(leaves, window_days, as_of, default_reliability)
-    return _image(stored.tree(session, tree_id, sources, canvas), canvas)
+    return image(stored.tree(session, tree_id, sources, canvas), canvas)
 
 
 @router.get("/fmea_matrix", summary="Plot a worksheet's risk matrix")
 def plot_fmea_matrix(
     session: DbSession, canvas: CanvasQuery, worksheet_id: Annotated[int, _id("The worksheet.")]
 ) -> Response:
-    return _image(stored.fmea_matrix(session, worksheet_id), canvas)
+    return image(stored.fmea_matrix(session, worksheet_id), canvas)

@@ -16,7 +16,7 @@ from app.wording import listed
 
 # The flag that sets the field of a warning's remedy.
 _FLAGS = {
-    "component": "--map component:COLUMN",
+    "component": "--map component:COLUMN, if a column names the part",
     "costs": "--costs COMPONENT:PLANNED:FAILURE",
     "type": "--type NAME, or --map type:COLUMN",
     "observed_from": "--observed-from DATE",

@@ -133,7 +133,8 @@ def _verdict(rejected: list[Repair], age_kept: float) -> str:
         return "Repairs do not renew the machine, and may leave it as old as it was."
     if rejected == ["minimal"]:
         return "Repairs take away age, and may leave the machine as good as new."
-    return f"A repair helps but does not renew: the machine keeps about {age_kept:.0%} of its age."
+    share = "under 1%" if age_kept < 0.01 else f"about {age_kept:.0%}"
+    return f"A repair helps but does not renew: the machine keeps {share} of its age."
 
 
 def _diagnose(fleet: Fleet, failures: int, rejected: list[Repair]) -> Iterator[AnswerWarning]:
