@@ -6,6 +6,9 @@ from typing import Any
 
 from app.warnings.catalogue import GRAVITIES, gravity_of
 
+# Pydantic does not take an int for a float when it stores a plan.
+Value = str | int | float | list[str] | None
+
 
 @dataclass(frozen=True)
 class AnswerWarning:
@@ -16,7 +19,7 @@ class AnswerWarning:
 
     code: str
     message: str
-    values: Mapping[str, str | float | list[str] | None] = field(default_factory=dict, hash=False)
+    values: Mapping[str, Value] = field(default_factory=dict, hash=False)
 
 
 def as_warning(source: Any) -> AnswerWarning:
