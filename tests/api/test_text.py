@@ -225,3 +225,11 @@ def test_fmea_occurrence_counts_inferred_components(client, digger, session):
     observed = list(observe(session, find_worksheet(session, 1), load_entries(session, 1)).values())
     assert [row.failures for row in observed] == [2, 1]
     assert {w.code for w in observed[0].warnings} == {"events_excluded", "occurrence_from_text"}
+
+
+@pytest.mark.parametrize("as_planned", [False, True])
+def test_a_plot_of_lives_read_from_texts_says_so(client, digger, as_planned):
+    teach(client)
+    query = TYPE | {"component": "alternator", "as_of": day(300), "as_planned": as_planned}
+    plot = ok(client.get("/v1/plots/weibull", params=query | {"format": "json"}))
+    assert "components_inferred" in codes(plot)

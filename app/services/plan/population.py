@@ -13,6 +13,7 @@ from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.part_models import PartModels
 from app.methods.plan.planner import Assessment
 from app.methods.plan.policy import Advice, recommend_population
+from app.methods.plan.policy_warnings import history_warnings
 from app.methods.tasks import Recommendation, Strategy
 from app.services.lives import Scope, ScopedLives
 from app.services.plan.loading import assess_scope
@@ -43,6 +44,8 @@ class PlannedPopulation:
         status, policy, rows = self.assessment.status, self.advice.policy, self.advice.rows
         parts, lives = status.parts.take(rows), status.lives.of_parts(rows.start, rows.stop)
         warnings = tuple(warnings_about_records(status.history, parts, lives.states))
+        told = {warning.code for warning in warnings}
+        warnings += tuple(w for w in history_warnings(status, self.number) if w.code not in told)
         scope = replace(self.scope, type=policy.type, equipment=(), under=None)
         return ScopedLives(scope, status.history, parts, lives, policy.clock, policy.unit, warnings)
 
