@@ -24,6 +24,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
+from app.db.copying import copy_rows
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.db.tables.imports import EventRevision
@@ -247,10 +248,10 @@ def write_events(
             (key, ids[event.equipment], import_id, comparison.edits.get(key) or None, *event[1:])
             for key, (_, event) in comparison.changed.items()
         )
-        _copy(session, ("id", "equipment_id", "import_id", "edits", *_CONTENT), versions)
+        copy_rows(session, Event, ("id", "equipment_id", "import_id", "edits", *_CONTENT), versions)
     if comparison.new:
         news = ((ids[event.equipment], import_id, *event[1:]) for event in comparison.new)
-        _copy(session, ("equipment_id", "import_id", *_CONTENT), news)
+        copy_rows(session, Event, ("equipment_id", "import_id", *_CONTENT), news)
 
 
 def withdraw_events(session: Session, orders: Collection[tuple[str, str]], import_id: int) -> int:
@@ -270,17 +271,6 @@ def withdraw_by_id(session: Session, gone: Collection[int], import_id: int) -> i
         _keep_revisions(session, gone, import_id, withdrawn=True)
         session.connection().execute(delete(Event).where(among(Event.id, gone)))
     return len(gone)
-
-
-def _copy(session: Session, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    connection = session.connection()
-    driver: Any = connection.connection.driver_connection
-    types = [Event.__table__.c[name].type.compile(connection.dialect).lower() for name in columns]
-    statement = f"COPY events ({', '.join(columns)}) FROM STDIN (FORMAT BINARY)"
-    with driver.cursor() as cursor, cursor.copy(statement) as copy:
-        copy.set_types(types)
-        for row in rows:
-            copy.write_row(row)
 
 
 def _keep_revisions(

@@ -11,9 +11,10 @@ from functools import cache
 
 import numpy as np
 from pydantic import TypeAdapter
-from sqlalchemy import Integer, cast, func, insert, select
+from sqlalchemy import Integer, cast, func, select
 from sqlalchemy.orm import Session
 
+from app.db.copying import copy_rows
 from app.db.tables.plan import PlanSnapshot
 from app.methods.instants import to_datetime
 from app.methods.plan.inputs import PlanRequest
@@ -102,14 +103,10 @@ def _format() -> int:
 
 
 def _keep(session: Session, snapshot: int, plan: SelectedPlan) -> None:
-    session.execute(
-        insert(PlanSnapshot).values(
-            id=snapshot,
-            format=_format(),
-            outline=_OUTLINE.dump_json((plan.outline, plan.standings)),
-            entries=plan.placed.tobytes(),
-        )
-    )
+    """By COPY, because the time to send a parameter grows with the square of its size."""
+    outline = _OUTLINE.dump_json((plan.outline, plan.standings))
+    row = (snapshot, _format(), outline, plan.placed.tobytes())
+    copy_rows(session, PlanSnapshot, ("id", "format", "outline", "entries"), [row])
 
 
 def _evict(session: Session) -> None:
