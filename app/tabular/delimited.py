@@ -3,10 +3,11 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from operator import length_hint
 
 from app.errors import FieldError, InvalidInput, WearoutError
 from app.tabular import limits
@@ -157,11 +158,13 @@ def _find_delimiter(sample: list[str]) -> str:
     return max(marks, key=fit) if any(fit(mark)[0] for mark in marks) else ","
 
 
-def _sample_rows(sample: Iterable[str], delimiter: str) -> list[list[str]]:
-    rows = []
+def _sample_rows(sample: list[str], delimiter: str) -> list[list[str]]:
+    """A record stands once for each of its lines, as a wrong mark would take each for a row."""
+    rows: list[list[str]] = []
+    unread = iter(sample)
     with suppress(WearoutError):  # the wrong delimiter, or a sample that ends inside a quote
-        for _, cells in _split(enumerate(sample), delimiter):
-            rows.append(cells)
+        for number, cells in _split(enumerate(unread), delimiter):
+            rows += [cells] * (len(sample) - length_hint(unread) - number)
     return rows
 
 

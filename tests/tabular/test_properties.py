@@ -61,6 +61,13 @@ def test_a_table_is_read_back_or_asks_for_the_option_that_reads_it(
         assert records(content, date_order=DATES[dates], decimal=decimal) == rows
 
 
+def test_marks_on_the_lines_of_a_long_cell_do_not_split_the_columns():
+    notes = ["", "", *["worn;\nleaking; noisy"] * 3]
+    rows = [["P-1", "2020-01-05", "1", note] for note in notes]
+    text = as_csv([["Orders; all"], HEADERS, *rows], delimiter="\t")
+    assert [record[3] or "" for record in records(text)] == notes
+
+
 PIECES = [
     *',;\t| \n\r"\\:./-+0123T{}[]\0é٣²',
     "12",

@@ -20,7 +20,7 @@ export const pick = (query, ...names) =>
 
 /**
  * The life page's query. Without a component it would open the part that fails most.
- * @param {{type?: string, component?: string | null}} part
+ * @param {{type?: string | null, component?: string | null}} part
  */
 export const lifeQuery = ({ type, component }) =>
   component === null ? { type, part: "unnamed" } : { type, component };
