@@ -4,7 +4,7 @@ import gzip
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from app.errors import InvalidInput, WearoutError
@@ -47,6 +47,9 @@ DATES = {
 def test_a_table_is_read_back_or_asks_for_the_option_that_reads_it(
     rows, delimiter, dates, decimal, numbers, line_end, encoding, title, pack
 ):
+    # A cell whose further lines are as wide as rows is refused: stray quotes look the same.
+    last_lines = [note.rpartition("\n")[2] for *_, note in rows if "\n" in (note or "")]
+    assume(all(line.count(delimiter) != len(HEADERS) - 1 for line in last_lines))
     marks = str.maketrans(",.", ".," if decimal == "comma" else ",.")
     cells = [
         [tag, f"{at:{dates}}", "" if cost is None else f"{cost:{numbers}}".translate(marks), note]
