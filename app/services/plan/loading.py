@@ -15,17 +15,12 @@ from app.methods.plan.alarms import MachineCondition
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.models.priors import lending_types
-from app.methods.plan.planner import Assessment, assess, rank
-from app.methods.plan.results import Plan
+from app.methods.plan.planner import Assessment, assess
 from app.services.fmea.evidence import worst_failure_modes
 from app.services.lives import Scope
 from app.services.lives.history import history_at, load_records
 from app.services.plan.sources import load_conditions, load_evidence
 from app.services.strategies import stated_strategies
-
-
-def load_plan(session: Session, scope: Scope, request: PlanRequest) -> Plan:
-    return rank(assess_scope(session, scope, request))
 
 
 def assess_scope(
