@@ -88,8 +88,7 @@ def assess(
 def rank(assessment: Assessment) -> Plan:
     status, entries = assessment.status, assessment.entries
     request, register = status.request, status.history.register
-    window_end = status.history.timeline.as_of + request.window_days * DAY
-    due = entries["overdue"] | (entries["due_at"] <= window_end)
+    due = is_due(entries, status.history.timeline.as_of, request.window_days)
     wanted = status.in_service & due if request.due_only else status.in_service
     if request.tasks:
         wanted = wanted & np.isin(entries["task"], [TASKS.index(task) for task in request.tasks])
@@ -131,6 +130,11 @@ def _impacts(assessment: Assessment) -> Floats:
         [status.populations[number].fmea for number in advice],
     )
     return by_population[status.population_of]
+
+
+def is_due(entries: Entries, as_of: float, window_days: float) -> Flags:
+    """Overdue, or due within the window."""
+    return entries["overdue"] | (entries["due_at"] <= as_of + window_days * DAY)
 
 
 def totals_of(entries: Entries, due: Flags) -> Totals:

@@ -10,9 +10,8 @@ from sqlalchemy.orm import Session
 
 from app.methods.arrays import Flags, Floats, Ints
 from app.methods.history.names import name_key
-from app.methods.instants import DAY
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.planner import Assessment, rank, totals_of
+from app.methods.plan.planner import Assessment, is_due, rank, totals_of
 from app.methods.plan.results import ENTRY, TASKS, Entries, Outline, Plan, Row
 from app.methods.plan.rows import rows_of
 from app.methods.tasks import Consequence
@@ -144,8 +143,7 @@ def select_rows(plan: Plan, by_key: dict[str, Standing], choice: RowChoice) -> S
 
 
 def _due(outline: Outline, entries: Entries) -> Flags:
-    window_end = outline.as_of.timestamp() + outline.window_days * DAY
-    return entries["overdue"] | (entries["due_at"] <= window_end)
+    return is_due(entries, outline.as_of.timestamp(), outline.window_days)
 
 
 def _passes(plan: Plan, standings: dict[int, Standing], choice: RowChoice) -> Flags:
