@@ -29,7 +29,6 @@ from app.db.tables.events import Event
 from app.methods.arrays import Floats, Ints
 from app.methods.history.names import codes_by_key, distinct_names, name_key
 from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Register
-from app.methods.text.positions import positions_in_effect
 from app.services.readings import load_meters
 from app.services.text.lessons import answered_spellings, answered_types, load_taught
 from app.services.text.orders import as_order
@@ -178,11 +177,9 @@ def _grouped_events(session: Session, ids: Ints, *also_by: Any) -> Sequence[Any]
 def _inferred_blocks(session: Session, type: str, ids: Ints) -> Iterator[_Block]:
     rows = _grouped_events(session, ids, Event.description, Event.edits)
     stored, orders = [_Block(*row[:-2]) for row in rows], [as_order(row) for row in rows]
-    taught = load_taught(session, type)
-    inferences = taught.infer(orders)
     counts = [0 if block.excluded else block.size for block in stored]
-    positions = positions_in_effect(taught.reader, orders, inferences, counts)
-    for block, inference, position in zip(stored, inferences, positions, strict=True):
+    found = load_taught(session, type).infer_with_positions(orders, counts)
+    for block, (inference, position) in zip(stored, found, strict=True):
         if inference is None:
             yield block
             continue

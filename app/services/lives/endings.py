@@ -21,7 +21,6 @@ from app.methods.history.names import name_key
 from app.methods.history.records import SERVICE
 from app.methods.instants import DAY
 from app.methods.text.inference import Order
-from app.methods.text.positions import positions_in_effect
 from app.services.events.storing import WITH_TAG
 from app.services.lives.scoped import ScopedLives
 from app.services.text.lessons import answered_types, load_taught
@@ -107,13 +106,11 @@ def _inferred_labels(session: Session, type: str) -> dict[Order, _Labels | None]
     query = select(*alike, func.count().filter(Event.excluded.is_(None)).label("counted"))
     query = query.join_from(Event, Equipment).where(Equipment.type == type).group_by(*alike)
     rows = session.execute(query).all()
-    orders, taught = [_likeness(row) for row in rows], load_taught(session, type)
-    inferences = taught.infer(orders)
-    counts = [row.counted for row in rows]
-    positions = positions_in_effect(taught.reader, orders, inferences, counts)
+    orders, counts = [_likeness(row) for row in rows], [row.counted for row in rows]
+    found = load_taught(session, type).infer_with_positions(orders, counts)
     return {
         order: None if inference.demoted else (inference.component, position)
-        for order, inference, position in zip(orders, inferences, positions, strict=True)
+        for order, (inference, position) in zip(orders, found, strict=True)
         if inference
     }
 

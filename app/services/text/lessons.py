@@ -1,7 +1,7 @@
 """Loads what has been taught about a type, and applies it to its orders."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import func, select
@@ -14,6 +14,7 @@ from app.db.tables.text import TextAnswer
 from app.methods.history.names import name_key
 from app.methods.text.classifier import Examples, learn
 from app.methods.text.inference import Inference, Lessons, Order, infer, text_key
+from app.methods.text.positions import positions_in_effect
 from app.methods.text.reader import Reader
 from app.services.text.abbreviations import load_reader
 from app.services.text.settings import TextSettings, read_settings
@@ -34,6 +35,14 @@ class Taught:
 
     def infer(self, orders: Sequence[Order]) -> list[Inference | None]:
         return infer(orders, self.lessons, self.settings.renewing_actions)
+
+    def infer_with_positions(
+        self, orders: Sequence[Order], counts: Sequence[int]
+    ) -> Iterator[tuple[Inference | None, str | None]]:
+        """Give all of a type's orders, as together they decide which positions count."""
+        inferences = self.infer(orders)
+        positions = positions_in_effect(self.reader, orders, inferences, counts)
+        return zip(inferences, positions, strict=True)
 
 
 def answered_types(session: Session, types: Iterable[str | None] | None = None) -> set[str]:
