@@ -26,7 +26,7 @@ from app.methods.text.inference import Source
 from app.methods.text.lexicon import Action
 from app.services.events import EventRecord, browsing, store_events
 from app.services.events.browsing import EventFilter, EventOrder
-from app.services.events.record import CLEARED
+from app.services.events.record import CLEARED, KEPT_WHEN_LEFT_OUT
 from app.services.events.storing import LARGEST_AMOUNT
 from app.services.text.events import inferred_of
 
@@ -60,6 +60,18 @@ class EventFields(RequestModel):
     excluded: Reason | None = Field(
         None, description="A reason to count it in no analysis. Kept when left out."
     )
+    routine: OptionalName = Field(
+        None, description="The CMMS's id of the recurring task that raised it. Kept when left out."
+    )
+    labour_hours: float | None = Field(
+        None, ge=0, le=LARGEST_AMOUNT, description="Hours worked. Kept when left out."
+    )
+    renews: bool | None = Field(
+        None, description="Whether the part was made new. Null is not known. Kept when left out."
+    )
+    activity: OptionalName = Field(
+        None, description="A second code beside the work type. Kept when left out."
+    )
 
 
 class EventItem(EventFields):
@@ -87,8 +99,9 @@ class EventItem(EventFields):
         return self
 
     def to_record(self) -> EventRecord:
-        stated = self.model_fields_set & {"position", "excluded"}
-        return EventRecord(**vars(self) | {name: getattr(self, name) or CLEARED for name in stated})
+        stated = self.model_fields_set.intersection(KEPT_WHEN_LEFT_OUT)
+        cleared = {name: CLEARED for name in stated if getattr(self, name) is None}
+        return EventRecord(**vars(self) | cleared)
 
 
 class EventChange(EventFields):
@@ -132,6 +145,12 @@ class Event(ResponseModel):
     external_id: str | None
     position: str | None
     excluded: str | None = Field(description="Why it counts in no analysis, if it does not.")
+    routine: str | None = Field(description="The CMMS's id of the recurring task that raised it.")
+    labour_hours: float | None
+    renews: bool | None = Field(
+        description="Whether the part was made new, where a file or a person says so."
+    )
+    activity: str | None = Field(description="A second code beside the work type.")
     import_id: int | None = Field(description="The import that last wrote it, if one did.")
     inferred: Inferred | None = Field(
         description="What its text shows. Null without a text, or until its type has an answer."
@@ -172,6 +191,9 @@ def list_events(
     excluded: Annotated[
         bool | None, Query(description="Whether it is left out of analyses.")
     ] = None,
+    routine: Annotated[Name | None, Query(description="Only orders of this routine.")] = None,
+    activity: Annotated[Name | None, Query(description="Only this activity.")] = None,
+    renews: Annotated[bool | None, Query(description="Only where this is stated.")] = None,
 ) -> Page[Event]:
     which = EventFilter(
         equipment,
@@ -185,6 +207,9 @@ def list_events(
         since,
         until,
         excluded,
+        routine,
+        activity,
+        renews,
     )
     listing = browsing.list_events(session, which, order, page)
     items = _with_inferred(session, listing.items)

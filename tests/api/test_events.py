@@ -85,3 +85,35 @@ def test_change_move_and_delete(client):
     assert client.patch("/v1/events/2", json={"at": None}).json()["code"] == "no_clock"
     assert client.delete("/v1/events/2").status_code == 204
     assert client.get("/v1/events/2").status_code == 404
+
+
+DETAILS = {"routine": "PM-7", "labour_hours": 0.0, "renews": False, "activity": "002"}
+
+
+@pytest.mark.parametrize("order", [FAILURE, FAILURE | {"external_id": "WO-1"}])
+def test_details_left_out_are_kept_and_null_clears_them(client, order):
+    post(client, order)
+    assert post(client, order | DETAILS).json()["updated"] == 1
+    assert post(client, order).json()["unchanged"] == 1
+    (event,) = events(client, routine="PM-7", activity="002", renews=False)
+    assert {name: event[name] for name in DETAILS} == DETAILS
+    assert events(client, renews=True) == []
+    post(client, order | dict.fromkeys(DETAILS))
+    assert [events(client)[0][name] for name in DETAILS] == [None] * 4
+
+
+def test_details_outlive_a_corrected_file_and_its_undoing(client):
+    def send(cost):
+        text = f"equipment,date,kind,work order,cost\nP-1,2024-03-01,failure,WO-1,{cost}\n"
+        return client.post("/v1/imports/events", files={"file": ("log.csv", text)}).json()["id"]
+
+    def stored():
+        (event,) = events(client)
+        return event["cost"], {name: event[name] for name in DETAILS}
+
+    send(1)
+    client.patch("/v1/events/1", json=DETAILS)
+    corrected = send(2)
+    assert stored() == (2, DETAILS)
+    client.post(f"/v1/imports/{corrected}/undo")
+    assert stored() == (1, DETAILS)

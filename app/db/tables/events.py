@@ -39,3 +39,9 @@ class Event(Base):
     excluded: Mapped[str | None]
     # For each field that a person changed, the value that the event's source gave.
     edits: Mapped[dict[str, Any] | None]
+    # The source's id of the recurring task that raised the order.
+    routine: Mapped[str | None]
+    labour_hours: Mapped[float | None]
+    # Whether the part was made new. Null where neither a file nor a person says.
+    renews: Mapped[bool | None]
+    activity: Mapped[str | None]

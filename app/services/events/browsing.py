@@ -26,6 +26,15 @@ from app.services.text.events import has_component, inferred_of
 
 EventOrder = Literal["stored", "oldest", "newest"]
 
+_MATCHED_EXACTLY = (
+    "kind",
+    "failure_mode",
+    "external_id",
+    "import_id",
+    "routine",
+    "activity",
+    "renews",
+)
 _READ_FROM_TEXT = frozenset({"component", "position", "kind"})
 _IN_TIME = (
     func.coalesce(extract("epoch", Event.at), 0).cast(Double),
@@ -47,11 +56,14 @@ class EventFilter:
     since: datetime | None = None
     until: datetime | None = None
     excluded: bool | None = None
+    routine: str | None = None
+    activity: str | None = None
+    renews: bool | None = None
 
     def clauses(self, session: Session) -> list[ColumnElement[bool]]:
         clauses = [
             getattr(Event, name) == getattr(self, name)
-            for name in ("kind", "failure_mode", "external_id", "import_id")
+            for name in _MATCHED_EXACTLY
             if getattr(self, name) is not None
         ]
         if self.component is not None:

@@ -21,9 +21,13 @@ class EventRecord(NamedTuple):
     downtime_hours: float | None = None
     cost: float | None = None
     external_id: str | None = None
-    # Sent as None, these two keep their stored values; `CLEARED` removes them.
+    # Sent as None, the rest keep their stored values; `CLEARED` removes them.
     position: str | None = None
     excluded: str | None = None
+    routine: str | None = None
+    labour_hours: float | None = None
+    renews: bool | None = None
+    activity: str | None = None
 
     @property
     def identity(self) -> tuple[Any, ...]:
@@ -31,13 +35,16 @@ class EventRecord(NamedTuple):
             return self.equipment, self.external_id
         if self.usage == 0 and self.at:  # often written for a meter that nobody read
             return self._replace(usage=None).identity
-        return *self[:-2], self.position or None
+        return *self[:_FIRST_KEPT], self.position or None
 
     def over(self, stored: "EventRecord | None") -> "EventRecord":
         """As it is to be stored, in place of that version."""
-        if stored is None and CLEARED not in self[-2:]:
+        if stored is None and CLEARED not in self[_FIRST_KEPT:]:
             return self
-        kept = stored or self
-        position = kept.position if self.position is None else self.position
-        excluded = kept.excluded if self.excluded is None else self.excluded
-        return self._replace(position=position or None, excluded=excluded or None)
+        pairs = zip(self[_FIRST_KEPT:], (stored or self)[_FIRST_KEPT:], strict=True)
+        values = (kept if sent is None else sent for sent, kept in pairs)
+        return self._make((*self[:_FIRST_KEPT], *(None if v == CLEARED else v for v in values)))
+
+
+_FIRST_KEPT = EventRecord._fields.index("position")
+KEPT_WHEN_LEFT_OUT = EventRecord._fields[_FIRST_KEPT:]

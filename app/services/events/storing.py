@@ -32,12 +32,12 @@ from app.services.batches import Counts, ItemFault, refuse_items
 from app.services.equipment import claim
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.edits import Edits, as_sent, edits_between, with_edits
-from app.services.events.record import EventRecord
+from app.services.events.record import KEPT_WHEN_LEFT_OUT, EventRecord
 from app.services.merges import Aliases, aliases_of
 
 # For meters, costs and hours: far above any real one, and safe to add up.
 LARGEST_AMOUNT = 1e15
-_CONFIRMABLE = ("component", "position", "kind")
+_CONFIRMABLE = ("component", "position", "kind", "renews")
 
 
 _CONTENT = EventRecord._fields[1:]
@@ -180,11 +180,16 @@ def compare_events(
     for row, incoming in pairs:
         stored = as_record(row)
         version = incoming.over(stored)
-        if row.edits and not (replaces_edits and incoming.external_id):
-            version = with_edits(version, stored, row.edits)
+        standing = row.edits
+        if standing and replaces_edits and incoming.external_id:
+            left_out = {name for name in KEPT_WHEN_LEFT_OUT if getattr(incoming, name) is None}
+            standing = {name: standing[name] for name in left_out.intersection(standing)}
+        if standing:
+            sent = incoming.over(as_sent(stored, standing))
+            version = with_edits(version, stored, standing)
             # An edit that only confirmed a value still outranks what a text suggests.
-            confirmed = {n: getattr(incoming, n) for n in _CONFIRMABLE if n in row.edits}
-            edits[row.id] = confirmed | edits_between(incoming, version)
+            confirmed = {n: getattr(sent, n) for n in _CONFIRMABLE if n in standing}
+            edits[row.id] = confirmed | edits_between(sent, version)
         if version != stored:
             changed[row.id] = (stored, version)
     new = [event.over(None) for event in unmatched.values()]

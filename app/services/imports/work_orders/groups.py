@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, compress, islice, repeat
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,7 @@ class Groups:
 
     def orders(self, number: int) -> Group:
         """A group with one event for each live row."""
-        fields = {name: self._take(name, number) for name in EventRecord._fields[:-1]}
+        fields = {name: self._take(name, number) for name in EventRecord._fields}
         tags = fields["equipment"]
         if any(fields["position"]):
             fields["external_id"] = _numbered_by_position(
@@ -87,7 +87,9 @@ class Groups:
             )
         if self.merged_component:
             fields["component"] = list(map(self.merged_component, tags, fields["component"]))
-        records: list[Any] = list(map(_as_event, zip(*fields.values(), repeat(None))))
+        # A field that was never put is blank.
+        columns = (values or [None] * len(tags) for values in fields.values())
+        records: list[Any] = list(map(_as_event, zip(*columns, strict=True)))
         indexes = self._indexes(number)
 
         def marked(mask: bytearray) -> dict[int, EventRecord]:
