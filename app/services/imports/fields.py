@@ -276,6 +276,7 @@ _FIELD_WORDS = {
     "ended_at": "end of the outage",
     "downtime_hours": "downtime",
     "done": "mark of finished work",
+    "renews": "mark of a renewal",
     "fitted_at": "date of fitting",
     "removed_at": "date of removal",
     "commissioned_at": "date of commissioning",

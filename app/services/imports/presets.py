@@ -48,6 +48,8 @@ class Preset:
     items: str = ""
     # The yes/no column that says whether the equipment stopped.
     stopped: str = ""
+    # The yes/no column of work that recurs, whose title then names its routine.
+    recurring: str = ""
     marks: Sequence[Mark] = ()
     # The yes/no column that is set on closed orders.
     closed: str = ""
@@ -108,6 +110,8 @@ MAXIMO = Preset(
         "failure_mode": "problemcode, failurereport",
         "cost": "acttotalcost, Actual Total Cost",
         "external_id": "wonum, Work Order",
+        "routine": "pmnum, PM",
+        "labour_hours": "actlabhrs, Actual Labor Hours",
         # Sites rename statuses; the internal value stays.
         "status": "status_maxvalue",
     },
@@ -146,6 +150,8 @@ _SAP_HEADERS = {
     "equipment": "Equipment, EQUNR, TechnicalObjectLabel, TechnicalObject, Functional Loc., "
     "Functional Location, TPLNR, Techn. Platz, Technischer Platz",
     "status": "System status, Systemstatus, ConcatenatedActiveSystStsName",
+    "routine": "Maintenance Plan, MaintenancePlan, MntPlan, WARPL, Wartungsplan",
+    "activity": "MaintActivityType, MaintenanceActivityType, MAT, ILART, IH-Leistungsart",
 }
 SAP = Preset(
     "",
@@ -157,7 +163,7 @@ SAP = Preset(
         "open": "CRTD, REL, EROF, FREI, OSNO, NOPR, MOFN, MIAR",
     },
     status_lists=True,
-    padded={"equipment": _SAP_EQUIPMENT_DIGITS, "external_id": 12},
+    padded={"equipment": _SAP_EQUIPMENT_DIGITS, "external_id": 12, "routine": 12},
 )
 _SAP_NOTIFICATIONS = replace(
     SAP,
@@ -293,6 +299,7 @@ _ODOO = Preset(
         "done": "done, stage_id.done",
     },
     done_at="close_date",
+    recurring="recurring_maintenance, Recurrent",
     marks=(Mark("archive", "cancelled"),),
     no_equipment="false",
     kinds={"corrective": "failure", "preventive": "service"},

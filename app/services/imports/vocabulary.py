@@ -143,6 +143,10 @@ EVENT_FIELDS = {
     "day": (),
     "fitted_at": (),
     "removed_at": (),
+    "routine": names("routine, maintenance plan, pm number, pm no, pm id, pmnum, wartungsplan"),
+    "labour_hours": _joined("labour, labor, actual labour, actual labor, man", "hours, hrs"),
+    "renews": ("renews",),
+    "activity": names("activity code, maintenance activity type"),
 }
 
 EQUIPMENT_FIELDS = {

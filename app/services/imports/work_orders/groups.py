@@ -15,6 +15,7 @@ import numpy as np
 
 from app.services.events.storing import EventRecord
 from app.services.imports.fields import LiveRows, Texts
+from app.services.imports.work_orders.details import DETAILS, with_shared_details
 from app.services.imports.work_orders.stints import split_stints
 from app.tabular.shelf import Shelf
 
@@ -90,6 +91,8 @@ class Groups:
         # A field that was never put is blank.
         columns = (values or [None] * len(tags) for values in fields.values())
         records: list[Any] = list(map(_as_event, zip(*columns, strict=True)))
+        if any(fields[name] for name in DETAILS) and len({*fields["external_id"]}) < len(tags):
+            records = with_shared_details(records)
         indexes = self._indexes(number)
 
         def marked(mask: bytearray) -> dict[int, EventRecord]:

@@ -16,6 +16,7 @@ from app.services.imports.tags import unpadded
 from app.services.imports.vocabulary import names
 from app.services.imports.work_orders.assets import read_tags, tell_namesakes_apart
 from app.services.imports.work_orders.columns import choose_columns, missing_columns
+from app.services.imports.work_orders.details import read_details
 from app.services.imports.work_orders.downtime import read_downtime, read_stopped
 from app.services.imports.work_orders.groups import Groups
 from app.services.imports.work_orders.items import with_items
@@ -154,6 +155,8 @@ def _shelve_fields(
         0.33, "downtime_hours", _bounded(reader, "downtime_hours", read_downtime(reader, preset), 0)
     )
     put(0.35, "cost", _bounded(reader, "cost", _read_costs(reader, preset), -LARGEST_AMOUNT))
+    for field, values in read_details(reader, preset):
+        put(0.35, field, values)
 
 
 def _read_dates(
