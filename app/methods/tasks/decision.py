@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from app.methods.tasks.costs import NEGLIGIBLE_SAVING
 from app.methods.tasks.evidence import LifeEvidence
 from app.methods.tasks.failure_finding import (
     CAUTIOUS_CONFIDENCE,
     cautious_model,
     failure_finding_interval,
 )
-from app.methods.tasks.replacement import NEGLIGIBLE_SAVING
 from app.methods.tasks.schedule import Schedule, share_prevented
 from app.methods.tasks.strategy import Strategy
 from app.methods.tasks.wording import figure, per_cent

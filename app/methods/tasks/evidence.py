@@ -8,7 +8,7 @@ from app.methods.distributions import fit_distribution
 from app.methods.lifetime import LifeData, LifeModel, ModelName
 from app.methods.patterns import Classification, Pattern, classify_lives, classify_model
 from app.methods.patterns.bands import SHAPE_BANDS
-from app.methods.tasks.replacement import parts_of
+from app.methods.tasks.costs import parts_of
 from app.methods.weibull import WeibullFit, fit_weibull
 from app.methods.weibull.diagnostics import FEW_FAILURES
 from app.warnings import AnswerWarning

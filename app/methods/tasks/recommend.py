@@ -6,6 +6,7 @@ from typing import Self
 
 from app.methods.lifetime import LifeData, LifeModel, ModelName, Weibull
 from app.methods.patterns import DESCRIPTIONS, Pattern
+from app.methods.tasks.costs import Replacement, run_to_failure_cost_rate
 from app.methods.tasks.decision import Case, Decision, Task, decide, unavailability_allowed
 from app.methods.tasks.evidence import (
     LifeEvidence,
@@ -13,7 +14,6 @@ from app.methods.tasks.evidence import (
     evidence_from_model,
 )
 from app.methods.tasks.failure_finding import failure_finding_interval
-from app.methods.tasks.replacement import Replacement, run_to_failure_cost_rate
 from app.methods.tasks.schedule import Schedule, find_schedule
 from app.methods.tasks.strategy import Strategy
 from app.methods.tasks.urgency import CONDITION_ONLY, Urgency, urgency_at

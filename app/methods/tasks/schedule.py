@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from app.methods.lifetime import CompetingWeibulls, LifeModel, WeibullMixture
 from app.methods.lifetime.model import at_limits
 from app.methods.patterns import Pattern
+from app.methods.tasks.costs import Replacement, optimal_replacement
 from app.methods.tasks.evidence import LifeEvidence
-from app.methods.tasks.replacement import Replacement, optimal_replacement
 from app.methods.tasks.strategy import Strategy
 
 # Without costs to weigh, a schedule must at least prevent this share of failures.

@@ -1,7 +1,8 @@
-"""The replacement age with the least long-run cost (Barlow and Proschan's age replacement)."""
+"""What a policy costs in the long run, and the age at which that is least."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +15,28 @@ from app.methods.tasks.strategy import Costs
 from app.methods.weibull.likelihood import falling_root
 
 NEGLIGIBLE_SAVING = 0.01
+# An interval is extended by at most this factor beyond the ages that were well observed.
+STEP = 1.5
 
 # Past this cumulative hazard fewer than 1% of parts are left, and the saving is below that share.
 _LAST_HAZARD = 5.0
 _SCAN = np.linspace(0, 1, 96)
 _ZOOM = np.linspace(0, 1, 41)
 _ZOOMS = 4
+
+
+class Cycle(NamedTuple):
+    """What is expected from one renewal or service to the next. Every policy is priced by this."""
+
+    planned_jobs: Floats | float
+    failures: Floats | float
+    length: Floats | float
+
+    def cost(self, planned: Floats | float, failure: Floats | float) -> Floats:
+        return np.add(planned * self.planned_jobs, failure * self.failures)
+
+    def cost_rate(self, planned: Floats | float, failure: Floats | float) -> Floats:
+        return self.cost(planned, failure) / self.length
 
 
 @dataclass(frozen=True)
@@ -35,8 +52,9 @@ class Replacement:
 @at_limits
 def cost_rate(model: LifeModel, costs: Costs, age: ArrayLike) -> Floats:
     """The long-run cost per unit of time of replacing at `age`, or at failure if that is sooner."""
-    per_life = costs.planned + (costs.failure - costs.planned) * model.cdf(age)
-    return per_life / model.restricted_mean(age)
+    failing = model.cdf(age)
+    cycle = Cycle(1 - failing, failing, model.restricted_mean(age))
+    return cycle.cost_rate(costs.planned, costs.failure)
 
 
 def run_to_failure_cost_rate(model: LifeModel, costs: Costs) -> float:
