@@ -33,6 +33,9 @@ class EquipmentChange(RequestModel):
     site: OptionalName = Field(
         None, description="Its site. Imports use it where several sites have the same asset number."
     )
+    external_id: OptionalName = Field(
+        None, description="Its id in a CMMS whose names change or repeat, such as `odoo:7`."
+    )
     parent: OptionalName = Field(None, description="The tag of the equipment that contains it.")
     commissioned_at: Timestamp | None = Field(None, description="When it first ran.")
     observed_from: Timestamp | None = Field(None, description="When failures began to be recorded.")
@@ -73,6 +76,7 @@ class Equipment(ResponseModel):
     name: str | None
     type: str | None
     site: str | None
+    external_id: str | None = Field(description="Its id in the CMMS.")
     parent: str | None = Field(description="The parent's tag.")
     parent_id: int | None
     commissioned_at: datetime | None

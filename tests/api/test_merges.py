@@ -242,3 +242,10 @@ def test_merges_chain_reverse_follow_a_renaming_and_can_be_forgotten(client):
         assert client.delete(f"/v1/merges/{item['id']}").status_code == 204
     store(client, [machine("c")])
     assert column(client, "/v1/equipment", "tag") == ["b", "c"]
+
+
+def test_a_machine_keeps_its_id_in_the_cmms_through_a_merge_and_a_later_write(client):
+    store(client, [machine("Pump 1", "pump", external_id="odoo:7"), machine("P-101", "pump")])
+    ok(merge(client, "tag", ["Pump 1"], "P-101"))
+    store(client, [machine("P-101", "pump")])
+    assert column(client, "/v1/equipment", "external_id") == ["odoo:7"]

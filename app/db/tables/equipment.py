@@ -17,6 +17,7 @@ class Equipment(Base):
     name: Mapped[str | None]
     type: Mapped[str | None] = mapped_column(index=True)
     site: Mapped[str | None]
+    external_id: Mapped[str | None]
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("equipment.id"), index=True)
     commissioned_at: Mapped[datetime | None]
     observed_from: Mapped[datetime | None]

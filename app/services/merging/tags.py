@@ -55,7 +55,7 @@ def _join_descriptions(moves: Moves, gone: Equipment, kept: Equipment) -> None:
     if gone.parent_id == kept.id:
         gone.parent_id = None
     overruled = []
-    for name in (*_MUST_AGREE, "name", "site", "parent_id"):
+    for name in (*_MUST_AGREE, "name", "site", "external_id", "parent_id"):
         old, new = getattr(gone, name), getattr(kept, name)
         if new is None:
             setattr(kept, name, old)
