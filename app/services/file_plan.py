@@ -11,10 +11,9 @@ from sqlalchemy.orm import Session
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.errors import InvalidInput
-from app.methods.history.diagnostics import silence
 from app.methods.history.history import History
 from app.methods.history.names import distinct_names, name_key, same_name
-from app.methods.instants import as_query, day, to_datetime
+from app.methods.instants import day
 from app.methods.plan.diagnostics import records_end
 from app.methods.plan.inputs import PlanRequest
 from app.services.imports.report import ImportReport
@@ -55,26 +54,23 @@ def plan_import(
     costs: Sequence[PartCosts],
     as_of: datetime | None,
     window_days: float,
-    end_is_stated: bool,
+    end_is_stated: bool = False,
 ) -> FilePlan:
-    """As of the end of the records, unless another date is given."""
+    """As of the end of the records, unless another date is given.
+
+    `end_is_stated` has no effect, as the import has settled the end. Released callers pass it.
+    """
     history = load_history(session, true())
     _check_records(history, imported, as_of)
     notes = [note for note in imported.warnings if not _asks_for_a_type(note)]
     notes += _unread_components(imported)
     machines = np.flatnonzero(history.has_events)
-    if not end_is_stated:
-        no_longer_true = list(silence(history, machines))
-        notes = [note for note in notes if note not in no_longer_true]
-        notes += _end_silent_records(session, history, as_of)
     if costs:
         notes += _give_default_type(session)
         notes += _store_costs(session, costs)
     scope = Scope(as_of=as_of or records_end(history.log_end[machines]), merge_days=None)
     query = PlanQuery(scope, PlanRequest(window_days))
     plan, report = select_plan(session, query), gather_report(session, query)
-    if as_of is None:
-        notes += _stray_end(report)
     # The plan's account of a matter is as of its own date, and replaces the import's.
     told = {warning.code for warning in plan.outline.warnings}
     return FilePlan(plan, report, [note for note in notes if note.code not in told])
@@ -84,18 +80,6 @@ def _asks_for_a_type(warning: AnswerWarning) -> bool:
     """The plan says so too."""
     entry = catalogue.entries().get(warning.code)
     return bool(entry and entry.field == "type")
-
-
-def _stray_end(report: Report) -> Iterator[AnswerWarning]:
-    if report.trend and report.trend.leaves_out_strays:
-        end = report.trend.latest.end
-        yield AnswerWarning(
-            "stray_last_orders",
-            f"The log all but stops on {end.date()}, and only a stray few orders follow. The time "
-            "since counts as running without failure, so the chances of failure may be far too "
-            f"low. Plan as of {end.date()} to see.",
-            {"as_of": as_query(end)},
-        )
 
 
 def _check_records(history: History, imported: ImportReport, as_of: datetime | None) -> None:
@@ -111,24 +95,6 @@ def _check_records(history: History, imported: ImportReport, as_of: datetime | N
             "no_events",
             f"The file's records begin on {day(dates.min())}, after the date to plan as of.",
         )
-
-
-def _end_silent_records(
-    session: Session, history: History, as_of: datetime | None
-) -> list[AnswerWarning]:
-    """A quiet machine has survived to the file's end, but one that is long silent has left it."""
-    register, heard = history.register, history.last_heard_at
-    silent = history.silent & history.has_events & (heard < (as_of or history.as_of).timestamp())
-    rows = np.flatnonzero(silent).tolist()
-    if not rows:
-        return []
-    ends = [{"id": int(register.ids[n]), "observed_until": to_datetime(heard[n])} for n in rows]
-    session.execute(update(Equipment), ends)
-    message = (
-        f"Orders for {listed([register.tags[n] for n in rows])} stop too long before the file's "
-        "end to be chance, so the silence is not counted as running without failure."
-    )
-    return [AnswerWarning("records_ended", message)]
 
 
 def _unread_components(imported: ImportReport) -> Iterator[AnswerWarning]:

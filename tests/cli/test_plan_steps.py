@@ -39,7 +39,7 @@ def planned(session, text, costs=(), as_of=None, **flags):
     options = import_options(flags)
     imported = import_events(session, Upload(BytesIO(text.encode())), options)
     date = as_of and read_as_of(as_of, options)
-    return imported, plan_import(session, imported, costs, date, 30, bool(options.observed_until))
+    return imported, plan_import(session, imported, costs, date, 30)
 
 
 def refused(session, text, options):
@@ -88,7 +88,7 @@ def test_a_date_in_the_future_is_not_the_files_last(session):
 
 
 def test_a_stray_last_order_is_named_in_the_report(session, tmp_path):
-    _, made = planned(session, weekly_log(A=[*range(200), 280]))
+    _, made = planned(session, weekly_log(A=[*range(200), 280]), observed_until="file_end")
     write_outputs(made, [tmp_path / "report.HTML"])
     assert "Plan as of 2023-10-30" in (tmp_path / "report.HTML").read_text()
 
@@ -247,9 +247,10 @@ def test_the_raw_excavator_log_names_its_worst_machine_and_item(session, shared_
     text = (shared_data / "logs/uwa_excavators_raw.csv").read_text()
     imported, made = planned(session, text, kinds=["PM01:failure", "PM02:replacement", "*:service"])
     print_summary(Path("log.csv"), imported, made, 10, [])
-    assert set(made.report.ended_early) == {"A", "B", "D", "E"}
+    assert set(made.report.ended_early) == {"A", "B"}
+    assert made.plan.outline.as_of.date() == date(2011, 10, 19)
     assert made.report.performance.worst_by_failures[0].equipment == "D"
-    assert "engine" in capsys.readouterr().out and "stray_last_orders" in codes(made)
+    assert "engine" in capsys.readouterr().out and "orders_after_end" in codes(made)
 
 
 def test_a_log_without_dates_is_planned_by_its_meter(session, monkeypatch, capsys):

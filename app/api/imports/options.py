@@ -42,8 +42,9 @@ class FileOptions(BaseModel):
     observed_until: Name | None = Field(
         None,
         description="The date up to which this export is complete. A machine with no failure "
-        "before then is taken to have kept running. Give `file_end` (the file's last date, which "
-        "is the default), `last_record` (each machine's own last record), `now` or a date.",
+        "before then is taken to have kept running. Give `file_end` (the file's last date), "
+        "`last_record` (each machine's own last record), `now` or a date. By default it is found "
+        "from the rate of the orders, and is earlier for a machine that fell silent long before.",
     )
     observed_from: Name | None = Field(
         None,

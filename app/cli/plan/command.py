@@ -39,7 +39,7 @@ def plan(
     overhaul_cost: Annotated[
         Many, _flag("COST", "Of the overhaul that renews a machine, or COMPONENT:COST. Repeats.")
     ] = None,
-    as_of: Annotated[One, _flag("DATE", "Plan as of this date. Else the file's last.")] = None,
+    as_of: Annotated[One, _flag("DATE", "Plan as of this date. Else the records' end.")] = None,
     window_days: Annotated[
         int, typer.Option(min=1, max=3650, metavar="DAYS", help="How far to look ahead.")
     ] = 30,
@@ -58,7 +58,7 @@ def plan(
         _flag(
             "WHEN",
             "Up to when the file is complete: file_end, last_record (each machine's own), now or "
-            "a date. Else its end, but for machines that fell silent long before.",
+            "a date. Else it is found from the rate of the orders.",
             _MEANING,
         ),
     ] = None,

@@ -49,14 +49,7 @@ def plan_file(request: Request) -> None:
         imported = _import(engine, upload, request.options)
         session = stack.enter_context(new_session(engine))
         with _step("Fitting lives and making the plan"):
-            made = plan_import(
-                session,
-                imported,
-                request.costs,
-                request.as_of,
-                request.window_days,
-                end_is_stated=bool(request.options.observed_until),
-            )
+            made = plan_import(session, imported, request.costs, request.as_of, request.window_days)
     if request.outputs:
         with _step(f"Writing {', '.join(map(str, request.outputs))}"):
             write_outputs(made, request.outputs)

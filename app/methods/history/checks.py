@@ -14,6 +14,7 @@ from app.methods.arrays import (
     ratio,
     starts_group,
 )
+from app.methods.history.periods import silence_chance
 from app.methods.history.records import FAILURE, SERVICE
 from app.methods.history.timeline import Timeline
 from app.methods.instants import DAY
@@ -75,9 +76,7 @@ def _days_with_records(group: Ints, at: Floats, size: int) -> Floats:
 
 
 def _too_long(silence: Floats, extent: Floats, gaps: Floats) -> Flags:
-    """After n random gaps that total T, the next exceeds s with chance (1 + s/T)^-n."""
-    surprise = gaps * np.log1p(ratio(np.maximum(silence, 0.0), extent))
-    return (silence > SHORTEST_SILENCE) & (surprise > -np.log(SILENCE_CHANCE))
+    return (silence > SHORTEST_SILENCE) & (silence_chance(silence, extent, gaps) < SILENCE_CHANCE)
 
 
 def failures_logged_late(timeline: Timeline) -> Floats:
@@ -91,11 +90,11 @@ def failures_logged_late(timeline: Timeline) -> Floats:
     failure = (log.kind == FAILURE) & ~np.isnan(log.at)
     failing_fleet = fleet[log.machine[failure]]
     first_failure = least(failing_fleet, log.at[failure], size)
-    first_record = least(log.machine, log.at, size)
+    first_record = np.maximum(least(log.machine, log.at, size), timeline.log_start)
     watched = np.fmax(timeline.end - np.maximum(first_record, first_failure[fleet]), 0.0)
     rate = ratio(np.bincount(failing_fleet, minlength=size), np.bincount(fleet, watched, size))
 
-    unstated = np.where(np.isnan(machines.observed_from), first_record, np.nan)
+    unstated = np.where(timeline.start_is_stated, np.nan, first_record)
     quiet = np.minimum(first_failure[fleet], timeline.end) - unstated
     unexcused = np.fmax(quiet - _early_failure_age(timeline, first_record)[fleet], 0.0)
     missing = rate * np.bincount(fleet, unexcused, size)

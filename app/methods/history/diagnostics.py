@@ -9,20 +9,24 @@ from app.methods.arrays import NONE, Flags, Ints
 from app.methods.history.history import METER_LAG_DAYS, History
 from app.methods.history.records import Parts
 from app.methods.history.spans import PartStates
-from app.methods.instants import day
+from app.methods.instants import as_query, day, to_datetime
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
 _MOST_TAGS = 100
+_UNTYPED = "equipment without a type"
 
 
 def warnings_about_records(
     history: History, parts: Parts, states: PartStates
 ) -> list[AnswerWarning]:
     machines = np.unique(parts.machine)
+    fleets = np.unique(history.register.machines.fleet[machines])
     return [
         *silence(history, machines),
-        *late_failure_logging(history, np.unique(history.register.machines.fleet[machines])),
+        *_stray_end(history, machines),
+        *late_failure_logging(history, fleets),
+        *unrecorded_time(history, fleets),
         *_left_out(history, parts, states),
         *_clock_warnings(history, parts, states),
         *_meters_behind(history, parts),
@@ -100,12 +104,47 @@ def silence(history: History, machines: Ints) -> Iterator[AnswerWarning]:
         )
 
 
+def _stray_end(history: History, machines: Ints) -> Iterator[AnswerWarning]:
+    if end := history.strays_after(machines):
+        yield AnswerWarning(
+            "stray_last_orders",
+            f"The log all but stops on {day(end)}, and only a stray few orders follow. The time "
+            "since counts as running without failure, so the chances of failure may be far too "
+            f"low. Plan as of {day(end)} to see.",
+            {"as_of": as_query(to_datetime(end))},
+        )
+
+
+def unrecorded_time(history: History, fleets: Ints) -> Iterator[AnswerWarning]:
+    register, timeline = history.register, history.timeline
+    starts, gaps = timeline.periods.start, timeline.periods.gaps
+
+    def name(fleet: int) -> str:
+        return register.types[fleet] or _UNTYPED
+
+    unstated = np.intersect1d(fleets, register.machines.fleet[~timeline.start_is_stated])
+    if late := [f"{name(n)} on {day(starts[n])}" for n in unstated[~np.isnan(starts[unstated])]]:
+        yield AnswerWarning(
+            "stray_first_orders",
+            f"The log is taken to start when its orders reach their usual rate: {listed(late)}. "
+            "The time since the stray few before that is not counted as running without failure.",
+        )
+    gaps = gaps.take(np.isin(gaps.fleet, fleets))
+    spells = zip(gaps.fleet, gaps.start, gaps.end, strict=True)
+    if named := [f"{name(n)} from {day(start)} to {day(end)}" for n, start, end in spells]:
+        yield AnswerWarning(
+            "log_gap",
+            f"The log has a gap too long to be chance: {listed(named)}. That time is not counted "
+            "as running without failure, and no life is followed across it.",
+        )
+
+
 def late_failure_logging(history: History, fleets: Ints) -> Iterator[AnswerWarning]:
     register, first = history.register, history.first_late_failure
     late = fleets[~np.isnan(first[fleets])]
     if not len(late):
         return
-    named = [f"{register.types[n] or 'equipment without a type'} on {day(first[n])}" for n in late]
+    named = [f"{register.types[n] or _UNTYPED} on {day(first[n])}" for n in late]
     of_type = np.isin(register.machines.fleet, late) & history.has_events
     lacking = np.flatnonzero(of_type & np.isnan(register.machines.observed_from))
     yield AnswerWarning(

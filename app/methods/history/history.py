@@ -10,6 +10,7 @@ import numpy as np
 from app.methods.arrays import NONE, Flags, Floats, Ints, distinct_by_owner, greatest, least, ratio
 from app.methods.history.checks import ends_of_logs, failures_logged_late, silent_machines
 from app.methods.history.names import distinct_names
+from app.methods.history.periods import SHORTEST_THIN_END
 from app.methods.history.records import SERVICE, Log, Records, Register
 from app.methods.history.timeline import Timeline, build_timeline
 from app.methods.instants import DAY
@@ -55,16 +56,38 @@ class History:
 
     @cached_property
     def watched_from(self) -> Floats:
-        """The start of the log or of the machine's service, whichever is later."""
+        """The start of the log or of the machine's service, whichever is later.
+
+        Only where neither is stated can the machine's first record show that it came later.
+        """
         timeline = self.timeline
         log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
         start = np.fmax(timeline.log_start, machines.commissioned_at)
         first = least(log.machine, log.at, size)
         gap = ratio(self.log_end - first, np.bincount(log.machine, minlength=size) - 1)
-        arrived_late = np.isnan(machines.commissioned_at) & (
-            first - start > _LATE_ARRIVAL_GAPS * gap
-        )
-        return np.where(arrived_late, first, start)
+        unstated = np.isnan(machines.commissioned_at) & ~timeline.start_is_stated
+        return np.where(unstated & (first - start > _LATE_ARRIVAL_GAPS * gap), first, start)
+
+    def time_watched(self, start: Floats | float, end: float = np.inf) -> Floats:
+        """Each machine's seconds on record between two instants. A gap in the log is not."""
+        start, until = np.fmax(self.watched_from, start), np.minimum(self.log_end, end)
+        watched, gaps = np.fmax(until - start, 0.0), self.timeline.periods.gaps
+        for fleet, gap_start, gap_end in zip(gaps.fleet, gaps.start, gaps.end, strict=True):
+            rows = self.register.machines.fleet == fleet
+            lost = np.minimum(until[rows], gap_end) - np.maximum(start[rows], gap_start)
+            watched[rows] -= np.fmax(lost, 0.0)
+        return watched
+
+    def strays_after(self, machines: Ints) -> float | None:
+        """Where these machines' logs all but stop, if stray orders carry the records on."""
+        log, fleet = self.timeline.log, self.register.machines.fleet
+        fleets = np.unique(fleet[machines])
+        ends = self.timeline.periods.end[fleets]
+        if np.isnan(ends).all():
+            return None
+        last = greatest(fleet[log.machine], log.at, len(fleet))[fleets]
+        end = np.nanmax(np.fmin(ends, last))
+        return float(end) if np.nanmax(last) - end >= SHORTEST_THIN_END * DAY else None
 
     @cached_property
     def meter_behind(self) -> Flags:

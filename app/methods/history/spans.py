@@ -112,6 +112,7 @@ def build_lives(
     start = np.where(first, new[part], np.roll(ends.position, 1))
     started_at = np.where(first, new_at[part], np.roll(ends.at, 1))
     length = ends.position - start
+    watched_ends = _stopped_at_gaps(timeline, parts, ends, started_at)
     observed_from = _on_clock(timeline, parts, timeline.machines.observed_from)[part]
     entry = np.fmax(np.where(first, watched_from[part], observed_from) - start, 0.0)
 
@@ -121,9 +122,10 @@ def build_lives(
     )
     broken = (length > 0) & ~unobserved & parts.on_usage[part]
     broken &= timeline.meters.falls_between(machine, started_at, ends.at)
-    kept = (length > 0) & ~unobserved & ~broken
+    watched_length = watched_ends.position - start
+    kept = (length > 0) & ~unobserved & ~broken & (watched_length > entry)
     unit = np.where(parts.on_usage, 1.0, DAY)[part]
-    time, entry = (length / unit)[kept], (entry / unit)[kept]
+    time, entry = (watched_length / unit)[kept], (entry / unit)[kept]
     after_replacement = np.roll(ends.replaced, 1) & ~first
     latest = np.maximum.accumulate(np.where(after_replacement | first, np.arange(len(part)), 0))
     overhauled = np.where(after_replacement, start / unit, np.nan)[latest]
@@ -131,10 +133,10 @@ def build_lives(
         part=part[kept],
         time=time,
         entry=entry,
-        failed=ends.failed[kept],
+        failed=watched_ends.failed[kept],
         running=running[kept],
         started_at=started_at[kept],
-        ended_at=ends.at[kept],
+        ended_at=watched_ends.at[kept],
         start=(start / unit)[kept],
         overhauled=overhauled[kept],
     )
@@ -153,6 +155,22 @@ def build_lives(
     )
     watched = np.where(np.isnan(new), observed_from[first], np.fmax(new, watched_from))
     return Lives(spans, states, _histories(timeline, parts, ends, watched, new))
+
+
+def _stopped_at_gaps(
+    timeline: Timeline, parts: Parts, ends: Renewals, started_at: Floats
+) -> Renewals:
+    """A gap in the log may hide renewals, so a life that meets one is suspended there."""
+    gaps, machine = timeline.periods.gaps, parts.machine[ends.part]
+    if not len(gaps.fleet):
+        return ends
+    fleet, at = timeline.machines.fleet[machine], ends.at.copy()
+    for number, start, end in zip(gaps.fleet, gaps.start, gaps.end, strict=True):
+        at[(fleet == number) & (started_at < end) & (at > start)] = start
+    cut = at < ends.at
+    place = np.where(parts.on_usage[ends.part], timeline.meters.usage_at(machine, at), at)
+    position = np.where(cut, np.minimum(place, ends.position), ends.position)
+    return replace(ends, position=position, at=at, failed=ends.failed & ~cut)
 
 
 def _histories(

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.methods.arrays import Flags, Floats, greatest, least, total
+from app.methods.arrays import Flags, Floats, greatest, least, missing_column, total
 from app.methods.history.meters import Meters, build_meters, false_zeros
+from app.methods.history.periods import Periods, find_periods
 from app.methods.history.records import FAILURE, Log, Machines, MeterReadings
 from app.methods.instants import DAY
 
@@ -16,7 +17,7 @@ _FURTHEST_BACK = 50 * 365 * DAY
 class Timeline:
     """Arrays other than the log's and the meters' have one row a machine."""
 
-    machines: Machines
+    machines: Machines  # with an `observed_from` wherever a log begins with stray orders
     as_of: float
     log: Log
     recorded: Floats  # one row an event: its date or else its meter value, never an estimate
@@ -30,6 +31,15 @@ class Timeline:
     extrapolated_usage: Floats  # events whose meter value lies outside the meter's records
     inferred_dates: Floats
     zero_meters: Floats | None = None  # meter values of 0 that were taken as not recorded
+    periods: Periods = missing_column()
+    start_is_stated: Flags = missing_column()
+
+    def __post_init__(self) -> None:
+        """Released callers give neither of the last two."""
+        if self.periods is None:
+            machines, log = self.machines, self.log
+            object.__setattr__(self, "periods", find_periods(machines.fleet, log.machine, log.at))
+            object.__setattr__(self, "start_is_stated", ~np.isnan(machines.observed_from))
 
 
 def build_timeline(
@@ -80,13 +90,15 @@ def build_timeline(
     current = np.isnan(readings.at) & (undated | (as_of >= latest - DAY))[readings.machine]
     top_usage = greatest(readings.machine[current], readings.usage[current], size)
     first_event = least(machines.fleet[log.machine], log.at, size)[machines.fleet]
+    periods, stated = find_periods(machines.fleet, log.machine, log.at), machines.observed_from
+    start = np.where(np.isnan(stated), periods.start[machines.fleet], stated)
     return Timeline(
-        machines=machines,
+        machines=replace(machines, observed_from=start),
         as_of=as_of,
         log=log,
         recorded=recorded[~too_late],
         meters=meters,
-        log_start=np.where(np.isnan(machines.observed_from), first_event, machines.observed_from),
+        log_start=np.where(np.isnan(start), first_event, start),
         end=end,
         end_usage=np.fmax(dated_usage, top_usage),
         end_usage_at=np.where(top_usage > dated_usage, end, np.fmax(read_at, last_event)),
@@ -95,6 +107,8 @@ def build_timeline(
         extrapolated_usage=total(log.machine, unmetered & outside & ~np.isnan(usage), size),
         inferred_dates=inferred_dates,
         zero_meters=zero_meters,
+        periods=periods,
+        start_is_stated=~np.isnan(stated),
     )
 
 

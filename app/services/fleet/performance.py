@@ -137,7 +137,7 @@ def _sums(status: PartStatus, period: _Period) -> _Sums:
     # Orders for one part at one instant are one repair.
     instants = status.history.timeline.recorded
     jobs = part[repairs][group_by(part[repairs], instants[repairs])[0]]
-    days = np.fmax((status.history.log_end - start) / DAY, 0.0) * ~status.history.timeline.undated
+    days = status.history.time_watched(start) / DAY * ~status.history.timeline.undated
     return _Sums(
         days=days,
         failures=total(failing, counts, size),

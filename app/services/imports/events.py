@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from app.services.equipment import ids_by_tag
 from app.services.imports.attributes import store_attributes
-from app.services.imports.coverage import warn_of_coverage
+from app.services.imports.coverage import period_of_file, settle_coverage
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
@@ -45,6 +45,7 @@ def _read(run: ImportRun, upload: Upload) -> ShelvedOrders:
     ]
     run.check_rows()
     _warn_of_content(reader, orders)
+    period_of_file(reader, orders.survey.ledger)
     return orders
 
 
@@ -57,7 +58,7 @@ def _store(run: ImportRun, orders: ShelvedOrders) -> None:
     warn_of_new_tags(run)
     warn_of_similar_types(run, {*orders.equipment["type"].values(), run.options.type})
     doubles.warn_of_overlap()
-    warn_of_coverage(run, ids.values())
+    settle_coverage(run, ids.values())
 
 
 def _describe_equipment(run: ImportRun, orders: ShelvedOrders, ids: Mapping[str, int]) -> None:

@@ -47,6 +47,7 @@ class ImportRun(ImportReport):
     journal: EquipmentJournal
     size: int  # of the file, in bytes
     progress: Progress | None = None
+    orders_end: datetime | None = None  # if it is before the file's last date
     _share_done: float = 0
     _consulted: list[tuple[Executable, Sequence[Row[Any]]]] = field(default_factory=list)
     _rejected_rows: set[int | None] = field(default_factory=set)
@@ -139,7 +140,7 @@ class ImportRun(ImportReport):
         if isinstance(end, datetime):
             return dict.fromkeys(covered, min(end, datetime.now(UTC)))
         if end == "file_end" and last_records:
-            return dict.fromkeys(covered, max(last_records.values()))
+            return dict.fromkeys(covered, self.orders_end or max(last_records.values()))
         return dict(last_records)
 
     def extend_observation(
@@ -161,7 +162,7 @@ class ImportRun(ImportReport):
             for key, row in claimed.items()
             if key in ends and row["observed_until"] and row["observed_until"] > ends[key]
         ]
-        if later and (self.options.observed_until or may_be_too_late):
+        if later and (self.options.observed_until or self.orders_end or may_be_too_late):
             self.warn(
                 "observed_until_kept",
                 f"The records of {listed(later)} already reach a later date, and an import only "

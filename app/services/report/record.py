@@ -17,7 +17,6 @@ _MOST_PERIODS = 24
 _SIGNIFICANCE = 0.05
 _NOTABLE_CHANGE = 1.15
 _STEPS = 24  # of the two spans that are compared
-_STRAY_SHARE, _STRAY_GAPS = 0.01, 50
 
 Direction = Literal["rising", "falling", "steady"]
 
@@ -80,14 +79,13 @@ def failure_trend(status: PartStatus, since: datetime | None) -> Trend | None:
     watched = history.register.selected & history.is_machine & (starts < ends)
     if not len(at) or not watched.any():
         return None
-    starts, ends = starts[watched], ends[watched]
-    first, strays_after = float(starts.min()), _strays_after(status)
-    last = strays_after or float(ends.max())
+    strays_after = history.strays_after(np.flatnonzero(watched))
+    first, last = float(starts[watched].min()), strays_after or float(ends[watched].max())
     if last <= first:
         return None
 
     def period(start: float, end: float) -> Period:
-        years = np.maximum(np.minimum(ends, end) - np.maximum(starts, start), 0).sum() / _YEAR
+        years = history.time_watched(start, end)[watched].sum() / _YEAR
         count = ((at >= start) & ((at <= end) if end == last else (at < end))).sum()
         return Period(to_datetime(start), to_datetime(end), int(count), float(years))
 
@@ -103,17 +101,6 @@ def failure_trend(status: PartStatus, since: datetime | None) -> Trend | None:
         direction=_direction(earlier, latest, _burstiness(steps)),
         leaves_out_strays=strays_after is not None,
     )
-
-
-def _strays_after(status: PartStatus) -> float | None:
-    """Where a busy log ends, if only a stray few orders follow a long silence."""
-    log = status.history.timeline.log
-    at = np.unique(log.at[status.history.register.selected[log.machine] & np.isfinite(log.at)])
-    tail = at[-(int(len(at) * _STRAY_SHARE) + 1) :]
-    if len(tail) < 2:
-        return None
-    silences = np.flatnonzero(np.diff(tail) > max(_YEAR / 4, _STRAY_GAPS * np.ptp(at) / len(at)))
-    return float(tail[silences[0]]) if len(silences) else None
 
 
 def _burstiness(counts: Ints) -> float:

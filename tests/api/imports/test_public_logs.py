@@ -20,7 +20,7 @@ def test_excavators_by_last_record_and_by_file_end(client, log):
     assert "silent_equipment" not in codes(report)
     assert_fit(client, {"type": "excavator"}, 2997, 49, 0.91861, 3.7152)
 
-    again = load(client, file, EXCAVATORS)
+    again = load(client, file, f"{EXCAVATORS}&observed_until=file_end")
     assert counts(again) == (0, 0, 5485, 0, 0)
     assert "silent_equipment" in codes(again)
     assert_fit(client, {"type": "excavator"}, 2997, 53, 0.74995, 3.828)

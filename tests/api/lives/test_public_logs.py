@@ -33,7 +33,9 @@ def test_excavators_each_observed_to_its_last_record(client, send):
 
 
 def test_excavators_observed_to_the_end_of_the_file_are_doubted(client, send):
-    send("uwa_excavators_raw.csv", kinds=EXCAVATOR_KINDS, type="excavator")
+    send(
+        "uwa_excavators_raw.csv", kinds=EXCAVATOR_KINDS, type="excavator", observed_until="file_end"
+    )
     scope = {"type": "excavator"}
     assert "silent_equipment" in assert_fit(client, scope, 2997, 53, 0.74995, 3.828)
 

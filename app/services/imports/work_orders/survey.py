@@ -1,15 +1,38 @@
 """One pass over a file's events before any is stored, for what only their whole shows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice
+from typing import Self
 
+import numpy as np
+
+from app.methods.arrays import Columns, Floats, Ints
+from app.methods.instants import to_seconds
 from app.services.events.storing import EventRecord, find_clashes, last_dates
 from app.services.imports.fields import FieldReader
 from app.services.imports.report import PREVIEW_ROWS
 from app.services.imports.work_orders.groups import Group, Groups
 from app.services.imports.work_orders.repeats import find_repeats
 from app.services.imports.work_orders.stints import warn_of_gaps
+
+
+@dataclass(frozen=True)
+class Ledger(Columns):
+    """One row for each of the file's events, without repeats. NaN is a missing value."""
+
+    row: Ints  # its index in the file
+    machine: Ints
+    at: Floats
+
+    @classmethod
+    def of(cls, events: Mapping[int, EventRecord], machines: Mapping[str, int]) -> Self:
+        return cls(
+            np.fromiter(events, np.int32),
+            np.fromiter((machines[event.equipment] for event in events.values()), np.int32),
+            np.fromiter((to_seconds(event.at) for event in events.values()), float),
+        )
 
 
 @dataclass
@@ -24,12 +47,14 @@ class Survey:
     components: set[str | None] = field(default_factory=set)
     last_dates: dict[str, datetime] = field(default_factory=dict)  # by tag
     tags_left_out: set[str] = field(default_factory=set)
+    ledger: Ledger = field(default_factory=lambda: Ledger.of({}, {}))
 
 
 def survey_orders(reader: FieldReader, groups: Groups, shares: tuple[float, float]) -> Survey:
     """It rejects the rows that cannot be events. `shares` are the progress before and after."""
     found = Survey()
     vacant: list[int] = []
+    ledgers, machines = [found.ledger], dict[str, int]()
     fitted = reader.texts("fitted_at")
     tomorrow = datetime.now(UTC) + timedelta(days=1)
     for number in range(len(groups)):
@@ -39,6 +64,9 @@ def survey_orders(reader: FieldReader, groups: Groups, shares: tuple[float, floa
         first = (*found.first_events, *islice(events.items(), PREVIEW_ROWS))
         found.first_events = sorted(first)[:PREVIEW_ROWS]
         found.repeats |= find_repeats(events, fitted)
+        machines |= {tag: place for place, tag in enumerate(group.tags, len(machines))}
+        distinct = {index: event for index, event in events.items() if index not in found.repeats}
+        ledgers += [Ledger.of(own, machines) for own in (distinct, group.fittings or {})]
         found.with_fitting += group.fittings or ()
         found.future += [i for i, event in events.items() if event.at and event.at > tomorrow]
         found.components |= {event.component for event in events.values()}
@@ -50,6 +78,7 @@ def survey_orders(reader: FieldReader, groups: Groups, shares: tuple[float, floa
     warn_of_gaps(reader, sorted(vacant))
     found.with_fitting.sort()
     found.future.sort()
+    found.ledger = Ledger.joined(ledgers)
     return found
 
 

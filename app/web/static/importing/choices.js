@@ -53,7 +53,8 @@ const MEANINGS = [
   ["cancelled", "Cancelled"],
 ];
 const OBSERVED_UNTIL = [
-  ["", "The file's last date"],
+  ["", "When its orders stop"],
+  ["file_end", "The file's last date"],
   ["last_record", "Each machine's last record"],
   ["now", "Today"],
 ];
