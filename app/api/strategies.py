@@ -26,6 +26,9 @@ class StrategyCosts(RequestModel):
         description="Of the overhaul or new machine that renews what repairs do not. Kept when "
         "left out.",
     )
+    check: Positive | None = Field(
+        None, description="Of one condition check or test. Kept when left out."
+    )
 
 
 def _in_order(ends: tuple[float, float]) -> tuple[float, float]:
@@ -45,6 +48,15 @@ class StrategyPrior(RequestModel):
     )
     mean_life: Annotated[tuple[Positive, Positive], AfterValidator(_in_order)] | None = Field(
         None, description="On the strategy's `clock`; in days if it has none."
+    )
+
+
+class StrategySpares(RequestModel):
+    lead_time_days: Annotated[float, Field(gt=0, le=3650)] | None = Field(
+        None, description="From ordering a spare to having it."
+    )
+    service_level: Annotated[float, Field(ge=0.5, le=0.9999)] = Field(
+        0.95, description="The share of demands to be met from stock."
     )
 
 
@@ -88,14 +100,22 @@ class StrategyChange(RequestModel):
         description="The part of `costs.planned` that goes on stopping and opening the machine. "
         "Jobs done together pay only the largest. Kept when left out.",
     )
+    present_interval: Positive | None = Field(
+        None,
+        description="The age at which the part is replaced now, on that clock. It overrules what "
+        "the records suggest. Kept when left out.",
+    )
+    mandatory: bool = Field(
+        False, description="Law, warranty or policy fixes that interval. Kept when left out."
+    )
+    spares: StrategySpares | None = Field(None, description="Kept when left out.")
 
     def as_columns(self) -> dict[str, Any]:
         values = self.model_dump(exclude_unset=True)
         if "costs" in values:
             costs = values.pop("costs") or {}
             values |= {"planned_cost": costs.get("planned"), "failure_cost": costs.get("failure")}
-            if "overhaul" in costs:
-                values["overhaul_cost"] = costs["overhaul"]
+            values |= {f"{job}_cost": costs[job] for job in ("overhaul", "check") if job in costs}
         return values
 
 
@@ -117,6 +137,12 @@ class StoredCosts(ResponseModel):
     planned: float
     failure: float
     overhaul: float | None = Field(None, exclude_if=lambda cost: cost is None)
+    check: float | None = Field(None, exclude_if=lambda cost: cost is None)
+
+
+class StoredSpares(ResponseModel):
+    lead_time_days: float | None = None
+    service_level: float = 0.95
 
 
 class StoredPrior(ResponseModel):
@@ -139,13 +165,19 @@ class Strategy(ResponseModel):
     repair: Repair
     prior: StoredPrior | None
     setup_cost: float | None
+    present_interval: float | None
+    mandatory: bool
+    spares: StoredSpares | None
 
     @classmethod
     def of(cls, row: table.Strategy) -> Self:
         strategy = cls.model_validate(row)
         if row.planned_cost is not None and row.failure_cost is not None:
             strategy.costs = StoredCosts(
-                planned=row.planned_cost, failure=row.failure_cost, overhaul=row.overhaul_cost
+                planned=row.planned_cost,
+                failure=row.failure_cost,
+                overhaul=row.overhaul_cost,
+                check=row.check_cost,
             )
         return strategy
 

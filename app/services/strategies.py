@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import select, text
@@ -13,7 +14,7 @@ from app.db.tables.strategies import Strategy
 from app.errors import Conflict, InvalidInput, NotFound
 from app.methods import tasks
 from app.methods.history.names import name_key
-from app.methods.plan.inputs import StatedPrior, StatedStrategy
+from app.methods.plan.inputs import StatedPrior, StatedSpares, StatedStrategy
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
 from app.services.merges import aliases_of
 from app.services.paging import Listing, PageRequest, page_by_id
@@ -36,6 +37,10 @@ KEPT_UNLESS_SENT = {
     "prior": None,
     "overhaul_cost": None,
     "setup_cost": None,
+    "present_interval": None,
+    "mandatory": False,
+    "check_cost": None,
+    "spares": None,
 }
 
 
@@ -56,9 +61,9 @@ def upsert_strategies(session: Session, items: Sequence[Mapping[str, Any]]) -> C
     for strategy in _of_types(session, {item["type"] for item in items}):
         stored[strategy.type, name_key(strategy.component)].append(strategy)
     rows: dict[tuple[str, str | None], dict[str, Any]] = {}
-    faults = []
+    faults, now = [], datetime.now(UTC)
     for index, item in enumerate(items):
-        row = _merged(item, stored[item["type"], name_key(item.get("component"))])
+        row = _merged(item, stored[item["type"], name_key(item.get("component"))], now)
         if rows.setdefault((row["type"], row["component"]), row) != row:
             message = f"{_subject(row)} is given twice with different values. Keep one."
             faults.append(ItemFault(index, "component", "duplicate_strategy", message))
@@ -78,19 +83,27 @@ def _of_types(session: Session, types: Collection[str]) -> Sequence[Strategy]:
     return session.scalars(query).all()
 
 
-def _merged(item: Mapping[str, Any], namesakes: Sequence[Strategy]) -> dict[str, Any]:
+def _merged(
+    item: Mapping[str, Any], namesakes: Sequence[Strategy], now: datetime
+) -> dict[str, Any]:
     """The row to store. It takes the place of one for the same component, however that is spelt."""
     if not namesakes:
-        return _DEFAULTS | KEPT_UNLESS_SENT | dict(item)
+        return _DEFAULTS | KEPT_UNLESS_SENT | dict(item) | _checks_since(item, None, now)
     old = next((row for row in namesakes if row.component == item.get("component")), namesakes[0])
     kept = {name: getattr(old, name) for name in KEPT_UNLESS_SENT}
+    kept |= _checks_since(item, old, now)
     return _DEFAULTS | kept | dict(item) | {"component": old.component}
+
+
+def _checks_since(item: Mapping[str, Any], old: Strategy | None, now: datetime) -> dict[str, Any]:
+    since = old.checks_since if old and old.pf_interval else now
+    return {"checks_since": since if item.get("pf_interval") else None}
 
 
 def _as_stated(row: Strategy) -> StatedStrategy:
     costs = None
     if row.planned_cost is not None and row.failure_cost is not None:
-        costs = tasks.Costs(row.planned_cost, row.failure_cost, row.overhaul_cost)
+        costs = tasks.Costs(row.planned_cost, row.failure_cost, row.overhaul_cost, row.check_cost)
     strategy = tasks.Strategy(
         costs=costs,
         max_failure_probability=row.max_failure_probability,
@@ -98,6 +111,8 @@ def _as_stated(row: Strategy) -> StatedStrategy:
         consequence=row.consequence,
         hidden=row.hidden,
         max_unavailability=row.max_unavailability,
+        present_interval=row.present_interval,
+        mandatory=row.mandatory,
     )
     setup_cost = row.setup_cost and min(row.setup_cost, row.planned_cost or row.setup_cost)
     prior = StatedPrior(**row.prior) if row.prior else None
@@ -112,6 +127,8 @@ def _as_stated(row: Strategy) -> StatedStrategy:
         row.repair,
         prior,
         setup_cost,
+        StatedSpares(**row.spares) if row.spares else None,
+        row.checks_since,
     )
 
 
@@ -145,6 +162,8 @@ def update_strategy(session: Session, strategy_id: int, changes: Mapping[str, An
     key = {name: changes.get(name, getattr(strategy, name)) for name in ("type", "component")}
     if session.scalar(select(Strategy.id).filter_by(**key).where(Strategy.id != strategy_id)):
         raise Conflict("duplicate_strategy", f"{_subject(key)} exists already. Change that one.")
+    if "pf_interval" in changes:
+        changes = {**changes, **_checks_since(changes, strategy, datetime.now(UTC))}
     for name, value in changes.items():
         setattr(strategy, name, value)
     if message := _setup_fault(vars(strategy), changes):

@@ -1,5 +1,6 @@
 """What a failure costs and how much risk is accepted, for a type of equipment."""
 
+from datetime import datetime
 from typing import Any, Literal
 
 from sqlalchemy import Text, UniqueConstraint, false
@@ -22,7 +23,7 @@ class Strategy(Base):
     planned_cost: Mapped[float | None]
     failure_cost: Mapped[float | None]
     max_failure_probability: Mapped[float] = mapped_column(server_default="0.1")
-    # The clock of the plan, and so the unit of `pf_interval`. Null lets the records decide.
+    # The clock of the plan, and so the unit of the intervals. Null lets the records decide.
     clock: Mapped[Literal["calendar", "usage"] | None] = mapped_column(Text)
     pf_interval: Mapped[float | None]
     consequence: Mapped[Consequence] = mapped_column(Text, server_default="operational")
@@ -35,3 +36,9 @@ class Strategy(Base):
     prior: Mapped[dict[str, Any] | None]
     overhaul_cost: Mapped[float | None]
     setup_cost: Mapped[float | None]
+    present_interval: Mapped[float | None]
+    mandatory: Mapped[bool] = mapped_column(server_default=false())
+    check_cost: Mapped[float | None]
+    spares: Mapped[dict[str, Any] | None]
+    # When `pf_interval` was first given. The first checks are spread from then.
+    checks_since: Mapped[datetime | None]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import chain
 from typing import Literal
 
@@ -33,6 +34,12 @@ class StatedPrior:
 
 
 @dataclass(frozen=True)
+class StatedSpares:
+    lead_time_days: float | None = None
+    service_level: float = 0.95
+
+
+@dataclass(frozen=True)
 class StatedStrategy:
     """A strategy, and the parts that it is stated for. Without a `component`, the whole machine."""
 
@@ -45,6 +52,8 @@ class StatedStrategy:
     repair: Repair = "auto"
     prior: StatedPrior | None = None
     setup_cost: float | None = None
+    spares: StatedSpares | None = None
+    checks_since: datetime | None = None  # when its P-F interval was first given
 
 
 def strategy_for(component: str | None, of_type: Sequence[StatedStrategy]) -> StatedStrategy | None:

@@ -15,17 +15,20 @@ class Costs:
     planned: float
     failure: float
     overhaul: float | None = None  # renews what a repair does not
+    check: float | None = None  # one condition check, or one test
 
     def __post_init__(self) -> None:
         check_positive("planned", self.planned)
         check_positive("failure", self.failure)
         if self.overhaul is not None:
             check_positive("overhaul", self.overhaul)
+        if self.check is not None:
+            check_positive("check", self.check)
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """`pf_interval` is in the lives' time unit."""
+    """Intervals are in the lives' time unit."""
 
     costs: Costs | None = None
     max_failure_probability: float = 0.1
@@ -33,6 +36,8 @@ class Strategy:
     consequence: Consequence = "operational"
     hidden: bool = False
     max_unavailability: float | None = None
+    present_interval: float | None = None  # the age at which the part is replaced now
+    mandatory: bool = False  # law, warranty or policy fixes that interval
 
     def __post_init__(self) -> None:
         check_choice("consequence", self.consequence, get_args(Consequence))
@@ -41,11 +46,18 @@ class Strategy:
             check_share("max_unavailability", self.max_unavailability)
         if self.pf_interval is not None:
             check_positive("pf_interval", self.pf_interval)
+        if self.present_interval is not None:
+            check_positive("present_interval", self.present_interval)
 
     @property
     def is_critical(self) -> bool:
         """A failure may harm people or the environment, so cost cannot excuse it."""
         return self.consequence in ("safety", "environmental")
+
+    @property
+    def protects_schedule(self) -> bool:
+        """No saving can justify replacing the part later than now."""
+        return self.is_critical or self.hidden or self.mandatory
 
     @property
     def calls_for_checks(self) -> bool:
