@@ -1,5 +1,6 @@
-"""Phrases for messages that quote users' data."""
+"""Phrases for messages that quote users' data, and numbers as a planner would write them."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -27,3 +28,18 @@ def spelled_alike(names: Iterable[str]) -> list[list[str]]:
     for name in sorted(set(names)):
         groups[_SEPARATORS.sub("", name.casefold()).lstrip("0")].append(name)
     return [group for group in groups.values() if len(group) > 1]
+
+
+def figure(value: float) -> str:
+    """Whole from 100 up, and three significant digits below."""
+    if 100 <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value:.3g}"
+
+
+def per_cent(share: float) -> str:
+    """Never rounded to nothing or to certainty."""
+    if not 0 < share < 1:
+        return f"{share:.0%}"
+    decimals = max(0, math.ceil(-math.log10(100 * min(share, 1 - share)) - 1e-9))
+    return f"{share:.{decimals}%}" if decimals < 7 else f"{100 * share:.3g}%"

@@ -40,6 +40,8 @@ class Spans(Columns):
     ended_at: Floats
     start: Floats = missing_column()  # on the part's clock, in days or usage
     overhauled: Floats = missing_column()  # the same for the last planned renewal before it
+    mode: Ints = missing_column(NONE)  # of its failure
+    replaced: Flags = missing_column(False)  # it ended in a planned replacement
 
     def life_data(self) -> LifeData:
         return LifeData.of(self.time, self.failed, entry=self.entry)
@@ -89,6 +91,7 @@ class Renewals(Columns):
     at: Floats
     failed: Flags
     replaced: Flags = missing_column(False)  # one of its orders is a planned replacement
+    mode: Ints = missing_column(NONE)
 
 
 def build_lives(
@@ -139,6 +142,8 @@ def build_lives(
         ended_at=watched_ends.at[kept],
         start=(start / unit)[kept],
         overhauled=overhauled[kept],
+        mode=ends.mode[kept],
+        replaced=(watched_ends.replaced & ~ends.failed)[kept],
     )
     # A replacement on the day of commissioning leaves no span to drop.
     no_span = (length <= 0) & ~ends.failed
@@ -170,7 +175,8 @@ def _stopped_at_gaps(
     cut = at < ends.at
     place = np.where(parts.on_usage[ends.part], timeline.meters.usage_at(machine, at), at)
     position = np.where(cut, np.minimum(place, ends.position), ends.position)
-    return replace(ends, position=position, at=at, failed=ends.failed & ~cut)
+    failed, replaced = ends.failed & ~cut, ends.replaced & ~cut
+    return replace(ends, position=position, at=at, failed=failed, replaced=replaced)
 
 
 def _histories(
@@ -212,7 +218,7 @@ def _renewals(
     if failure_mode is not None:
         failed &= log.mode[rows] == failure_mode
     placed = ~np.isnan(position)
-    every = Renewals(part, position, at, failed, log.kind[rows] == REPLACEMENT)
+    every = Renewals(part, position, at, failed, log.kind[rows] == REPLACEMENT, log.mode[rows])
     renewals = every.take(placed)
     order = order_within_groups(renewals.part, renewals.position)
     return renewals.take(order), every.take(~placed)
@@ -255,6 +261,7 @@ def _with_running_lives(
         np.insert(renewals.at, slots, end_at),
         np.insert(renewals.failed, slots, False),
         np.insert(renewals.replaced, slots, False),
+        np.insert(renewals.mode, slots, NONE),
     )
     return ends, ends_group(ends.part)
 

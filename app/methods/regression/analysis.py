@@ -16,10 +16,9 @@ from app.methods.lifetime.data import check_lives
 from app.methods.regression.design import Term, Value, as_column, is_numeric, terms_of
 from app.methods.regression.fit import fit_groups
 from app.methods.regression.sample import Exposures, Sample, Units
-from app.methods.tasks.wording import figure
 from app.methods.weibull.diagnostics import FEW_FAILURES
 from app.warnings import AnswerWarning
-from app.wording import counted, listed
+from app.wording import counted, figure, listed
 
 MOST_TERMS = 60
 # A standard error of ln scale, over a covariate's own spread, that only a runaway fit has.
