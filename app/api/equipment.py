@@ -16,7 +16,8 @@ from app.api.models import (
     Timestamp,
 )
 from app.api.records import Attributes, ByBranch, ByEquipment, ByType, CreateMissing, OptionalName
-from app.services.equipment import register, removal, selection
+from app.methods.equipment_types import Source
+from app.services.equipment import register, removal, selection, types
 from app.services.paging import page_of
 
 router = APIRouter(prefix="/equipment", tags=["equipment"])
@@ -95,6 +96,13 @@ class EquipmentType(ResponseModel):
     count: int
 
 
+class TypeSuggestion(ResponseModel):
+    type: str
+    source: Source = Field(description="A `category` is an attribute such as class or model.")
+    equipment: list[str] = Field(description="The tags of the machines, none of which has a type.")
+    reason: str
+
+
 @router.put("", summary="Add or update equipment, by tag")
 def upsert_equipment(
     session: DbSession,
@@ -143,6 +151,14 @@ def list_equipment_types(
     session: DbSession, page: Paging, under: ByBranch = None
 ) -> Page[EquipmentType]:
     return Page[EquipmentType].model_validate(page_of(selection.count_types(session, under), page))
+
+
+@router.get("/type-suggestions", summary="Suggest types for machines that have none")
+def suggest_equipment_types(
+    session: DbSession, page: Paging, under: ByBranch = None
+) -> Page[TypeSuggestion]:
+    """The largest group comes first. To accept, send each tag and type to `PUT /v1/equipment`."""
+    return Page[TypeSuggestion].model_validate(page_of(types.offered_types(session, under), page))
 
 
 @router.get("/{id}", summary="Read one piece of equipment")

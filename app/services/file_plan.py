@@ -16,6 +16,8 @@ from app.methods.history.names import distinct_names, name_key, same_name
 from app.methods.instants import day
 from app.methods.plan.diagnostics import records_end
 from app.methods.plan.inputs import PlanRequest
+from app.services.equipment.register import upsert_equipment
+from app.services.equipment.types import offered_types
 from app.services.imports.report import ImportReport
 from app.services.lives import Scope, load_history
 from app.services.plan.selection import PlanQuery, SelectedPlan, select_plan
@@ -26,6 +28,7 @@ from app.warnings import AnswerWarning, catalogue
 from app.wording import counted, listed
 
 DEFAULT_TYPE = "equipment"
+_SOURCES = {"category": "categories", "name": "names", "tag": "tags"}
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ def plan_import(
     notes = [note for note in imported.warnings if not _asks_for_a_type(note)]
     notes += _unread_components(imported)
     machines = np.flatnonzero(history.has_events)
+    notes += _use_offered_types(session)
     if costs:
         notes += _give_default_type(session)
         notes += _store_costs(session, costs)
@@ -106,6 +110,21 @@ def _unread_components(imported: ImportReport) -> Iterator[AnswerWarning]:
                 "that column to rank and plan parts.",
                 {"map": f"component:{question.suggestion}"},
             )
+
+
+def _use_offered_types(session: Session) -> list[AnswerWarning]:
+    offered = offered_types(session)
+    if not offered:
+        return []
+    items = [{"tag": tag, "type": one.type} for one in offered for tag in one.equipment]
+    upsert_equipment(session, items)
+    sources = " and ".join(dict.fromkeys(_SOURCES[one.source] for one in offered))
+    types = [f"{one.type} ({len(one.equipment):,})" for one in offered]
+    message = (
+        f"No type is given for {counted(len(items), 'machine')}, so they are planned as "
+        f"{counted(len(offered), 'type')} taken from their {sources}: {listed(types)}."
+    )
+    return [AnswerWarning("types_inferred", message)]
 
 
 def _give_default_type(session: Session) -> list[AnswerWarning]:

@@ -269,3 +269,15 @@ def test_a_likely_column_of_components_is_offered_once(session, capsys, tmp_path
     assert " ".join(capsys.readouterr().out.split()).count("--map component:Where") == 1
     write_outputs(made, [tmp_path / "report.html"])
     assert "No column was read as the component" in (tmp_path / "report.html").read_text()
+
+
+def test_untyped_machines_are_planned_by_the_types_that_the_service_offers(client, session):
+    text = weekly_log(**{"DZ020-01": range(9), "DZ020-02": range(7), "TL001-07": range(0, 9, 4)})
+    client.post("/v1/imports/events", content=text)
+    offered = client.get("/v1/equipment/type-suggestions").json()["items"]
+    types = {tag: one["type"] for one in offered for tag in one["equipment"]}
+    assert types == {"DZ020-01": "DZ020", "DZ020-02": "DZ020", "TL001-07": "TL001"}
+
+    _, made = planned(session, text)
+    assert {row.equipment: row.type for row in made.plan.rows()} == types
+    assert "types_inferred" in codes(made) and "untyped_equipment" not in codes(made)
