@@ -1,0 +1,260 @@
+"""Which planned orders are one recurring task.
+
+Orders start in groups by the CMMS's plan, or else by their wording. The dates then decide which
+groups are one task: its wordings take turns on a machine, as do services that include one another,
+while separate tasks fall together or at random.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from app.methods.arrays import NONE, Columns, Flags, Floats, Ints, pair_keys
+from app.methods.routines.visits import Visits, visits_of
+from app.methods.routines.wording import counts_in, phrases_of, says_no_more
+from app.stopping import check_stop
+
+FEWEST_GAPS = 3
+_STEADY = 0.55
+# A wording belongs to a plan's task if this many orders, and this share of its own, say so.
+_FEWEST_VOTES, _LEAST_VOTE_SHARE = 3, 0.1
+# A visit that takes its turn is at least this share of the usual gap from its neighbours.
+_ROOM = 0.55
+_ALIKE_INTERVALS = np.log(1.4)
+_MOST_PAIRED = 25
+
+
+@dataclass(frozen=True)
+class PlannedOrders(Columns):
+    """Sorted by machine and day. `text`, `stem` and `plan` index the lists of `Programme`."""
+
+    machine: Ints
+    day: Floats
+    text: Ints
+    stem: Ints
+    plan: Ints
+    component: Ints
+    cost: Floats
+    hours: Floats
+    replaces: Flags
+
+
+@dataclass(frozen=True)
+class Programme:
+    orders: PlannedOrders
+    texts: Sequence[str]
+    stems: Sequence[str]
+    plans: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Task:
+    """`anchors` name the groups that it was made of, the largest first."""
+
+    programme: Programme
+    rows: Ints
+    anchors: tuple[str, ...]
+    stem: str
+    is_planned: bool = False  # the CMMS raises it
+
+    @cached_property
+    def visits(self) -> Visits:
+        orders = self.programme.orders
+        return visits_of(self.rows, orders.machine, orders.day)
+
+    @cached_property
+    def recurs(self) -> bool:
+        if len(self.rows) <= FEWEST_GAPS or len(self.visits.gaps) < FEWEST_GAPS:
+            return False
+        return self.is_planned or self.visits.is_regular
+
+
+def find_tasks(programme: Programme, fleet_of_machines: Ints) -> Iterator[list[Task]]:
+    """The recurring tasks of each type that has planned orders."""
+    stem = _stems_by_plan(programme.orders)
+    for rows in split_by(np.arange(len(stem)), fleet_of_machines[programme.orders.machine]):
+        check_stop()
+        groups = [
+            task
+            for alike in split_by(rows, stem[rows])
+            for task in _tasks_of_wording(programme, alike, programme.stems[stem[alike[0]]])
+        ]
+        yield _join_pairs([task for task in _join_families(groups) if task.recurs])
+
+
+def split_by(rows: Ints, codes: Ints) -> list[Ints]:
+    order = np.argsort(codes, kind="stable")
+    return np.split(rows[order], np.flatnonzero(np.diff(codes[order])) + 1) if len(rows) else []
+
+
+def _stems_by_plan(orders: PlannedOrders) -> Ints:
+    """A plan's orders all take its usual wording, and so do others that are worded as they were."""
+    planned = orders.plan != NONE
+    if not planned.any():
+        return orders.stem
+    keys, counts = np.unique(pair_keys(orders.plan, orders.stem)[planned], return_counts=True)
+    plan, stem = keys >> 32, keys & 0xFFFFFFFF
+    # Of a plan's wordings, the one that other machines' plans share is the CMMS's own.
+    best = np.argsort(counts * np.bincount(stem)[stem], kind="stable")
+    usual = np.zeros(plan.max() + 1, dtype=np.int64)
+    usual[plan[best]] = stem[best]
+
+    votes: dict[int, Counter[int]] = defaultdict(Counter)
+    for own, meant, count in zip(stem.tolist(), usual[plan].tolist(), counts.tolist(), strict=True):
+        votes[own][meant] += count
+    uses = np.bincount(orders.stem)
+    meaning = np.arange(len(uses))
+    for own, voted in votes.items():
+        ((meant, count),) = voted.most_common(1)
+        if count >= max(_FEWEST_VOTES, _LEAST_VOTE_SHARE * uses[own], voted.total() / 2):
+            meaning[own] = meant
+    return meaning[np.where(planned, usual[orders.plan], orders.stem)]
+
+
+def _tasks_of_wording(programme: Programme, rows: Ints, stem: str) -> list[Task]:
+    """One, unless plans or numbers show several that run side by side."""
+    is_planned = bool((programme.orders.plan[rows] != NONE).any())
+    whole = Task(programme, rows, (stem,), stem, is_planned)
+    if len(rows) <= 2 * FEWEST_GAPS:
+        return [whole]
+    if is_planned:
+        return _by_plan(whole)
+    if whole.visits.steadiness > _STEADY:
+        return [whole]
+    texts, text = np.unique(programme.orders.text[rows], return_inverse=True)
+    numbers, code = np.unique([counts_in(programme.texts[t]) for t in texts], return_inverse=True)
+    if not 1 < len(numbers) <= len(rows) / (2 * FEWEST_GAPS):
+        return [whole]
+    parts = [
+        Task(programme, own, (f"{stem}#{number}",), stem)
+        for own, number in zip(split_by(rows, code[text]), numbers, strict=True)
+    ]
+    is_steadier = _alike_pairs(parts) > 1.3 * whole.visits.alike_pairs
+    return parts if is_steadier and _steadiness(parts) > _STEADY else [whole]
+
+
+def _by_plan(whole: Task) -> list[Task]:
+    """Each machine may have its own plan for one task, but two on one machine are two tasks."""
+    programme, orders = whole.programme, whole.programme.orders
+    planned = whole.rows[orders.plan[whole.rows] != NONE]
+    machine, plan = orders.machine[planned], orders.plan[planned]
+    # A plan that follows another on a machine makes one switch; two at once make many.
+    switches = np.count_nonzero((np.diff(machine) == 0) & (np.diff(plan) != 0))
+    if switches < max(2 * len(np.unique(machine)), 0.1 * len(planned)):
+        return [whole]
+    plans = [
+        Task(programme, rows, (f"{whole.stem}#{programme.plans[orders.plan[rows[0]]]}",), "", True)
+        for rows in split_by(planned, plan)
+    ]
+    sets: list[tuple[list[Task], set[int]]] = []
+    for own in sorted(plans, key=lambda task: -len(task.rows)):
+        machines = set(own.visits.machine.tolist())
+        free = [one for one in sets if not one[1] & machines]
+        nearest = min(free, key=lambda one: _interval_distance(one[0][0], own), default=None)
+        if nearest is None:
+            sets.append(([own], machines))
+        else:
+            nearest[0].append(own)
+            nearest[1].update(machines)
+    unplanned = whole.rows[orders.plan[whole.rows] == NONE]
+    tasks = [_joined(members, whole.stem) for members, _ in sets]
+    if len(unplanned):
+        tasks.append(Task(programme, unplanned, whole.anchors, whole.stem))
+    return tasks
+
+
+def _join_families(groups: list[Task]) -> list[Task]:
+    """Groups that share a phrase are one task if together they keep one steady beat."""
+    families: dict[str, list[int]] = defaultdict(list)
+    for number, group in enumerate(groups):
+        for phrase in phrases_of(group.stem):
+            families[phrase].append(number)
+    candidates = {tuple(members) for members in families.values() if len(members) > 1}
+    sizes = {members: sum(len(groups[n].rows) for n in members) for members in candidates}
+    now = dict(enumerate(groups))
+    head = list(now)  # the group that each has joined
+    for members in sorted(candidates, key=lambda members: (-sizes[members], members)):
+        heads = sorted({head[number] for number in members})
+        if len(heads) < 2 or sizes[members] <= 2 * FEWEST_GAPS:
+            continue
+        heads = [heads[n] for n in _taking_turns([now[number] for number in heads])]
+        if len(heads) < 2:
+            continue
+        family = [now[number] for number in heads]
+        whole = _joined(family)
+        if whole.recurs and whole.visits.steadiness >= max(_STEADY, _steadiness(family) - 0.1):
+            head = [heads[0] if number in heads else number for number in head]
+            now = {n: task for n, task in now.items() if n not in heads} | {heads[0]: whole}
+    return list(now.values())
+
+
+def _taking_turns(family: Sequence[Task]) -> list[int]:
+    """Those whose orders mostly lie on machines that others have too, and clear of the others'."""
+    orders = family[0].programme.orders
+    rows = np.concatenate([task.rows for task in family])
+    sizes = [len(task.rows) for task in family]
+    member = np.repeat(np.arange(len(family)), sizes)[np.argsort(rows)]
+    visits = visits_of(rows, orders.machine, orders.day)
+    if visits.steadiness < _STEADY - 0.1:
+        return []
+    machine, day = orders.machine[visits.orders], orders.day[visits.orders]
+    changes = (np.diff(machine) == 0) & (np.diff(member) != 0)
+    close = changes & (np.diff(day) < _ROOM * visits.usual_gap)
+    crowded = np.append(close, False) | np.append(False, close)
+    fits = np.isin(machine, machine[1:][changes]) & ~crowded
+    return [int(n) for n in np.flatnonzero(np.bincount(member, fits) > np.divide(sizes, 2))]
+
+
+def _join_pairs(tasks: list[Task]) -> list[Task]:
+    """Tasks that recur under other words, or on other machines, may still be one."""
+    tasks = sorted(tasks, key=lambda task: -len(task.rows))
+    for first, second in combinations(range(len(tasks)), 2):
+        one, other = tasks[first], tasks[second]
+        if not len(one.rows) or not len(other.rows):
+            continue
+        related = says_no_more(one.stem, other.stem) or says_no_more(other.stem, one.stem)
+        if (related or second < _MOST_PAIRED) and (whole := _as_one(one, other, related)):
+            tasks[first], tasks[second] = whole, Task(one.programme, one.rows[:0], (), "")
+    return [task for task in tasks if len(task.rows)]
+
+
+def _as_one(one: Task, other: Task, related: bool) -> Task | None:
+    whole, smaller = _joined([one, other]), min(len(one.visits), len(other.visits))
+    if len(one.visits) + len(other.visits) - len(whole.visits) > smaller / 2:
+        return None  # they are done together
+    gain = whole.visits.alike_pairs - _alike_pairs([one, other])
+    if not np.isin(other.visits.machine, one.visits.machine).any():
+        is_one = related and _interval_distance(one, other) < _ALIKE_INTERVALS
+    elif related:
+        is_one = gain >= -0.15 * smaller
+    else:
+        is_one = gain > max(0.5 * smaller, 3 * smaller**0.5) and whole.visits.steadiness > _STEADY
+    return whole if is_one else None
+
+
+def _joined(tasks: Sequence[Task], stem: str | None = None) -> Task:
+    tasks = sorted(tasks, key=lambda task: (not task.is_planned, -len(task.rows), task.anchors))
+    return Task(
+        tasks[0].programme,
+        np.concatenate([task.rows for task in tasks]),
+        tuple(anchor for task in tasks for anchor in task.anchors),
+        tasks[0].stem if stem is None else stem,
+        tasks[0].is_planned,
+    )
+
+
+def _alike_pairs(tasks: Iterable[Task]) -> int:
+    return sum(task.visits.alike_pairs for task in tasks if len(task.rows) > 2)
+
+
+def _steadiness(tasks: Sequence[Task]) -> float:
+    return _alike_pairs(tasks) / max(sum(t.visits.pairs for t in tasks if len(t.rows) > 2), 1)
+
+
+def _interval_distance(one: Task, other: Task) -> float:
+    distance = abs(np.log(one.visits.usual_gap / other.visits.usual_gap))
+    return float(np.nan_to_num(distance, nan=np.inf))

@@ -1,0 +1,190 @@
+"""A routine's review in words, written after it is decided."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from app.methods.routines.effect import DAYS_AFTER, Effect
+from app.methods.routines.results import Routine
+from app.methods.routines.trial import TrialProgress
+from app.warnings import AnswerWarning
+from app.wording import counted, listed
+
+Bar = Literal["mandatory", "hidden", "critical", "one_machine", "irregular"]
+
+_BARS: dict[Bar, str] = {
+    "mandatory": "it is mandatory",
+    "hidden": "it may test a hidden function, whose failures no record shows",
+    "critical": "a failure may harm people or the environment",
+    "one_machine": "there is no second machine to compare with",
+    "irregular": "it keeps no steady interval to extend",
+}
+_MUCH_BOOKED = 0.15
+
+
+class Grounds(NamedTuple):
+    effect: Effect
+    judged_component: str | None
+    companions: list[str]
+    earlier_interval: float | None
+    is_by_meter: bool
+    is_regular: bool
+    bar_to_extending: Bar | None
+    has_failure_cost: bool
+    break_even: float | None  # in visits: a step longer is safe if a failure costs less
+
+
+def reasons_for(routine: Routine, grounds: Grounds) -> Iterator[str]:
+    """The advice comes first, then the evidence, then how the work is done."""
+    if routine.trial_progress:
+        yield _progress(routine.trial_progress)
+    yield _advice(routine, grounds)
+    yield from _evidence(grounds)
+    yield _practice(routine, grounds)
+
+
+def _advice(routine: Routine, grounds: Grounds) -> str:
+    now, advised = _days(routine.interval), routine.advised_interval
+    if not routine.is_current:
+        return f"It seems to have stopped: it was last done on {routine.last_done_at.date()}."
+    if advised and routine.trial:
+        return (
+            f"Try {_days(advised)} instead of {now} on {listed(routine.trial_machines)}, and leave "
+            f"the others alone. If it holds, it saves about {_money(routine.yearly_saving)} a year "
+            "on all of them."
+        )
+    if advised:
+        return (
+            f"Shorten the interval from {now} to {_days(advised)}. The failures that this prevents "
+            f"outweigh the added work by about {_money(routine.yearly_saving)} a year."
+        )
+    if routine.replaces_part:
+        return "It replaces a part, so the plan advises on its interval, from that part's lives."
+    if grounds.break_even is None:
+        return f"Keep it at {now}: the records give no ground for a change."
+    if routine.cost is None or routine.failure_cost is None:
+        is_open = not grounds.bar_to_extending and grounds.break_even >= 1
+        limit = (
+            f" A longer interval is worth a trial if a failure costs less than "
+            f"{_money(grounds.break_even)} times as much as a visit."
+        )
+        return f"Keep it at {now} until its costs are known.{limit if is_open else ''}"
+    if grounds.bar_to_extending:
+        bar = _BARS[grounds.bar_to_extending]
+        return f"Keep it at {now}. No longer interval is advised, as {bar}."
+    return f"Keep it at {now}: no other interval is likely enough to cost less."
+
+
+def _evidence(grounds: Grounds) -> Iterator[str]:
+    effect = grounds.effect
+    subject = f"of the {grounds.judged_component} " if grounds.judged_component else ""
+    failures = f"{counted(effect.failures, 'failure')} {subject}on record between visits"
+    if effect.is_shared:
+        yield f"The {failures} vary with the time since the work, but it is not done alone."
+    elif effect.name == "too_few":
+        yield f"With {failures}, and these dates, no effect could have shown."
+    elif effect.name == "protects":
+        yield (
+            f"Failures rise with the time since it was done. The rise is {effect.rising_share:.0%} "
+            f"of the {failures}."
+        )
+    else:
+        yield (
+            f"The {failures} do not clearly rise with the time since it was done. A rise of up to "
+            f"{max(effect.most_rising_share, 0.01):.0%} of them could have gone unseen, and "
+            "nothing shows what would happen without it."
+        )
+    if effect.is_followed:
+        yield (
+            f"Failures are more frequent in the {DAYS_AFTER} days after it than in the days "
+            f"before: about {_money(100 * effect.following_a_visit)} more for every 100 visits. "
+            "Look at how it is done, unless these are faults that it found."
+        )
+    if effect.name != "too_few" and effect.booked_share >= _MUCH_BOOKED:
+        yield (
+            f"About {effect.booked_share:.0%} of the failures seem only to be booked with it, on "
+            "its day or on either side. They count neither for nor against it."
+        )
+
+
+def _practice(routine: Routine, grounds: Grounds) -> str:
+    every = _days(routine.interval)
+    if routine.usage_interval:
+        by_meter = f"{routine.usage_interval:,.0f} {routine.usage_unit or 'meter units'}"
+        every = (
+            f"{by_meter}, or about {every}"
+            if grounds.is_by_meter
+            else f"{every}, or about {by_meter}"
+        )
+    earlier = grounds.earlier_interval
+    return (
+        f"It {'is' if routine.is_current else 'was'} done every {every}, and on time in "
+        f"{routine.on_time:.0%} of cases.{f' It used to be {_days(earlier)}.' if earlier else ''}"
+    )
+
+
+def _progress(trial: TrialProgress) -> str:
+    opening = f"The trial of {_days(trial.interval)} began on {trial.started_at.date()}"
+    counts = (
+        f"Its machines have had {counted(trial.failures, 'failure')} in {trial.machine_years:.1f} "
+        f"machine-years, and the others {trial.other_failures:,} in "
+        f"{trial.other_machine_years:.1f}."
+    )
+    achieved = _days(trial.achieved_interval or trial.interval)
+    return {
+        "too_early": f"{opening}. It is too early to judge.",
+        "not_followed": f"{opening}, but its machines still get the work every {achieved}.",
+        "undecided": f"{opening}, and is not yet decided. {counts}",
+        "pays": f"{opening}, and pays: the other machines can follow. {counts}",
+        "worse": f"{opening}, and is going badly: go back to the old interval. {counts}",
+    }[trial.verdict]
+
+
+def warnings_for(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
+    key = {"key": routine.key}
+    if routine.trial_progress and routine.trial_progress.verdict == "worse":
+        message = "The machines on trial fail more than the others, by more than the trial saves."
+        yield AnswerWarning("routine_trial_worse", message, key)
+    if routine.trial:
+        message = (
+            "Law, a warranty or a hidden function may require this task at its present interval, "
+            "which the records cannot show. The saving is not firm until a trial has borne it out."
+        )
+        yield AnswerWarning("routine_may_be_required", message, key)
+    if grounds.effect.is_shared:
+        message = (
+            f"It is done with {listed(grounds.companions)}, so the records cannot say which of "
+            "them has the effect."
+        )
+        yield AnswerWarning("routines_done_together", message)
+    if not routine.is_current:
+        return
+    if routine.cost is None:
+        message = "Its orders have no cost, so no other interval can be priced."
+        yield AnswerWarning("routine_cost_missing", message, key)
+    if grounds.break_even and not grounds.has_failure_cost and not routine.replaces_part:
+        message = "The cost of a failure is not known, so no other interval can be priced."
+        if routine.failure_cost:
+            message = (
+                f"A failure is priced at {_money(routine.failure_cost)}, the mean cost of the "
+                "repairs. That leaves out lost output, which would call for a shorter interval."
+            )
+        yield AnswerWarning("routine_failure_cost_missing", message, {"type": routine.type})
+    if not grounds.is_regular:
+        message = "Its dates keep no clear beat, so its interval and yearly cost are rough."
+        yield AnswerWarning("routine_irregular", message)
+    if routine.missed:
+        tags = listed([missed.equipment for missed in routine.missed])
+        yield AnswerWarning("routine_missed", f"It is long overdue, or unrecorded, on {tags}.")
+    if routine.lacking:
+        message = f"Most machines of the type get it, but not {listed(routine.lacking)}."
+        yield AnswerWarning("routine_lacking", message)
+
+
+def _days(days: float) -> str:
+    return counted(round(days), "day") if days >= 0.95 else counted(round(24 * days), "hour")
+
+
+def _money(amount: float | None) -> str:
+    """Two significant figures, which is more than is known."""
+    rounded = float(f"{amount or 0:.2g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}"
