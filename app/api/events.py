@@ -151,6 +151,7 @@ class Event(ResponseModel):
         description="Whether the part was made new, where a file or a person says so."
     )
     activity: str | None = Field(description="A second code beside the work type.")
+    corrected: list[str] = Field(description="The fields that a person has changed.")
     import_id: int | None = Field(description="The import that last wrote it, if one did.")
     inferred: Inferred | None = Field(
         description="What its text shows. Null without a text, or until its type has an answer."
@@ -159,16 +160,28 @@ class Event(ResponseModel):
 
 def _with_inferred(session: Session, rows: Sequence[Row[Any]]) -> list[Event]:
     pairs = zip(rows, inferred_of(session, rows), strict=True)
-    return [Event.model_validate({**row._mapping, "inferred": own}) for row, own in pairs]
+    return [
+        Event.model_validate(
+            {**row._mapping, "inferred": own, "corrected": sorted(row.edits or ())}
+        )
+        for row, own in pairs
+    ]
 
 
 @router.post("", summary="Add or update events")
 def upsert_events(
-    session: DbSession, batch: Batch[EventItem], create_missing: CreateMissing = False
+    session: DbSession,
+    batch: Batch[EventItem],
+    create_missing: CreateMissing = False,
+    keep_corrections: Annotated[
+        bool, Query(description="Leave the fields that people corrected, as an import does.")
+    ] = False,
 ) -> BatchResult:
     """All or nothing. An event is known by equipment and `external_id`, else by its content."""
     events = [item.to_record() for item in batch.items]
-    return BatchResult.model_validate(store_events(session, events, create_missing))
+    return BatchResult.model_validate(
+        store_events(session, events, create_missing, keep_corrections)
+    )
 
 
 @router.get("", summary="List events")

@@ -31,7 +31,7 @@ def enqueue(session: Session, kind: str, **arguments: Any) -> Job:
     job = Job(kind=kind, arguments=arguments)
     session.add(job)
     session.flush()
-    defer_job(session, job.id)
+    _defer(session, job)
     return job
 
 
@@ -46,6 +46,11 @@ def get_job(session: Session, job_id: int, lock: bool = False) -> Job:
 def list_jobs(session: Session, status: JobStatus | None, page: PageRequest) -> Listing[Job]:
     query = select(Job).where(Job.status == status) if status else select(Job)
     return page_by_id(session, query, Job.id, page, newest_first=True)
+
+
+def unfinished_jobs(session: Session, kind: str) -> list[int]:
+    query = select(Job.id).where(Job.kind == kind, Job.status.in_(UNFINISHED))
+    return list(session.scalars(query.order_by(Job.id)))
 
 
 def cancel_job(session: Session, job_id: int) -> Job:
@@ -73,4 +78,9 @@ def requeue_unfinished(session: Session) -> None:
     """Give each unfinished job a place in a queue that has been emptied, as by a restore."""
     for job in session.scalars(select(Job).where(Job.status.in_(UNFINISHED)).order_by(Job.id)):
         job.status, job.progress = "queued", 0.0
-        defer_job(session, job.id)
+        _defer(session, job)
+
+
+def _defer(session: Session, job: Job) -> None:
+    # Imports wait for one another, or an older export could be stored over a newer.
+    defer_job(session, job.id, lock="imports" if job.kind.startswith("imports.") else None)

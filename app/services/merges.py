@@ -3,8 +3,8 @@
 The merging itself is in `app.services.merging`.
 """
 
-from collections.abc import Iterable
-from typing import TypeVar, cast
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar, cast
 
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
@@ -31,6 +31,18 @@ class Aliases:
     def __bool__(self) -> bool:
         return bool(self._names)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Aliases) and self._names == other._names
+
+    def applied(self, record: Mapping[str, Any]) -> dict[str, Any]:
+        """The record with its `equipment`, `type` and `component` under their merged names."""
+        merged = {
+            "equipment": self.tag(record.get("equipment")),
+            "type": self.type(record.get("type")),
+            "component": self.component(record.get("type"), record.get("component")),
+        }
+        return {name: merged.get(name, value) for name, value in record.items()}
+
     def tag(self, name: Name) -> Name:
         return cast(Name, self._names.get(("tag", None, name), name))
 
@@ -54,7 +66,13 @@ def match_key(kind: NameKind, name: str | None) -> str | None:
 
 
 def aliases_of(session: Session) -> Aliases:
-    return Aliases(session.scalars(select(Alias)))
+    return Aliases(session.scalars(select(Alias).execution_options(populate_existing=True)))
+
+
+def check_not_merged_since(session: Session, aliases: Aliases) -> None:
+    """Call it once the equipment is claimed. A later merge then waits, and moves what is stored."""
+    if aliases_of(session) != aliases:
+        raise Conflict("concurrent_change", "Names have just been merged. Send this again.")
 
 
 def follow_new_tag(session: Session, old: str, new: str) -> None:

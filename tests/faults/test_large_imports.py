@@ -3,6 +3,7 @@
 import resource
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import psutil
 import pytest
@@ -16,6 +17,11 @@ ROUTE = "/v1/imports/events"
 BEFORE_STORING = "LOCK imports"
 # It has written its events when it comes to note what it did to the equipment.
 AFTER_WRITING = "LOCK equipment_revisions"
+# Saves waiting until the first worker is taken for dead.
+LONG_SILENT = """
+    UPDATE procrastinate_workers SET last_heartbeat = now() - interval '1 minute'
+    WHERE id = (SELECT min(id) FROM procrastinate_workers)
+"""
 
 
 def queue(client, file):
@@ -59,6 +65,29 @@ def test_an_import_stops_when_its_client_has_left(service, engine):
         assert wait_for(lambda: statuses(service, ROUTE)[before:]) == [499]
         wait_for(lambda: not count(engine, WAITING))
     assert count(engine, "events") == count(engine, "equipment") == 0
+
+
+def test_exports_are_stored_in_the_order_sent_by_two_workers_of_which_one_dies(service, engine):
+    header = "Order,Asset,Date,Kind,Status,Cost\n1,A,2024-01-01,failure,Closed,"
+    exports = [
+        header + f"{cost}\n2,A,2024-02-01,failure,{status},\n"
+        for cost, status in [(1, "Closed"), (2, "Cancelled")]
+    ]
+    with Service("worker", database=engine.url) as first, ExitStack() as later:
+        with holding(engine, BEFORE_STORING):
+            _, monday = queue(service.client, exports[0])
+            wait_for(lambda: count(engine, WAITING))
+            _, tuesday = queue(service.client, exports[1])
+            later.enter_context(Service("worker", database=engine.url))
+            wait_for(lambda: count(engine, "procrastinate_workers") == 2)
+            first.process.kill()
+            first.process.wait()
+            with engine.begin() as connection:
+                connection.exec_driver_sql(LONG_SILENT)
+        wait_for(lambda: monday()["report"] and tuesday()["report"])
+    assert tuesday()["started_at"] >= monday()["finished_at"]
+    events = service.client.get("/v1/events").json()["items"]
+    assert [(event["external_id"], event["cost"]) for event in events] == [("1", 2)]
 
 
 def test_a_job_that_is_cancelled_or_killed_stores_all_or_nothing(service, engine):

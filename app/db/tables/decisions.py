@@ -7,7 +7,8 @@ must not keep a machine from being deleted or an import from being undone.
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import CheckConstraint, Index, Text, UniqueConstraint, text
+from sqlalchemy import BigInteger, CheckConstraint, Index, Text, UniqueConstraint, text
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.base import Base, CreatedAt, PrimaryKey
@@ -16,7 +17,7 @@ DecisionStatus = Literal["accepted", "deferred", "rejected"]
 
 
 class Decision(Base):
-    """Never rewritten: a later decision on the job ends this one."""
+    """What was decided is never rewritten: a later decision on the job ends this one."""
 
     __tablename__ = "decisions"
     __table_args__ = (
@@ -39,6 +40,10 @@ class Decision(Base):
     advice: Mapped[dict[str, Any]]
     ended_at: Mapped[datetime | None]
     ended_as: Mapped[Literal["superseded", "withdrawn"] | None] = mapped_column(Text)
+    # The job as a plan last showed it, by which it is known again when its key has changed.
+    job: Mapped[dict[str, Any] | None]
+    # The imports that show its work order as cancelled.
+    cancelled_by: Mapped[list[int] | None] = mapped_column(ARRAY(BigInteger))
 
 
 class PlannedStop(Base):

@@ -6,7 +6,7 @@ from typing import Literal
 from sqlalchemy import Text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db.base import Base, CreatedAt
+from app.db.base import Base, CreatedAt, PrimaryKey
 
 
 class PlanSnapshot(Base):
@@ -46,3 +46,26 @@ class PlanPoll(Base):
     previous_id: Mapped[int | None]
     filters: Mapped[str]
     jobs: Mapped[bytes]
+
+
+class PlanSuccession(Base):
+    """A key that a poll found to have changed without work."""
+
+    __tablename__ = "plan_successions"
+    __table_args__ = {"info": {"cache": True}}  # noqa: RUF012
+
+    id: Mapped[PrimaryKey]
+    created_at: Mapped[CreatedAt]
+    key: Mapped[str]
+    successor: Mapped[str]
+
+
+class KeySpelling(Base):
+    """How keys spell a type's component or position. Of rows that match, the first counts."""
+
+    __tablename__ = "key_spellings"
+
+    id: Mapped[PrimaryKey]
+    type: Mapped[str | None]
+    is_position: Mapped[bool]
+    name: Mapped[str]

@@ -12,6 +12,7 @@ from app.db.tables.condition import ConditionLimit
 from app.db.tables.degradation import WearFit
 from app.methods.condition.channels import Channel, Limits, role_by_name
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
+from app.services.merges import aliases_of
 from app.services.paging import Listing, PageRequest, page_by_id
 from app.services.rul.adoption import models_in_plan
 
@@ -22,7 +23,7 @@ def upsert_limits(session: Session, items: Sequence[Mapping[str, Any]]) -> Count
     """Each item holds every column, and replaces the row of its type and channel."""
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     faults = []
-    for index, item in enumerate(items):
+    for index, item in enumerate(map(aliases_of(session).applied, items)):
         if rows.setdefault((item["type"], item["channel"]), dict(item)) != item:
             message = (
                 f"The channel {item['channel']} of {item['type']} is given twice with different "
@@ -35,11 +36,13 @@ def upsert_limits(session: Session, items: Sequence[Mapping[str, Any]]) -> Count
 
 
 def list_limits(session: Session, page: PageRequest, type: str | None) -> Listing[ConditionLimit]:
+    type = aliases_of(session).type(type)
     query = select(ConditionLimit).filter_by(**({"type": type} if type else {}))
     return page_by_id(session, query, ConditionLimit.id, page)
 
 
 def delete_limits(session: Session, type: str, channel: str | None) -> int:
+    type = aliases_of(session).type(type)
     query = delete(ConditionLimit).filter_by(type=type, **({"channel": channel} if channel else {}))
     return session.connection().execute(query).rowcount
 

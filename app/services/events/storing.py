@@ -33,7 +33,8 @@ from app.services.equipment import claim
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.edits import Edits, as_sent, edits_between, with_edits
 from app.services.events.record import KEPT_WHEN_LEFT_OUT, EventRecord
-from app.services.merges import Aliases, aliases_of
+from app.services.events.withdrawn import withdrawn_orders
+from app.services.merges import Aliases, aliases_of, check_not_merged_since
 
 # For meters, costs and hours: far above any real one, and safe to add up.
 LARGEST_AMOUNT = 1e15
@@ -66,6 +67,8 @@ class Comparison:
     total: int
     edits: dict[int, Edits] = field(default_factory=dict)  # of the changed ones, by id
     matched: Sequence[int] = ()  # the ids of the stored events that came again
+    # By identity, the edits of new ones that were stored before, and withdrawn.
+    returning: Mapping[tuple[Any, ...], Edits] = field(default_factory=dict)
 
     @property
     def counts(self) -> Counts:
@@ -74,13 +77,17 @@ class Comparison:
 
 
 def store_events(
-    session: Session, events: Sequence[EventRecord], create_missing: bool = False
+    session: Session,
+    events: Sequence[EventRecord],
+    create_missing: bool = False,
+    keep_corrections: bool = False,
 ) -> Counts:
     if aliases := aliases_of(session):
         events = _under_merged_names(session, aliases, events)
     refuse_items(find_clashes(events))
     ids = claim(session, (event.equipment for event in events), create=create_missing)
-    comparison = compare_events(session, events, ids, replaces_edits=True)
+    check_not_merged_since(session, aliases)
+    comparison = compare_events(session, events, ids, replaces_edits=not keep_corrections)
     write_events(session, comparison, ids)
     # Only news moves the end, so that a repeated batch cannot undo a correction of it.
     news = comparison.new + [event for _, event in comparison.changed.values()]
@@ -179,22 +186,31 @@ def compare_events(
     edits: dict[int, Edits] = {}
     for row, incoming in pairs:
         stored = as_record(row)
-        version = incoming.over(stored)
-        standing = row.edits
-        if standing and replaces_edits and incoming.external_id:
-            left_out = {name for name in KEPT_WHEN_LEFT_OUT if getattr(incoming, name) is None}
-            standing = {name: standing[name] for name in left_out.intersection(standing)}
-        if standing:
-            sent = incoming.over(as_sent(stored, standing))
-            version = with_edits(version, stored, standing)
-            # An edit that only confirmed a value still outranks what a text suggests.
-            confirmed = {n: getattr(sent, n) for n in _CONFIRMABLE if n in standing}
-            edits[row.id] = confirmed | edits_between(sent, version)
+        version, edits[row.id] = _next_version(incoming, stored, row.edits, replaces_edits)
         if version != stored:
             changed[row.id] = (stored, version)
-    new = [event.over(None) for event in unmatched.values()]
+    new, returning = {key: event.over(None) for key, event in unmatched.items()}, {}
+    for key, last in withdrawn_orders(session, ids).items() if new else ():
+        if key in new:
+            new[key], returning[key] = _next_version(unmatched[key], *last, replaces_edits)
     matched = same + [row.id for row, _ in pairs]
-    return Comparison(new, changed, others, len(events), edits, matched)
+    return Comparison([*new.values()], changed, others, len(events), edits, matched, returning)
+
+
+def _next_version(
+    incoming: EventRecord, stored: EventRecord, edits: Edits | None, replaces_edits: bool
+) -> tuple[EventRecord, Edits]:
+    """With the edits that it keeps."""
+    version = incoming.over(stored)
+    if edits and replaces_edits and incoming.external_id:
+        left_out = {name for name in KEPT_WHEN_LEFT_OUT if getattr(incoming, name) is None}
+        edits = {name: edits[name] for name in left_out.intersection(edits)}
+    if not edits:
+        return version, {}
+    sent, version = incoming.over(as_sent(stored, edits)), with_edits(version, stored, edits)
+    # An edit that only confirmed a value still outranks what a text suggests.
+    confirmed = {name: getattr(sent, name) for name in _CONFIRMABLE if name in edits}
+    return version, confirmed | edits_between(sent, version)
 
 
 def could_match(
@@ -255,12 +271,16 @@ def write_events(
         )
         copy_rows(session, Event, ("id", "equipment_id", "import_id", "edits", *_CONTENT), versions)
     if comparison.new:
-        news = ((ids[event.equipment], import_id, *event[1:]) for event in comparison.new)
-        copy_rows(session, Event, ("equipment_id", "import_id", *_CONTENT), news)
+        edits = comparison.returning
+        news = (
+            (ids[new.equipment], import_id, (edits and edits.get(new.identity)) or None, *new[1:])
+            for new in comparison.new
+        )
+        copy_rows(session, Event, ("equipment_id", "import_id", "edits", *_CONTENT), news)
 
 
 def withdraw_events(session: Session, orders: Collection[tuple[str, str]], import_id: int) -> int:
-    """Remove the events of cancelled orders, given as claimed tag and `external_id`."""
+    """Remove the events of orders that no longer count, given as claimed tag and `external_id`."""
     if not orders:
         return 0
     query = WITH_TAG.where(

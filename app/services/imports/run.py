@@ -16,7 +16,7 @@ from app.db.tables.imports import REPORT_FORMAT, Import, ImportKind
 from app.db.transactions import pause_transaction
 from app.errors import FieldError, InvalidInput
 from app.services.batches import MAX_LISTED_ERRORS
-from app.services.equipment.locks import claim, create_missing, lock_register
+from app.services.equipment.locks import create_missing, lock_equipment, lock_register
 from app.services.equipment.observation import advance_observed_until
 from app.services.imports.headers import distinct_names
 from app.services.imports.journal import EquipmentJournal
@@ -25,8 +25,8 @@ from app.services.imports.memory import give_back_memory, let_go, minding_memory
 from app.services.imports.observation_start import left_without_start
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
-from app.services.jobs import Progress
-from app.services.merges import aliases_of
+from app.services.jobs import Progress, unfinished_jobs
+from app.services.merges import Aliases, aliases_of
 from app.stopping import check_stop
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
@@ -46,6 +46,7 @@ class ImportRun(ImportReport):
     options: ImportOptions
     journal: EquipmentJournal
     size: int  # of the file, in bytes
+    aliases: Aliases = field(default_factory=Aliases)  # as they were when reading began
     progress: Progress | None = None
     orders_end: datetime | None = None  # if it is before the file's last date
     _share_done: float = 0
@@ -113,14 +114,17 @@ class ImportRun(ImportReport):
         """Create and lock the equipment that the file names. Call it once, before other writes."""
         wanted = dict.fromkeys(tags)
         created = create_missing(self.session, wanted)
-        ids = claim(self.session, wanted)
+        ids = lock_equipment(self.session, among(Equipment.tag, wanted))
+        # A later merge waits for these locks, and then moves what the import has stored.
+        if len(ids) < len(wanted) or aliases_of(self.session) != self.aliases:
+            raise _RegisterChanged
         self.journal.watch(ids.values(), created)
         return ids
 
     def fill_in(self, name: str, values: Mapping[int, str]) -> None:
         """Give claimed equipment a name, type or site where it has none. A stored one stays."""
-        if name == "type" and (aliases := aliases_of(self.session)):
-            values = {key: aliases.type(value) for key, value in values.items()}
+        if name == "type":
+            values = {key: self.aliases.type(value) for key, value in values.items()}
         stored = {key: self.journal.before[key] for key in values}
         blanks = [{"id": key, name: values[key]} for key in values if stored[key][name] is None]
         if blanks:
@@ -198,7 +202,7 @@ class ImportRun(ImportReport):
 
 
 class _RegisterChanged(Exception):
-    """The file's tags were worked out from equipment that another writer has since changed."""
+    """The file's tags were worked out from equipment or merges that have since changed."""
 
 
 def read_and_store(
@@ -229,6 +233,7 @@ def read_and_store(
             size=size,
             progress=progress,
         )
+        run.aliases = run.look_up(aliases_of)
         record = Import(
             kind=kind,
             filename=upload.filename,
@@ -246,7 +251,8 @@ def read_and_store(
             run = attempt()
         except _RegisterChanged as change:
             let_go(change)
-            run = attempt()  # with the register locked, so it cannot happen again
+            lock_register(session)  # so that it cannot happen again
+            run = attempt()
     run.questions.sort(key=lambda question: not question.required)
     if run.refusal:
         run.warn(run.refusal.code, f"The file would be refused. {run.refusal.detail}")
@@ -307,6 +313,8 @@ def _measure(upload: Upload) -> tuple[int, str]:
 
 def _close_record(run: ImportRun, record: Import) -> None:
     run.journal.save(run.id)
+    if not run.progress and record.kind != "fmea":
+        _warn_of_waiting_files(run, record.kind)
     record.report = {name: getattr(run, name) for name in _RECORDED} | {
         "rejected_count": len(run.rejected),
         "rejected": [asdict(error) for error in run.rejected[:MAX_LISTED_ERRORS]],
@@ -314,3 +322,12 @@ def _close_record(run: ImportRun, record: Import) -> None:
     }
     if run.options.save_as:
         save_mappings(run.session, {run.options.save_as: run.options})
+
+
+def _warn_of_waiting_files(run: ImportRun, kind: ImportKind) -> None:
+    if waiting := unfinished_jobs(run.session, f"imports.{kind}"):
+        run.warn(
+            "earlier_imports_waiting",
+            f"Files that were sent before this one are still to be stored, as the jobs "
+            f"{listed(waiting)}. Where they hold the same records, their values will win.",
+        )

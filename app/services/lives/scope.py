@@ -1,6 +1,6 @@
 """Which equipment and which of its history an analysis is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import ColumnElement, and_, true
@@ -10,6 +10,7 @@ from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.methods.history.clocks import Clock
 from app.services.equipment import find, ids_by_tag, select_ids
+from app.services.merges import aliases_of
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,20 @@ class Scope:
 
     def condition(self, session: Session) -> ColumnElement[bool]:
         """True of the equipment in scope. An unknown tag is refused by name."""
+        return true() if self.is_whole_plant else self.merged(session)._condition(session)
+
+    def merged(self, session: Session) -> "Scope":
+        """With each name that was merged into another under that other."""
+        aliases = aliases_of(session)
+        return replace(
+            self,
+            type=aliases.type(self.type),
+            equipment=tuple(map(aliases.tag, self.equipment)),
+            under=aliases.tag(self.under),
+            component=aliases.component(self.type, self.component),
+        )
+
+    def _condition(self, session: Session) -> ColumnElement[bool]:
         tags = [*self.equipment, *([self.under] if self.under else [])]
         known = ids_by_tag(session, tags) if tags else {}
         for tag in tags:

@@ -27,6 +27,7 @@ from app.db.tables.events import Event
 from app.db.tables.text import TextAnswer
 from app.errors import Conflict
 from app.methods.history.names import name_key
+from app.services.merging.twins import join_versions
 from app.warnings import AnswerWarning
 from app.wording import listed
 
@@ -35,7 +36,7 @@ Record = Mapping[Any, Any]
 # Two rows that differ only in these say the same thing.
 _BOOKKEEPING = {"id", "import_id", "created_at", "updated_at"}
 _BOOKKEEPING_BY_TABLE = {TextAnswer.__tablename__: {"text", "audited", "guessed"}}
-_PEOPLES_CHANGES = {"excluded", "edits"}
+_NOT_IDENTIFYING = {"excluded", "edits", "routine", "labour_hours", "renews", "activity"}
 _CASELESS = {"component", "alias"}
 
 
@@ -79,13 +80,17 @@ class Moves:
 
         residents = {key.of(row): row for row in rows(resident)}
         residents.pop(None, None)
-        repeats = []
+        repeats, twins = [], []
         for row in rows(moving) if residents else ():
             if twin := residents.get(key.of({**row, **change})):
                 _refuse_if_different(table, key, row, twin)
                 repeats.append(row)
+                twins.append(twin)
         if not repeats:
             return
+        if table is Event.__table__:
+            pairs = zip(repeats, twins, strict=True)
+            join_versions(self.session, {row["id"]: twin["id"] for row, twin in pairs})
         primary = table.primary_key.columns
         if len(primary) == 1:
             which = among(primary[0], (row[primary[0].name] for row in repeats))
@@ -125,7 +130,7 @@ def _keys(table: Table) -> Iterator[_Key]:
             nulls_match = index.dialect_kwargs.get("postgresql_nulls_not_distinct")
             yield _Key(tuple(index.columns.keys()), bool(nulls_match))
     if table is Event.__table__:  # One without a number is known by all that it says.
-        content = set(table.c.keys()) - _BOOKKEEPING - _PEOPLES_CHANGES
+        content = set(table.c.keys()) - _BOOKKEEPING - _NOT_IDENTIFYING
         yield _Key(tuple(content), nulls_match=True, caseless=False)
 
 

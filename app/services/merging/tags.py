@@ -1,6 +1,8 @@
 """Making one machine of two tags."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
@@ -12,7 +14,7 @@ from app.db.tables.readings import ReadingBlock
 from app.errors import Conflict
 from app.services.equipment.register import find_loops
 from app.services.equipment.removal import references_to_equipment
-from app.services.imports.journal import as_json
+from app.services.imports.journal import OBSERVATION, as_json
 from app.services.merging.moving import Moves, columns_named
 from app.services.merging.readings import move_readings
 from app.warnings import AnswerWarning
@@ -113,24 +115,51 @@ def _move_children(session: Session, gone: Equipment, kept: Equipment) -> None:
 
 def _move_journal(session: Session, gone: Equipment, kept: Equipment) -> None:
     """Undoing an import of the old tag takes back its records, but not the kept tag's details."""
-    for version in session.scalars(select(EventRevision).filter_by(equipment_id=gone.id)):
-        version.equipment_id = kept.id
-        version.before = version.before | {"equipment_id": kept.id}
+    session.execute(
+        update(EventRevision).filter_by(equipment_id=gone.id).values(equipment_id=kept.id)
+    )
     revision = EquipmentRevision
     for state in ("before", "after"):
         under_gone = getattr(revision, state)["parent_id"].astext == str(gone.id)
         for row in session.scalars(select(revision).where(under_gone)):
             setattr(row, state, getattr(row, state) | {"parent_id": kept.id})
-    named_both = set(session.scalars(select(revision.import_id).filter_by(equipment_id=kept.id)))
-    own_end = as_json(kept.observed_until)
-    for row in session.scalars(select(revision).filter_by(equipment_id=gone.id)).all():
-        if row.import_id in named_both:
+    of_both = revision.equipment_id.in_([gone.id, kept.id])
+    rows = session.scalars(select(revision).where(of_both).order_by(revision.id)).all()
+    for name, outer in zip(OBSERVATION, (min, max), strict=True):
+        _join_changes(
+            rows, {one.id: as_json(getattr(one, name)) for one in (gone, kept)}, name, outer
+        )
+    made = [row for row in rows if row.created]
+    details = next((row.after for row in made if row.equipment_id == kept.id), {})
+    by_import: dict[int, EquipmentRevision] = {}
+    for row in rows:
+        row.created = False
+        if row.equipment_id == gone.id:
+            row.before, row.after = _observation(row.before), _observation(row.after)
+            row.equipment_id = kept.id
+            row.asset_key = None  # or the kept tag would pass for a namesake of itself
+        if (first := by_import.setdefault(row.import_id, row)) is not row:
+            first.before, first.after = row.before | first.before, first.after | row.after
+            first.asset_key = first.asset_key or row.asset_key
             session.delete(row)
-            continue
-        end, earlier = row.after.get("observed_until"), row.before.get("observed_until")
-        row.equipment_id, row.created, row.before, row.after = kept.id, False, {}, {}
-        row.asset_key = None  # or the kept tag would pass for a namesake of itself
-        if end and end > (own_end or ""):
-            row.before = {"observed_until": max(filter(None, (earlier, own_end)), default=None)}
-            row.after = {"observed_until": end}
+    if len(made) == 2:  # else the machine was there before either import
+        first = by_import[made[0].import_id]
+        first.created, first.after = True, details | _observation(first.after)
     session.flush()
+
+
+def _join_changes(
+    rows: Sequence[EquipmentRevision], now: Mapping[int, str | None], name: str, outer: Any
+) -> None:
+    """Restate each import's change to one end of observation as a change to the joint period."""
+    changes = [row for row in rows if name in row.before]
+    ends = {**now, **{row.equipment_id: row.before[name] for row in reversed(changes)}}
+    for row in changes:
+        ends[row.equipment_id] = row.before[name]
+        row.before = row.before | {name: outer(filter(None, ends.values()), default=None)}
+        ends[row.equipment_id] = row.after[name]
+        row.after = row.after | {name: outer(filter(None, ends.values()), default=None)}
+
+
+def _observation(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: values[name] for name in OBSERVATION if name in values}

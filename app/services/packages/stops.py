@@ -12,6 +12,7 @@ from app.db.tables.decisions import PlannedStop
 from app.db.tables.equipment import Equipment
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
 from app.services.equipment import find, ids_by_tag, select_ids
+from app.services.merges import aliases_of
 from app.services.paging import Listing, PageRequest, page_of
 
 
@@ -24,6 +25,8 @@ class Stop:
 
 
 def upsert_stops(session: Session, stops: Sequence[Stop]) -> Counts:
+    aliases = aliases_of(session)
+    stops = [Stop(**aliases.applied(vars(stop))) for stop in stops]
     ids = ids_by_tag(session, {stop.equipment for stop in stops})
     refuse_items(list(_faults(stops, ids)))
     rows = [vars(stop) | {"equipment_id": ids[stop.equipment]} for stop in stops]
@@ -37,6 +40,7 @@ def list_stops(
 ) -> Listing[Stop]:
     query = _stops()
     if under is not None:
+        under = aliases_of(session).tag(under)
         query = query.where(Equipment.id.in_(select_ids(under=under).correlate(None)))
     if since is not None:
         query = query.where(PlannedStop.ends_at >= since)
@@ -44,6 +48,7 @@ def list_stops(
 
 
 def delete_stop(session: Session, equipment: str, name: str) -> int:
+    equipment = aliases_of(session).tag(equipment)
     named = delete(PlannedStop).filter_by(equipment_id=find(session, equipment).id, name=name)
     return len(session.scalars(named.returning(PlannedStop.id)).all())
 

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.text import TextSetting
 from app.methods.text.lexicon import Action
+from app.services.merges import aliases_of
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,13 @@ class TextSettings:
 
 
 def read_settings(session: Session, type: str) -> TextSettings:
+    type = aliases_of(session).type(type)
     row = session.execute(select(TextSetting.__table__).where(TextSetting.type == type)).first()
     return TextSettings(**row._asdict()) if row else TextSettings(type)
 
 
 def change_settings(session: Session, type: str, changes: Mapping[str, Any]) -> TextSettings:
     if changes:
-        statement = insert(TextSetting).values(type=type, **changes)
+        statement = insert(TextSetting).values(type=aliases_of(session).type(type), **changes)
         session.execute(statement.on_conflict_do_update(index_elements=["type"], set_=changes))
     return read_settings(session, type)

@@ -31,7 +31,7 @@ class Group:
 
     tags: Sequence[str]
     events: dict[int, EventRecord]
-    # Orders that are cancelled, or are planned work not yet done. Their kind may be None.
+    # Orders that are cancelled, of a skipped type, or not yet done. Their kind may be None.
     left_out: dict[int, EventRecord]
     # The second event of a part's whole stint. None if the rows are orders.
     fittings: Mapping[int, EventRecord] | None = None
@@ -41,6 +41,15 @@ class Group:
     @property
     def all_events(self) -> list[EventRecord]:
         return [*(self.fittings or {}).values(), *self.events.values()]
+
+    def with_rows(self, changed: Mapping[int, EventRecord]) -> "Group":
+        if not changed:
+            return self
+        events, left_out = (
+            {index: changed.get(index, event) for index, event in rows.items()}
+            for rows in (self.events, self.left_out)
+        )
+        return replace(self, events=events, left_out=left_out)
 
 
 class Groups:

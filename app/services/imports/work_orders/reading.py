@@ -38,7 +38,6 @@ from app.services.imports.work_orders.stints import (
 from app.services.imports.work_orders.suggestions import ask_for_conventions, suggest_columns
 from app.services.imports.work_orders.survey import Survey, survey_orders
 from app.services.imports.work_orders.times import read_dates
-from app.services.merges import aliases_of
 from app.tabular import clean_text
 from app.wording import counted
 
@@ -93,12 +92,17 @@ def _read_rows(
 ) -> ShelvedOrders:
     sites = reader.names("site")
     shared_names = read_tags(reader, preset, sites, cancelled)
-    aliases = reader.run.look_up(aliases_of)
+    aliases = reader.run.aliases
     tags, asset_keys = tell_namesakes_apart(reader, shared_names, aliases)
     if aliases:
         tags, shared_names = ([aliases.tag(tag) for tag in own] for own in (tags, shared_names))
+    untyped = array("q", reader.live)
     kinds = read_kinds(reader, preset, types)
-    left_out = cancelled + leave_out_pending(reader, progress, kinds)
+    rejected = {error.row for error in reader.run.rejected}
+    skipped = [
+        i for i in untyped if i not in reader.live and reader.rows.row_numbers[i] not in rejected
+    ]
+    left_out = cancelled + skipped + leave_out_pending(reader, progress, kinds)
     for index, kind in kinds_of_rows(reader, preset, cancelled).items():
         kinds[index] = kind
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from app.services.batches import Counts
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.edits import as_sent
+from app.services.events.positions import numbered_as_stored
 from app.services.events.storing import (
     Comparison,
     as_record,
@@ -16,6 +17,7 @@ from app.services.events.storing import (
 )
 from app.services.imports.rereading import EarlierImports
 from app.services.imports.run import ImportRun
+from app.services.imports.work_orders.accepted import AcceptedOrders
 from app.services.imports.work_orders.doubles import Doubles
 from app.services.imports.work_orders.groups import Group
 from app.services.imports.work_orders.reading import SHARE_OF_READING, ShelvedOrders
@@ -32,9 +34,15 @@ def store_orders(run: ImportRun, orders: ShelvedOrders, ids: Mapping[str, int]) 
     last_records = {ids[tag]: at for tag, at in orders.survey.last_dates.items()}
     ends = run.observation_ends(last_records, covered)
     on_namesakes, gone = set(orders.on_namesakes), 0
+    accepted, cancelled = AcceptedOrders(run), set(orders.cancelled_rows)
     for number, group in enumerate(orders.groups, start=1):
         own = {tag: ids[tag] for tag in group.tags if tag in ids}
         known = {tag: key for tag, key in own.items() if tag not in run.journal.created}
+        if known and group.fittings is None:
+            group = group.with_rows(
+                numbered_as_stored(session, group.left_out | group.events, known)
+            )
+        accepted.note(group, cancelled)
         events = group.all_events
         comparison = compare_events(session, events, known, pair_rest=pair_rest)
         if on_namesakes:
@@ -89,8 +97,8 @@ def _count_as_updated(run: ImportRun, withdrawn: int) -> int:
     if withdrawn:
         run.warn(
             "events_withdrawn",
-            f"Removed the stored event of {counted(withdrawn, 'order')} now shown as cancelled or "
-            "not yet done. These rows count as updated.",
+            f"Removed the stored event of {counted(withdrawn, 'order')} now shown as cancelled, "
+            "not yet done or of a work type that is skipped. These rows count as updated.",
         )
     rows = min(withdrawn, run.skipped)
     run.skipped -= rows
