@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from sqlalchemy.orm import Session
 
 from app.api.models import Name, RequestModel, ResponseModel
-from app.api.scope import ScopeModel
+from app.api.scope import AS_PLANNED, ScopeModel, as_in_plan
 from app.errors import InvalidInput
 from app.methods.distributions.comparison import MOST_LIVES
 from app.methods.lifetime import (
@@ -25,7 +25,8 @@ from app.methods.lifetime import (
     build_model,
 )
 from app.methods.weibull.curves import Curve
-from app.services.lives import load_lives
+from app.services.lives import ScopedLives
+from app.services.plan.population import lives_of_scope
 from app.warnings import AnswerWarning
 
 UNSTATED_UNIT = "as given"
@@ -96,9 +97,14 @@ class SourcedRequest(RequestModel):
     sources: ClassVar[tuple[str, ...]]
 
     scope: ScopeModel | None = Field(None, description="Take the data from the stored events.")
+    as_planned: bool = Field(False, description=f"With a `scope`. {AS_PLANNED}")
     unit: Name = Field(
         UNSTATED_UNIT, description="A label for the times given here; nothing is converted."
     )
+
+    def scoped_lives(self, session: Session, scope: ScopeModel) -> ScopedLives:
+        own = scope.to_scope()
+        return lives_of_scope(session, as_in_plan(own) if self.as_planned else own)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -121,7 +127,7 @@ class LifeDataRequest(SourcedRequest):
 
     def load(self, session: Session) -> Lives:
         if self.scope is not None:
-            scoped = load_lives(session, self.scope.to_scope())
+            scoped = self.scoped_lives(session, self.scope)
             return Lives(scoped.data, scoped.unit, scoped.warnings)
         rows = [
             (life.time, life.status == "failure", life.count, life.entry or 0, life.after)

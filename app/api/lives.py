@@ -1,6 +1,6 @@
 """The lives that the stored events make, and those that a life table holds."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
@@ -12,15 +12,17 @@ from app.api.imports import UploadBody, upload_example
 from app.api.imports.options import Entry, FileOptions, ImportQuery
 from app.api.life_data import UNSTATED_UNIT
 from app.api.models import Analysis, Name, Page, RequestModel, ResponseModel, Timestamp
-from app.api.scope import EquipmentQuery, ScopeQuery
+from app.api.scope import EquipmentQuery, PlottedQuery
 from app.db.tables.events import EventKind
 from app.methods.history.clocks import Clock
 from app.services import life_tables
-from app.services.lives import list_lives, load_lives
+from app.services.lives import list_lives
 from app.services.lives.endings import ending_orders
+from app.services.lives.orders import Outcome, Sorting, list_orders
 from app.services.lives.scoped import rows_on_page
 from app.services.lives.subjects import list_subjects
 from app.services.paging import page_of
+from app.services.plan.population import lives_of_scope
 from app.tabular import ReadOptions
 
 router = APIRouter(tags=["lives"])
@@ -56,10 +58,11 @@ class LivesPage(Analysis, Page[StoredLife]):
 
 
 @router.get("/lives", summary="List the lives that the stored events make")
-def read_lives(scope: ScopeQuery, page: Paging, session: DbSession) -> LivesPage:
+def read_lives(scope: PlottedQuery, page: Paging, session: DbSession) -> LivesPage:
     """A life runs from one failure or replacement to the next. These are the lives that an
-    analysis of the same `scope` uses, by type, tag and time."""
-    scoped = load_lives(session, scope)
+    analysis of the same `scope` uses, by type, tag and time. With `as_planned` they are the
+    plan's, in which a small job on a major component ends no life."""
+    scoped = lives_of_scope(session, scope)
     listing = list_lives(scoped, page)
     endings = ending_orders(session, scoped, rows_on_page(scoped, page).items)
     pairs = zip(listing.items, endings, strict=True)
@@ -74,6 +77,51 @@ def read_lives(scope: ScopeQuery, page: Paging, session: DbSession) -> LivesPage
             "suspensions": scoped.suspensions,
         }
     )
+
+
+class ComponentOrder(ResponseModel):
+    id: int = Field(description="Of the event.")
+    external_id: str | None = Field(description="The work order's number.")
+    equipment: str
+    at: datetime | None
+    usage: float | None
+    kind: EventKind = Field(description="As it was booked.")
+    description: str | None
+    cost: float | None
+    downtime_hours: float | None
+    renews: bool | None = Field(description="As a file or a person states it, which rules.")
+    position: str | None = Field(description="The one that it counts for; null for all, or none.")
+    position_assumed: bool
+    changeout: bool = Field(description="The plan takes it to have made the part new.")
+    counts_as: Outcome = Field(description="A `small_job` was booked as ending a life.")
+    chance: float | None = Field(
+        description="How far the evidence favours a changeout, from 0 to 1; null if not weighed."
+    )
+    doubtful: bool
+    reason: str
+
+
+class ComponentOrders(Page[ComponentOrder]):
+    orders: int = Field(description="This count and the others are of the whole scope.")
+    changeouts: int
+    small_jobs: int
+    doubtful: int
+
+
+@router.get("/lives/orders", summary="List a component's orders, with its changeouts marked")
+def read_component_orders(
+    scope: EquipmentQuery,
+    component: Annotated[Name, Query(description="Stored or inferred.", examples=["bearing"])],
+    page: Paging,
+    session: DbSession,
+    order: Annotated[
+        Sorting,
+        Query(description="First the doubtful and then the changeouts, the newest or the dearest."),
+    ] = "doubt",
+) -> ComponentOrders:
+    """What the plan makes of each order. Correct any by setting its event's `renews`."""
+    found = list_orders(session, replace(scope, component=component), order, page)
+    return ComponentOrders.model_validate(found)
 
 
 class LifeSubject(ResponseModel):

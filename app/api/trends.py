@@ -19,7 +19,6 @@ from app.api.life_data import (
 from app.api.models import Analysis, RequestModel, ResponseModel
 from app.methods.trends import Fleet, History, Trend, analyse_trend
 from app.methods.trends.histories import order_warnings
-from app.services.lives import load_lives
 from app.warnings import AnswerWarning
 
 router = APIRouter(prefix="/trends", tags=["trends"])
@@ -62,7 +61,7 @@ class TrendRequest(SourcedRequest):
     def load(self, session: Session) -> tuple[Fleet, str, tuple[AnswerWarning, ...]]:
         """The histories, their unit, and what is doubtful in them."""
         if self.scope is not None:
-            scoped = load_lives(session, self.scope.to_scope())
+            scoped = self.scoped_lives(session, self.scope)
             return scoped.histories, scoped.unit, scoped.record_warnings
         histories = [history.to_history() for history in self.histories or ()]
         return Fleet.of(histories), self.unit, order_warnings(histories)

@@ -10,7 +10,6 @@ from app.api.life_data import MOST_LIVES, Confidence, Figure, LifeDataRequest, L
 from app.api.models import Analysis, Name, ResponseModel
 from app.api.records import MOST_ATTRIBUTES, Attributes
 from app.methods.regression.analysis import fit_regression
-from app.services.lives import load_lives
 from app.services.lives.attributes import with_attributes
 
 router = APIRouter()
@@ -84,7 +83,7 @@ class RegressionAnswer(Analysis):
 def fit_weibull_regression(request: RegressionRequest, session: DbSession) -> RegressionAnswer:
     """ln(scale) is the intercept plus the terms, and all lives share one shape."""
     if request.scope is not None:
-        scoped = load_lives(session, request.scope.to_scope())
+        scoped = request.scoped_lives(session, request.scope)
         data, covariates, warnings = with_attributes(scoped, request.attributes or ())
         lives = Lives(data, scoped.unit, (*scoped.warnings, *warnings))
     else:

@@ -15,7 +15,7 @@ from app.methods.arrays import (
     starts_group,
 )
 from app.methods.history.periods import silence_chance
-from app.methods.history.records import FAILURE, SERVICE
+from app.methods.history.records import SERVICE
 from app.methods.history.timeline import Timeline
 from app.methods.instants import DAY
 
@@ -87,7 +87,7 @@ def failures_logged_late(timeline: Timeline) -> Floats:
     """
     log, machines, size = timeline.log, timeline.machines, len(timeline.machines)
     fleet = machines.fleet
-    failure = (log.kind == FAILURE) & ~np.isnan(log.at)
+    failure = log.is_failure & ~np.isnan(log.at)
     failing_fleet = fleet[log.machine[failure]]
     first_failure = least(failing_fleet, log.at[failure], size)
     first_record = np.maximum(least(log.machine, log.at, size), timeline.log_start)
@@ -107,13 +107,13 @@ def failures_logged_late(timeline: Timeline) -> Floats:
 def _early_failure_age(timeline: Timeline, first_record: Floats) -> Floats:
     """For each type, the lower quartile of the time from a renewal or first record to a failure."""
     log, fleet = timeline.log, timeline.machines.fleet
-    rows = np.flatnonzero((log.kind != SERVICE) & ~np.isnan(log.at))
+    rows = np.flatnonzero((log.is_failure | (log.kind != SERVICE)) & ~np.isnan(log.at))
     part = log.machine[rows] * (log.component.max(initial=0) + 2) + log.component[rows] - NONE
     order = order_within_groups(part, log.at[rows])
     rows, first = rows[order], starts_group(part[order])
     machine, at = log.machine[rows], log.at[rows]
     age = at - np.where(first, first_record[machine], np.roll(at, 1))
-    counts = (log.kind[rows] == FAILURE) & (age > 0)
+    counts = log.is_failure[rows] & (age > 0)
     owner, age = fleet[machine[counts]], age[counts]
     failures = np.bincount(owner, minlength=len(fleet))
     quartile = np.cumsum(failures) - failures + failures // 4

@@ -11,7 +11,7 @@ from app.methods.arrays import NONE, Flags, Floats, Ints, distinct_by_owner, gre
 from app.methods.history.checks import ends_of_logs, failures_logged_late, silent_machines
 from app.methods.history.names import distinct_names
 from app.methods.history.periods import SHORTEST_THIN_END
-from app.methods.history.records import SERVICE, Log, Records, Register
+from app.methods.history.records import FAILURE, SERVICE, Log, Records, Register
 from app.methods.history.timeline import Timeline, build_timeline
 from app.methods.instants import DAY
 
@@ -117,9 +117,9 @@ class History:
 
     @cached_property
     def renewed_components(self) -> list[list[int]]:
-        """By fleet number, the codes of the components with a failure or a replacement."""
+        """By fleet number, the codes of the components booked with a failure or a replacement."""
         log = self.work
-        renews = log.kind != SERVICE
+        renews = (log.kind != SERVICE) | log.demoted
         fleet = self.register.machines.fleet[log.machine[renews]]
         return distinct_by_owner(fleet, log.component[renews], len(self.register.types))
 
@@ -135,6 +135,12 @@ class History:
         log = self.timeline.log
         merged, excluded = log.unnamed(), self.excluded and self.excluded.unnamed()
         return replace(self, timeline=replace(self.timeline, log=merged), excluded=excluded)
+
+    def with_small_jobs(self) -> "History":
+        """The same history for counting a machine's failures, of which small jobs are some."""
+        log = self.timeline.log
+        counted = replace(log, kind=np.where(log.is_failure, FAILURE, log.kind))
+        return replace(self, timeline=replace(self.timeline, log=counted))
 
     def without_dead_time(self) -> "History":
         """The same history, in which the time since a type's log stopped is not survival."""

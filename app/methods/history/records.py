@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,12 +52,52 @@ class Log(Columns):
     position: Ints = missing_column(NONE)
     excluded: Flags = missing_column(False)
     inferred: Flags = missing_column(False)  # the component was read from the order's text
-    demoted: Flags = missing_column(False)  # stored as a renewal, but its text shows a service
+    demoted: Flags = missing_column(False)  # a small job: booked as a renewal, now a service
+    minor_failure: Flags = missing_column(False)  # a small job that was booked as a failure
+    id: Ints = missing_column(NONE)  # of the stored event
+    renews: Ints = missing_column(np.int8(NONE))  # 1 or 0, where a file, person or setting says
+    wording: Ints = missing_column(np.int32(NONE))  # its row in `Records.wordings`
+    chance: Floats = missing_column(np.float32(np.nan))  # of being a changeout, where weighed
+    booked: Ints = missing_column(np.int8(NONE))  # the kind before weighing, where that changed it
+    position_assumed: Flags = missing_column(False)
+
+    @property
+    def is_failure(self) -> Flags:
+        """The machine's failures, whether or not they ended a part's life."""
+        return (self.kind == FAILURE) | self.minor_failure
+
+    @property
+    def booked_kind(self) -> Ints:
+        return np.where(self.booked == NONE, self.kind, self.booked)
 
     def unnamed(self) -> "Log":
         """The same events, with their components and positions forgotten."""
         none = np.full(len(self.machine), NONE)
-        return replace(self, component=none, position=none)
+        return replace(self, kind=self.booked_kind, component=none, position=none)
+
+
+class Job(IntEnum):
+    """What an order's words say of its component."""
+
+    UNREAD = 0
+    REPLACED = 1  # 'change out engine'
+    PERHAPS_REPLACED = 2  # 'replace main engine', but also 'replace belt engine'
+    DESTROYED = 3  # 'engine seized'
+    TROUBLED = 4  # 'engine noisy', 'repair engine'
+    MINOR = 5  # 'replace engine sender', 'inspect engine'
+
+
+class Wording(NamedTuple):
+    """What an order's text and codes tell."""
+
+    job: Job = Job.UNREAD
+    phrase: str = ""  # the text without its tags, numbers and positions
+    activity: str = ""
+    planned: bool = False  # it speaks of a schedule, and of no fault
+    position: str | None = None
+    every_position: bool = False  # 'both engines'
+    kind_is_set: bool = False  # by a person
+    of_system: bool = False  # its component is many parts, as 'hydraulics' is
 
 
 @dataclass(frozen=True)
@@ -113,7 +155,7 @@ class Records:
     """All that is stored of some equipment, whatever its date.
 
     Names that match share a code. `spellings` holds a type's own spelling of a component, by fleet
-    and code, where it has been spelt in several ways.
+    and code, where it has been spelt in several ways. `prices` has the same keys.
     """
 
     register: Register
@@ -123,6 +165,8 @@ class Records:
     meters: MeterReadings
     spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
     positions: Sequence[str] = ()
+    wordings: Sequence[Wording] = ()
+    prices: Mapping[tuple[int, int], float] = field(default_factory=dict)  # stated, of a changeout
 
     def open_ended(self) -> "Records":
         """For readings, which count after the end of observation, as renewals then must too."""

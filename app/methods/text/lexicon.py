@@ -152,3 +152,26 @@ NOT_HEADS = """assembly, assemblies, area, component, components, parts, tempera
     cost, costs, job, work, works, mechanical, electrical, feature, reading, readings"""
 # What leaks is the item only if nothing else is named.
 FLUIDS = "oil, air, water, fuel, coolant, grease, gas, steam, fluid, hydraulic, refrigerant, diesel"
+
+# The rest tell a part's changeout from a small job on it, in the commonest languages of logs.
+RENEWING_WORDS = """overhaul*, ovh, rebuild*, rebuilt, recondition*, recon, reman, remanufactured,
+    refurbish*, rewind*, rewound, install*, installation, fit, fitted, changeouts, changeover,
+    tauschen, tausch, getauscht, austausch, austauschen, ausgetauscht, ersetzen, ersetzt, erneuern,
+    erneuert, wechseln, wechsel, gewechselt, remplacer, remplacement, remplacé, changer, changement,
+    échange, cambio, cambiar, cambiado, reemplazo, reemplazar, sustituir, sustitución, troca,
+    trocar, substituir, substituição, sostituzione, sostituire, sostituito, vervangen, vervanging,
+    byte, byt, wymiana, замена, ganti, penggantian"""
+FATAL_WORDS = """seize*, seizure, failed, failure, blown, blew, burnt, burned, destroyed, collapsed,
+    unserviceable, dead, wrecked, catastrophic"""
+PLANNED_WORDS = """planned, scheduled, preventive, preventative, pcr, pm, expired, geplant,
+    planmässig, vorbeugend, préventif, programmé, planifié, programado, programada, preventivo,
+    preventiva, planificado, programmata, gepland, preventief"""
+# Beside a part's name, these name no other thing.
+WHOLE_WORDS = """assembly, assemblies, unit, units, group, module, component, spare, warranty, main,
+    whole, entire, total, life, time, end, interval, program, programme, plan, la, le,
+    el, die, das"""
+# 'Of' and 'on' in other languages.
+OF_WORDS = "de, del, du, des, do, da, di, della, sur, en, der, am, an, im, vom, van, aan, på"
+# A component whose name ends so is many parts, and is never changed out whole.
+SYSTEM_WORDS = """system, hydraulic, electric, electrical, electronic, pneumatic, mechanical,
+    instrumentation, lubrication, structure, superstructure, general, other, misc, miscellaneous"""

@@ -80,7 +80,7 @@ def _read(reader: Reader, text: str) -> Reading:
         named.add("replace")
     symptoms = [word for word in words if word.role == "symptom"]
     symptom = min(symptoms, key=lambda word: word.value == _VAGUE_SYMPTOM, default=None)
-    places = _places(words)
+    places = places_of(words)
     return Reading(
         item=" ".join(word.plain for word in item) or None,
         action=action,
@@ -102,7 +102,7 @@ def _written(words: Iterable[Word]) -> str | None:
     return " ".join(dict.fromkeys(word.written for word in words)) or None
 
 
-def _places(words: Sequence[Word]) -> Places:
+def places_of(words: Sequence[Word]) -> Places:
     named: dict[str, set[str]] = {}
     for at, word in enumerate(words):
         if word.role == "position":

@@ -49,6 +49,11 @@ def _forms(word: str) -> list[str]:
     return [verb, f"{verb}s", f"{verb}es", *(s + end for s in stems for end in ("ed", "ing"))]
 
 
+def all_forms(listed: str) -> frozenset[str]:
+    """Of a list of single words."""
+    return frozenset(form for entry in entries(listed) for form in _forms(entry))
+
+
 def _listed_meanings() -> Iterator[tuple[str, _Meaning]]:
     yield lexicon.FILLERS, _Meaning("filler")
     yield lexicon.PLACES, _Meaning("place")

@@ -1,7 +1,7 @@
 """Failures, downtime and cost on record, and the figures that follow from them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -79,6 +79,8 @@ class _Period(NamedTuple):
 def measure_performance(
     status: PartStatus, since: datetime | None, top: int
 ) -> tuple[Performance, list[AnswerWarning]]:
+    if status.history.timeline.log.minor_failure.any():
+        status = replace(status, history=status.history.with_small_jobs())
     register = status.history.register
     in_scope = register.selected & status.history.is_machine
     machines, period = np.flatnonzero(in_scope), _period(status, since)

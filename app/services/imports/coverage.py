@@ -26,7 +26,7 @@ from app.services.imports.memory import give_back_memory
 from app.services.imports.run import ImportRun
 from app.services.imports.words import Words
 from app.services.imports.work_orders.survey import Ledger
-from app.services.lives.history import history_at, load_records
+from app.services.lives.history import booked_history_at, load_records
 from app.tabular import CellError
 from app.tabular.dates import moment_parser
 from app.wording import counted, listed
@@ -86,9 +86,10 @@ def _raised_days(reader: FieldReader) -> Iterator[float]:
 def settle_coverage(run: ImportRun, equipment_ids: Collection[int]) -> None:
     """Call it once the orders are stored, as a silence is judged on a machine's whole history."""
     give_back_memory(run.size)
-    records = _only_dating(load_records(run.session, among(Equipment.id, equipment_ids)))
+    selected = among(Equipment.id, equipment_ids)
+    records = _only_dating(load_records(run.session, selected, with_orders=False))
     give_back_memory(run.size)
-    history = history_at(run.session, records)
+    history = booked_history_at(run.session, records)
     machines = np.flatnonzero(history.register.selected)
     fleets = np.unique(history.register.machines.fleet[machines])
     ended = [] if run.options.observed_until else _end_silent_records(run, history)
@@ -141,6 +142,9 @@ def _only_dating(records: Records) -> Records:
         mode=no_code,
         position=no_code,
         cost=no_amount,
+        chance=no_amount,
+        id=no_code,
+        wording=no_code,
         downtime_hours=no_amount,
     )
     return replace(records, log=lean)

@@ -5,7 +5,7 @@ several times faster than making a Python object of every value.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from sqlalchemy import (
     ColumnElement,
     LargeBinary,
+    case,
     func,
     literal,
     literal_column,
@@ -26,12 +27,17 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
-from app.methods.arrays import Floats, Ints
+from app.db.tables.strategies import Strategy
+from app.methods.arrays import NONE, Floats, Ints
+from app.methods.history.changeouts import as_stated
 from app.methods.history.names import codes_by_key, distinct_names, name_key
-from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Register
+from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Register, Wording
+from app.methods.text.inference import Order
+from app.methods.text.jobs import read_order
 from app.services.readings import load_meters
+from app.services.text.abbreviations import load_reader
 from app.services.text.lessons import answered_spellings, answered_types, load_taught
-from app.services.text.orders import as_order
+from app.stopping import check_stop
 
 _NAN: ColumnElement[float] = literal_column("'NaN'::float8")
 _NO_ATTRIBUTES: ColumnElement[Any] = literal_column("'{}'::jsonb")
@@ -41,6 +47,12 @@ _NUMBERS = (
     Event.usage,
     Event.cost,
     Event.downtime_hours,
+)
+_SAID: tuple[Any, ...] = (
+    Event.description,
+    Event.activity,
+    Event.routine.is_not(None),
+    Event.edits,
 )
 
 
@@ -100,6 +112,7 @@ class LoadedLog(NamedTuple):
     modes: list[str]
     positions: list[str]
     respelt: list[str]  # every spelling of the components that have several
+    wordings: list[Wording]
 
 
 class _Block(NamedTuple):
@@ -110,73 +123,90 @@ class _Block(NamedTuple):
     mode: str | None
     position: str | None
     excluded: bool
+    renews: bool | None
+    size: int
     packed: bytes
+    text: str | None = None
+    activity: str | None = None
+    on_routine: bool | None = None
+    edits: Collection[str] | None = None
     inferred: bool = False
-    demoted: bool = False
-
-    @property
-    def size(self) -> int:
-        return len(self.packed) // (8 * len(_NUMBERS))
 
 
-def load_log(session: Session, register: Register) -> LoadedLog:
-    """Where a type has answers about its texts, what they show takes the place of blanks."""
+def load_log(session: Session, register: Register, with_orders: bool = True) -> LoadedLog:
+    """Where a type has answers about its texts, what they show takes the place of blanks.
+
+    Without `with_orders`, events have neither ids nor wordings.
+    """
     answered = answered_types(session, register.types)
     fleets = {type: number for number, type in enumerate(register.types) if type in answered}
     fleet = register.machines.fleet
     as_stored = register.ids[~np.isin(fleet, list(fleets.values()))]
-    blocks = [_Block(*row) for row in _grouped_events(session, as_stored)]
+    numbers = (*_NUMBERS, Event.id) if with_orders else _NUMBERS
+    # Only the orders that name a component are read, so only they need be told apart.
+    told = [case((Event.component.is_not(None), said)) for said in _SAID if with_orders]
+    blocks = _grouped_events(session, as_stored, numbers, told)
     for type in sorted(answered):
-        blocks += _inferred_blocks(session, type, register.ids[fleet == fleets[type]])
-    kinds, components, modes, positions, excluded, packed, inferred, demoted = (
-        zip(*blocks, strict=True) if blocks else [()] * len(_Block._fields)
+        stored = _grouped_events(session, register.ids[fleet == fleets[type]], numbers, _SAID)
+        blocks += _inferred_blocks(session, type, stored)
+    ids, at, usage, cost, downtime_hours, *event_ids = _unpacked(
+        (block.packed for block in blocks), len(numbers)
     )
-    ids, at, usage, cost, downtime_hours = _unpacked(packed, len(_NUMBERS))
     sizes = np.array([block.size for block in blocks], dtype=np.int64)
 
-    def coded(values: Sequence[str | None], names: Sequence[str]) -> Ints:
-        codes = codes_by_key(names)
-        return np.array([codes[name_key(value)] for value in values], np.int64).repeat(sizes)
+    def each(values: Iterable[Any], dtype: Any) -> Any:
+        return np.fromiter(values, dtype, len(blocks)).repeat(sizes)
 
-    component_names, mode_names = distinct_names(components), distinct_names(modes)
-    position_names = distinct_names(positions)
+    def coded(field: str) -> tuple[Ints, list[str]]:
+        values = [getattr(block, field) for block in blocks]
+        names = distinct_names(values)
+        codes = codes_by_key(names)
+        return each((codes[name_key(value)] for value in values), np.int64), names
+
+    (component, components), (mode, modes) = coded("component"), coded("mode")
+    position, positions = coded("position")
+    wording, wordings = _wordings(session, blocks)
     log = Log(
         machine=register.rows_of(ids.astype(np.int64)),
         at=at,
         usage=usage,
-        kind=coded(kinds, KINDS),
-        component=coded(components, component_names),
-        mode=coded(modes, mode_names),
+        kind=each((KINDS.index(block.kind) for block in blocks), np.int64),
+        component=component,
+        mode=mode,
         cost=cost,
         downtime_hours=downtime_hours,
-        position=coded(positions, position_names),
-        excluded=np.array(excluded, dtype=bool).repeat(sizes),
-        inferred=np.array(inferred, dtype=bool).repeat(sizes),
-        demoted=np.array(demoted, dtype=bool).repeat(sizes),
+        position=position,
+        excluded=each((block.excluded for block in blocks), bool),
+        inferred=each((block.inferred for block in blocks), bool),
+        id=event_ids[0].astype(np.int64) if event_ids else np.broadcast_to(NONE, len(at)),
+        renews=each((NONE if block.renews is None else block.renews for block in blocks), np.int8),
+        wording=each(wording, np.int32),
     )
-    spelt = set(components) - {None}
+    spelt = {block.component for block in blocks if block.component is not None}
     ways = Counter(map(name_key, spelt))
     respelt = [name for name in spelt if ways[name_key(name)] > 1]
-    return LoadedLog(log, component_names, mode_names, position_names, respelt)
+    return LoadedLog(as_stated(log), components, modes, positions, respelt, wordings)
 
 
-def _grouped_events(session: Session, ids: Ints, *also_by: Any) -> Sequence[Any]:
-    """The first columns are those of a `_Block`."""
+def _grouped_events(
+    session: Session, ids: Ints, numbers: Sequence[Any], said: Sequence[Any]
+) -> list[_Block]:
     labels = (
         Event.kind,
         Event.component,
         Event.failure_mode,
         Event.position,
         Event.excluded.is_not(None),
+        Event.renews,
     )
-    packed = func.string_agg(_packed(_NUMBERS), literal(b"", LargeBinary))
-    query = select(*labels, packed, *also_by).where(among(Event.equipment_id, ids.tolist()))
-    return session.connection().execute(query.group_by(*labels, *also_by)).all()
+    packed = func.string_agg(_packed(numbers), literal(b"", LargeBinary))
+    query = select(*labels, func.count(), packed, *said).group_by(*labels, *said)
+    rows = session.connection().execute(query.where(among(Event.equipment_id, ids.tolist())))
+    return [_Block(*row) for row in rows]
 
 
-def _inferred_blocks(session: Session, type: str, ids: Ints) -> Iterator[_Block]:
-    rows = _grouped_events(session, ids, Event.description, Event.edits)
-    stored, orders = [_Block(*row[:-2]) for row in rows], [as_order(row) for row in rows]
+def _inferred_blocks(session: Session, type: str, stored: Sequence[_Block]) -> Iterator[_Block]:
+    orders = [Order(b.text, b.kind, b.component, b.position, b.edits or ()) for b in stored]
     counts = [0 if block.excluded else block.size for block in stored]
     found = load_taught(session, type).infer_with_positions(orders, counts)
     for block, (inference, position) in zip(stored, found, strict=True):
@@ -184,12 +214,48 @@ def _inferred_blocks(session: Session, type: str, ids: Ints) -> Iterator[_Block]
             yield block
             continue
         yield block._replace(
-            kind="service" if inference.demoted else block.kind,
             component=inference.component,
             position=position,
             inferred=inference.is_from_text,
-            demoted=inference.demoted,
+            renews=False if inference.demoted and block.renews is None else block.renews,
         )
+
+
+def _wordings(session: Session, blocks: Sequence[_Block]) -> tuple[list[int], list[Wording]]:
+    """Each block's row in the list of distinct wordings."""
+    if not any(block.text or block.activity or block.on_routine for block in blocks):
+        return [NONE] * len(blocks), []
+    reader = load_reader(session)
+    rows: dict[Wording, int] = {}
+
+    def row(block: _Block) -> int:
+        check_stop()
+        if block.component is None:
+            return NONE
+        wording = read_order(reader, block.component, block.text, block.activity, block.on_routine)
+        if block.edits and "kind" in block.edits:
+            wording = wording._replace(kind_is_set=True)
+        return rows.setdefault(wording, len(rows))
+
+    return list(map(row, blocks)), list(rows)
+
+
+def load_prices(
+    session: Session, register: Register, components: list[str]
+) -> dict[tuple[int, int], float]:
+    """The planned cost that a component's own strategy states, by fleet and code."""
+    fleets = {type: number for number, type in enumerate(register.types)}
+    codes = codes_by_key(components)
+    query = select(Strategy.type, Strategy.component, Strategy.planned_cost).where(
+        among(Strategy.type, fleets.keys() - {None}),
+        Strategy.component.is_not(None),
+        Strategy.planned_cost > 0,
+    )
+    return {
+        (fleets[type], codes[name_key(name)]): price
+        for type, name, price in session.connection().execute(query)
+        if price and name_key(name) in codes
+    }
 
 
 def load_spellings(

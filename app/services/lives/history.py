@@ -8,9 +8,16 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from app.methods.arrays import Flags, Floats, greatest
+from app.methods.history.changeouts import with_changeouts
 from app.methods.history.history import History, build_history
 from app.methods.history.records import Records, Register
-from app.services.lives.columns import load_log, load_meter_readings, load_register, load_spellings
+from app.services.lives.columns import (
+    load_log,
+    load_meter_readings,
+    load_prices,
+    load_register,
+    load_spellings,
+)
 from app.services.readings import last_read_at
 
 
@@ -21,9 +28,12 @@ def load_history(
     return history_at(session, load_records(session, selected), as_of)
 
 
-def load_records(session: Session, selected: ColumnElement[bool]) -> Records:
+def load_records(
+    session: Session, selected: ColumnElement[bool], with_orders: bool = True
+) -> Records:
+    """Without `with_orders`, events lack their ids and wordings, which saves time and memory."""
     register = load_register(session, selected)
-    log, components, modes, positions, respelt = load_log(session, register)
+    log, components, modes, positions, respelt, wordings = load_log(session, register, with_orders)
     return Records(
         register,
         log,
@@ -32,10 +42,17 @@ def load_records(session: Session, selected: ColumnElement[bool]) -> Records:
         load_meter_readings(session, register),
         load_spellings(session, register, components, respelt),
         positions,
+        wordings,
+        load_prices(session, register, components),
     )
 
 
 def history_at(session: Session, records: Records, as_of: datetime | None = None) -> History:
+    return with_changeouts(booked_history_at(session, records, as_of), records)
+
+
+def booked_history_at(session: Session, records: Records, as_of: datetime | None = None) -> History:
+    """Every order counts as it was booked, unless a file, a person or a setting says otherwise."""
     return build_history(records, as_of, partial(_last_read_at, session, records.register))
 
 

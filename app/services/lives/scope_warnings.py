@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.methods.arrays import NONE, Ints
+from app.methods.history.changeout_tally import tally_changeouts
+from app.methods.history.changeouts import with_changeouts
 from app.methods.history.diagnostics import (
     inferred_failures,
     mixed_modes,
@@ -14,7 +16,7 @@ from app.methods.history.diagnostics import (
 from app.methods.history.follow_ups import follow_up_days
 from app.methods.history.history import History
 from app.methods.history.names import same_name
-from app.methods.history.records import FAILURE, Log, Parts
+from app.methods.history.records import FAILURE, Log, Parts, Records
 from app.methods.history.spans import Lives, find_renewals
 from app.services.lives.scope import Scope
 from app.warnings import AnswerWarning
@@ -70,6 +72,25 @@ def warnings_about_labels(history: History, scope: Scope, renewals: Log) -> Iter
             f"{counted(unlabelled, 'failure')} without a mode counted as suspensions. If some "
             f"were {scope.failure_mode!r}, its life is shorter than it looks.",
         )
+
+
+def warning_of_changeouts(
+    booked: History, records: Records, fleets: Ints, component: int
+) -> Iterator[AnswerWarning]:
+    """Where the plan would cut a component's lives at other orders."""
+    if component < 0 or (weighed := with_changeouts(booked, records)) is booked:
+        return
+    fleets = np.unique(fleets)
+    tallies = tally_changeouts(weighed, fleets, np.full(len(fleets), component))
+    differences = [words for tally in tallies for words in tally.differences()]
+    message = (
+        "Here every order booked as a failure or a replacement ends a life. The plan "
+        f"{listed(differences)}, so its lives differ."
+    )
+    if any(tally.weighed_small_jobs for tally in tallies):
+        yield AnswerWarning("small_jobs_counted", message, {"as_planned": True})
+    elif differences:
+        yield AnswerWarning("differs_from_plan", message, {"as_planned": True})
 
 
 def warnings_about_orders(

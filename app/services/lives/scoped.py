@@ -24,9 +24,10 @@ from app.methods.history.spans import Lives, build_lives
 from app.methods.instants import to_date
 from app.methods.lifetime import LifeData
 from app.methods.trends import Fleet, renewal_warnings
-from app.services.lives.history import load_history
+from app.services.lives.history import booked_history_at, load_records
 from app.services.lives.scope import Scope
 from app.services.lives.scope_warnings import (
+    warning_of_changeouts,
     warnings_about_equipment,
     warnings_about_labels,
     warnings_about_orders,
@@ -103,7 +104,9 @@ class ScopedLives:
 
 
 def load_lives(session: Session, scope: Scope) -> ScopedLives:
-    history = load_history(session, scope.condition(session), scope.as_of)
+    """With each order as it was booked. A warning tells where the plan makes more of them."""
+    records = load_records(session, scope.condition(session))
+    history = booked_history_at(session, records, scope.as_of)
     machines, component = _machines_and_component(history, scope)
     log = history.timeline.log
     in_scope = np.isin(log.machine, machines) & (log.kind != SERVICE)
@@ -124,6 +127,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
         *warnings_about_records(seen, parts, lives.states),
         *warnings_about_orders(seen, scope, parts, lives),
         *first_spans_warning(lives.states),
+        *warning_of_changeouts(history, records, fleets, component),
     )
     return ScopedLives(
         scope, history, parts, lives, clock, unit_of(clock, history.usage_units(machines)), warnings

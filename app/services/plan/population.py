@@ -15,7 +15,7 @@ from app.methods.plan.planner import Assessment
 from app.methods.plan.policy import Advice, recommend_population
 from app.methods.plan.policy_warnings import history_warnings
 from app.methods.tasks import Recommendation, Strategy
-from app.services.lives import Scope, ScopedLives
+from app.services.lives import Scope, ScopedLives, load_lives
 from app.services.plan.loading import assess_scope
 
 
@@ -43,10 +43,19 @@ class PlannedPopulation:
     def lives(self) -> ScopedLives:
         status, policy, rows = self.assessment.status, self.advice.policy, self.advice.rows
         parts, lives = status.parts.take(rows), status.lives.of_parts(rows.start, rows.stop)
+        lives = replace(lives, spans=replace(lives.spans, part=lives.spans.part - rows.start))
         warnings = tuple(warnings_about_records(status.history, parts, lives.states))
         told = {warning.code for warning in warnings}
         warnings += tuple(w for w in history_warnings(status, self.number) if w.code not in told)
-        scope = replace(self.scope, type=policy.type, equipment=(), under=None)
+        scope = replace(
+            self.scope,
+            type=policy.type,
+            equipment=(),
+            under=None,
+            component=policy.component,
+            without_component=policy.component is None and len(status.history.components) > 0,
+            merge_days=float(status.merge_days[self.number]),
+        )
         return ScopedLives(scope, status.history, parts, lives, policy.clock, policy.unit, warnings)
 
     @cached_property
@@ -79,6 +88,11 @@ def find_population(session: Session, scope: Scope) -> PlannedPopulation | None:
         if not (scope.without_component and advice.policy.component)
     ]
     return PlannedPopulation(assessment, numbers[0], scope) if len(numbers) == 1 else None
+
+
+def lives_of_scope(session: Session, scope: Scope) -> ScopedLives:
+    """With `as_planned`, those of the plan's population."""
+    return get_population(session, scope).lives if scope.as_planned else load_lives(session, scope)
 
 
 def get_population(session: Session, scope: Scope) -> PlannedPopulation:
