@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from datetime import datetime
 from itertools import islice
 
 # Between two digits a separator has meaning: P-1-11 is not P-11-1.
@@ -30,11 +31,20 @@ def spelled_alike(names: Iterable[str]) -> list[list[str]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
+def date_in_words(moment: datetime) -> str:
+    return f"{moment.day} {moment:%b} {moment.year}".replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def figure(value: float) -> str:
     """Whole from 100 up, and three significant digits below."""
     if 100 <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:.3g}"
+
+
+def rounded(money: float) -> str:
+    """An estimate deserves no more than three digits."""
+    return f"{money:.0f}" if 10 <= abs(money) < 100 else figure(float(f"{money:.3g}"))
 
 
 def per_cent(share: float) -> str:

@@ -8,6 +8,7 @@ from app.api import (
     distributions,
     equipment,
     events,
+    findings,
     fleet,
     fmea,
     imports,
@@ -36,6 +37,7 @@ from app.api import (
 )
 
 ROUTERS = [
+    findings.router,
     plan.router,
     decisions.router,
     work_packages.router,

@@ -66,7 +66,7 @@ def test_answers_plan_by_part_and_deleting_them_restores_the_plan(client, digger
     before = plan(client)
     items = ok(client.get("/v1/text/items", params=TYPE))["items"]
     assert [(i["item"], i["orders"], i["cost"]) for i in items[:2]] == [
-        ("alternator", 2, 700),
+        ("alternator", 3, 1300),
         ("boom hose", 2, 300),
     ]
     asked = ok(client.get("/v1/text/questions", params=TYPE))["items"]

@@ -22,8 +22,8 @@ from app.services.report.contents import Report
 from app.services.report.items import ItemRecord
 from app.services.report.record import PartRecord
 from app.services.report.sentences import trend_in_words, yearly_failures
-from app.services.report.wording import date_in_words, kind_in_words, rate, rounded
-from app.wording import counted, listed
+from app.services.report.wording import kind_in_words, rate
+from app.wording import counted, date_in_words, listed, rounded
 
 _MEASURES = {"failures": "Failures", "downtime_hours": "Hours down", "cost": "Cost"}
 _GRAVITY_STYLES = {"critical": "bold red", "caution": "yellow", "note": "dim"}

@@ -41,6 +41,7 @@ class PlannedOrders(Columns):
     cost: Floats
     hours: Floats
     replaces: Flags
+    id: Ints  # of the event
 
 
 @dataclass(frozen=True)

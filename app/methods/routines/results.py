@@ -80,6 +80,7 @@ class Routine:
     equipment: list[str]
     machines: int
     orders: int
+    event_ids: list[int]
     replaces_part: bool  # the plan prices this work too
     is_current: bool
     last_done_at: datetime

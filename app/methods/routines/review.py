@@ -284,6 +284,7 @@ def routine_of(case: Case) -> Routine | None:
     visits = practice.yearly_visits(asked)
     yearly_cost = case.cost and case.cost * visits
     machine_days = float(asked[practice.machines[practice.is_current]].sum()) * YEAR_DAYS
+    rows = practice.task.rows[asked[orders.machine[practice.task.rows]]]
     is_judged = effect.name != "too_few"
     routine = Routine(
         key=case.key,
@@ -296,7 +297,8 @@ def routine_of(case: Case) -> Routine | None:
         plans=case.plans[:_MOST_PLANS],
         equipment=equipment,
         machines=len(equipment),
-        orders=int(asked[orders.machine[practice.task.rows]].sum()),
+        orders=len(rows),
+        event_ids=orders.id[rows].tolist(),
         replaces_part=case.replaces,
         is_current=bool(practice.is_current.any()),
         last_done_at=to_datetime(round(practice.last_done.max() * DAY)),

@@ -13,9 +13,9 @@ from app.methods.plan.results import Plan
 from app.services.quality.findings import Finding
 from app.services.quality.report import QualityReport, report_quality
 from app.services.report.basis import Basis
-from app.services.report.wording import date_in_words, kind_in_words
+from app.services.report.wording import kind_in_words
 from app.warnings import catalogue, gravest_first
-from app.wording import counted, listed
+from app.wording import counted, date_in_words, listed
 
 _ONE_BREAKDOWN_DAYS = 2
 _MOST_TARGETS = 100

@@ -17,8 +17,8 @@ from app.services.plan.wording import (
 )
 from app.services.report.contents import Report, gather_report
 from app.services.report.sentences import next_steps, trend_in_words, yearly_failures
-from app.services.report.wording import date_in_words, kind_in_words, rate, rounded
-from app.wording import counted, listed
+from app.services.report.wording import kind_in_words, rate
+from app.wording import counted, date_in_words, listed, rounded
 
 
 def write_report(session: Session, query: PlanQuery, since: datetime | None = None) -> str:

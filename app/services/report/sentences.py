@@ -6,8 +6,8 @@ from app.methods.instants import DAY, YEAR_DAYS
 from app.services.fleet.performance import Figures
 from app.services.report.contents import Report
 from app.services.report.record import Trend
-from app.services.report.wording import date_in_words, kind_in_words, rate, rounded
-from app.wording import counted, listed
+from app.services.report.wording import kind_in_words, rate
+from app.wording import counted, date_in_words, listed, rounded
 
 _SUSPECT_FALL = 0.25
 _WORTH_A_STEP = 1.0  # an improvement's score

@@ -22,6 +22,7 @@ _NUMBERS = (
     Event.usage,
     Event.cost,
     Event.labour_hours,
+    Event.id,
 )
 _LABELS = (Event.description, Event.routine, Event.component, Event.kind)
 
@@ -39,7 +40,7 @@ def load_programme(session: Session, history: History) -> Programme:
     descriptions, routines, components, kinds, blocks = (
         zip(*rows, strict=True) if rows else [()] * 5
     )
-    ids, at, usage, cost, hours = unpacked(blocks, len(_NUMBERS))
+    ids, at, usage, cost, hours, event = unpacked(blocks, len(_NUMBERS))
     sizes = np.array([len(block) // (8 * len(_NUMBERS)) for block in blocks], dtype=np.int64)
     machine, undated = register.rows_of(ids.astype(np.int64)), np.isnan(at)
     at[undated] = timeline.meters.date_of(machine[undated], usage[undated])
@@ -52,7 +53,16 @@ def load_programme(session: Session, history: History) -> Programme:
     stems, stem = _stems(history, texts, text, machine, component)
     replaces = np.array([kind == "replacement" for kind in kinds], dtype=bool).repeat(sizes)
     orders = PlannedOrders(
-        machine, at / DAY, text, stem, plan.repeat(sizes), component, cost, hours, replaces
+        machine,
+        at / DAY,
+        text,
+        stem,
+        plan.repeat(sizes),
+        component,
+        cost,
+        hours,
+        replaces,
+        event.astype(np.int64),
     ).take(at <= timeline.end[machine])
     in_order = orders.take(order_within_groups(orders.machine, orders.day))
     return Programme(in_order, texts, stems, plans)

@@ -12,11 +12,11 @@ from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.db.tables.text import TextAnswer
 from app.methods.history.names import name_key
-from app.methods.text.inference import Inference, text_key
+from app.methods.text.inference import Inference
 from app.methods.text.lexicon import ACTIONS, Action
 from app.methods.text.positions import positions_in_effect
-from app.services.text.abbreviations import load_reader
 from app.services.text.diagnostics import renewals_unasked, settings_idle, untyped_texts
+from app.services.text.items import load_items
 from app.services.text.lessons import Taught, load_taught
 from app.services.text.orders import LikeOrders, counted_orders
 from app.warnings import AnswerWarning
@@ -85,15 +85,12 @@ def list_types(session: Session) -> Sequence[Row[Any]]:
 
 
 def commonest_items(session: Session, type: str | None, limit: int, by_cost: bool) -> Items:
-    """By the rules alone, so it needs neither answers nor a type."""
-    reader, orders = load_reader(session), counted_orders(session, type)
+    """It needs neither answers nor a type."""
+    named, orders = load_items(session), counted_orders(session, type)
     by_item: dict[str, list[LikeOrders]] = defaultdict(list)
     for like in orders:
-        by_item[reader.read(text_key(like.order.text)).item or ""].append(like)
+        by_item[named.get(like.order.text or "") or ""].append(like)
     unread = by_item.pop("", [])
-    for plural in [item for item in by_item if item.endswith("s")]:
-        if singular := next((s for s in _singulars(plural) if s in by_item), None):
-            by_item[singular] += by_item.pop(plural)
     items = [ItemTotals(**vars(_totals(own)), item=item) for item, own in by_item.items()]
     items.sort(key=lambda own: (-(own.cost or 0) if by_cost else 0, -own.orders, own.item))
     warnings = [] if type else list(untyped_texts(session))
@@ -166,11 +163,6 @@ def _sides_unused(
             f"Too few orders name a side to cut lives by it for {listed(names)}. If a machine has "
             "several of such a part, its lives look shorter and its wear-out weaker than they are.",
         )
-
-
-def _singulars(plural: str) -> tuple[str, ...]:
-    endings = (("s", ""), ("es", ""), ("ies", "y"))
-    return tuple(plural.removesuffix(old) + new for old, new in endings if plural.endswith(old))
 
 
 def _size(orders: Iterable[LikeOrders]) -> int:

@@ -1,0 +1,1 @@
+"""What an engineer would find in the work orders, the weightiest first."""

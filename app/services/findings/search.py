@@ -1,0 +1,196 @@
+"""The findings of a scope, ranked by what is at stake."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.errors import NotFound
+from app.methods.arrays import Ints
+from app.methods.findings import Excess, find_bad_actors, find_repeats, find_rises
+from app.methods.findings.orders import YEAR
+from app.methods.findings.top_ups import adds_fluid, keeps_no_schedule
+from app.methods.instants import YEAR_DAYS, to_date
+from app.methods.routines.results import Routine
+from app.methods.text.items import is_fluid
+from app.services.findings import sentences
+from app.services.findings.book import Measure, OrderBook, load_book
+from app.services.lives import Scope
+from app.services.routines import review_routines
+from app.warnings import AnswerWarning
+
+Kind = Literal["bad_actor", "repeat_defect", "rising", "dear_order", "routine"]
+
+_MOST_DEAR_ORDERS = 5
+_DEAR_TIMES_MEAN, _DEAR_TIMES_MEDIAN = 3, 10
+_USUAL_PRICE_RANGE = 1.5
+
+
+@dataclass(frozen=True)
+class Finding:
+    key: str
+    kind: Kind
+    type: str | None
+    equipment: str | None
+    subject: str | None
+    first_at: datetime | None
+    last_at: datetime | None
+    orders: int
+    cost: float | None
+    downtime_hours: float | None
+    # What is at stake.
+    yearly_orders: float
+    yearly_cost: float | None
+    yearly_downtime_hours: float | None
+    reason: str
+    rows: Ints  # of the book
+
+    def stake(self, measure: Measure) -> float:
+        return getattr(self, f"yearly_{measure}") or 0.0
+
+
+@dataclass(frozen=True)
+class Findings:
+    measure: Measure
+    items: list[Finding]
+    warnings: list[AnswerWarning]
+
+    @property
+    def counts(self) -> dict[Kind, int]:
+        return Counter(finding.kind for finding in self.items)
+
+    def by_key(self, key: str) -> Finding:
+        for finding in self.items:
+            if finding.key == key:
+                return finding
+        raise NotFound("not_found", f"No finding has the key {key!r} in this scope, on this date.")
+
+
+def find_in_scope(session: Session, scope: Scope) -> tuple[OrderBook, Findings]:
+    book = load_book(session, scope)
+    return book, search_book(book, review_routines(session, scope, book.history).routines)
+
+
+def search_book(book: OrderBook, routines: Sequence[Routine]) -> Findings:
+    found = [*_excesses(book), *_dear_orders(book), *_top_ups(book), *_routines(book, routines)]
+    found.sort(key=lambda one: (-one.stake(book.measure), -one.yearly_orders, one.key))
+    return Findings(book.measure, found, list(book.warnings()))
+
+
+def _excesses(book: OrderBook) -> Iterator[Finding]:
+    orders, in_scope = book.orders, book.in_scope
+    bad_actors = [] if book.component else find_bad_actors(orders, book.watch)
+    for found in bad_actors:
+        if in_scope[found.rows].all():
+            usual = found.usual / orders.weight[found.rows].sum() if found.usual else 0.0
+            reason = sentences.bad_actor(book, found)
+            yield _finding(book, "bad_actor", found, None, 1 - usual, reason)
+    told = {(orders.machine[one.rows[0]], *np.unique(orders.item[one.rows])) for one in bad_actors}
+    for found in find_repeats(orders, book.watch):
+        first = found.rows[0]
+        if in_scope[first] and (orders.machine[first], orders.item[first]) not in told:
+            item, share = book.item_of(first), 1 - found.usual / len(found.rows)
+            yield _finding(book, "repeat_defect", found, item, share, sentences.repeat(book, found))
+    of_items, of_types = find_rises(orders, book.unbroken_watch)
+    for item, found in [(book.item_of(f.rows[0]), f) for f in of_items] + [
+        (None, f) for f in of_types
+    ]:
+        if in_scope[found.rows].any() and (item or not book.component):
+            reason, share = sentences.rise(book, found, item), 1 - found.usual / len(found.rows)
+            yield _finding(book, "rising", found, item, share, reason)
+
+
+def _dear_orders(book: OrderBook) -> Iterator[Finding]:
+    """The dearest of all and of the last year. Planned work at its usual price is no finding."""
+    orders, weight = book.orders, book.orders.weight
+    priced = weight[book.in_scope & (weight > 0)]
+    if book.measure == "orders" or not len(priced):
+        return
+    least = max(_DEAR_TIMES_MEAN * priced.mean(), _DEAR_TIMES_MEDIAN * np.median(priced))
+    rows = np.flatnonzero(book.in_scope & (weight >= least))
+    rows = rows[np.argsort(-weight[rows], kind="stable")]
+    recent = rows[orders.at[rows] > book.end - YEAR]
+    for row in np.union1d(rows[:_MOST_DEAR_ORDERS], recent[:_MOST_DEAR_ORDERS]).tolist():
+        like = (orders.item == orders.item[row]) & (book.like == book.like[row])
+        like[row] = False
+        next_dearest = weight[like].max() if book.item_of(row) and like.any() else None
+        is_usual = next_dearest and weight[row] < _USUAL_PRICE_RANGE * next_dearest
+        if is_usual and not orders.corrective[row] and row != rows[0]:
+            continue
+        stored = book.rows[row]
+        subject = stored.external_id or stored.description or f"event {stored.id}"
+        # It happened once in the whole of its machine's records.
+        start = float(np.fmin.reduce(book.watch.start[book.likes.group == book.like[row]]))
+        found, reason = (
+            Excess(np.array([row]), start, book.end, 0.0),
+            sentences.dear_order(book, row, rows.tolist().index(row)),
+        )
+        yield _finding(book, "dear_order", found, subject, 1.0, reason)
+
+
+def _top_ups(book: OrderBook) -> Iterator[Finding]:
+    """A fluid that is added at no set interval is being lost, however the work is booked."""
+    orders = book.orders
+    fluids = [code for code, item in enumerate(book.items) if is_fluid(item)]
+    planned = book.in_scope & ~orders.corrective & np.isin(orders.item, fluids) & (orders.at > 0)
+    groups = defaultdict(list)
+    for row in np.flatnonzero(planned).tolist():
+        if adds_fluid(book.rows[row].description or ""):
+            groups[book.like[row], orders.item[row]].append(row)
+    for rows in map(np.array, groups.values()):
+        if keeps_no_schedule(orders.take(rows)):
+            found = Excess(rows, orders.at[rows].min(), orders.at[rows].max(), 0.0)
+            subject = f"Topping up {book.item_of(rows[0])}"
+            yield _finding(book, "routine", found, subject, 1.0, sentences.top_ups(book, rows))
+
+
+def _routines(book: OrderBook, routines: Sequence[Routine]) -> Iterator[Finding]:
+    """At stake is the saving, the whole cost of one that does harm, or the visits missed."""
+    ids = np.array([row.id for row in book.rows], dtype=np.int64)
+    for routine in routines:
+        rows = np.flatnonzero(np.isin(ids, routine.event_ids)) if routine.is_current else ids[:0]
+        if not len(rows) or not (reason := sentences.routine(routine)):
+            continue
+        found = _finding(book, "routine", Excess(rows, 0, 0, 0), routine.name, 0.0, reason)
+        visits, cost = len(routine.missed) * YEAR_DAYS / routine.interval, routine.yearly_saving
+        if routine.effect == "followed_by_failures":
+            visits, cost = routine.yearly_visits, routine.yearly_cost
+        elif routine.advised_interval:
+            visits = routine.yearly_visits * abs(1 - routine.interval / routine.advised_interval)
+        yield replace(found, key=f"routine-{routine.key}", yearly_orders=visits, yearly_cost=cost)
+
+
+def _finding(
+    book: OrderBook, kind: Kind, found: Excess, subject: str | None, share: float, reason: str
+) -> Finding:
+    """`share` of its orders is beyond the usual. That is spread over the years since it began."""
+    first, amounts = int(found.rows[0]), book.amounts(found.rows)
+    # Over at least a year, so that a short spell is never taken for a whole year's.
+    yearly = max(share, 0.0) / float(np.fmax((book.end - found.start) / YEAR, 1.0))
+    type, equipment = (
+        book.type_of(first),
+        None if kind in ("rising", "routine") else book.tag_of(first),
+    )
+    identity = (
+        book.rows[first].id if kind == "dear_order" else (equipment or book.like_of(first), subject)
+    )
+    return Finding(
+        key=f"{kind}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}",
+        kind=kind,
+        type=type,
+        equipment=equipment,
+        subject=subject,
+        first_at=to_date(book.orders.at[found.rows].min()),
+        last_at=to_date(book.orders.at[found.rows].max()),
+        **vars(amounts),
+        yearly_orders=amounts.orders * yearly,
+        yearly_cost=amounts.cost and amounts.cost * yearly,
+        yearly_downtime_hours=amounts.downtime_hours and amounts.downtime_hours * yearly,
+        reason=reason,
+        rows=found.rows,
+    )
