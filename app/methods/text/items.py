@@ -230,7 +230,7 @@ def _item(wording: _Wording, learnt: Mapping[str, _Thing]) -> _Item | None:
 
 
 def _names(items: Mapping[_Wording, _Item], counts: Mapping[_Wording, int]) -> dict[_Wording, str]:
-    """A rare owner is dropped, and a bare name takes the one that it nearly always has."""
+    """An owner named only once is dropped, and a bare name takes the one it nearly always has."""
     owners: dict[str, Counter[str]] = defaultdict(Counter)
     for wording, item in items.items():
         if item.owner:
@@ -238,7 +238,7 @@ def _names(items: Mapping[_Wording, _Item], counts: Mapping[_Wording, int]) -> d
     keys, spellings = {}, defaultdict[frozenset[str], Counter[str]](Counter)
     for wording, (head, owner, owner_follows, is_bare) in items.items():
         own, named = owners[head.key], [head]
-        if owner and own[owner.key] >= _FEWEST_ORDERS:
+        if owner and own[owner.key] > 1:
             named = [head, owner] if owner_follows else [owner, head]
         usual = [key for key in own if is_bare and own[key] >= _USUAL_OWNER_SHARE * own.total()]
         keys[wording] = key = frozenset([*usual, *(thing.key for thing in named)])
