@@ -23,12 +23,29 @@ STEP_MARGIN = 0.6  # standard errors beyond the largest jump that noise is expec
 SMALLEST_STEP = 0.08  # of the channel's range
 SILENT_GAPS = 5
 
+# What loggers write when they have no value: nines, the ends of an integer or a float, and the
+# answers of common temperature probes.
+_NINES = (999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
+_INTEGER_ENDS = [end / scale for end in (32767, 32768, 65535) for scale in (1, 10, 100)]
+_HUGE = (2**31 - 1, 2**31, 2**32 - 1, 1e30, 9.9e37, 9.91e37, 3.4e38, 3.402823e38, 3.4028235e38)
+NO_READING_CODES = np.append(np.outer((1, -1), (*_NINES, *_INTEGER_ENDS, *_HUGE)), (-127, -273.15))
+# Other ends of a scale are round numbers, and show themselves by repeating exactly.
+_FULL_SCALES = np.append(
+    np.outer((10, 12, 15, 16, 20, 25, 30, 40, 50, 60, 80, 85), (1, 10, 100, 1000)),
+    (99, 99.9, 99.99, 127, 255, 1023, 1370, 1372, 4095),
+)
+FEWEST_AT_FULL_SCALE = 3
+# A jump is this many of the channel's usual steps. A climb has come this share of the way first.
+_JUMP_STEPS, _CLIMB_STEPS, _CLIMB_SHARE = 20, 5, 0.1
+_FAR, _ABSURD = 1.5, 20  # times the usual level
+_EARLY_READINGS = 30
+
 
 @dataclass(frozen=True)
 class SensorFault:
     """`row` is the first reading that it touches, or the last before a silence."""
 
-    kind: Literal["frozen", "stepped", "dropped_out"]
+    kind: Literal["frozen", "stepped", "dropped_out", "no_reading"]
     row: int
     step: float = 0.0
 
@@ -57,6 +74,41 @@ def stop_zeros(values: Floats) -> Flags:
         near_zero *= 3  # noise often touches zero in this channel, and sometimes from afar
     stopped[stopped] = leap > near_zero
     return stopped
+
+
+def may_be_scale_end(value: Floats, level: Floats) -> Flags:
+    """Whether a value that repeats exactly could be the end of the scale of a positive channel."""
+    is_round = np.isin(value, _FULL_SCALES) & (value - level > _FAR * level)
+    return (level > 0) & (is_round | (value < 0) | (value > _ABSURD * level))
+
+
+def no_readings(values: Floats, any_scale: bool = False) -> Flags:
+    """Marks the no-reading codes that the channel jumps to. One that it climbs into is a reading.
+
+    With `any_scale`, so is a full scale that is no known code, in an otherwise noisy channel.
+    """
+    suspect = np.isin(values, NO_READING_CODES)
+    others = values[~suspect & ~np.isnan(values)]
+    for end in (others.min(), others.max()) if any_scale and len(others) else ():
+        rest = others[others != end]
+        if len(others) - len(rest) >= FEWEST_AT_FULL_SCALE and len(rest) >= FEWEST_FROZEN:
+            is_noisy = np.mean(np.diff(rest) != 0) > 0.5
+            if is_noisy and may_be_scale_end(end, np.median(rest[:_EARLY_READINGS])):
+                suspect |= values == end
+    if not suspect.any():
+        return suspect
+    rows = np.flatnonzero(~suspect & ~np.isnan(values))
+    if len(rows) < 2:
+        return suspect
+    real, codes = values[rows], values[suspect]
+    level, step = np.median(real[:_EARLY_READINGS]), np.median(np.abs(np.diff(real)))
+    before = real[np.maximum(np.searchsorted(rows, np.flatnonzero(suspect)) - 1, 0)]
+    way, come = np.abs(codes - level), (before - level) * np.sign(codes - level)
+    climbed = (come > _CLIMB_SHARE * way) & (come > _CLIMB_STEPS * step) & (codes > 0)
+    outside = (codes > real.max()) | (codes < real.min())
+    leaps = np.abs(codes - before) > np.where(codes > 0, _JUMP_STEPS, _CLIMB_STEPS) * step
+    suspect[suspect] = outside & leaps & ~climbed
+    return suspect
 
 
 def idles_during(values: Floats, off: Flags) -> bool:
@@ -128,8 +180,8 @@ def find_dropout(positions: Floats, values: Floats, now: float) -> SensorFault |
 def find_faults(
     positions: Floats, values: Floats, span: float, now: float | None = None
 ) -> list[SensorFault]:
-    """Every fault of one run of a channel, whose stop zeros are passed over."""
-    values = np.where(stop_zeros(values), np.nan, values)
+    """Every fault of one run of a channel, whose stop zeros and codes are passed over."""
+    values = np.where(stop_zeros(values) | no_readings(values), np.nan, values)
     frozen = find_frozen(values)
     live = slice(frozen.row + 1 if frozen else None)
     step = find_step(positions[live], values[live], span)
@@ -166,14 +218,20 @@ def sensor_warnings(
     if names := named("dropped_out", since):
         message = f"Nothing usable has come from {names}, though other channels are still read."
         warnings.append(AnswerWarning("sensor_dropped_out", message))
+    if names := named("no_reading", since):
+        message = (
+            f"The readings jumped to full scale or to a no-reading code in {names}. That is taken "
+            "as a fault of the sensor, which leaves the machine unwatched: check both."
+        )
+        warnings.append(AnswerWarning("sensor_no_reading", message))
     return warnings
 
 
 def stop_warning(channels: Sequence[str], count: int, subject: str = "The answer") -> AnswerWarning:
     return AnswerWarning(
         "stop_zeros",
-        f"{subject} leaves out {counted(count, 'zero reading')} of {listed(channels)}, taken to "
-        "have been logged while the machine or the sensor was off.",
+        f"{subject} leaves out {counted(count, 'reading')} of {listed(channels)} at zero or a "
+        "no-reading code, taken to have been logged while the machine or the sensor was off.",
     )
 
 

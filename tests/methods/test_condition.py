@@ -75,3 +75,30 @@ def test_measured_bearings_alarm_late_in_life_and_seldom_early(shared_data):
         alarms = states(unit.channels, 360 * unit.usage, unit.values, counts) == "alarm"
         early, late = early + alarms[:10].any(), late + alarms[10:].any()
     assert late >= 16 and early <= 3
+
+
+@pytest.mark.parametrize("code", [-127, -999, -50, 3276.7, 65535, 850])
+def test_a_code_in_the_baseline_hides_no_alarm(code):
+    values = np.where(DAYS % 6 == 0, code, np.where(DAYS < 60, 41, 95) + 10 * (NOISE - 1))
+    assert daily("bearing temp", values[:70], 66) == {"alarm"}
+    assert daily("bearing temp", values[:60], 56) == {"normal"}
+
+
+@pytest.mark.parametrize(
+    ("level", "code"), [(55, 3276.7), (55, -127), (55, 200), (2, 25), (2, 103.125), (2, -1)]
+)
+def test_a_jump_to_full_scale_is_a_fault_of_the_sensor(level, code):
+    values = np.where(DAYS < 60, level * NOISE, code)
+    assert daily("x", values[:90], 63) == {"unknown"}
+
+
+@pytest.mark.parametrize("full_scale", [25, 327.67])
+@pytest.mark.parametrize("days_to_double", [1, 10])
+def test_a_climb_into_full_scale_stays_an_alarm(full_scale, days_to_double):
+    rising = 2 * NOISE * 2 ** (np.maximum(DAYS - 60, 0) / days_to_double)
+    assert daily("vibration", np.minimum(rising, full_scale)[:200], 150) == {"alarm"}
+
+
+def test_an_alarm_outlasts_its_sensor():
+    values = np.select([DAYS < 60, DAYS < 70], [41 * NOISE, 100 * NOISE], -127)
+    assert daily("bearing temp", values[:90], 68) == {"alarm"}

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.methods.arrays import Flags, Floats, greatest, ratio
 from app.methods.condition.baseline import FEWEST_READINGS
-from app.methods.condition.judging import Judgement
+from app.methods.condition.judging import ROUND_SECONDS, Judgement
 from app.methods.condition.movement import moment_in_words, with_movement
 from app.methods.condition.results import (
     ALARM,
@@ -20,12 +20,14 @@ from app.methods.condition.results import (
 )
 from app.methods.instants import DAY, as_query, day, to_date, to_datetime
 from app.methods.sensors import (
+    FEWEST_AT_FULL_SCALE,
     FEWEST_FROZEN,
     SILENT_GAPS,
     SensorFault,
     find_dropout,
     find_frozen,
     sensor_warnings,
+    stop_warning,
 )
 from app.warnings import AnswerWarning
 from app.wording import listed
@@ -57,7 +59,12 @@ def assess_machines(judged: Judgement, as_of: float) -> list[MachineCondition]:
         channels[feed] = with_movement(channels[feed], judged, feed)
 
     has_baseline = np.array([channel.role == "condition" for channel in whole.channels], bool)
-    doubtful = faulty | recency.stale | (has_baseline & (judged.by_baseline == UNKNOWN))
+    doubtful = (
+        (whole.count(judged.unread) > 0)
+        | faulty
+        | recency.stale
+        | (has_baseline & (judged.by_baseline == UNKNOWN))
+    )
     read_at = np.where(whole.dated, recency.machine_read, np.nan)
     stopped = ~(recency.machine_ran >= recency.machine_read) & (whole.sizes > 0)
     firsts = [own.start for own in whole.by_machine()]
@@ -107,8 +114,8 @@ def _recency(judged: Judgement, as_of: float) -> _Recency:
 
 
 def _sensor_faults(judged: Judgement, recency: _Recency) -> dict[int, SensorFault]:
-    """By feed, with rows of `judged.running`. A step is no fault here: it is what is looked for."""
-    feeds, faults = judged.running, {}
+    """By feed, with rows of `judged.whole`. A step is no fault here: it is what is looked for."""
+    whole, feeds, faults = judged.whole, judged.running, {}
     repeats = np.ptp(feeds.last(feeds.values, FEWEST_FROZEN), axis=1) == 0
     for feed in np.flatnonzero(repeats | (recency.ran < recency.machine_ran)).tolist():
         rows = feeds.rows(feed)
@@ -116,7 +123,17 @@ def _sensor_faults(judged: Judgement, recency: _Recency) -> dict[int, SensorFaul
         if not fault and feeds.channels[feed].role == "condition":
             fault = find_frozen(feeds.values[rows])
         if fault:
-            faults[feed] = replace(fault, row=int(rows.start) + fault.row)
+            own = whole.rows(feed)
+            row = whole.positions[own].searchsorted(feeds.positions[rows][fault.row])
+            faults[feed] = replace(fault, row=int(own.start + row))
+    for feed in np.flatnonzero(whole.count(judged.unread)).tolist():
+        rows = whole.rows(feed)
+        read = np.flatnonzero(~judged.unread[rows])
+        first = int(read[-1]) + 1 if len(read) else 0
+        # One lost reading is no fault yet, unless the next is days away.
+        waited = np.ptp(whole.positions[rows][max(first - 1, 0) :]) if whole.dated[feed] else 0
+        if whole.sizes[feed] - first >= FEWEST_AT_FULL_SCALE or waited >= ROUND_SECONDS:
+            faults[feed] = SensorFault("no_reading", int(rows.start) + first)
     return faults
 
 
@@ -163,7 +180,10 @@ def _warnings(
             for f in own
             if f in faults and whole.dated[f] == dated
         }
-        yield from sensor_warnings(named, partial(_moment, running.positions, dated))
+        yield from sensor_warnings(named, partial(_moment, whole.positions, dated))
+    codes = {f: int(judged.unread[whole.rows(f)].sum()) for f in own if f not in faults}
+    if count := sum(codes.values()):
+        yield stop_warning([whole.channels[feed].name for feed in codes if codes[feed]], count)
     if stale := [feed for feed in own if recency.stale[feed] and feed not in faults]:
         read = recency.machine_read[stale[0]]
         was_in_alarm = ALARM in (*judged.by_baseline[stale], *judged.by_limits[stale])

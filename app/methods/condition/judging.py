@@ -14,7 +14,7 @@ from app.methods.condition.baseline import (
 )
 from app.methods.condition.channels import Limits
 from app.methods.condition.feeds import Feeds, quantiles
-from app.methods.condition.operation import in_present_regime, while_running
+from app.methods.condition.operation import in_present_regime, unread, while_running
 from app.methods.condition.results import ALARM, NORMAL, UNKNOWN, WATCH
 from app.methods.instants import DAY
 
@@ -27,7 +27,8 @@ ROUND_SECONDS = 3 * DAY
 class Judgement:
     """Arrays have one row a feed, and states are places in `CONDITION_STATES`.
 
-    `running` is `whole` without its stops, and `comparable` is that in the present regime.
+    `running` is `whole` without its stops and what is `unread`, and
+    `comparable` is that in the present regime.
     `level` is what the baseline judged, and `limit_level` what the limits did.
     """
 
@@ -41,10 +42,12 @@ class Judgement:
     by_baseline: Ints
     by_limits: Ints
     needs_more: Flags
+    unread: Flags  # one row a reading of `whole`
 
 
 def judge(whole: Feeds) -> Judgement:
-    running = while_running(whole)
+    codes = unread(whole)
+    running = while_running(whole.keep(~codes))
     comparable = in_present_regime(running)
     baselines = fit_baselines(comparable, baseline_counts(whole, comparable))
     has_baseline = np.array([channel.role == "condition" for channel in whole.channels], bool)
@@ -78,6 +81,7 @@ def judge(whole: Feeds) -> Judgement:
         by_baseline=by_baseline,
         by_limits=by_limits,
         needs_more=(whole.skipped > 0) & too_few,
+        unread=codes,
     )
 
 

@@ -7,13 +7,39 @@ import numpy as np
 
 from app.methods.arrays import Flags, Ints
 from app.methods.condition.feeds import Feeds, quantiles
-from app.methods.sensors import idles_during, stop_zeros
+from app.methods.sensors import (
+    FEWEST_AT_FULL_SCALE,
+    NO_READING_CODES,
+    idles_during,
+    may_be_scale_end,
+    no_readings,
+    stop_zeros,
+)
 
 # A sensor at rest reads its own noise: under this share of what it reads in service.
 AT_REST = 0.05
 # Settings within this share of their usual size of one another are one regime.
 SAME_REGIME = 0.1
 _SAMPLE = 30
+
+
+def unread(feeds: Feeds) -> Flags:
+    """Marks where a sensor gave a code or its full scale. A setting may rest at any round value."""
+    marks, filled = np.zeros(len(feeds.values), bool), np.flatnonzero(feeds.sizes)
+    if not len(filled):
+        return marks
+    lowest, highest = np.full((2, len(feeds.sizes)), np.nan)
+    lowest[filled] = np.minimum.reduceat(feeds.values, feeds.edges[filled])
+    highest[filled] = np.maximum.reduceat(feeds.values, feeds.edges[filled])
+    suspect = np.isin(lowest, NO_READING_CODES) | np.isin(highest, NO_READING_CODES)
+    for end, other in ((lowest, highest), (highest, np.fmax(lowest, np.finfo(float).tiny))):
+        if (possible := may_be_scale_end(end, other)).any():
+            repeats = feeds.count(feeds.values == end.repeat(feeds.sizes))
+            suspect |= possible & (repeats >= FEWEST_AT_FULL_SCALE)
+    for feed in np.flatnonzero(suspect).tolist():
+        rows = feeds.rows(feed)
+        marks[rows] = no_readings(feeds.values[rows], feeds.channels[feed].role != "regime")
+    return marks
 
 
 def while_running(feeds: Feeds) -> Feeds:

@@ -10,7 +10,7 @@ import numpy as np
 
 from app.errors import InvalidInput
 from app.methods.arrays import Flags, Floats, Ints
-from app.methods.sensors import stop_zeros
+from app.methods.sensors import no_readings, stop_zeros
 
 Origin = Literal["renewal", "commissioning", "fall", "first_reading"]
 
@@ -106,13 +106,14 @@ def scatter(values: Floats) -> float:
 
 
 def logged_while_off(history: WearHistory, new_reads_zero: bool) -> Flags:
-    """Marks the zeros of stops. The first reading of a part may be a true zero."""
-    off = stop_zeros(history.values)
+    """Marks the zeros of stops, and no-reading codes. A part's first reading may be a true zero."""
+    codes = no_readings(history.values)
+    off = stop_zeros(np.where(codes, np.nan, history.values))
     if not (new_reads_zero and off.any()):
-        return off
+        return off | codes
     events = np.append(history.renewals, history.possible_renewals)
     firsts = [0, *np.searchsorted(history.times, events)]
-    return off & ~np.isin(np.arange(len(off)), firsts)
+    return off & ~np.isin(np.arange(len(off)), firsts) | codes
 
 
 def _may_start_at_zero(history: WearHistory, wear_limit: float) -> bool:

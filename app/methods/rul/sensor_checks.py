@@ -8,11 +8,13 @@ from app.methods.arrays import Flags, Floats, Ints
 from app.methods.rul.model import Model
 from app.methods.rul.runs import Run, carry_forward
 from app.methods.sensors import (
+    NO_READING_CODES,
     STEP_MARGIN,
     SensorFault,
     find_frozen,
     find_step,
     idles_during,
+    no_readings,
     stop_zeros,
 )
 
@@ -23,14 +25,18 @@ _FROZEN_THROUGHOUT = 20  # readings
 
 
 def without_stops(run: Run) -> tuple[Run, Ints]:
-    """Blanks what was logged while the machine was off. Also counts each channel's zeros."""
+    """Blanks what was logged while the machine or a sensor was off, and counts it by channel."""
+    codes = np.isin(run.values, NO_READING_CODES)
+    if codes.any():
+        codes = np.column_stack([no_readings(column) for column in run.values.T])
+        run = replace(run, values=np.where(codes, np.nan, run.values))
     zeros = np.column_stack([stop_zeros(column) for column in run.values.T])
     if not zeros.any():
-        return run, zeros.sum(axis=0)
+        return run, codes.sum(axis=0)
     off = zeros.any(axis=1) & (2 * zeros.sum(axis=1) >= (~np.isnan(run.values)).sum(axis=1))
     idle = np.array([idles_during(column, off) for column in run.values.T])
     values = np.where(zeros | np.outer(off, idle), np.nan, run.values)
-    return replace(run, values=values), zeros.sum(axis=0)
+    return replace(run, values=values), (zeros | codes).sum(axis=0)
 
 
 def sensor_faults(model: Model, run: Run) -> dict[str, list[SensorFault]]:

@@ -90,11 +90,7 @@ def conditions_of(
             found |= {
                 one.equipment_id: one for one in _assess(session, some, described, as_of, reach)
             }
-        waiting = [
-            id
-            for id in waiting
-            if (reach == 1 if found[id].needs_more else date_all and _began_earlier(found[id]))
-        ]
+        waiting = [id for id in waiting if _wants_more(found[id], reach, date_all)]
     return found
 
 
@@ -112,8 +108,11 @@ def _assess(
         yield replace(found, warnings=(*found.warnings, _UNPLACED)) if is_unplaced else found
 
 
-def _began_earlier(condition: MachineCondition) -> bool:
-    return any(channel.since_is_bound for channel in condition.channels)
+def _wants_more(condition: MachineCondition, reach: int, date_all: bool) -> bool:
+    if condition.needs_more:
+        # Only the readings before it tell a jump to full scale from a climb.
+        return reach == 1 or condition.has_blind_spot
+    return date_all and any(channel.since_is_bound for channel in condition.channels)
 
 
 def _unread(equipment_id: int) -> MachineCondition:

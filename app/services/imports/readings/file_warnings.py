@@ -3,12 +3,12 @@
 import numpy as np
 
 from app.methods.arrays import Floats
+from app.methods.sensors import NO_READING_CODES
 from app.tabular import Rows, clean_text
 from app.tabular.header import is_value
 from app.warnings import AnswerWarning
 
-# What loggers write when they have no value.
-_PLACEHOLDERS = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32767, -32768)
+_PLACEHOLDERS = NO_READING_CODES[NO_READING_CODES < 0]
 
 
 def row_of_units(rows: Rows, columns: list[int]) -> list[int]:
@@ -30,8 +30,8 @@ def check_placeholders(rows: Rows, values: Floats, columns: list[int]) -> None:
     for index, place in np.argwhere(np.isin(values, _PLACEHOLDERS))[:1].tolist():
         message = (
             f"Row {rows.row_numbers[index]} has {values[index, place]:g} in column "
-            f"'{rows.table.headers[columns[place]]}', which was stored. If it stands for no value, "
-            "undo this import and empty such cells."
+            f"'{rows.table.headers[columns[place]]}', which often stands for no value. It was "
+            "stored, but analyses leave it out where the channel jumps to it."
         )
         rows.table.warn(AnswerWarning("placeholder_values", message))
 
