@@ -153,3 +153,18 @@ def test_the_cheapest_overhaul_after_imperfect_repairs_matches_a_simulation():
     best = machine.cheapest_age(10)
     assert np.interp(best, ages, (10 + counts) / ages) < 1.01 * ((10 + counts) / ages).min()
     assert machine.overhaul_worth(np.array([best]))[0] == pytest.approx(10, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("values", "meaning"),
+    [
+        ([0, 1], "Parts last 80% longer with x than without"),
+        ([40, 65], "Parts last 80% longer where x is 65 than where it is 40"),
+        ([1] * 8 + [2, 3], "Parts last 80% longer for each 1 more of x"),
+    ],
+)
+def test_an_effect_is_told_in_steps_that_the_covariate_can_take(values, meaning):
+    steps = np.unique(values, return_inverse=True)[1]
+    times = np.outer(1.8**steps, [70, 90, 100, 115, 130]).ravel()
+    fit = fit_regression(LifeData.of(times, times > 0), {"x": np.repeat(values, 5).tolist()})
+    assert fit.coefficients["x"].meaning == f"{meaning}."

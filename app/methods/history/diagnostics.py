@@ -205,8 +205,9 @@ def _clock_warnings(history: History, parts: Parts, states: PartStates) -> Itera
             "meter_ran_backwards",
             on(usage, states.broken_by_meter),
             "span",
-            "Dropped {count} on {tags} during which the meter ran backwards. A meter must be "
-            "cumulative: correct the value, or add the old meter's total after a change of meter.",
+            "Dropped {count} on {tags} during which the meter ran backwards, or leapt far beyond "
+            "its usual use. Correct the value, or add the old meter's total after a change of "
+            "meter.",
         ),
         (
             "usage_extrapolated",

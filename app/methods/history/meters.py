@@ -14,17 +14,20 @@ RECENT = 90 * DAY
 TOLERATED_STEP_BACK = 2 * DAY
 # A meter that must have run this much faster before its first record did not start at zero.
 IMPLAUSIBLE_SPEED_UP = 10
+# A mistyped value makes a step this many times as fast and as long as any other of that meter.
+_LEAP_SPEED, _LEAP_LENGTH, _FEWEST_OTHER_STEPS = 4, 3, 3
+_EXTRA_DIGIT = 5  # times the value before
 
 
 @dataclass(frozen=True)
 class Meters:
-    """Points sorted by machine and time. Where a meter ran backwards, `usage` carries on."""
+    """Points by machine and time. Where a meter ran backwards or leapt, `usage` carries on."""
 
     machine: Ints
     at: Floats
     usage: Floats
     correction: Floats  # `usage` less the recorded value
-    falls: Flags  # the meter ran backwards on the way to this point
+    falls: Flags  # the meter ran backwards, or leapt, on the way to this point
     mean_rate: Floats  # per machine, usage a second
 
     def usage_at(self, machine: Ints, at: Floats) -> Floats:
@@ -58,12 +61,17 @@ class Meters:
         return ratio(np.maximum(used, 0.0), (last - since) / DAY)
 
     def falls_between(self, machine: Ints, start: Floats, end: Floats) -> Flags:
-        """Whether a span touches either record of a step back: either may be the wrong one."""
+        """Whether a span touches either record of a step back: either may be the wrong one.
+
+        Of a leap, only the span that holds it.
+        """
         step = np.flatnonzero(self.falls)
         if not len(step):
             return np.zeros(len(machine), dtype=bool)
-        opened = _pairs(self.machine[step], self.at[step - 1])
-        closed = _pairs(self.machine[step], self.at[step])
+        recorded = self.usage - self.correction
+        margin = 0.5 * (recorded[step] > recorded[step - 1])  # seconds
+        opened = _pairs(self.machine[step], self.at[step - 1] + margin)
+        closed = _pairs(self.machine[step], self.at[step] - margin)
         begun = np.searchsorted(opened, _pairs(machine, np.nan_to_num(end, nan=-np.inf)), "right")
         over = np.searchsorted(closed, _pairs(machine, np.nan_to_num(start, nan=-np.inf)), "left")
         return begun > over
@@ -130,12 +138,38 @@ def _join(points: MeterReadings, size: int) -> Meters:
 
     forward_rate = np.nan_to_num(mean_rate(used >= 0))[machine]
     falls = used < -forward_rate * TOLERATED_STEP_BACK
+    falls |= _leaps(machine, recorded, used, elapsed, falls)
     rate = np.maximum(mean_rate(~falls), 0.0)
     correction = np.zeros(len(at))
     if falls.any():
         lost = np.nan_to_num(rate)[machine] * elapsed - used
         correction = group_cumsum(machine, np.where(falls, lost, 0.0))
     return Meters(machine, at, recorded + correction, correction, falls, rate)
+
+
+def _leaps(machine: Ints, recorded: Floats, used: Floats, elapsed: Floats, falls: Flags) -> Flags:
+    """Steps far beyond the meter's others, to or from a value that no other record bears out.
+
+    That is the last value, one beside a fall, or a first one that lacks a digit.
+    """
+    before = recorded - used
+    extra_digit = (before > 0) & (recorded > _EXTRA_DIGIT * before)
+    from_first = np.roll(before * elapsed == 0, 1)
+    doubted = (
+        ends_group(machine) | np.roll(falls, -1) | np.roll(falls, 1) | from_first & extra_digit
+    )
+    rows, others = np.flatnonzero(doubted & (used > 0)), ~doubted & (used > 0)
+    size, owner = int(machine.max(initial=0)) + 1, machine[rows]
+    speed = used / (elapsed + TOLERATED_STEP_BACK)
+    fastest, longest = (greatest(machine[others], own[others], size) for own in (speed, used))
+    enough = np.bincount(machine[others], minlength=size)[owner] >= _FEWEST_OTHER_STEPS
+    leaps = np.zeros(len(machine), bool)
+    leaps[rows] = (
+        (enough | extra_digit[rows])
+        & (speed[rows] > _LEAP_SPEED * fastest[owner])
+        & (used[rows] > _LEAP_LENGTH * longest[owner])
+    )
+    return leaps
 
 
 def _pairs(machine: Ints, values: Floats) -> NDArray[np.complex128]:

@@ -98,13 +98,23 @@ def fit_regression(
 
 
 def effect_in_words(term: Term, coefficient: float, parts: str = "parts") -> str:
-    """A number's effect is told over a round step of about its spread."""
+    """A number's effect is told over a round step of about its spread, which it can take."""
     if term.level is not None:
         change = _change(coefficient)
         return (
             f"{parts} of {term.attribute} {term.level} last {change} than those of {term.reference}"
         )
-    step = float(f"{term.values.std():.1g}")
+    # A missing value has been filled with the mean.
+    seen = np.unique(term.values)
+    if len(seen) == 3 and np.isclose(seen[1], term.values.mean()) and seen[1] % 1:
+        seen = seen[::2]
+    if len(seen) == 2:
+        low, high = seen.tolist()
+        change = _change(coefficient * (high - low))
+        if (low, high) == (0, 1):
+            return f"{parts} last {change} with {term.attribute} than without"
+        return f"{parts} last {change} where {term.attribute} is {high:g} than where it is {low:g}"
+    step = float(f"{max(term.values.std(), np.diff(seen).min()):.1g}")
     return f"{parts} last {_change(coefficient * step)} for each {step:g} more of {term.attribute}"
 
 

@@ -105,7 +105,7 @@ SILENT_EQUIPMENT = Finding(
 )
 METERS_BACKWARDS = Finding(
     "meter_ran_backwards",
-    "Meters that run backwards",
+    "Meters that run backwards or leap",
     "On the usage clock, the lives that span the step are dropped.",
     "Correct the value. After a change of meter, add the old meter's total to later values.",
     method="PATCH",

@@ -33,7 +33,10 @@ def meters_backwards(history: History) -> Finding:
         message = f"From {recorded[point - 1]:,.10g} to {recorded[point]:,.10g} on {at:%Y-%m-%d}."
         return Example(history.register.tags[meters.machine[point]], message, at)
 
-    falls = meters.falls & history.register.selected[meters.machine]
+    # One wrong value makes a fall and a leap, and counts once.
+    back = meters.falls & (np.diff(recorded, prepend=np.nan) < 0)
+    own = back | meters.falls & ~np.roll(back, 1) & ~np.roll(back, -1)
+    falls = own & history.register.selected[meters.machine]
     return _collect(findings.METERS_BACKWARDS, falls, example)
 
 

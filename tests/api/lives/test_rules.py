@@ -235,3 +235,23 @@ class TestUsageClock:
     def test_different_units_are_refused(self, client):
         store(client, [machine("A", usage_unit="hours"), machine("B", usage_unit="km")])
         assert client.get("/v1/lives?clock=usage").json()["code"] == "mixed_usage_units"
+
+
+@pytest.mark.parametrize(
+    ("place", "typed", "kept"),
+    [
+        (5, 2_000_000, [20, 21, 19, 22]),
+        (5, 300_000, [20, 21, 19, 22]),
+        (0, 10_000, [21, 19, 22, 18]),
+        (5, 230_000, [20, 21, 19, 22, 48]),  # a busy spell
+    ],
+)
+def test_a_mistyped_meter_at_either_end_drops_its_life(client, place, typed, kept):
+    meter = [100_000, 120_000, 141_000, 160_000, 182_000, 200_000]
+    meter[place] = typed
+    events = [event("VAN-1", 100 * n, usage=usage) for n, usage in enumerate(meter)]
+    store(client, [machine("VAN-1", observed_until=500)], events)
+    answer = ok(client.get("/v1/lives", params={"clock": "usage"}))
+    assert [life["time"] / 1000 for life in answer["items"]] == pytest.approx(kept)
+    named = [one["message"] for one in answer["warnings"] if one["code"] == "meter_ran_backwards"]
+    assert ["VAN-1" in message for message in named] == [True] * (len(kept) == 4)
