@@ -94,6 +94,7 @@ class DecisionAdvice(ResponseModel):
     consequence: Consequence
     basis: Basis
     alarm: bool
+    renews: bool
     reasons: list[str]
     deferral: DeferralRisk | None
 
@@ -188,7 +189,8 @@ def review_decisions(
 @router.get("/{key}", summary="Read a job and every decision on it")
 def read_job_decisions(session: DbSession, key: KeyInPath, scope: PartsQuery) -> JobDecisions:
     found = find_jobs(session, scope, {key: None}).get(key)
-    items = [DecisionRecord.of(one) for one in outcomes.decisions_on(session, key, scope.as_of)]
+    keys = [key, *(found.standing.earlier_keys if found and found.standing else ())]
+    items = [DecisionRecord.of(one) for one in outcomes.decisions_on(session, keys, scope.as_of)]
     if not (found or items):
         raise NotFound("unknown_job", unknown_job(key))
     return JobDecisions.model_validate({"row": found and found.row, "items": items})

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.api.dependencies import DbSession, Paging
 from app.api.models import (
+    MAX_BATCH_ITEMS,
     WITHOUT_NUL,
     Batch,
     BatchResult,
@@ -114,6 +115,23 @@ class EventChange(EventFields):
     kind: EventKind = Field(default_factory=lambda: "service", description=_KINDS)
 
 
+class EventsChange(RequestModel):
+    """A field left out keeps its value; null clears it."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"ids": [1], "renews": True}]})
+
+    ids: list[Id] = Field(max_length=MAX_BATCH_ITEMS)
+    renews: bool | None = Field(None, description="Null leaves it to the evidence.")
+    kind: EventKind = Field(default_factory=lambda: "service", description=_KINDS)
+    component: OptionalName = None
+    position: OptionalName = None
+    excluded: Reason | None = None
+
+
+class EventsChanged(ResponseModel):
+    updated: int = Field(description="Those that did not have these values already.")
+
+
 class Inferred(ResponseModel):
     component: str | None = Field(description="The one that analyses use. Null is no part.")
     position: str | None = Field(
@@ -182,6 +200,13 @@ def upsert_events(
     return BatchResult.model_validate(
         store_events(session, events, create_missing, keep_corrections)
     )
+
+
+@router.patch("", summary="Make the same correction to many events")
+def update_events(session: DbSession, change: EventsChange) -> EventsChanged:
+    """All or nothing. As with one event, importing their file again keeps the correction."""
+    changes = change.model_dump(exclude_unset=True, exclude={"ids"})
+    return EventsChanged(updated=browsing.update_events(session, change.ids, changes))
 
 
 @router.get("", summary="List events")

@@ -16,10 +16,11 @@ from app.db.tables.decisions import DecisionStatus
 from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.plan.changes import Departure, read_changes
 from app.services.plan.export import export_plan
+from app.services.plan.following import Cause
 from app.services.plan.pages import read_page
 from app.services.plan.populations import summarise_populations
 from app.services.plan.selection import Sort, select_plan
-from app.services.plan.standing import Recall
+from app.services.plan.standing import Recall, RecallCause
 from app.tabular import XLSX_MEDIA_TYPE
 
 router = APIRouter(tags=["plan"])
@@ -41,6 +42,9 @@ class PlanItem(PlanRow):
     renews: bool = Field(description="The job is a replacement or an overhaul, not a check.")
     decision: PlanDecision | None = Field(description="The decision that holds for this job.")
     recall: Recall | None = Field(description="Why a decided job needs deciding again.")
+    recall_cause: RecallCause | None = Field(
+        description="As `recall`, which gives `order_cancelled` as `evidence_worse`."
+    )
     recalled_decision: PlanDecision | None = Field(description="The decision that it questions.")
 
 
@@ -75,7 +79,9 @@ class PlanPopulations(Analysis):
 
 
 class PlanChange(ResponseModel):
-    change: Literal["new", "changed", "gone"] = Field(description="A key is `new` only once.")
+    change: Literal["new", "changed", "gone"] = Field(
+        description="A key that you hold is never `new` again."
+    )
     key: str
     equipment: str
     component: str | None
@@ -83,9 +89,17 @@ class PlanChange(ResponseModel):
         description="The row's fields that changed. `listed`: it passes the filters again."
     )
     gone_because: Departure | None = Field(
-        description="`work_recorded`: the part's records changed, and its next job has another "
-        "key. `filtered_out`: the job remains, outside the filters. `split`: new rows list it in "
-        "`replaces`. `left_plan`: the part is no longer planned."
+        description="`work_recorded`: work was recorded that ends the job. `filtered_out`: the job "
+        "remains, outside the filters. `split`: it goes on under other keys, whose rows list it "
+        "in `replaces`. `left_plan`: the part is no longer planned."
+    )
+    cause: Cause | None = Field(
+        description="As `gone_because`, but tells apart why a key changed without work: "
+        "`records_corrected`, `strategy_changed`, `renamed`, or `split` by position or text."
+    )
+    successor: str | None = Field(
+        description="The key of the part's next job. Without work, it is the same job, and keeps "
+        "its decision."
     )
     row: PlanItem | None = Field(description="Null for a job that is gone.")
 

@@ -10,6 +10,7 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from app.db.tables.aliases import Alias, NameKind
+from app.db.tables.decisions import Decision
 from app.errors import Conflict, NotFound
 from app.methods.history.names import name_key
 from app.services.paging import Listing, PageRequest, page_by_id
@@ -76,11 +77,12 @@ def check_not_merged_since(session: Session, aliases: Aliases) -> None:
 
 
 def follow_new_tag(session: Session, old: str, new: str) -> None:
-    """A machine that is renamed keeps the tags that were merged into it, and may take one back."""
+    """A machine that is renamed keeps its decisions and the tags that were merged into it."""
     if (owner := aliases_of(session).tag(new)) not in (new, old):
         raise Conflict(
             "tag_taken", f"The tag {new!r} was merged into {owner!r}. Forget that first."
         )
+    session.execute(update(Decision).filter_by(equipment=old).values(equipment=new))
     session.execute(delete(Alias).filter_by(kind="tag", alias=new))
     session.execute(update(Alias).filter_by(kind="tag", name=old).values(name=new))
 

@@ -117,3 +117,22 @@ def test_details_outlive_a_corrected_file_and_its_undoing(client):
     assert stored() == (2, DETAILS)
     client.post(f"/v1/imports/{corrected}/undo")
     assert stored() == (1, DETAILS)
+
+
+def test_many_are_corrected_at_once_or_none_is(client):
+    sent = [FAILURE, FAILURE | {"kind": "service"}, FAILURE | {"cost": 5}]
+    post(client, *sent)
+
+    def correct(ids, **changes):
+        return client.patch("/v1/events", json={"ids": ids} | changes).json()
+
+    assert correct([1, 9], renews=False)["code"] == "not_found"
+    assert correct([1, 2, 3], kind="replacement")["code"] == "duplicate_event"
+    assert correct([1, 3], renews=False, position="left") == {"updated": 2}
+    assert correct([1, 3], renews=False) == {"updated": 0}
+    assert post(client, *sent).json()["unchanged"] == 3
+    assert [(event["renews"], event["corrected"]) for event in events(client)] == [
+        (False, ["position", "renews"]),
+        (None, []),
+        (False, ["position", "renews"]),
+    ]

@@ -34,6 +34,7 @@ class History:
     spellings: Mapping[tuple[int, int], str] = field(default_factory=dict)
     positions: Sequence[str] = ()
     excluded: Log | None = None  # events up to `as_of` that the timeline leaves out
+    booked: "History | None" = None  # as it is before the evidence is weighed, if that differs
 
     @cached_property
     def has_events(self) -> Flags:

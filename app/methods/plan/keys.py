@@ -1,23 +1,25 @@
-"""The key that names the next job on a part. It changes only when work is recorded."""
+"""The key that names the next job on a part: a hash of its names and its last recorded work."""
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from app.methods.arrays import NONE, Flags, Floats, Ints, greatest, pair_keys, rows_in
 from app.methods.history.history import History
-from app.methods.history.positions import latest
+from app.methods.history.positions import latest, split_by_position
 from app.methods.history.records import SERVICE, Log, Parts
-from app.methods.plan.results import Entry, Policy
+from app.methods.plan.policy import Advice
+from app.methods.plan.results import Entries, Entry, Policy
 from app.methods.plan.status import PartStatus
 
 
 def job_key(tag: str, policy: Policy, entry: Entry) -> str:
     last_check = entry.check_mark if entry.is_checked else None
-    position = [] if entry.position == NONE else [policy.positions[entry.position]]
-    return _hashed([tag, policy.component, entry.renewal_mark, last_check, *position])
+    position = [] if entry.position == NONE else [_position(policy, entry)]
+    return _hashed([tag, _component(policy), entry.renewal_mark, last_check, *position])
 
 
 def replaced_keys(tag: str, policy: Policy, entry: Entry) -> list[str]:
@@ -25,15 +27,44 @@ def replaced_keys(tag: str, policy: Policy, entry: Entry) -> list[str]:
     keys = []
     if entry.split_by_position:
         last_check = entry.component_check_mark if entry.is_checked else None
-        keys.append(_hashed([tag, policy.component, entry.component_renewal_mark, last_check]))
+        keys.append(_hashed([tag, _component(policy), entry.component_renewal_mark, last_check]))
     if entry.split_by_text:
         last_check = entry.machine_check_mark if policy.whole_machine_is_checked else None
         keys.append(_hashed([tag, None, entry.machine_renewal_mark, last_check]))
     return keys
 
 
-def key_fields(status: PartStatus) -> dict[str, Floats | Flags]:
-    """The fields of an entry that its keys are made from."""
+def keys_as_booked(
+    status: PartStatus, entries: Entries, advice: Mapping[int, Advice]
+) -> dict[str, list[str]]:
+    """By a job's key, any others that it has if every order is taken as it was booked."""
+    booked, parts = status.history.booked, status.parts
+    if booked is None:
+        return {}
+    firsts = np.sort(np.unique(pair_keys(parts.machine, parts.component), return_index=True)[1])
+    whole = replace(parts.take(firsts), position=np.full(len(firsts), NONE))
+    old, _ = split_by_position(whole, status.population_of[firsts], booked.timeline.log)
+    log, part = booked.work, old.of_events(booked.work)
+    heir = parts.of_events(old)
+    is_checked = entries["is_checked"][heir]
+    renewal_mark = _marks(booked, old, log, part, log.kind != SERVICE)
+    check_mark = _marks(booked, old, log, part, part != NONE)
+    is_same = (old.position == parts.position[heir]) & np.isclose(
+        renewal_mark, entries["renewal_mark"][heir], rtol=0, atol=0, equal_nan=True
+    )
+    found: dict[str, list[str]] = {}
+    for row in np.flatnonzero(status.in_service[heir] & ~is_same).tolist():
+        entry = Entry(*entries[heir[row]].tolist())
+        tag, policy = booked.register.tags[entry.machine], advice[entry.policy].policy
+        position = [] if old.position[row] == NONE else [booked.positions[old.position[row]]]
+        marks = float(renewal_mark[row]), float(check_mark[row]) if is_checked[row] else None
+        key = _hashed([tag, _component(policy), *marks, *position])
+        found.setdefault(job_key(tag, policy, entry), []).append(key)
+    return found
+
+
+def work_of_parts(status: PartStatus) -> tuple[Log, Ints, Flags]:
+    """Every event, with its part, and whether it ends that part's life."""
     history, parts = status.history, status.parts
     log = history.work
     part = status.part_of_events if history.excluded is None else parts.of_events(log)
@@ -42,6 +73,13 @@ def key_fields(status: PartStatus) -> dict[str, Floats | Flags]:
         # Orders that are merged on request count as one.
         last = greatest(status.renewals.part, status.renewals.at, len(parts))
         renews &= ~(log.at > np.append(last, np.inf)[part]) | log.excluded
+    return log, part, renews
+
+
+def key_fields(status: PartStatus) -> dict[str, Floats | Flags]:
+    """The fields of an entry that its keys are made from."""
+    history, parts = status.history, status.parts
+    log, part, renews = work_of_parts(status)
     marks: dict[str, Floats | Flags] = {
         "renewal_mark": _marks(history, parts, log, part, renews),
         "check_mark": _marks(history, parts, log, part, part != NONE),
@@ -84,6 +122,14 @@ def _marks(history: History, parts: Parts, log: Log, part: Ints, events: Flags) 
     is_last = np.where(np.isnan(last_at), log.usage == last_usage, log.at == last_at)
     shared = (log.kind == SERVICE) & (log.position == NONE) & (parts.position != NONE).any()
     return latest(parts, log, np.where(is_last | shared, part, NONE), history.work_recorded)
+
+
+def _component(policy: Policy) -> str | None:
+    return policy.component
+
+
+def _position(policy: Policy, entry: Entry) -> str | None:
+    return policy.positions[entry.position]
 
 
 def _hashed(job: list[object]) -> str:

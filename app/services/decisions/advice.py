@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
 from app.methods.arrays import to_number
+from app.methods.condition.results import MachineCondition
 from app.methods.instants import DAY, to_date
 from app.methods.packages.moves import move_penalties
 from app.methods.plan.inputs import PlanRequest
@@ -54,7 +55,9 @@ def deferral_in_past(found: FoundJob) -> str:
     return f"A job is deferred to a date after that of its plan, {found.as_of.date()}."
 
 
-def advice_on(session: Session, found: FoundJob, until: datetime | None) -> AdviceThen:
+def advice_on(
+    session: Session, found: FoundJob, until: datetime | None, alarm: MachineCondition | None
+) -> AdviceThen:
     job, row = found.job, found.row
     forecast = dict(zip(_FORECAST_DAYS.tolist(), job.chances(_FORECAST_DAYS).tolist(), strict=True))
     forecast[WINDOW_DAYS] = job.entry.failure_probability
@@ -79,6 +82,7 @@ def advice_on(session: Session, found: FoundJob, until: datetime | None) -> Advi
         forecast=sorted(point for point in forecast.items() if isfinite(point[1])),
         foreseen_probability=to_number(foreseen),
         deferral=deferral,
+        alarm_seen_to=alarm and _seen_to(alarm),
     )
 
 
@@ -94,6 +98,10 @@ def warnings_on_putting_off(found: FoundJob, risk: DeferralRisk | None) -> Itera
             "deferral_risk_unknown",
             f"There is too little evidence to say what risk a deferral adds for {part}.",
         )
+
+
+def _seen_to(alarm: MachineCondition) -> float | None:
+    return alarm.read_at.timestamp() if alarm.since and alarm.read_at else alarm.since_usage
 
 
 def _days_until(found: FoundJob, until: datetime) -> float:

@@ -1,6 +1,6 @@
 """The job that a key names, in the plan that the planner most likely read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -10,13 +10,13 @@ from sqlalchemy.orm import Session
 from app.errors import NotFound
 from app.methods.instants import to_datetime
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.planner import rank
+from app.methods.plan.results import Plan
 from app.services.lives import Scope
 from app.services.plan.jobs import Job, jobs_by_key, places_by_key
 from app.services.plan.kept import as_lately_read
 from app.services.plan.loading import assess_scope
-from app.services.plan.selection import DecidedRow, RowChoice, select_rows
-from app.services.plan.standing import WINDOW_DAYS, load_standings
+from app.services.plan.selection import DecidedRow, RowChoice, decided_plan
+from app.services.plan.standing import WINDOW_DAYS, Standing
 
 _MOST_DATES_TRIED = 5
 
@@ -27,6 +27,11 @@ class FoundJob:
     as_of: datetime
     job: Job
     row: DecidedRow
+    standing: Standing | None
+
+    @property
+    def decision_ids(self) -> Sequence[int]:
+        return self.standing.ids if self.standing else ()
 
 
 def find_jobs(
@@ -69,8 +74,8 @@ def get_job(session: Session, scope: Scope, key: str, until: datetime | None = N
 
 def unknown_job(key: str) -> str:
     return (
-        f"No job in the plan has the key {key!r}. Its work may have been recorded since: read the "
-        "plan again, or send the `as_of` that it was read with."
+        f"No job in the plan has the key {key!r}. Its work may have been recorded, or its records "
+        "corrected: read the plan again, or send the `as_of` that it was read with."
     )
 
 
@@ -79,9 +84,14 @@ def _jobs_in(session: Session, scope: Scope, keys: set[str]) -> dict[str, FoundJ
     jobs = {key: job for key, job in jobs_by_key(assessment).items() if key in keys}
     if not jobs:
         return {}
-    plan, as_of = rank(assessment), assessment.status.history.as_of
-    places = places_by_key(plan, {job.tag for job in jobs.values()})
-    decided = select_rows(plan, load_standings(session, scope, assessment), RowChoice())
-    rows = decided.take(np.array([places[key] for key in jobs])).rows()
+    plan, as_of = (
+        decided_plan(session, scope, assessment, RowChoice()),
+        assessment.status.history.as_of,
+    )
+    places = places_by_key(Plan(plan.outline, plan.entries), {job.tag for job in jobs.values()})
+    rows = plan.take(np.array([places[key] for key in jobs])).rows()
     dated = replace(scope, as_of=as_of)
-    return {row.key: FoundJob(dated, as_of, jobs[row.key], row) for row in rows}
+    return {
+        row.key: FoundJob(dated, as_of, jobs[row.key], row, plan.standings.get(places[row.key]))
+        for row in rows
+    }

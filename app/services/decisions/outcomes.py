@@ -1,9 +1,9 @@
 """Past decisions: what was forecast, and what happened."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
 from typing import Literal, get_args
 
 import numpy as np
@@ -16,12 +16,12 @@ from app.db.tables.equipment import Equipment
 from app.methods.arrays import NONE, Ints, to_number
 from app.methods.history.diagnostics import exclusions_warning
 from app.methods.history.history import History
-from app.methods.history.names import code_of
+from app.methods.history.names import code_of, name_key
 from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE
 from app.methods.instants import DAY, to_datetime
 from app.services.lives import Scope, load_history
 from app.services.paging import Listing, PageRequest, page_by_id
-from app.services.plan.standing import ADVICE_THEN, AdviceThen
+from app.services.plan.standing import ADVICE_THEN, AdviceThen, held_job
 from app.warnings import AnswerWarning
 
 Result = Literal["failed", "replaced", "checked", "survived", "superseded", "pending"]
@@ -86,8 +86,11 @@ def list_decisions(
     return Listing(_follow(session, found.items, scope.as_of)[0], found.next_cursor)
 
 
-def decisions_on(session: Session, key: str, as_of: datetime | None) -> list[PastDecision]:
-    query = select(Decision).filter_by(key=key).order_by(Decision.id.desc())
+def decisions_on(
+    session: Session, keys: Sequence[str], as_of: datetime | None
+) -> list[PastDecision]:
+    """`keys` are those that one job has had."""
+    query = select(Decision).where(among(Decision.key, keys)).order_by(Decision.id.desc())
     return _follow(session, session.scalars(query).all(), as_of)[0]
 
 
@@ -125,39 +128,51 @@ def _follow(
     log = history.timeline.log
     order = np.lexsort((log.kind, log.at, log.machine))
     starts = np.searchsorted(log.machine[order], np.arange(len(machines) + 1))
-    taken_over = _taken_over(session, [one.key for one in decisions if one.ended_at])
+    work: dict[int, Ints] = {}
+    by_part = defaultdict(list)
+    of_machines = select(Decision).where(among(Decision.equipment, machines.keys() & tags))
+    for one in session.scalars(of_machines.order_by(Decision.id)):
+        machine = machines[one.equipment]
+        work[one.id] = _work_since(history, order[starts[machine] : starts[machine + 1]], one)
+        by_part[machine, name_key(one.component), name_key(one.position)].append(one)
+    taken_over = {key: at for own in by_part.values() for key, at in _taken_over(own, work)}
     past = []
     for decision in decisions:
         advice = ADVICE_THEN.validate_python(decision.advice)
         outcome = Outcome("pending", advice.as_of, None, None)
-        if (machine := machines.get(decision.equipment)) is not None:
-            events = order[starts[machine] : starts[machine + 1]]
-            work = _work_since(history, events, decision, advice)
+        if decision.id in work:
             end = min(_period_end(decision, advice), taken_over.get(decision.id, np.inf))
-            outcome = _outcome(history, machine, work, advice, end, decision.id in taken_over)
+            machine, superseded = machines[decision.equipment], decision.id in taken_over
+            outcome = _outcome(history, machine, work[decision.id], advice, end, superseded)
         past.append(PastDecision(decision, advice, outcome))
     return past, list(exclusions_warning(history))
 
 
-def _taken_over(session: Session, keys: list[str]) -> dict[int, float]:
-    """For each superseded decision, the date of the plan that the next was made on."""
-    query = select(Decision).where(among(Decision.key, keys)).order_by(Decision.key, Decision.id)
-    chain = session.scalars(query).all()
-    return {
-        one.id: datetime.fromisoformat(following.advice["as_of"]).timestamp()
-        for one, following in pairwise(chain)
-        if one.ended_as == "superseded"
-    }
+def _taken_over(
+    decisions: Sequence[Decision], work: Mapping[int, Ints]
+) -> Iterator[tuple[int, float]]:
+    """Of one part's decisions, those that another took over from, with the date of its plan."""
+
+    def follows(one: Decision, later: Decision) -> bool:
+        if one.ended_at:
+            return one.ended_as == "superseded" and later.decided_at >= one.ended_at
+        # A merge can bring together two that are both in force.
+        is_same_job = work[one.id][:1].tolist() == work[later.id][:1].tolist()
+        return is_same_job and later.ended_as != "withdrawn"
+
+    for place, one in enumerate(decisions, start=1):
+        if following := next((later for later in decisions[place:] if follows(one, later)), None):
+            yield one.id, datetime.fromisoformat(following.advice["as_of"]).timestamp()
 
 
-def _work_since(history: History, events: Ints, decision: Decision, advice: AdviceThen) -> Ints:
+def _work_since(history: History, events: Ints, decision: Decision) -> Ints:
     """Those of a machine's events, in order, that end the job. An order may come in late."""
-    log = history.timeline.log.take(events)
-    ends = log.component == code_of(decision.component, history.components)
+    log, last_work = history.timeline.log, held_job(decision).last_work
+    ends = log.component[events] == code_of(decision.component, history.components)
     if decision.position is not None:
-        ends &= np.isin(log.position, (NONE, code_of(decision.position, history.positions)))
-    ends &= log.at > (advice.last_event_at.timestamp() if advice.last_event_at else -np.inf)
-    return events[ends & (advice.is_checked | (log.kind != SERVICE))]
+        ends &= np.isin(log.position[events], (NONE, code_of(decision.position, history.positions)))
+    ends &= last_work.followed_by(log, events) & ~np.isnan(log.at[events])
+    return events[ends & (last_work.is_checked | (log.kind[events] != SERVICE))]
 
 
 def _period_end(decision: Decision, advice: AdviceThen) -> float:

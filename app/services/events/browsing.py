@@ -1,6 +1,6 @@
-"""Listing events, and reading, changing or deleting one."""
+"""Listing events, and reading, changing or deleting them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -8,21 +8,23 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Double, Row, delete, extract, func, tuple_
 from sqlalchemy.orm import Session
 
+from app.db.arrays import among
 from app.db.tables.events import Event, EventKind
 from app.errors import Conflict, InvalidInput, NotFound
 from app.services.equipment import claim, select_ids
 from app.services.equipment.observation import advance_observed_until
-from app.services.events.edits import as_sent, edits_between
+from app.services.events.edits import Edits, as_sent, edits_between
 from app.services.events.storing import (
     WITH_TAG,
     Comparison,
     EventRecord,
     as_record,
+    could_match,
     last_records,
     write_events,
 )
 from app.services.paging import Listing, PageRequest, cut_page, decode_cursor
-from app.services.text.events import has_component, inferred_of
+from app.services.text.events import Inferred, has_component, inferred_of
 
 EventOrder = Literal["stored", "oldest", "newest"]
 
@@ -101,32 +103,38 @@ def read_event(session: Session, event_id: int) -> Row[Any]:
 
 
 def update_event(session: Session, event_id: int, changes: Mapping[str, Any]) -> Row[Any]:
-    ids, stored = _claim_event(session, event_id, changes.get("equipment"))
-    event = stored._replace(**changes)
-    if event.at is None and event.usage is None:
-        raise InvalidInput("no_clock", "An event needs `at`, `usage` or both. Keep one of them.")
-    if event.identity != stored.identity and _has_twin(session, event_id, event, ids):
-        raise Conflict(
-            "duplicate_event",
-            f"{event.equipment!r} already has an event with this external_id or this very "
-            "content. Delete one of the two.",
-        )
-    before = read_event(session, event_id)
-    sent = as_sent(stored, before.edits)
-    # To say 'no part' of a blank component changes no value, but must overrule the text.
-    overruling = {name: getattr(sent, name) for name in _overruling(session, before, changes)}
-    edits = overruling | edits_between(sent, event)
-    if event != stored or overruling.keys() - set(before.edits or ()):
-        comparison = Comparison([], {event_id: (stored, event)}, [], 1, {event_id: edits})
-        write_events(session, comparison, ids)
-    if event != stored:
-        advance_observed_until(session, last_records([event], ids))
+    update_events(session, [event_id], changes)
     return read_event(session, event_id)
 
 
-def _overruling(session: Session, event: Row[Any], changes: Mapping[str, Any]) -> set[str]:
+def update_events(session: Session, event_ids: Collection[int], changes: Mapping[str, Any]) -> int:
+    """Make the same changes to each, as a person's corrections. Says how many that changed."""
+    ids, rows = _claim_events(session, event_ids, changes.get("equipment"))
+    changed: dict[int, tuple[EventRecord, EventRecord]] = {}
+    edits: dict[int, Edits] = {}
+    for row, inferred in zip(rows, inferred_of(session, rows), strict=True):
+        stored = as_record(row)
+        event, sent = stored._replace(**changes), as_sent(stored, row.edits)
+        if event.at is None and event.usage is None:
+            raise InvalidInput(
+                "no_clock", "An event needs `at`, `usage` or both. Keep one of them."
+            )
+        # To say 'no part' of a blank component changes no value, but must overrule the text.
+        overruling = {name: getattr(sent, name) for name in _overruling(row, inferred, changes)}
+        if event != stored or overruling.keys() - set(row.edits or ()):
+            changed[row.id], edits[row.id] = (
+                (stored, event),
+                overruling | edits_between(sent, event),
+            )
+    _refuse_twins(session, changed, ids)
+    write_events(session, Comparison([], changed, [], len(rows), edits), ids)
+    news = [event for stored, event in changed.values() if event != stored]
+    advance_observed_until(session, last_records(news, ids))
+    return len(changed)
+
+
+def _overruling(event: Row[Any], inferred: Inferred | None, changes: Mapping[str, Any]) -> set[str]:
     """The fields that a person has set, now or earlier, and that its text would decide."""
-    (inferred,) = inferred_of(session, [event])
     earlier = _READ_FROM_TEXT.intersection(event.edits or ())
     if inferred is None:
         return set(earlier - changes.keys())
@@ -139,22 +147,39 @@ def _overruling(session: Session, event: Row[Any], changes: Mapping[str, Any]) -
 
 
 def delete_event(session: Session, event_id: int) -> None:
-    _claim_event(session, event_id)
+    _claim_events(session, [event_id])
     session.execute(delete(Event).where(Event.id == event_id))
 
 
-def _has_twin(session: Session, event_id: int, event: EventRecord, ids: Mapping[str, int]) -> bool:
-    same = Event.external_id == event.external_id if event.external_id else Event.at == event.at
-    query = WITH_TAG.where(Event.equipment_id == ids[event.equipment], Event.id != event_id, same)
-    return any(as_record(row).identity == event.identity for row in session.execute(query))
+def _refuse_twins(
+    session: Session, changed: Mapping[int, tuple[EventRecord, EventRecord]], ids: Mapping[str, int]
+) -> None:
+    if not (moved := [new for old, new in changed.values() if new.identity != old.identity]):
+        return
+    rows = could_match(session, moved, ids, loosely=False)
+    taken = {as_record(row).identity for row in rows if row.id not in changed}
+    taken |= {new.identity for old, new in changed.values() if new.identity == old.identity}
+    for event in moved:
+        if event.identity in taken:
+            raise Conflict(
+                "duplicate_event",
+                f"{event.equipment!r} already has an event with this external_id or this very "
+                "content. Delete one of the two.",
+            )
+        taken.add(event.identity)
 
 
-def _claim_event(
-    session: Session, event_id: int, moving_to: str | None = None
-) -> tuple[dict[str, int], EventRecord]:
-    tag = read_event(session, event_id).equipment
-    ids = claim(session, [tag, moving_to or tag])
-    stored = as_record(read_event(session, event_id))
-    if stored.equipment != tag:
+def _claim_events(
+    session: Session, event_ids: Collection[int], moving_to: str | None = None
+) -> tuple[dict[str, int], Sequence[Row[Any]]]:
+    def read() -> Sequence[Row[Any]]:
+        rows = session.execute(WITH_TAG.where(among(Event.id, event_ids))).all()
+        if unknown := set(event_ids) - {row.id for row in rows}:
+            raise NotFound("not_found", f"No event has the id {min(unknown)}.")
+        return rows
+
+    ids = claim(session, filter(None, [*(row.equipment for row in read()), moving_to]))
+    rows = read()
+    if any(row.equipment not in ids for row in rows):
         raise Conflict("concurrent_change", "The event has just been moved. Send this again.")
-    return ids, stored
+    return ids, rows

@@ -1,5 +1,6 @@
 """The one loader of equipment's history."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
@@ -48,7 +49,9 @@ def load_records(
 
 
 def history_at(session: Session, records: Records, as_of: datetime | None = None) -> History:
-    return with_changeouts(booked_history_at(session, records, as_of), records)
+    booked = booked_history_at(session, records, as_of)
+    weighed = with_changeouts(booked, records)
+    return booked if weighed is booked else replace(weighed, booked=booked)
 
 
 def booked_history_at(session: Session, records: Records, as_of: datetime | None = None) -> History:

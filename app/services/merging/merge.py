@@ -70,8 +70,8 @@ def merge_names(session: Session, merge: Merge, dry_run: bool = False) -> MergeO
         moves.warnings.append(AnswerWarning("merged_models", message))
     if moves.moved["decisions"]:
         message = (
-            "Decisions stay on record under the merged name, but the jobs that they were about now "
-            "have new keys. Any such job that is still open shows as undecided."
+            "Jobs under the merged name have new keys, and keep their decisions. Where two jobs "
+            "have become one, the later decision holds."
         )
         moves.warnings.append(AnswerWarning("merged_decisions", message))
     return MergeOutcome(dict(+moves.moved), dict(+moves.repeats), moves.warnings)

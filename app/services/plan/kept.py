@@ -1,23 +1,26 @@
 """What is kept for a while of the plans that were read."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
 from sqlalchemy import ColumnElement, delete, func, insert, literal, or_, select
 from sqlalchemy.orm import Session
 
-from app.db.tables.plan import PlanDate, PlanPoll, PlanSnapshot
+from app.db.tables.plan import PlanDate, PlanPoll, PlanSnapshot, PlanSuccession
 from app.services.lives import Scope
 
 MOST_BYTES_KEPT = 256 * 2**20
 _DATES_KEPT_FOR = timedelta(days=7)
 _MOST_DATES = 200
+_SUCCESSIONS_KEPT_FOR = timedelta(days=90)
+_MOST_SUCCESSIONS = 20_000
 
 
 def evict(
     session: Session,
-    table: type[PlanSnapshot | PlanDate | PlanPoll],
+    table: type[PlanSnapshot | PlanDate | PlanPoll | PlanSuccession],
     kept_for: timedelta,
     most: int,
     size: ColumnElement[int] | None = None,
@@ -50,3 +53,16 @@ def as_lately_read(session: Session, scope: Scope, most: int) -> list[Scope]:
     settings = (PlanDate.as_of, PlanDate.merge_days, PlanDate.clock)
     latest = select(*settings).group_by(*settings).order_by(func.max(PlanDate.created_at).desc())
     return [replace(scope, **row._asdict()) for row in session.execute(latest.limit(most))]
+
+
+def note_successions(session: Session, pairs: Sequence[tuple[str, str]]) -> None:
+    """Each is a job's key, and one that it had before its key changed without work."""
+    if pairs:
+        evict(session, PlanSuccession, _SUCCESSIONS_KEPT_FOR, _MOST_SUCCESSIONS)
+        rows = [{"successor": successor, "key": key} for successor, key in pairs]
+        session.execute(insert(PlanSuccession), rows)
+
+
+def successions(session: Session) -> list[tuple[str, str]]:
+    query = select(PlanSuccession.successor, PlanSuccession.key).order_by(PlanSuccession.id.desc())
+    return [(row.successor, row.key) for row in session.connection().execute(query)]

@@ -37,7 +37,7 @@ from app.warnings import AnswerWarning
 KEPT_FOR = timedelta(hours=1)
 MOST_KEPT = 200
 
-_OUTLINE = TypeAdapter(tuple[Outline, dict[int, Standing]])
+_OUTLINE = TypeAdapter(tuple[Outline, dict[int, Standing], dict[str, list[str]]])
 _CHANGED = AnswerWarning(
     "plan_changed",
     "The cursor had expired and the plan has changed since its first page, so rows may be "
@@ -104,7 +104,7 @@ def _format() -> int:
 
 def _keep(session: Session, snapshot: int, plan: SelectedPlan) -> None:
     """By COPY, because the time to send a parameter grows with the square of its size."""
-    outline = _OUTLINE.dump_json((plan.outline, plan.standings))
+    outline = _OUTLINE.dump_json((plan.outline, plan.standings, plan.earlier_keys))
     row = (snapshot, _format(), outline, plan.placed.tobytes())
     copy_rows(session, PlanSnapshot, ("id", "format", "outline", "entries"), [row])
 
@@ -126,4 +126,5 @@ def _load(session: Session, cursor: Cursor, limit: int) -> SelectedPlan | None:
     ).first()
     if row is None:
         return None
-    return SelectedPlan(*_OUTLINE.validate_json(row[0]), np.frombuffer(row[1], PLACED_ENTRY))
+    outline, standings, earlier_keys = _OUTLINE.validate_json(row[0])
+    return SelectedPlan(outline, standings, np.frombuffer(row[1], PLACED_ENTRY), earlier_keys)

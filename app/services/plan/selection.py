@@ -11,18 +11,20 @@ from sqlalchemy.orm import Session
 from app.methods.arrays import Flags, Floats, Ints
 from app.methods.history.names import name_key
 from app.methods.plan.inputs import PlanRequest
+from app.methods.plan.keys import keys_as_booked
 from app.methods.plan.planner import Assessment, is_due, rank, totals_of
 from app.methods.plan.results import ENTRY, TASKS, Entries, Outline, Plan, Row
 from app.methods.plan.rows import rows_of
 from app.methods.tasks import Consequence
 from app.services.lives import Scope
 from app.services.plan.jobs import places_by_key
-from app.services.plan.kept import note_reading
+from app.services.plan.kept import note_reading, successions
 from app.services.plan.loading import assess_scope
 from app.services.plan.standing import (
     DecisionMade,
     DecisionState,
     Recall,
+    RecallCause,
     Standing,
     load_standings,
 )
@@ -63,6 +65,7 @@ class DecidedRow(Row):
     renews: bool
     decision: DecisionMade | None
     recall: Recall | None
+    recall_cause: RecallCause | None
     recalled_decision: DecisionMade | None
 
 
@@ -73,6 +76,8 @@ class SelectedPlan:
     outline: Outline
     standings: dict[int, Standing]
     placed: NDArray[np.void]
+    # By key, those that a job had before, besides the rows that it was split from.
+    earlier_keys: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def entries(self) -> Entries:
@@ -101,12 +106,14 @@ class SelectedPlan:
             (row,) = rows_of(self.outline, entries[number : number + 1], place)
             standing = self.standings.get(place)
             warnings = [*(standing.warnings() if standing else ()), *row.warnings]
+            replaces = [*row.replaces, *self.earlier_keys.get(row.key, ())]
             yield DecidedRow(
-                **vars(row) | {"warnings": warnings},
+                **vars(row) | {"warnings": warnings, "replaces": [*dict.fromkeys(replaces)]},
                 alarm=bool(entries["alarm"][number]),
                 renews=bool(entries["renews"][number]),
                 decision=standing.decision if standing else None,
                 recall=standing.recall if standing else None,
+                recall_cause=standing.cause if standing else None,
                 recalled_decision=standing.made if standing and standing.recall else None,
             )
 
@@ -117,9 +124,20 @@ def select_plan(
     """Pass the query's `assessment` if it has been made already."""
     assessment = assessment or assess_scope(session, query.scope, query.request)
     note_reading(session, query.scope)
-    return select_rows(
-        rank(assessment), load_standings(session, query.scope, assessment), query.choice
-    )
+    return decided_plan(session, query.scope, assessment, query.choice)
+
+
+def decided_plan(
+    session: Session, scope: Scope, assessment: Assessment, choice: RowChoice
+) -> SelectedPlan:
+    standings = load_standings(session, scope, assessment)
+    earlier = keys_as_booked(assessment.status, assessment.entries, assessment.advice)
+    for successor, key in successions(session):
+        earlier.setdefault(successor, []).append(key)
+    for key, standing in standings.items():
+        if standing.earlier_keys:
+            earlier.setdefault(key, []).extend(standing.earlier_keys)
+    return replace(select_rows(rank(assessment), standings, choice), earlier_keys=earlier)
 
 
 def select_rows(plan: Plan, by_key: dict[str, Standing], choice: RowChoice) -> SelectedPlan:
