@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from itertools import islice
 
+from app.plant_time import local_date
+
 # Between two digits a separator has meaning: P-1-11 is not P-11-1.
 _SEPARATORS = re.compile(r"(?<!\d)[-_\s]|[-_\s](?!\d)")
 
@@ -32,7 +34,8 @@ def spelled_alike(names: Iterable[str]) -> list[list[str]]:
 
 
 def date_in_words(moment: datetime) -> str:
-    return f"{moment.day} {moment:%b} {moment.year}".replace(" ", "\N{NO-BREAK SPACE}")
+    day = local_date(moment)
+    return f"{day.day} {day:%b} {day.year}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def figure(value: float) -> str:

@@ -1,6 +1,7 @@
 """What routes ask for by type: a database session, the page of a list, the caller's rights."""
 
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Annotated
 
 import anyio
@@ -12,6 +13,8 @@ from sqlalchemy.orm import Session
 from app.api.turns import Lane
 from app.db.database import new_session
 from app.db.transactions import refresh_statistics
+from app.plant_time import plant_time
+from app.services.imports.history import zones_of_files
 from app.services.keys import Role
 from app.services.paging import PageRequest
 from app.stopping import current_work
@@ -57,7 +60,8 @@ async def _transaction(request: Request) -> AsyncIterator[Session]:
         session = new_session(state.engine)
         succeeded = False
         try:
-            yield session
+            with plant_time(partial(zones_of_files, session)):
+                yield session
             succeeded = True
         finally:
             # A request that never used the database is spared the trip to a thread.

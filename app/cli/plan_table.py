@@ -8,6 +8,7 @@ from rich.table import Column, Table
 from app.cli.terminal import plain
 from app.methods.plan.wording import chance_in_words
 from app.methods.tasks.wording import figure
+from app.plant_time import local_date
 from app.services.plan.selection import DecidedRow
 from app.services.plan.wording import part_in_words, range_in_words, work_in_words
 
@@ -39,7 +40,7 @@ def _due(row: DecidedRow) -> str:
         return "records ended"
     if row.alarm or row.overdue:
         return "now (alarm)" if row.alarm else "overdue"
-    return str(row.due_at.date()) if row.due_at else ""
+    return str(local_date(row.due_at)) if row.due_at else ""
 
 
 def _chance(row: DecidedRow) -> str:

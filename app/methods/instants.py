@@ -3,6 +3,8 @@
 import math
 from datetime import UTC, datetime, timedelta
 
+from app.plant_time import local_date
+
 DAY = 86_400.0
 YEAR_DAYS = 365.25
 
@@ -25,7 +27,7 @@ def to_seconds(moment: datetime | None) -> float:
 
 
 def day(seconds: float) -> str:
-    return to_datetime(seconds).date().isoformat()
+    return local_date(to_datetime(seconds)).isoformat()
 
 
 def as_query(moment: datetime) -> str:

@@ -20,6 +20,7 @@ from app.cli.terminal import new_console, plain
 from app.db.database import new_session
 from app.db.transactions import refresh_statistics
 from app.errors import InvalidInput
+from app.plant_time import plant_time
 from app.services.file_plan import PartCosts, plan_import
 from app.services.imports.events import import_events
 from app.services.imports.options import ImportOptions, Upload
@@ -40,6 +41,11 @@ class Request:
 
 
 def plan_file(request: Request) -> None:
+    with plant_time(lambda: [request.options.reading.zone()]):
+        _plan_file(request)
+
+
+def _plan_file(request: Request) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a machine's letters
     with ExitStack() as stack:

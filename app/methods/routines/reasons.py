@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from app.methods.routines.effect import DAYS_AFTER, Effect
 from app.methods.routines.results import Routine
 from app.methods.routines.trial import TrialProgress
+from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
@@ -45,7 +46,7 @@ def reasons_for(routine: Routine, grounds: Grounds) -> Iterator[str]:
 def _advice(routine: Routine, grounds: Grounds) -> str:
     now, advised = _days(routine.interval), routine.advised_interval
     if not routine.is_current:
-        return f"It seems to have stopped: it was last done on {routine.last_done_at.date()}."
+        return f"It seems to have stopped: it was last done on {local_date(routine.last_done_at)}."
     if advised and routine.trial:
         return (
             f"Try {_days(advised)} instead of {now} on {listed(routine.trial_machines)}, and leave "
@@ -123,7 +124,7 @@ def _practice(routine: Routine, grounds: Grounds) -> str:
 
 
 def _progress(trial: TrialProgress) -> str:
-    opening = f"The trial of {_days(trial.interval)} began on {trial.started_at.date()}"
+    opening = f"The trial of {_days(trial.interval)} began on {local_date(trial.started_at)}"
     counts = (
         f"Its machines have had {counted(trial.failures, 'failure')} in {trial.machine_years:.1f} "
         f"machine-years, and the others {trial.other_failures:,} in "

@@ -9,6 +9,7 @@ from app.methods.history.clocks import Clock
 from app.methods.instants import to_date
 from app.methods.sensors import sensor_warnings, stop_warning
 from app.methods.tasks.wording import figure
+from app.plant_time import local_date
 from app.services.degradation.fleet import WearingPart
 from app.warnings import AnswerWarning
 
@@ -78,7 +79,7 @@ def _sensor_warnings(part: WearingPart, life: PartLife) -> list[AnswerWarning]:
     def when(row: int) -> str:
         time = float(life.sensor.times[row])
         date = to_date(part.history.date_of(time))
-        return str(date.date()) if date else f"usage {figure(time)}"
+        return str(local_date(date)) if date else f"usage {figure(time)}"
 
     warnings = sensor_warnings({part.channel: life.sensor.faults}, when)
     if life.sensor.stop_zeros:

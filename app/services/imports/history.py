@@ -1,11 +1,14 @@
 """The record of past imports."""
 
-from sqlalchemy import select
+from datetime import UTC, tzinfo
+
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.db.tables.imports import Import, ImportKind
 from app.errors import NotFound
 from app.services.paging import Listing, PageRequest, page_by_id
+from app.tabular import ReadOptions
 
 
 def list_imports(session: Session, kind: ImportKind | None, page: PageRequest) -> Listing[Import]:
@@ -18,3 +21,16 @@ def get_import(session: Session, import_id: int) -> Import:
     if record is None:
         raise NotFound("not_found", f"No import has the id {import_id}.")
     return record
+
+
+def zones_of_files(session: Session) -> list[tzinfo]:
+    """The time zones that imports were read in: stated ones first, and of those the newest."""
+    zone = Import.options["timezone"].astext.label("zone")
+    query = (
+        select(zone)
+        .where(Import.undone_at.is_(None), Import.kind != "fmea")
+        .group_by(zone)
+        .order_by(func.max(Import.id).desc())
+    )
+    names = sorted(session.connection().scalars(query), key=lambda name: name is None)
+    return [ReadOptions(timezone=name).zone() for name in names] or [UTC]

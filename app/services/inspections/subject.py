@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.db.tables.inspections import InspectionSystem
 from app.methods.arrays import Floats
+from app.plant_time import local_date
 from app.services.inspections.defining import define
 from app.services.inspections.definition import Definition
 from app.services.inspections.loop import last_inspection
@@ -38,7 +39,7 @@ def load_subject(
     warnings = definition.warnings
     unstated = [name for name in definition.system.names if name not in (wear or {})]
     if unstated and (wear or last):
-        state = f"as the inspection of {last.at:%Y-%m-%d} left it" if last else "new"
+        state = f"as the inspection of {local_date(last.at)} left it" if last else "new"
         message = f"No wear was given for {listed(unstated)}. Any such part is taken to be {state}."
         warnings = (AnswerWarning("wear_assumed", message), *warnings)
     return Subject(definition, definition.to_wear(wear or {}, "wear", recalled), row, warnings)

@@ -12,6 +12,7 @@ from app.db.tables.events import Event
 from app.db.tables.imports import EquipmentRevision, EventRevision
 from app.db.tables.readings import ReadingBlock
 from app.errors import Conflict
+from app.plant_time import local_date
 from app.services.equipment.register import find_loops
 from app.services.equipment.removal import references_to_equipment
 from app.services.imports.journal import OBSERVATION, as_json
@@ -73,7 +74,7 @@ def _join_descriptions(moves: Moves, gone: Equipment, kept: Equipment) -> None:
     kept.attributes = gone.attributes | kept.attributes
     overruled += [f"{k} {v!r}" for k, v in gone.attributes.items() if kept.attributes[k] != v]
     if gone.retired_at and not kept.retired_at:
-        overruled.append(f"retirement on {gone.retired_at:%Y-%m-%d}")
+        overruled.append(f"retirement on {local_date(gone.retired_at)}")
     if overruled:
         message = (
             f"{kept.tag!r} keeps its own details where those of {gone.tag!r} differed: "

@@ -6,6 +6,7 @@ from typing import Literal
 from app.errors import InvalidInput
 from app.methods.arrays import NONE
 from app.methods.plan.results import Row
+from app.plant_time import local_date
 from app.services.plan.selection import DecidedRow, SelectedPlan
 from app.services.plan.wording import (
     decision_in_words,
@@ -84,7 +85,7 @@ def _cells(row: Row, columns: Sequence[str]) -> list[Cell]:
 
 def _summary(plan: SelectedPlan) -> Iterator[tuple[str, Cell]]:
     outline, totals = plan.outline, plan.outline.totals
-    yield "Plan as of", outline.as_of.date()
+    yield "Plan as of", local_date(outline.as_of)
     yield "Days ahead, for work due and chances of failure", outline.window_days
     yield "Parts", totals.rows
     yield "Jobs due, as on the work list", totals.due
@@ -107,7 +108,7 @@ def _work_list(plan: SelectedPlan) -> Iterator[list[Cell]]:
 
 def _work_cells(row: DecidedRow) -> list[Cell]:
     return [
-        row.due_at.date() if row.due_at else "Now",
+        local_date(row.due_at) if row.due_at else "Now",
         row.equipment,
         row.name,
         part_in_words(row),

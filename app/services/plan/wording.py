@@ -1,6 +1,7 @@
 """A row in a few words, for the work list and the report."""
 
 from app.methods.tasks import Task
+from app.plant_time import local_date
 from app.services.plan.selection import DecidedRow
 
 _WORK: dict[Task, str] = {
@@ -27,7 +28,7 @@ def decision_in_words(row: DecidedRow) -> str:
     made = row.decision
     if made is None:
         return "Decide again" if row.recall else "Undecided"
-    until = f" until {made.until.date()}" if made.until else ""
+    until = f" until {local_date(made.until)}" if made.until else ""
     details = ", ".join(filter(None, (made.work_order, made.reason)))
     return f"{made.status.capitalize()}{until}{': ' if details else ''}{details}"
 

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.errors import InvalidInput
 from app.methods.inspections.advice import advise
 from app.methods.tasks.wording import figure
+from app.plant_time import local_date
 from app.plots.chart import Canvas, Chart
 from app.plots.costs import inspection_cost_chart
 from app.plots.fmea import risk_matrix_chart
@@ -63,7 +64,7 @@ def inspection_cost(session: Session, system_id: int, wear: Mapping[str, float])
     # With no wear given, the recorded wear is what was asked for, and no cause for doubt.
     warnings = [w for w in advice.warnings + subject.warnings if wear or w.code != "wear_assumed"]
     if not wear and (last := last_inspection(session, row.id)):
-        notes[0] += f" Wear and time are from the inspection of {last.at:%Y-%m-%d}."
+        notes[0] += f" Wear and time are from the inspection of {local_date(last.at)}."
     if row.replace_at or row.fixed_interval:
         notes.append("The system's stored policy may set another date, or replace parts sooner.")
     name = row.name or f"system {row.id}"

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
+from app.plant_time import local_date
 from app.services.quality import findings
 from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
 from app.wording import spelled_alike
@@ -37,19 +38,23 @@ def check_events(
         session,
         findings.BEFORE_COMMISSIONING,
         failures.where(Event.at < Equipment.commissioned_at).add_columns(Equipment.commissioned_at),
-        lambda row: f"Failed on {row.at:%Y-%m-%d}, commissioned on {row.commissioned_at:%Y-%m-%d}.",
+        lambda row: (
+            f"Failed on {local_date(row.at)}, commissioned on {local_date(row.commissioned_at)}."
+        ),
     )
     yield _run(
         session,
         findings.FUTURE_DATES,
         events.where(Event.at > func.now() + _CLOCK_SLACK),
-        lambda row: f"A {row.kind} dated {row.at:%Y-%m-%d}.",
+        lambda row: f"A {row.kind} dated {local_date(row.at)}.",
     )
     yield _run(
         session,
         findings.AFTER_END,
         events.where(Event.at > end, Event.at <= func.now()).add_columns(end.label("end")),
-        lambda row: f"A {row.kind} on {row.at:%Y-%m-%d}, after the end on {row.end:%Y-%m-%d}.",
+        lambda row: (
+            f"A {row.kind} on {local_date(row.at)}, after the end on {local_date(row.end)}."
+        ),
     )
     yield _run(
         session,

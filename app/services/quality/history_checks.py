@@ -7,6 +7,7 @@ import numpy as np
 from app.methods.arrays import Flags
 from app.methods.history.history import History
 from app.methods.instants import DAY, to_datetime
+from app.plant_time import local_date
 from app.services.quality import findings
 from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
 
@@ -18,7 +19,7 @@ def silent_equipment(history: History) -> Finding:
         if np.isnan(heard[row]):
             return Example(register.tags[row], "It has no record at all.")
         since, days = to_datetime(heard[row]), (history.timeline.end[row] - heard[row]) / DAY
-        message = f"No record for {days:,.0f} days since {since:%Y-%m-%d}."
+        message = f"No record for {days:,.0f} days since {local_date(since)}."
         return Example(register.tags[row], message, since)
 
     return _collect(findings.SILENT_EQUIPMENT, history.silent & register.selected, example)
@@ -30,7 +31,9 @@ def meters_backwards(history: History) -> Finding:
 
     def example(point: int) -> Example:
         at = to_datetime(meters.at[point])
-        message = f"From {recorded[point - 1]:,.10g} to {recorded[point]:,.10g} on {at:%Y-%m-%d}."
+        message = (
+            f"From {recorded[point - 1]:,.10g} to {recorded[point]:,.10g} on {local_date(at)}."
+        )
         return Example(history.register.tags[meters.machine[point]], message, at)
 
     # One wrong value makes a fall and a leap, and counts once.
@@ -48,7 +51,7 @@ def failures_logged_late(history: History) -> Finding:
         first = to_datetime(history.first_late_failure[number])
         tag = register.tags[np.flatnonzero(register.selected & (fleet == number))[0]]
         kind = register.types[number] or "equipment without a type"
-        return Example(tag, f"The first failure of any {kind} is on {first:%Y-%m-%d}.", first)
+        return Example(tag, f"The first failure of any {kind} is on {local_date(first)}.", first)
 
     in_scope = np.isin(np.arange(len(register.types)), fleet[register.selected])
     late = in_scope & ~np.isnan(history.first_late_failure[: len(in_scope)])

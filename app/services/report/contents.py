@@ -14,6 +14,7 @@ from app.errors import InvalidInput
 from app.methods.arrays import Flags, to_number
 from app.methods.instants import to_datetime
 from app.methods.plan.results import Outline, Plan
+from app.plant_time import local_date
 from app.services.backtest import RECENT_WINDOWS, Backtest, run_backtest
 from app.services.decisions.outcomes import Tally, review_decisions
 from app.services.fleet.performance import Performance, measure_performance
@@ -67,7 +68,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
     if since and since >= plan.outline.as_of:
         raise InvalidInput(
             "invalid_request",
-            f"`since` must be before the date of the report, {plan.outline.as_of.date()}.",
+            f"`since` must be before the date of the report, {local_date(plan.outline.as_of)}.",
         )
     entries, listed = plan.entries, _listed_parts(basis)
     performance, about_records = measure_performance(status, since, MOST_WORST)
