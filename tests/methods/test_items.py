@@ -43,8 +43,16 @@ def test_unlike_parts_of_one_name_stay_apart():
 
 
 def test_in_an_unknown_language_only_what_recurs_is_named():
-    named = name_items(Reader(), {"csapágy zajos": 9, "zajos csapágy 2": 2, "ajtó beragadt": 1})
+    named = name_items(Reader(), {"csapágy zajos": 9, "Csapágy zajos 2": 2, "ajtó beragadt": 1})
     assert list(named.values()) == ["csapágy zajos", "csapágy zajos", None]
+
+
+def test_an_adjective_beside_a_fault_is_no_item():
+    texts = ["Desgaste prematuro", "Falha no motor elétrico"]
+    assert items(*texts, "Falha elétrica", "Falha geral", "Quebra total")[:2] == [
+        "desgaste prematuro",
+        "motor",
+    ]
 
 
 def test_a_component_matches_the_item_that_is_named_like_it():

@@ -1,7 +1,8 @@
 """The item that each text of a log is about, with nothing taught, or none where that is unsure.
 
 A word names an item if it is a listed part, or if the log itself uses it as one: alone, beside a
-verb or a fault, and not as a tag on texts about other things.
+verb or a fault, and not as a tag on texts about other things. Failing that, a stock phrase is its
+own item.
 """
 
 import re
@@ -34,8 +35,9 @@ class _Wording(NamedTuple):
     """What is left of a text without its verbs, faults, sides, codes and small words."""
 
     names: tuple[tuple[_Thing, ...], ...]  # the subject first, then places
-    has_verb: bool
-    leaks: bool
+    is_worked_on: bool  # its verb or fault is one that only a thing can have
+    fault: str | None
+    has_initials: bool
 
     @property
     def things(self) -> list[_Thing]:
@@ -53,18 +55,23 @@ class _Item(NamedTuple):
     is_bare: bool = False
 
 
-_FEWEST_ORDERS, _FEWEST_AMONG_LISTED = 3, 5
+_FEWEST_ORDERS = 5
 _MOST_BESIDE_PARTS = 0.5  # of a word's wordings
 _USUAL_OWNER_SHARE = 0.8
-_FAMILIAR_SHARE, _LONGEST_PHRASE = 0.2, 4
+_FAMILIAR_SHARE, _LONGEST_PHRASE = 0.25, 5
 _SHORTEST_MISSPELT = 7
 _PLURALS = (("s", ""), ("es", ""), ("ies", "y"), ("n", ""), ("en", ""), ("e", ""))
 
 _CODES = re.compile(r"(?:\bno\.? ?)?(?<![a-z])[a-z]*\d[a-z\d]*(?:[-./]\d[a-z\d]*)*")
 _ELISION = re.compile(r"\b[dl]['\N{RIGHT SINGLE QUOTATION MARK}](?=\w)")
+_NO = re.compile(r"\bno (\w+)")  # in Portuguese it tells where, and 'no lights' names a part too
 _UNSPACED = re.compile("|".join(entries(things.UNSPACED_DEEDS_AND_FAULTS)))
 _INITIALS = re.compile(r"[a-z]{1,2}|[b-df-hj-np-tv-xz-]+")
-_VERBS, _JOINERS = (frozenset(entries(own)) for own in (things.DEEDS_AND_FAULTS, things.JOINERS))
+_OF_THINGS = frozenset(entries(things.SAID_OF_THINGS))
+_VERBS = _OF_THINGS | frozenset(entries(things.DEEDS_AND_FAULTS))
+_JOINERS = frozenset(entries(things.JOINERS))
+_VAGUE = ("other", "inspect", "service", "adjust", "out of range")
+_MARKS = " .,:;-/|#()="
 _EMPTY = frozenset(
     entries(f"{things.NOT_THINGS}, {things.OTHER_WORDS}, {things.MONTHS}, {lexicon.NOT_HEADS}")
 )
@@ -86,20 +93,25 @@ _OPENERS = frozenset(name.split()[0] for name in _LISTED if " " in name)
 
 def name_items(reader: Reader, orders: Mapping[str, int]) -> dict[str, str | None]:
     """`orders` counts the orders of each text. An item takes the log's commonest name for it."""
-    wording_of, counts = {}, Counter[_Wording]()
+    phrase_of, phrases = {}, Counter[str]()
     for text, count in orders.items():
         check_stop()
-        wording_of[text] = wording = _wording(reader, _without_codes(text))
+        phrase_of[text] = phrase = _without_codes(text)
+        phrases[phrase] += count
+    wordings, counts = {}, Counter[_Wording]()
+    for phrase, count in phrases.items():
+        check_stop()
+        wordings[phrase] = wording = _wording(reader, phrase)
         counts[wording] += count
-    # Where listed parts are rare, the texts are terse headings or in an unknown language.
-    listed = sum(count for wording, count in counts.items() if wording.names_part)
-    is_familiar = listed >= _FAMILIAR_SHARE * counts.total()
-    learnt = _learn_things(counts, is_familiar)
+    learnt = _learn_things(counts)
     items = {wording: item for wording in counts if (item := _item(wording, learnt))}
     names = _names(items, counts)
-    if sum(counts[wording] for wording in items) < _FAMILIAR_SHARE * counts.total():
-        names = dict(_recurring_phrases(counts)) | names
-    return {text: names.get(wording) for text, wording in wording_of.items()}
+    is_familiar = sum(counts[wording] for wording in items) >= _FAMILIAR_SHARE * counts.total()
+    named = {
+        phrase: phrase.strip(_MARKS) for phrase in _stock_phrases(phrases, wordings, is_familiar)
+    }
+    named |= {phrase: names[wording] for phrase, wording in wordings.items() if wording in names}
+    return {text: named.get(phrase) for text, phrase in phrase_of.items()}
 
 
 def item_key(name: str) -> str:
@@ -118,23 +130,28 @@ def _without_codes(text: str) -> str:
 
 @lru_cache(maxsize=2**17)
 def _wording(reader: Reader, text: str) -> _Wording:
-    text = _ELISION.sub("", _UNSPACED.sub(" faulty ", text))
+    text = _ELISION.sub("", _UNSPACED.sub(" broken ", text))
+    text = _NO.sub(lambda found: f"in {found[1]}" if _listed(found[1]) else found[0], text)
     subjects: list[list[str]] = [[]]
     places: list[list[str]] = []
-    name, is_place, has_verb, leaks = subjects[0], False, False, False
-    for word in split_words(text, reader.abbreviations):
-        is_verb = word.plain in _VERBS or (
-            word.role in ("action", "symptom") and word.value != "other"
-        )
-        has_verb, leaks = has_verb or is_verb, leaks or word.value == "leak"
-        if word.role == "name" and not is_verb:
+    name, is_place, words = subjects[0], False, split_words(text, reader.abbreviations)
+    for word in words:
+        if word.role == "name" and word.plain not in _VERBS:
             name += [word.plain] * (word.plain not in _JOINERS)
         elif word.role != "position":
             is_place = word.role == "place" or (is_place and word.role == "filler")
             name = []
             (places if is_place else subjects).append(name)
-    names = (tuple(_things(words)) for words in subjects + places if words)
-    return _Wording(tuple(filter(None, names)), has_verb, leaks)
+    names = (tuple(_things(own)) for own in subjects + places if own)
+    said = [word for word in words if word.role in ("action", "symptom")]
+    faults = [word.value for word in said if word.role == "symptom"]
+    return _Wording(
+        tuple(filter(None, names)),
+        any(w.value not in _VAGUE and w.plain[:3] != "no " for w in said)
+        or any(w.plain in _OF_THINGS for w in words),
+        "leak" if "leak" in faults else next(iter(faults), None),
+        any(word.role == "name" and _INITIALS.fullmatch(word.plain) for word in words),
+    )
 
 
 def _things(words: Sequence[str]) -> Iterator[_Thing]:
@@ -185,7 +202,7 @@ _LISTED_BY_SLIP = {
 }
 
 
-def _learn_things(counts: Mapping[_Wording, int], is_familiar: bool) -> dict[str, _Thing]:
+def _learn_things(counts: Mapping[_Wording, int]) -> dict[str, _Thing]:
     """The unlisted words that the log uses as items, each as the word that it is a form of."""
     alone, wordings, beside_parts = Counter[str](), Counter[str](), Counter[str]()
     for wording, count in counts.items():
@@ -194,13 +211,12 @@ def _learn_things(counts: Mapping[_Wording, int], is_familiar: bool) -> dict[str
         wordings.update(unlisted)
         if wording.names_part:
             beside_parts.update(unlisted)
-        elif len(found) == 1 and unlisted and (wording.has_verb or not is_familiar):
+        elif len(found) == 1 and unlisted and wording.is_worked_on:
             alone[found[0].word] += count
-    fewest = _FEWEST_AMONG_LISTED if is_familiar else _FEWEST_ORDERS
     sound = {
         word
         for word, count in alone.items()
-        if count >= fewest and beside_parts[word] < _MOST_BESIDE_PARTS * wordings[word]
+        if count >= _FEWEST_ORDERS and beside_parts[word] < _MOST_BESIDE_PARTS * wordings[word]
     }
     forms = {word: [*_singulars(word), word] for word in wordings}
     stems = {word: next((one for one in own if one in sound), None) for word, own in forms.items()}
@@ -223,7 +239,7 @@ def _item(wording: _Wording, learnt: Mapping[str, _Thing]) -> _Item | None:
                     return _Item(head, owner, owner_follows=beside > at)
         return _Item(head, is_bare=len(name) == 1)
     for *_, last in wording.names:
-        if last.kind == Kind.FLUID and wording.leaks:
+        if last.kind == Kind.FLUID and wording.fault == "leak":
             return _Item(_Thing(f"{last.key} leak", f"{last.word} leak", Kind.FLUID))
     fluids = (name[0] for name in wording.names if len(name) == 1 and name[0].kind == Kind.FLUID)
     return next(map(_Item, fluids), None)
@@ -247,13 +263,15 @@ def _names(items: Mapping[_Wording, _Item], counts: Mapping[_Wording, int]) -> d
     return {wording: commonest[key] for wording, key in keys.items()}
 
 
-def _recurring_phrases(counts: Mapping[_Wording, int]) -> Iterator[tuple[_Wording, str]]:
-    """Where verbs cannot be told from things, a short wording that recurs is named whole."""
-    words = {wording: [thing.word for thing in wording.things] for wording in counts}
-    orders, spelt = Counter[frozenset[str]](), {}
-    for wording, own in sorted(words.items(), key=lambda pair: (-counts[pair[0]], pair[1])):
-        orders[frozenset(own)] += counts[wording]
-        spelt.setdefault(frozenset(own), " ".join(own))
-    for wording, own in words.items():
-        if 1 < len(own) <= _LONGEST_PHRASE and orders[frozenset(own)] >= _FEWEST_ORDERS:
-            yield wording, spelt[frozenset(own)]
+def _stock_phrases(
+    phrases: Mapping[str, int], wordings: Mapping[str, _Wording], is_familiar: bool
+) -> Iterator[str]:
+    """Short texts that recur, and so can be named as they are written. Among listed parts they
+    must tell of a fault; else the texts may be headings, or in a language that is not known."""
+    for phrase, count in phrases.items():
+        words, wording = phrase.split(), wordings[phrase]
+        if count < _FEWEST_ORDERS or len(words) > _LONGEST_PHRASE:
+            continue
+        tells_fault = wording.fault and len(words) > 1 and not wording.has_initials
+        if tells_fault or (wording.names and not is_familiar):
+            yield phrase

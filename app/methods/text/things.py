@@ -8,8 +8,9 @@ Entries are separated by commas. Names joined by an equals sign are one thing.
 SMALL_PARTS = """
 bearing=lager=roulement=rodamiento=rolamento=cuscinetto=laher, bolt=baut=boulon=perno=parafuso,
 seal=dichtung=joint d'étanchéité=sello=retén=vedação=guarnizione=afdichting=mechanical seal,
-hose=schlauch=manguera=mangueira=selang=slang, filter=filtre=filtro=saringan, gasket=junta,
-sensor=sender=transducer=capteur=sensore=fühler, switch=schalter=interrupteur=interruptor=saklar,
+hose=flexible=schlauch=manguera=mangueira=selang=slang, filter=filtre=filtro=saringan,
+gasket=junta, sensor=sender=transducer=capteur=sensore=fühler,
+switch=schalter=interrupteur=interruptor=saklar,
 belt=v-belt=riemen=keilriemen=courroie=correa=correia=cinghia, o-ring=o ring, nut=mur, stud, screw,
 pin, bush=bushing, shim, clamp, bracket=braket, mount=mounting, cap, cover, guard, handle, latch,
 hinge, lock, pipe=piping=tube=tubing=pipa=rohr=tuyau=tubería, line, fitting, nipple, gauge, relay,
@@ -76,32 +77,36 @@ done, back, periodic, periodical, initial, commissioning, fee, way, case, phase,
 
 # In German, Dutch, the Nordic languages, French, Spanish, Portuguese, Italian, Polish, Czech,
 # Turkish, Russian and Indonesian: what is done to a thing, or is wrong with it.
-DEEDS_AND_FAULTS = """
+SAID_OF_THINGS = """
 tauschen, getauscht, austausch, austauschen, ausgetauscht, tausch, wechsel, wechseln, gewechselt,
-ersetzen, ersetzt, erneuern, erneuert, reparatur, reparieren, repariert, instandsetzen, prüfen,
-instandsetzung, prüfung, geprüft, wartung, reinigen, reinigung, einstellen, defekt, defekte,
-defekter, undicht, leckage, gebrochen, gerissen, kaputt, störung, ausfall, ausgefallen, locker,
-lose, verschlissen, verstopft, klemmt, heiß, heiss, laut, geräusche, schaden, beschädigt, fehler,
-vervangen, vervanging, repareren, reparatie, controleren, onderhoud, kapot, lek, lekt, lekkage,
-storing, versleten, byte, byta, bytt, bytte, skift, skifte, udskift, udskiftning, trasig, läcker,
-läckage, lekkasje, fel, feil, fejl, vaihto, korjaus, huolto, rikki, vuoto, vuotaa, vika,
-remplacement, remplacer, remplacé, changement, changer, changé, réparation, réparer, contrôle,
-vérification, vérifier, nettoyage, réglage, graissage, entretien, fuite, panne, cassé, cassée, usé,
-usée, bloqué, bloquée, défaut, défectueux, défectueuse, bruit, hs, problème, cambio, cambiar,
-reemplazo, reemplazar, sustitución, sustituir, reparación, reparacion, reparar, revisión, revision,
-revisar, ajuste, ajustar, limpieza, mantenimiento, fuga, falla, fallo, avería, averia, roto, rota,
-rotura, dañado, dañada, desgaste, desgastado, ruido, atascado, troca, trocar, substituição,
-substituir, reparo, verificar, manutenção, limpeza, vazamento, falha, quebrado, quebrada, queimado,
-queimada, danificado, defeito, ruído, travado, sostituzione, sostituire, sostituito, riparazione,
-riparare, controllo, pulizia, manutenzione, perdita, guasto, guasta, rotto, rotta, rottura,
-usurato, bloccato, rumore, wymiana, naprawa, przegląd, awaria, wyciek, uszkodzony, uszkodzona,
-uszkodzenie, výměna, oprava, porucha, únik, değişimi, değişim, arıza, arızası, arızalı, tamiri,
-bakım, bakımı, kaçağı, замена, заменить, ремонт, проверка, течь, утечка, износ, отказ, поломка,
-неисправность, ganti, penggantian, perbaikan, perbaiki, pasang, pemasangan, periksa, pemeriksaan,
-cek, rusak, bocor, patah, pecah, putus, retak, aus, mati, lepas, hilang, macet, kendor, longgar,
-sobek, robek, bengkok
+ersetzen, ersetzt, erneuern, erneuert, reparieren, repariert, defekt, defekte, defekter, undicht,
+gebrochen, gerissen, kaputt, ausgefallen, locker, lose, verschlissen, verstopft, klemmt,
+beschädigt, vervangen, vervanging, kapot, lek, lekt, versleten, byte, byta, bytt, bytte, skift,
+skifte, udskift, udskiftning, trasig, läcker, vaihto, rikki, vuotaa, remplacement, remplacer,
+remplacé, changement, changer, changé, cassé, cassée, usé, usée, défectueux, défectueuse, hs,
+cambio, cambiar, reemplazo, reemplazar, sustitución, sustituir, roto, rota, dañado, dañada,
+desgastado, troca, trocar, substituição, substituir, quebrado, quebrada, queimado, queimada,
+danificado, sostituzione, sostituire, sostituito, rotto, rotta, usurato, wymiana, uszkodzony,
+uszkodzona, výměna, değişimi, değişim, arızalı, замена, заменить, ganti, penggantian, rusak, bocor,
+patah, pecah, putus, retak, sobek, robek, bengkok
 """
-# The same, in scripts that do not set words apart.
+# These may have an adjective beside them instead: 'falha elétrica'.
+DEEDS_AND_FAULTS = """
+reparatur, instandsetzen, prüfen, instandsetzung, prüfung, geprüft, wartung, reinigen, reinigung,
+einstellen, leckage, störung, ausfall, heiß, heiss, laut, geräusche, schaden, fehler, repareren,
+reparatie, controleren, onderhoud, lekkage, storing, läckage, lekkasje, fel, feil, fejl, korjaus,
+huolto, vuoto, vika, réparation, réparer, contrôle, vérification, vérifier, nettoyage, réglage,
+graissage, entretien, fuite, panne, bloqué, bloquée, défaut, bruit, problème, reparación,
+reparacion, reparar, revisión, revision, revisar, ajuste, ajustar, limpieza, mantenimiento, fuga,
+falla, fallo, avería, averia, rotura, desgaste, ruido, atascado, reparo, verificar, manutenção,
+limpeza, vazamento, falha, defeito, ruído, travado, riparazione, riparare, controllo, pulizia,
+manutenzione, perdita, guasto, guasta, rottura, bloccato, rumore, naprawa, przegląd, awaria,
+wyciek, uszkodzenie, oprava, porucha, únik, arıza, arızası, tamiri, bakım, bakımı, kaçağı, ремонт,
+проверка, течь, утечка, износ, отказ, поломка, неисправность, perbaikan, perbaiki, pasang,
+pemasangan, periksa, pemeriksaan, cek, aus, mati, lepas, hilang, macet, kendor, longgar,
+inspección, evaluación
+"""
+# Both kinds, in scripts that do not set words apart.
 UNSPACED_DEEDS_AND_FAULTS = """
 更换, 更換, 维修, 維修, 修理, 检修, 检查, 保养, 故障, 损坏, 漏油, 漏水, 泄漏, 异响, 磨损, 断裂,
 交換, 点検, 破損, 漏れ, 異音, 不良, 摩耗, 교체, 수리, 점검, 고장, 누유, 누수, 파손, 불량, เปลี่ยน,
@@ -118,7 +123,8 @@ suite, gauche, droite, droit, avant, arrière, los, las, una, con, sin, por, par
 izquierdo, izquierda, derecho, derecha, delantero, trasero, equipo, máquina, maquina, com, sem,
 não, dos, esquerdo, direito, equipamento, non, sul, lato, destro, sinistro, macchina, dan, untuk,
 dari, yang, tidak, pada, kiri, kanan, depan, belakang, atas, bawah, baru, kebutuhan, pengganti,
-tambahan, permintaan, barang, revisi, periode
+tambahan, permintaan, componente, componentes, pieza, piezas, repuesto, repuestos, peça, peças,
+pièce, pièces, teil, teile, sistema, système, formato, barang, revisi, periode
 """
 MONTHS = """
 jan, feb, mar, apr, may, jun, jul, aug, sep, sept, oct, nov, dec, january, february, march, april,

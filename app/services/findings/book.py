@@ -105,6 +105,11 @@ class OrderBook:
     def tag_of(self, row: int) -> str:
         return self.history.register.tags[self.orders.machine[row]]
 
+    def machine_of(self, row: int) -> str:
+        """Its tag, and its name where that says more."""
+        tag, name = self.tag_of(row), self.history.register.names[self.orders.machine[row]]
+        return f"{tag} ({name})" if name and name not in tag else tag
+
     def type_of(self, row: int) -> str | None:
         return self.history.register.types[self.fleet[row]]
 

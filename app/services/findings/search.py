@@ -27,7 +27,7 @@ from app.warnings import AnswerWarning
 Kind = Literal["bad_actor", "repeat_defect", "rising", "dear_order", "routine"]
 
 _MOST_DEAR_ORDERS = 5
-_DEAR_TIMES_MEAN, _DEAR_TIMES_MEDIAN = 3, 10
+_DEAR_TIMES_MEAN, _DEAR_TIMES_MEDIAN = 10, 10
 _USUAL_PRICE_RANGE = 1.5
 
 
@@ -109,9 +109,11 @@ def _dear_orders(book: OrderBook) -> Iterator[Finding]:
     """The dearest of all and of the last year. Planned work at its usual price is no finding."""
     orders, weight = book.orders, book.orders.weight
     priced = weight[book.in_scope & (weight > 0)]
-    if book.measure == "orders" or not len(priced):
+    if book.measure == "orders" or len(priced) < 2:
         return
-    least = max(_DEAR_TIMES_MEAN * priced.mean(), _DEAR_TIMES_MEDIAN * np.median(priced))
+    least = max(
+        _DEAR_TIMES_MEAN * np.sort(priced)[:-1].mean(), _DEAR_TIMES_MEDIAN * np.median(priced)
+    )
     rows = np.flatnonzero(book.in_scope & (weight >= least))
     rows = rows[np.argsort(-weight[rows], kind="stable")]
     recent = rows[orders.at[rows] > book.end - YEAR]

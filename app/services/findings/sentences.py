@@ -10,11 +10,11 @@ from app.methods.findings import Excess
 from app.methods.instants import DAY, YEAR_DAYS, to_datetime
 from app.methods.routines.results import Routine
 from app.services.findings.book import Measure, OrderBook
-from app.wording import counted, date_in_words, figure, listed, per_cent, rounded
+from app.wording import counted, date_in_words, figure, listed, rounded
 
 _MONTH_DAYS = YEAR_DAYS / 12
 _LONGEST_QUOTE = 70
-_NOTABLE_SHARE = 0.2
+_NOTABLE_SHARE, _SHARE_OF_ALL = 0.2, 0.02
 
 
 def bad_actor(book: OrderBook, found: Excess) -> str:
@@ -27,7 +27,7 @@ def bad_actor(book: OrderBook, found: Excess) -> str:
         comparison = f"{_times(times)} as {much} as is usual among the {like}"
     use = ", even allowing for its greater use" if found.is_busier else ""
     return (
-        f"{book.tag_of(rows[0])} had {_orders(book, rows)} in {_span(found)}, "
+        f"{book.machine_of(rows[0])} had {_orders(book, rows)} in {_span(found)}, "
         f"{comparison}{use}{_led_by(book, rows)}."
     )
 
@@ -35,7 +35,7 @@ def bad_actor(book: OrderBook, found: Excess) -> str:
 def repeat(book: OrderBook, found: Excess) -> str:
     rows, is_past = found.rows, found.end < book.end - YEAR_DAYS * DAY / 2
     return (
-        f"{book.tag_of(rows[0])} {'kept' if is_past else 'keeps'} needing work on "
+        f"{book.machine_of(rows[0])} {'kept' if is_past else 'keeps'} needing work on "
         f"{quoted(book.item_of(rows[0]))}: {_orders(book, rows)} in {_span(found)}, where "
         f"{_usual(found.usual)} would be usual."
     )
@@ -44,7 +44,7 @@ def repeat(book: OrderBook, found: Excess) -> str:
 def rise(book: OrderBook, found: Excess, item: str | None) -> str:
     rows, type = found.rows, book.like_of(found.rows[0])
     work = f"Work on {quoted(item)}" if item else "Corrective work"
-    where = _machines(set(map(book.tag_of, rows.tolist())), type)
+    where = _machines(set(map(book.machine_of, rows.tolist())), type)
     return (
         f"{work} is rising on {where}: "
         f"{_orders(book, rows)} in {_span(found)}, where the earlier rate would give "
@@ -54,9 +54,9 @@ def rise(book: OrderBook, found: Excess, item: str | None) -> str:
 
 def top_ups(book: OrderBook, rows: Ints) -> str:
     orders, type = book.orders, book.like_of(rows[0])
-    counts = Counter(map(book.tag_of, rows.tolist()))
+    counts = Counter(map(book.machine_of, rows.tolist()))
     ((worst, most),) = counts.most_common(1)
-    where = _machines(counts, type) + f" ({most:,} on {worst})" * (len(counts) > 1)
+    where = _machines(counts, type) + f", {most:,} of them on {worst}," * (len(counts) > 1)
     span = _span(Excess(rows, orders.at[rows].min(), orders.at[rows].max(), 0.0))
     return (
         f"Topping up {quoted(book.item_of(rows[0]))} is booked as planned work, but keeps no "
@@ -76,10 +76,17 @@ def dear_order(book: OrderBook, row: int, rank: int) -> str:
     if book.measure != "cost":
         amount, whole, most = f"stopped it for {figure(weight)} hours", "downtime", "longest"
     notes = [f"the {most} of {counted(int(book.in_scope.sum()), 'order')}"] * (rank == 0)
-    if total >= weight:
-        notes.append(f"{per_cent(weight / total)} of all that machine's recorded {whole}")
+    if (
+        0
+        < _SHARE_OF_ALL * (everything := orders.weight[book.in_scope].sum())
+        <= weight
+        <= everything
+    ):
+        notes.append(f"{weight / everything:.0%} of all recorded {whole}")
+    elif 0 < _SHARE_OF_ALL * total <= weight < 0.9 * total:
+        notes.append(f"{weight / total:.0%} of that machine's recorded {whole}")
     remark = f": {', and '.join(notes)}" if notes else ""
-    return f"{name} for {book.tag_of(row)}{when}{about} {amount}{remark}."
+    return f"{name} for {book.machine_of(row)}{when}{about} {amount}{remark}."
 
 
 def routine(one: Routine) -> str | None:
