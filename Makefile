@@ -1,9 +1,10 @@
 PYTHON ?= python3
+ODOO_PYTHON ?= python3.6
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 # Pass options on with ARGS, as in: make run ARGS="--port 9000"
-.PHONY: demo run plan install test lint lint-scripts bench
+.PHONY: demo run plan install test test-odoo lint lint-scripts bench
 
 demo: .venv/.runtime
 	$(BIN)/wearout serve --demo $(ARGS)
@@ -24,6 +25,11 @@ install: .venv/.checks
 test: .venv/.checks
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 \
 		--dist loadfile --no-loadscope-reorder $(ARGS)
+
+# The connector against a real Odoo 11, the only version on PyPI.
+test-odoo: .venv/.checks .venv-odoo/.installed
+	OMP_NUM_THREADS=1 WEAROUT_TEST_ODOO="$(CURDIR)/.venv-odoo/bin/python" \
+		$(BIN)/python -m pytest tests/sync/test_odoo.py tests/sync/year.py $(ARGS)
 
 lint: .venv/.checks
 	$(BIN)/ruff check .
@@ -53,6 +59,15 @@ $(BIN)/python:
 	@echo "Installing into .venv, with the checks. The first time takes a few minutes."
 	$(PIP) --editable '.[dev]'
 	@touch .venv/.runtime $@
+
+# Odoo's own list of dependencies no longer installs, so ours stands in for it.
+.venv-odoo/.installed: tests/sync/odoo-requirements.txt
+	@$(ODOO_PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 6))' || \
+		{ echo "Odoo 11 needs Python 3.6. Name one: make test-odoo ODOO_PYTHON=/path/to/python3.6"; exit 1; }
+	$(ODOO_PYTHON) -m venv --clear .venv-odoo
+	.venv-odoo/bin/python -m pip install --quiet pip==21.3.1 wheel==0.37.1 setuptools==57.5.0
+	.venv-odoo/bin/python -m pip install --quiet --no-deps --prefer-binary --requirement $<
+	@touch $@
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund --ignore-scripts

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from sqlalchemy.exc import DBAPIError
 
-from app.cli import data, keys, serve
+from app.cli import data, keys, serve, sync
 from app.cli.plan.command import plan
 from app.cli.terminal import plain
 from app.errors import WearoutError
@@ -22,6 +22,7 @@ cli = typer.Typer(
 for command in (plan, serve.serve, serve.worker, data.migrate, data.backup, data.restore):
     cli.command()(command)
 cli.add_typer(keys.cli, name="keys")
+cli.add_typer(sync.cli, name="sync")
 
 
 def _show_version(asked: bool) -> None:
