@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.arrays import Columns, Flags, Floats, Ints, order_within_groups, total
+from app.methods.arrays import Columns, Flags, Floats, Ints, total
 from app.methods.instants import DAY, YEAR_DAYS
 
 SHORTEST_THIN_END, SHORTEST_GAP = 30, 60  # days
@@ -55,26 +55,23 @@ class Periods:
 def find_period(machine: Ints, at: Floats, exported_at: float = np.nan) -> Period | None:
     """Of one log, in any order. None if it has no date."""
     known = ~np.isnan(at) & ~(at > exported_at)
-    if not known.any():
-        return None
-    order = np.argsort(at[known], kind="stable")
-    return _period(machine[known][order], at[known][order])
+    return _period(machine[known], at[known]) if known.any() else None
 
 
 def find_periods(fleet_of: Ints, machine: Ints, at: Floats) -> Periods:
     """`fleet_of` has a row a machine."""
     size, dated = len(fleet_of), np.flatnonzero(~np.isnan(at))
     fleet = fleet_of[machine[dated]]
-    rows = dated[order_within_groups(fleet, at[dated])]
+    rows = dated[np.argsort(fleet.astype(np.min_scalar_type(fleet_of.max(initial=0))), kind="stable")]
     counts = np.bincount(fleet, minlength=size)
     stops = np.cumsum(counts)
     start, end, gaps = np.full(size, np.nan), np.full(size, np.nan), []
     for number in np.flatnonzero(counts > _NEIGHBOURS).tolist():
         own = rows[stops[number] - counts[number] : stops[number]]
         period = _period(machine[own], at[own])
-        if period.start > at[own[0]]:
+        if period.start > at[own].min():
             start[number] = period.start
-        if period.end < at[own[-1]]:
+        if period.end < at[own].max():
             end[number] = period.end
         gaps += [(number, *gap) for gap in period.gaps]
     owner, gap_start, gap_end = np.array(gaps).reshape(-1, 3).T
@@ -107,19 +104,19 @@ def silence_chance(silence: Floats, extent: Floats, gaps: Floats | int) -> Float
 
 
 def _period(machine: Ints, at: Floats) -> Period:
-    """The orders are in time. Those of one machine on one day count once."""
-    every_day = (at // DAY).astype(np.int64)
+    """The orders of one machine on one day count once."""
+    every_day, machine = np.floor(at / DAY).astype(np.int64), machine - machine.min()
     machines = int(machine.max()) + 1
-    day, machine = np.divmod(np.unique(every_day * machines + machine), machines)
-    if len(day) <= max(_NEIGHBOURS, _ORDERS_A_MACHINE * len(np.unique(machine))):
-        return Period(float(at[0]), float(at[-1]))
+    day, machine = np.divmod(_distinct(np.sort(every_day * machines + machine)), machines)
+    if len(day) <= max(_NEIGHBOURS, _ORDERS_A_MACHINE * np.count_nonzero(np.bincount(machine))):
+        return Period(float(at.min()), float(at.max()))
     first, last = -_last_day(machine[::-1], -day[::-1]), _last_day(machine, day)
 
     def first_order(number: int) -> float:
-        return float(at[np.searchsorted(every_day, number)])
+        return float(at[every_day == number].min())
 
     def last_order(number: int) -> float:
-        return float(at[np.searchsorted(every_day, number, "right") - 1])
+        return float(at[every_day == number].max())
 
     gaps = _gaps(day[(day >= first) & (day <= last)])
     return Period(
@@ -127,6 +124,10 @@ def _period(machine: Ints, at: Floats) -> Period:
         last_order(last),
         tuple((last_order(before), first_order(after)) for before, after in gaps),
     )
+
+
+def _distinct(ordered: Ints) -> Ints:
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
 
 
 def _last_day(machine: Ints, day: Ints) -> int:
@@ -141,8 +142,8 @@ def _last_day(machine: Ints, day: Ints) -> int:
     length, body = last - cut, day[: size - count]
     if length < SHORTEST_THIN_END or count > _SHARE_OF_USUAL * usual * length:
         return last
-    expected_days = length * _daily_rate(np.unique(body)[-_NEIGHBOURS - 1 :])
-    if expected_days < max(_MISSING_DAYS, 2 * len(np.unique(day[size - count :]))):
+    expected_days = length * _daily_rate(_distinct(body)[-_NEIGHBOURS - 1 :])
+    if expected_days < max(_MISSING_DAYS, 2 * len(_distinct(day[size - count :]))):
         return last
     if _is_habit(body[margin:], cut, last, count, times=2):
         return last
@@ -165,7 +166,7 @@ def _carries_on(machine: Ints, day: Ints, cut: int) -> Flags:
 
 def _gaps(day: Ints) -> list[tuple[int, int]]:
     """The days on each side. Silences that only a stray order parts are one gap."""
-    days = np.unique(day)
+    days = _distinct(day)
     gaps: list[tuple[int, int]] = []
     for place in np.flatnonzero(np.diff(days) >= SHORTEST_GAP).tolist():
         before, after = days[: place + 1][-_NEIGHBOURS - 1 :], days[place + 1 :][: _NEIGHBOURS + 1]
