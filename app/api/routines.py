@@ -89,6 +89,7 @@ class MissedRoutine(ResponseModel):
     equipment: str
     last_done_at: datetime
     days_since: float
+    is_silent: bool = Field(description="All its records have stopped, so it may be retired.")
 
 
 class RoutineTrial(ResponseModel):

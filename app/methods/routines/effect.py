@@ -18,13 +18,13 @@ from app.methods.routines.visits import Visits, moments
 
 EffectName = Literal["protects", "followed_by_failures", "none_seen", "too_few"]
 
-FEWEST_FAILURES = 10
+FEWEST_FAILURES, _FEWEST_VISITS = 10, 10
 DAYS_AFTER, DAYS_BOOKED = 5, 3
 # Later than this many intervals, the machine was more likely parked or unrecorded than neglected.
 LAPSE = 3.0
 POWERS = (3.0, 2.0, 4.0)  # of the failures let through in an interval; the first is tested
-_SIGNIFICANCE = 0.02
-_EVIDENT = float(special.ndtri(_SIGNIFICANCE) ** 2 / 2)  # as a gain in log likelihood
+# Ragged dates mean lost orders, or services put off by breakdowns, and either can feign an effect.
+_SIGNIFICANCE, _SIGNIFICANCE_IF_RAGGED = 0.02, 0.001
 # A breakdown may bring forward a service: how often, if due within which share of its age.
 _HABITS = ((0.9, 0.15), (0.9, 0.35), (0.5, 0.35), (0.5, 0.7))
 _POINTS_BETWEEN = 4
@@ -129,7 +129,11 @@ def spells_of(visits: Visits, start: Floats, end: Floats) -> Spells:
 
 
 def judge(
-    timing: Timing, breakdowns: Breakdowns, calendar: Calendar, companions: Sequence[Timing] = ()
+    timing: Timing,
+    breakdowns: Breakdowns,
+    calendar: Calendar,
+    companions: Sequence[Timing] = (),
+    is_steady: bool = True,
 ) -> Effect:
     """`companions` are other tasks whose dates go with this one's."""
     if not len(timing.spells.day):
@@ -137,15 +141,23 @@ def judge(
     spell, since, until = timing.spells.place(breakdowns.machine, breakdowns.day)
     seen = since <= LAPSE * timing.interval
     count = int(seen.sum())
-    if count < FEWEST_FAILURES or timing.interval <= DAYS_AFTER:
+    if (
+        count < FEWEST_FAILURES
+        or len(timing.spells.day) < _FEWEST_VISITS
+        or timing.interval <= DAYS_AFTER
+    ):
         return Effect("too_few", count)
     study = _Study(timing, breakdowns.take(seen), calendar, companions)
     sample, fit = _with_best_habit(study.sample, timing, spell[seen], since[seen], until[seen])
-    protects, is_followed = (_gain(sample, fit, [term]) > _EVIDENT for term in (_RISE, _AFTER))
-    is_shared = bool(companions) and not (protects or is_followed) and _has_effect(sample, fit)
+    dispersion = study.dispersion(fit)
+    significance = _SIGNIFICANCE if is_steady else _SIGNIFICANCE_IF_RAGGED
+    evident = dispersion * special.ndtri(significance) ** 2 / 2  # as a gain in log likelihood
+    protects, is_followed = (bool(_gain(sample, fit, [term]) > evident) for term in (_RISE, _AFTER))
+    is_open = bool(companions) and not (protects or is_followed)
+    is_shared = is_open and _has_effect(sample, fit, evident)
 
     shares = _shares(sample, fit)
-    rises, rising_share, most = study.rises(sample, fit, protects)
+    rises, rising_share, most = study.rises(sample, fit, protects, dispersion)
     name: EffectName = "protects" if protects else "none_seen"
     if is_followed and not protects:
         name = "followed_by_failures"
@@ -179,19 +191,35 @@ class _Study:
         machine, day = own.machine[spell], own.day[spell] + self.since
         self.days, self.starts = days * calendar.on(day), np.flatnonzero(starts_group(machine))
         until = np.where(own.is_closed[spell], own.length[spell] - self.since, np.inf)
-        _, self.failed_since, failed_until = spells.place(failed.machine, failed.day)
+        self.failed_spell, self.failed_since, failed_until = own.place(failed.machine, failed.day)
         terms = _terms(self.failed_since, failed_until, timing.interval)
         exposed = _terms(self.since, until, timing.interval)
         for other in companions:
             terms += _terms_of(other, failed.machine, failed.day)
             exposed += _terms_of(other, machine, day)
-        exposure = np.column_stack([self._by_machine(term) for term in exposed])
+        self.spell, self.owner = spell, np.searchsorted(machines, own.machine)
+        self.exposed = np.array(exposed)
+        exposure = np.add.reduceat(self.exposed * self.days, self.starts, axis=1).T
         self.sample = _Sample(np.column_stack(terms).astype(float), exposure, owner, counts)
 
     def _by_machine(self, values: Floats) -> Floats:
         return np.add.reduceat(values * self.days, self.starts)
 
-    def rises(self, sample: _Sample, fit: _Fit, protects: bool) -> tuple[list[Rise], float, float]:
+    def dispersion(self, fit: _Fit) -> float:
+        """How many times more the failures between visits vary than chance alone would make them.
+
+        A machine's bad patch is one piece of evidence, however many orders it raises.
+        """
+        size, counts = len(self.owner), self.sample.counts
+        expected = np.bincount(self.spell, fit.weights @ self.exposed * self.days, size)
+        expected *= (counts / (self.sample.exposure @ fit.weights))[self.owner]
+        seen = np.bincount(self.failed_spell, minlength=size)
+        by_chance = expected @ (1 - expected / counts[self.owner])
+        return max(float(((seen - expected) ** 2).sum() / max(by_chance, 1e-9)), 1.0)
+
+    def rises(
+        self, sample: _Sample, fit: _Fit, protects: bool, dispersion: float
+    ) -> tuple[list[Rise], float, float]:
         """Under each power; and the share of failures that rise, with its upper bound."""
         interval, count = self.timing.interval, len(sample.owner)
         ages = np.minimum(self.timing.spells.length / interval, LAPSE)
@@ -205,6 +233,7 @@ class _Study:
                 own.exposure[:, _RISE] = self._by_machine(_rise(self.since, interval, power))
                 own_fit = _fit(own, fit.weights)
             share, error = _rising_share(own, own_fit)
+            error *= dispersion**0.5
             found.append((power, own_fit.log_likelihood, share, error, count / (ages**power).sum()))
         powers, likelihoods, shares, errors, scales = np.array(found).T
         weights = special.softmax(likelihoods)
@@ -332,11 +361,11 @@ def _gain(sample: _Sample, fit: _Fit, terms: Sequence[int] | Ints) -> float:
     return fit.log_likelihood - _fit(without, start).log_likelihood
 
 
-def _has_effect(sample: _Sample, fit: _Fit) -> bool:
+def _has_effect(sample: _Sample, fit: _Fit, evident: float) -> bool:
     """Whether this task or a companion has one, where the records cannot say which."""
     for term in (_RISE, _AFTER):
         of_all = np.arange(term, len(fit.weights), _BEFORE + 1)
-        if _gain(sample, fit, of_all) > 2 * _EVIDENT > 2 * _gain(sample, fit, of_all[1:]):
+        if _gain(sample, fit, of_all) > 2 * evident > 2 * _gain(sample, fit, of_all[1:]):
             return True
     return False
 

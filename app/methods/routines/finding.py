@@ -5,51 +5,28 @@ groups are one task: its wordings take turns on a machine, as do services that i
 while separate tasks fall together or at random.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from app.methods.arrays import NONE, Columns, Flags, Floats, Ints, pair_keys
-from app.methods.routines.visits import Visits, visits_of
+from app.methods.arrays import NONE, Ints, pair_keys
+from app.methods.routines.programme import Programme
+from app.methods.routines.visits import STEADY, Visits, visits_of
 from app.methods.routines.wording import counts_in, phrases_of, says_no_more
 from app.stopping import check_stop
 
 FEWEST_GAPS = 3
-_STEADY = 0.55
-# A wording belongs to a plan's task if this many orders, and this share of its own, say so.
-_FEWEST_VOTES, _LEAST_VOTE_SHARE = 3, 0.1
+_FEWEST_UNSTEADY_GAPS = 6
+_SHORTEST_RUN = 20  # days on a machine
 # A visit that takes its turn is at least this share of the usual gap from its neighbours.
 _ROOM = 0.55
+_BOOKED_APART = 7  # days between two orders for one visit
 _ALIKE_INTERVALS = np.log(1.4)
 _MOST_PAIRED = 25
-
-
-@dataclass(frozen=True)
-class PlannedOrders(Columns):
-    """Sorted by machine and day. `text`, `stem` and `plan` index the lists of `Programme`."""
-
-    machine: Ints
-    day: Floats
-    text: Ints
-    stem: Ints
-    plan: Ints
-    component: Ints
-    cost: Floats
-    hours: Floats
-    replaces: Flags
-    id: Ints  # of the event
-
-
-@dataclass(frozen=True)
-class Programme:
-    orders: PlannedOrders
-    texts: Sequence[str]
-    stems: Sequence[str]
-    plans: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -71,18 +48,23 @@ class Task:
     def recurs(self) -> bool:
         if len(self.rows) <= FEWEST_GAPS or len(self.visits.gaps) < FEWEST_GAPS:
             return False
-        return self.is_planned or self.visits.is_regular
+        visits = self.visits
+        if visits.gaps.sum() < _SHORTEST_RUN * len(np.unique(visits.machine[visits.is_followed])):
+            return False  # one job that took some days
+        if self.is_planned:
+            return len(visits.gaps) >= _FEWEST_UNSTEADY_GAPS or visits.is_clockwork
+        return visits.is_regular
 
 
 def find_tasks(programme: Programme, fleet_of_machines: Ints) -> Iterator[list[Task]]:
     """The recurring tasks of each type that has planned orders."""
-    stem = _stems_by_plan(programme.orders)
-    for rows in split_by(np.arange(len(stem)), fleet_of_machines[programme.orders.machine]):
+    orders = programme.orders
+    for rows in split_by(np.arange(len(orders.day)), fleet_of_machines[orders.machine]):
         check_stop()
         groups = [
             task
-            for alike in split_by(rows, stem[rows])
-            for task in _tasks_of_wording(programme, alike, programme.stems[stem[alike[0]]])
+            for alike in split_by(rows, orders.usual_stem[rows])
+            for task in _tasks_of_wording(programme, alike)
         ]
         yield _join_pairs([task for task in _join_families(groups) if task.recurs])
 
@@ -92,39 +74,16 @@ def split_by(rows: Ints, codes: Ints) -> list[Ints]:
     return np.split(rows[order], np.flatnonzero(np.diff(codes[order])) + 1) if len(rows) else []
 
 
-def _stems_by_plan(orders: PlannedOrders) -> Ints:
-    """A plan's orders all take its usual wording, and so do others that are worded as they were."""
-    planned = orders.plan != NONE
-    if not planned.any():
-        return orders.stem
-    keys, counts = np.unique(pair_keys(orders.plan, orders.stem)[planned], return_counts=True)
-    plan, stem = keys >> 32, keys & 0xFFFFFFFF
-    # Of a plan's wordings, the one that other machines' plans share is the CMMS's own.
-    best = np.argsort(counts * np.bincount(stem)[stem], kind="stable")
-    usual = np.zeros(plan.max() + 1, dtype=np.int64)
-    usual[plan[best]] = stem[best]
-
-    votes: dict[int, Counter[int]] = defaultdict(Counter)
-    for own, meant, count in zip(stem.tolist(), usual[plan].tolist(), counts.tolist(), strict=True):
-        votes[own][meant] += count
-    uses = np.bincount(orders.stem)
-    meaning = np.arange(len(uses))
-    for own, voted in votes.items():
-        ((meant, count),) = voted.most_common(1)
-        if count >= max(_FEWEST_VOTES, _LEAST_VOTE_SHARE * uses[own], voted.total() / 2):
-            meaning[own] = meant
-    return meaning[np.where(planned, usual[orders.plan], orders.stem)]
-
-
-def _tasks_of_wording(programme: Programme, rows: Ints, stem: str) -> list[Task]:
+def _tasks_of_wording(programme: Programme, rows: Ints) -> list[Task]:
     """One, unless plans or numbers show several that run side by side."""
+    stem = programme.stems[programme.orders.usual_stem[rows[0]]]
     is_planned = bool((programme.orders.plan[rows] != NONE).any())
     whole = Task(programme, rows, (stem,), stem, is_planned)
     if len(rows) <= 2 * FEWEST_GAPS:
         return [whole]
     if is_planned:
         return _by_plan(whole)
-    if whole.visits.steadiness > _STEADY:
+    if whole.visits.steadiness > STEADY:
         return [whole]
     texts, text = np.unique(programme.orders.text[rows], return_inverse=True)
     numbers, code = np.unique([counts_in(programme.texts[t]) for t in texts], return_inverse=True)
@@ -135,7 +94,7 @@ def _tasks_of_wording(programme: Programme, rows: Ints, stem: str) -> list[Task]
         for own, number in zip(split_by(rows, code[text]), numbers, strict=True)
     ]
     is_steadier = _alike_pairs(parts) > 1.3 * whole.visits.alike_pairs
-    return parts if is_steadier and _steadiness(parts) > _STEADY else [whole]
+    return parts if is_steadier and _steadiness(parts) > STEADY else [whole]
 
 
 def _by_plan(whole: Task) -> list[Task]:
@@ -143,10 +102,16 @@ def _by_plan(whole: Task) -> list[Task]:
     programme, orders = whole.programme, whole.programme.orders
     planned = whole.rows[orders.plan[whole.rows] != NONE]
     machine, plan = orders.machine[planned], orders.plan[planned]
-    # A plan that follows another on a machine makes one switch; two at once make many.
-    switches = np.count_nonzero((np.diff(machine) == 0) & (np.diff(plan) != 0))
-    if switches < max(2 * len(np.unique(machine)), 0.1 * len(planned)):
-        return [whole]
+    # Plans that follow one another on a machine switch once, and a stray order twice.
+    _, pair, uses = np.unique(pair_keys(machine, plan), return_inverse=True, return_counts=True)
+    machine, plan = machine[uses[pair] > 1], plan[uses[pair] > 1]
+    switches = np.bincount(machine[1:][(np.diff(machine) == 0) & (np.diff(plan) != 0)])
+    unplanned = whole.rows[orders.plan[whole.rows] == NONE]
+    others = [Task(programme, unplanned, (f"{whole.stem}#",), whole.stem)] if len(unplanned) else []
+    if (switches > 2).sum() <= len(np.unique(machine)) / 4:
+        alone = replace(whole, rows=planned)
+        is_upset = others and alone.visits.steadiness > max(whole.visits.steadiness + 0.1, STEADY)
+        return [alone, *others] if is_upset else [whole]
     plans = [
         Task(programme, rows, (f"{whole.stem}#{programme.plans[orders.plan[rows[0]]]}",), "", True)
         for rows in split_by(planned, plan)
@@ -161,11 +126,11 @@ def _by_plan(whole: Task) -> list[Task]:
         else:
             nearest[0].append(own)
             nearest[1].update(machines)
-    unplanned = whole.rows[orders.plan[whole.rows] == NONE]
-    tasks = [_joined(members, whole.stem) for members, _ in sets]
-    if len(unplanned):
-        tasks.append(Task(programme, unplanned, whole.anchors, whole.stem))
-    return tasks
+    tasks = [_joined(members) for members, _ in sets]
+    if sum(task.visits.is_steady for task in tasks) < 2:
+        return [whole]  # other machines' plans were borrowed
+    stems = (programme.stems[np.bincount(orders.stem[task.rows]).argmax()] for task in tasks)
+    return [*(replace(task, stem=stem) for task, stem in zip(tasks, stems, strict=True)), *others]
 
 
 def _join_families(groups: list[Task]) -> list[Task]:
@@ -187,7 +152,7 @@ def _join_families(groups: list[Task]) -> list[Task]:
             continue
         family = [now[number] for number in heads]
         whole = _joined(family)
-        if whole.recurs and whole.visits.steadiness >= max(_STEADY, _steadiness(family) - 0.1):
+        if whole.recurs and whole.visits.steadiness >= max(STEADY, _steadiness(family) - 0.1):
             head = [heads[0] if number in heads else number for number in head]
             now = {n: task for n, task in now.items() if n not in heads} | {heads[0]: whole}
     return list(now.values())
@@ -200,11 +165,12 @@ def _taking_turns(family: Sequence[Task]) -> list[int]:
     sizes = [len(task.rows) for task in family]
     member = np.repeat(np.arange(len(family)), sizes)[np.argsort(rows)]
     visits = visits_of(rows, orders.machine, orders.day)
-    if visits.steadiness < _STEADY - 0.1:
+    if visits.steadiness < STEADY - 0.1:
         return []
     machine, day = orders.machine[visits.orders], orders.day[visits.orders]
     changes = (np.diff(machine) == 0) & (np.diff(member) != 0)
-    close = changes & (np.diff(day) < _ROOM * visits.usual_gap)
+    gap = np.where(np.diff(machine) == 0, np.diff(day), np.inf)
+    close = (gap < _ROOM * visits.usual_gap) & (changes | (gap > _BOOKED_APART))
     crowded = np.append(close, False) | np.append(False, close)
     fits = np.isin(machine, machine[1:][changes]) & ~crowded
     return [int(n) for n in np.flatnonzero(np.bincount(member, fits) > np.divide(sizes, 2))]
@@ -233,17 +199,17 @@ def _as_one(one: Task, other: Task, related: bool) -> Task | None:
     elif related:
         is_one = gain >= -0.15 * smaller
     else:
-        is_one = gain > max(0.5 * smaller, 3 * smaller**0.5) and whole.visits.steadiness > _STEADY
+        is_one = gain > max(0.5 * smaller, 3 * smaller**0.5) and whole.visits.steadiness > STEADY
     return whole if is_one else None
 
 
-def _joined(tasks: Sequence[Task], stem: str | None = None) -> Task:
+def _joined(tasks: Sequence[Task]) -> Task:
     tasks = sorted(tasks, key=lambda task: (not task.is_planned, -len(task.rows), task.anchors))
     return Task(
         tasks[0].programme,
         np.concatenate([task.rows for task in tasks]),
         tuple(anchor for task in tasks for anchor in task.anchors),
-        tasks[0].stem if stem is None else stem,
+        tasks[0].stem,
         tasks[0].is_planned,
     )
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from app.methods.arrays import Flags, Floats, Ints, greatest, ratio, to_number, total
+from app.methods.history.checks import SHORTEST_SILENCE
 from app.methods.history.history import History
 from app.methods.history.periods import Gaps
 from app.methods.instants import DAY, YEAR_DAYS
@@ -47,8 +48,10 @@ def watch_of(history: History) -> Watch:
     start = np.fmax(history.watched_from, history.first_late_failure[fleet])
     is_kept = history.is_machine & ~(machines.retired_at <= timeline.as_of)
     end = np.fmin(history.log_end, timeline.periods.end[fleet])
-    days = (start / DAY, end / DAY, greatest(fleet, end, size)[fleet] / DAY)
-    return Watch(*days, is_kept, is_kept & ~history.silent, fleet, timeline.periods.gaps)
+    type_end = greatest(fleet, end, size)[fleet]
+    is_running = is_kept & ~history.silent & (type_end - end <= SHORTEST_SILENCE)
+    days = (start / DAY, end / DAY, type_end / DAY)
+    return Watch(*days, is_kept, is_running, fleet, timeline.periods.gaps)
 
 
 @dataclass(frozen=True)
@@ -111,8 +114,9 @@ class Practice:
 
     @cached_property
     def mean_gap(self) -> float:
-        """Skipped visits lengthen it. So do the gaps that are too long to have ended yet."""
-        return float(self.gaps.mean()) * max(self.interval / quantile(self.gaps, 0.5), 1.0)
+        """Skipped visits lengthen it. With ragged dates, so does the time since the last."""
+        still_open = 0 if self.task.visits.is_steady else self.days_since[self.is_current].sum()
+        return float((self.gaps.sum() + still_open) / len(self.gaps))
 
     @cached_property
     def _allowed(self) -> float:
@@ -191,7 +195,7 @@ class Practice:
     @cached_property
     def days_unrecorded(self) -> Floats:
         """A machine that fell silent may only have been forgotten, so its time runs on."""
-        silent = self.history.silent[self.machines]
+        silent = ~self.watch.is_running[self.machines]
         return np.where(
             silent, self.watch.type_end[self.machines] - self.last_done, self.days_since
         )

@@ -10,13 +10,14 @@ from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
-Bar = Literal["mandatory", "hidden", "critical", "one_machine", "irregular"]
+Bar = Literal["mandatory", "hidden", "critical", "one_machine", "new", "irregular"]
 
 _BARS: dict[Bar, str] = {
     "mandatory": "it is mandatory",
     "hidden": "it may test a hidden function, whose failures no record shows",
     "critical": "a failure may harm people or the environment",
     "one_machine": "there is no second machine to compare with",
+    "new": "its machines have had it too few times",
     "irregular": "it keeps no steady interval to extend",
 }
 _MUCH_BOOKED = 0.15
@@ -28,7 +29,7 @@ class Grounds(NamedTuple):
     companions: list[str]
     earlier_interval: float | None
     is_by_meter: bool
-    is_regular: bool
+    is_steady: bool
     bar_to_extending: Bar | None
     has_failure_cost: bool
     break_even: float | None  # in visits: a step longer is safe if a failure costs less
@@ -170,12 +171,14 @@ def warnings_for(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
                 "repairs. That leaves out lost output, which would call for a shorter interval."
             )
         yield AnswerWarning("routine_failure_cost_missing", message, {"type": routine.type})
-    if not grounds.is_regular:
+    if not grounds.is_steady:
         message = "Its dates keep no clear beat, so its interval and yearly cost are rough."
         yield AnswerWarning("routine_irregular", message)
-    if routine.missed:
-        tags = listed([missed.equipment for missed in routine.missed])
-        yield AnswerWarning("routine_missed", f"It is long overdue, or unrecorded, on {tags}.")
+    if overdue := [missed.equipment for missed in routine.missed if not missed.is_silent]:
+        yield AnswerWarning("routine_missed", f"It is long overdue on {listed(overdue)}.")
+    if silent := [missed.equipment for missed in routine.missed if missed.is_silent]:
+        message = f"It has stopped on {listed(silent)}, with all other records. Are they retired?"
+        yield AnswerWarning("routine_missed", message)
     if routine.lacking:
         message = f"Most machines of the type get it, but not {listed(routine.lacking)}."
         yield AnswerWarning("routine_lacking", message)

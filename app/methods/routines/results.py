@@ -54,6 +54,7 @@ class Missed(NamedTuple):
     equipment: str
     last_done_at: datetime
     days_since: float
+    is_silent: bool
 
 
 class RateBand(NamedTuple):

@@ -1,5 +1,6 @@
 """Every routine of a plant: found, described, judged and advised on."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,8 +17,9 @@ from app.methods.routines import reasons
 from app.methods.routines.advice import Change, Outlook, Prices, best_change, outlook_of
 from app.methods.routines.effect import DAYS_BOOKED, LAPSE, Effect, Timing, judge, spells_of
 from app.methods.routines.failures import TypeFailures
-from app.methods.routines.finding import Programme, Task, find_tasks, split_by
+from app.methods.routines.finding import Task, find_tasks, split_by
 from app.methods.routines.practice import Practice, watch_of
+from app.methods.routines.programme import Programme
 from app.methods.routines.results import Missed, Routine, StatedRoutine, Wording, digest_of, key_of
 from app.methods.routines.trial import Trial, TrialProgress, choose_machines, follow_trial
 from app.methods.routines.wording import name_from
@@ -27,7 +29,8 @@ from app.stopping import check_stop
 UNRECORDED_LOSS = 3.0
 _MOST_COMPANIONS, _MOST_CONSIDERED = 3, 12
 _IN_STEP = 0.3
-_MOST_WORDINGS, _MOST_PLANS = 6, 20
+_FEWEST_GAPS_A_MACHINE = 2
+_MOST_WORDINGS, _MOST_PLANS, _FEWEST_WORDED = 6, 20, 5
 
 
 @dataclass(frozen=True)
@@ -56,13 +59,19 @@ class Case:
 
     @cached_property
     def name(self) -> str:
-        task, history = self.practice.task, self.failures.history
-        stems = _counted(task.programme.orders.stem[task.rows], task.programme.stems)
-        texts = {text: count for text, count in self.texts.items() if text.strip()}
-        component = history.component_name(self.component, self.failures.fleet)
+        task, orders = self.practice.task, self.practice.task.programme.orders
+        texts = self.texts
+        if task.is_planned and task.stem and not task.stem.startswith("@"):
+            # The CMMS's own wording, not what people wrote over it.
+            own = orders.stem[task.rows] == bisect_left(task.programme.stems, task.stem)
+            texts = _counted(orders.text[task.rows[own]], task.programme.texts)
+            if own.sum() < min(_FEWEST_WORDED, len(own) / 2):
+                texts = Counter([task.stem.capitalize()])
+        worded = {text: count for text, count in texts.items() if text.strip()}
+        component = self.failures.history.component_name(self.component, self.failures.fleet)
         work = "Replacement" if self.replaces else "Planned work"
         unworded = next(iter(self.plans), f"{work}: {component}" if component else work)
-        return self.stated.name or (name_from(texts, stems) if texts else unworded)
+        return self.stated.name or (name_from(worded) if worded else unworded)
 
     @cached_property
     def plans(self) -> list[str]:
@@ -103,7 +112,8 @@ class Case:
     def effect(self) -> Effect:
         breakdowns = self.failures.breakdowns(self.judged_component)
         companions = [case.timing for case in self.companions]
-        return judge(self.timing, breakdowns, self.failures.calendar, companions)
+        is_steady = self.practice.task.visits.is_steady
+        return judge(self.timing, breakdowns, self.failures.calendar, companions, is_steady)
 
     @cached_property
     def cost(self) -> float | None:
@@ -139,7 +149,10 @@ class Case:
             return "critical"
         if self.practice.is_current.sum() < 2:
             return "one_machine"
-        return None if self.practice.task.visits.is_regular else "irregular"
+        visits = self.practice.task.visits
+        if len(visits.gaps) < _FEWEST_GAPS_A_MACHINE * self.practice.is_current.sum():
+            return "new"
+        return None if visits.is_steady else "irregular"
 
     @cached_property
     def change(self) -> Change | None:
@@ -276,7 +289,12 @@ def routine_of(case: Case) -> Routine | None:
     if not equipment and not lacking:
         return None
     missed = [
-        Missed(tags[row], to_datetime(round(practice.last_done[n] * DAY)), float(days))
+        Missed(
+            tags[row],
+            to_datetime(round(practice.last_done[n] * DAY)),
+            float(days),
+            not practice.watch.is_running[row],
+        )
         for n in np.flatnonzero(practice.has_missed & asked[practice.machines])
         for row, days in [(practice.machines[n], practice.days_unrecorded[n])]
     ]
@@ -340,7 +358,7 @@ def routine_of(case: Case) -> Routine | None:
         [companion.name for companion in case.companions],
         practice.earlier_interval,
         practice.is_by_meter,
-        practice.task.visits.is_regular,
+        practice.task.visits.is_steady,
         case.bar_to_extending,
         case.stated_failure_cost is not None,
         case.outlook.break_even(1.0) if case.outlook else None,

@@ -10,10 +10,13 @@ from app.methods.arrays import Flags, Floats, Ints
 
 # Orders closer than this share of a long gap are one visit: parts are often booked apart.
 _SAME_VISIT, _SAME_SHIFT = 0.15, 0.25
-_ALIKE = 1.5
-# At random times, fewer than this share of successive gaps are alike.
-_ALIKE_BY_CHANCE = 0.3
-_SIGNIFICANCE = 0.01
+# Factors within which two gaps are alike, and the most that jobs at random times would have so.
+_ALIKE, _ALIKE_BY_CHANCE = 1.5, 0.3
+_EQUAL, _EQUAL_BY_CHANCE = 1.12, 0.09
+# The share of the mean gap that is short, and the fewest that random times would have so.
+_SHORT, _SHORT_BY_CHANCE, _FEWEST_GAPS_A_MACHINE = 0.25, 0.2, 4
+STEADY = 0.5
+_SIGNIFICANCE = 0.001  # a log has thousands of wordings
 _MACHINE_STRIDE = 2.0**20  # more days than any log has
 
 
@@ -36,6 +39,7 @@ class Visits:
     day: Floats
     orders: Ints
     visit_of_orders: Ints
+    window: float  # within which orders are one visit
 
     def __len__(self) -> int:
         return len(self.day)
@@ -63,20 +67,41 @@ class Visits:
         return max(len(self.gaps) - 1, 0)
 
     @cached_property
+    def _steps(self) -> Floats:
+        return abs(np.diff(np.log(self.gaps)))
+
+    @cached_property
     def alike_pairs(self) -> int:
         """Successive gaps of about one length. Unlike machines and a changed interval cost few."""
-        step = self.gaps[1:] / self.gaps[:-1]
-        return int(np.count_nonzero((step < _ALIKE) & (step > 1 / _ALIKE)))
+        return int(np.count_nonzero(self._steps < np.log(_ALIKE)))
 
     @property
     def steadiness(self) -> float:
         return self.alike_pairs / max(self.pairs, 1)
 
     @property
+    def is_steady(self) -> bool:
+        """Most visits keep one beat, so the interval is a schedule and the record is whole."""
+        return self.steadiness >= STEADY and (self.is_regular or self.is_clockwork)
+
+    @property
+    def is_clockwork(self) -> bool:
+        return self.pairs > 1 and bool((self._steps < np.log(_EQUAL)).all())
+
+    @cached_property
     def is_regular(self) -> bool:
-        """Steadier than jobs that come at random would be."""
-        chance = special.bdtrc(self.alike_pairs - 1, self.pairs, _ALIKE_BY_CHANCE)
-        return bool(chance < _SIGNIFICANCE)
+        """Less random than jobs that come as needed: its gaps are alike, or are seldom short."""
+        equal = np.count_nonzero(self._steps < np.log(_EQUAL))
+        chances = [
+            special.bdtrc(self.alike_pairs - 1, self.pairs, _ALIKE_BY_CHANCE),
+            special.bdtrc(equal - 1, self.pairs, _EQUAL_BY_CHANCE),
+        ]
+        # With few gaps a machine, the log's ends hide the long ones, and the mean misleads.
+        if len(self.gaps) >= _FEWEST_GAPS_A_MACHINE * (len(self) - len(self.gaps)):
+            beyond = self.gaps - self.window
+            short = np.count_nonzero(beyond < _SHORT * beyond.mean())
+            chances.append(special.bdtr(short, len(beyond), _SHORT_BY_CHANCE))
+        return bool(min(chances) < _SIGNIFICANCE)
 
 
 def visits_of(orders: Ints, machine: Ints, day: Floats) -> Visits:
@@ -87,7 +112,7 @@ def visits_of(orders: Ints, machine: Ints, day: Floats) -> Visits:
     apart = gap[(gap > _SAME_SHIFT) & (gap < np.inf)]
     window = max(_SAME_VISIT * quantile(apart, 0.75), _SAME_SHIFT) if len(apart) else _SAME_SHIFT
     starts = np.append(True, gap > window)
-    return Visits(machine[starts], day[starts], orders, np.cumsum(starts) - 1)
+    return Visits(machine[starts], day[starts], orders, np.cumsum(starts) - 1, window)
 
 
 def median_gap(gaps: Floats, still_open: Floats) -> float:

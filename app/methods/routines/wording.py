@@ -9,8 +9,8 @@ from itertools import pairwise
 
 _LETTER = "[a-z\u00c0-\u052f]"  # of the alphabets that tags are written in
 _CODE = re.compile(
-    rf"(?:(?<!{_LETTER}){_LETTER}{{1,4}}[-_/.]?)?\d+(?:[-_/.,:]?{_LETTER}{{0,4}}\d+)*"
-    rf"(?:{_LETTER}{{1,4}}(?!{_LETTER}))?",
+    rf"(?:(?<!{_LETTER})(?:{_LETTER}{{1,6}}|{_LETTER}{{1,4}}[-_/.]))?"
+    rf"\d+(?:(?:[-_/.,:]{_LETTER}{{0,4}}|{_LETTER}{{1,4}})\d+)*(?:{_LETTER}{{1,4}}(?!{_LETTER}))?",
     re.IGNORECASE,
 )
 # Scripts without spaces between words are taken a character at a time.
@@ -20,7 +20,7 @@ _ACCENT = re.compile("[\u0300-\u036f]")
 _COUNT = re.compile(r"(?<![\w/.:-])\d{1,5}(?![\d/.:-]*\d)")
 _EMPTY_BRACKETS = re.compile(r"[(\[]\W*[)\]]")
 _NO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
-_OWN_NAME_SHARE, _NAME_WORD_SHARE = 0.25, 0.4
+_USUAL_SHARE, _MOST_TEXTS, _MOST_LEVELS = 0.6, 40, 5
 
 
 def masked(text: str) -> bytes:
@@ -66,22 +66,29 @@ def _is_same_word(one: str, other: str) -> bool:
     return short == long or (len(short) >= 3 and long.startswith(short))
 
 
-def name_from(texts: Mapping[str, int], stems: Mapping[str, int]) -> str:
-    """The commonest text, less what changes from order to order. Both count orders."""
-    orders = sum(stems.values())
-    text = max(texts, key=lambda text: (texts[text], -len(text)))
-    if texts[text] >= max(_OWN_NAME_SHARE * orders, 2) and not re.search(r"\d", text):
-        return " ".join(text.split())
-    if texts[text] >= 2 * _OWN_NAME_SHARE * orders:
-        return " ".join(text.split())
+def name_from(texts: Mapping[str, int]) -> str:
+    """The commonest text, less what changes from order to order. `texts` counts orders."""
+    commonest = sorted(texts, key=lambda text: (-texts[text], len(text), text))[:_MOST_TEXTS]
+    orders = sum(texts[text] for text in commonest)
     uses: Counter[str] = Counter()
-    for stem, count in stems.items():
-        uses.update(dict.fromkeys(stem.split(), count))
-    bare = _CODE.sub(" ", text).split()
-    usual = [
-        word
-        for word in bare
-        if all(uses[part] >= _NAME_WORD_SHARE * orders for part in words_of(word))
-    ]
-    name = " ".join(usual if words_of(" ".join(usual)) else bare)
-    return _EMPTY_BRACKETS.sub("", name).strip(" -:,;/#") or " ".join(text.split())
+    counts: Counter[str] = Counter()
+    for text in commonest:
+        uses.update(dict.fromkeys({*text.casefold().split(), *words_of(text)}, texts[text]))
+        counts[counts_in(text)] += texts[text]
+
+    def is_usual(*words: str) -> bool:
+        return all(uses[word] > _USUAL_SHARE * orders for word in words)
+
+    def lasting(token: str) -> str:
+        if is_usual(token.casefold()):
+            return token
+        if token in counts and len(counts) <= _MOST_LEVELS and all(map(str.isdecimal, counts)):
+            return "/".join(sorted(counts, key=int))
+        bare = _CODE.sub("", token)
+        return bare if is_usual(*words_of(bare)) else ""
+
+    text = commonest[0]
+    name = " ".join(" ".join(map(lasting, text.split())).split())
+    name = _EMPTY_BRACKETS.sub("", name).strip(" -:,;/#")
+    kept, written = ("".join(words_of(_CODE.sub(" ", one))) for one in (name, text))
+    return name if name and len(kept) >= len(written) / 3 else " ".join(text.split())

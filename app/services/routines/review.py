@@ -18,7 +18,7 @@ from app.methods.history.diagnostics import late_failure_logging, unrecorded_tim
 from app.methods.history.history import History
 from app.methods.history.names import same_name
 from app.methods.routines.effect import EffectName
-from app.methods.routines.finding import Programme
+from app.methods.routines.programme import Programme
 from app.methods.routines.results import Routine, StatedRoutine, parts_of_key
 from app.methods.routines.review import Case, find_cases, routine_of
 from app.services.lives import Scope, load_history
