@@ -13,10 +13,10 @@ from itertools import combinations
 
 import numpy as np
 
-from app.methods.arrays import NONE, Ints, pair_keys
+from app.methods.arrays import NONE, Ints, greatest, pair_keys
 from app.methods.routines.programme import Programme
 from app.methods.routines.visits import STEADY, Visits, visits_of
-from app.methods.routines.wording import counts_in, phrases_of, says_no_more
+from app.methods.routines.wording import counts_in, is_variant, phrases_of, says_no_more
 from app.stopping import check_stop
 
 FEWEST_GAPS = 3
@@ -24,9 +24,11 @@ _FEWEST_UNSTEADY_GAPS = 6
 _SHORTEST_RUN = 20  # days on a machine
 # A visit that takes its turn is at least this share of the usual gap from its neighbours.
 _ROOM = 0.55
+_NEARLY_ALL = 0.85
 _BOOKED_APART = 7  # days between two orders for one visit
 _ALIKE_INTERVALS = np.log(1.4)
 _MOST_PAIRED = 25
+_FEWEST_COPIES, _LONG_TEXT = 15, 40
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,18 @@ class Task:
             return False  # one job that took some days
         if self.is_planned:
             return len(visits.gaps) >= _FEWEST_UNSTEADY_GAPS or visits.is_clockwork
-        return visits.is_regular
+        return visits.is_regular or self._is_template
+
+    @property
+    def _is_template(self) -> bool:
+        """Nobody types a long text again and again, so a plan raised it, whenever it was closed."""
+        orders = self.programme.orders
+        if len(self.rows) < _FEWEST_COPIES:
+            return False
+        pairs = pair_keys(orders.machine[self.rows], orders.text[self.rows])
+        found, copies = np.unique(pairs, return_counts=True)
+        text = self.programme.texts[found[copies.argmax()] & 0xFFFFFFFF]
+        return bool(copies.max() >= _FEWEST_COPIES) and len(text) >= _LONG_TEXT
 
 
 def find_tasks(programme: Programme, fleet_of_machines: Ints) -> Iterator[list[Task]]:
@@ -102,9 +115,10 @@ def _by_plan(whole: Task) -> list[Task]:
     programme, orders = whole.programme, whole.programme.orders
     planned = whole.rows[orders.plan[whole.rows] != NONE]
     machine, plan = orders.machine[planned], orders.plan[planned]
-    # Plans that follow one another on a machine switch once, and a stray order twice.
     _, pair, uses = np.unique(pair_keys(machine, plan), return_inverse=True, return_counts=True)
-    machine, plan = machine[uses[pair] > 1], plan[uses[pair] > 1]
+    # Plans are borrowed for the odd order, and one that replaces another makes a single switch.
+    is_own = uses[pair] > np.maximum(greatest(plan, uses[pair] * 1.0, plan.max() + 1)[plan] / 3, 1)
+    machine, plan = machine[is_own], plan[is_own]
     switches = np.bincount(machine[1:][(np.diff(machine) == 0) & (np.diff(plan) != 0)])
     unplanned = whole.rows[orders.plan[whole.rows] == NONE]
     others = [Task(programme, unplanned, (f"{whole.stem}#",), whole.stem)] if len(unplanned) else []
@@ -127,10 +141,15 @@ def _by_plan(whole: Task) -> list[Task]:
             nearest[0].append(own)
             nearest[1].update(machines)
     tasks = [_joined(members) for members, _ in sets]
-    if sum(task.visits.is_steady for task in tasks) < 2:
-        return [whole]  # other machines' plans were borrowed
+    if sum(task.visits.is_steady or _has_one_text(task) for task in tasks) < 2:
+        return [whole]
     stems = (programme.stems[np.bincount(orders.stem[task.rows]).argmax()] for task in tasks)
     return [*(replace(task, stem=stem) for task, stem in zip(tasks, stems, strict=True)), *others]
+
+
+def _has_one_text(task: Task) -> bool:
+    _, counts = np.unique(task.programme.orders.text[task.rows], return_counts=True)
+    return len(task.rows) > FEWEST_GAPS and counts.max() > _NEARLY_ALL * len(task.rows)
 
 
 def _join_families(groups: list[Task]) -> list[Task]:
@@ -147,6 +166,8 @@ def _join_families(groups: list[Task]) -> list[Task]:
         heads = sorted({head[number] for number in members})
         if len(heads) < 2 or sizes[members] <= 2 * FEWEST_GAPS:
             continue
+        heads.sort(key=lambda number: -len(now[number].rows))
+        heads = [n for n in heads if is_variant(now[n].stem, now[heads[0]].stem)]
         heads = [heads[n] for n in _taking_turns([now[number] for number in heads])]
         if len(heads) < 2:
             continue
@@ -159,7 +180,9 @@ def _join_families(groups: list[Task]) -> list[Task]:
 
 
 def _taking_turns(family: Sequence[Task]) -> list[int]:
-    """Those whose orders mostly lie on machines that others have too, and clear of the others'."""
+    """Those whose orders mostly lie clear of the others', on shared machines. The first leads."""
+    if len(family) < 2:
+        return []
     orders = family[0].programme.orders
     rows = np.concatenate([task.rows for task in family])
     sizes = [len(task.rows) for task in family]
@@ -172,7 +195,9 @@ def _taking_turns(family: Sequence[Task]) -> list[int]:
     gap = np.where(np.diff(machine) == 0, np.diff(day), np.inf)
     close = (gap < _ROOM * visits.usual_gap) & (changes | (gap > _BOOKED_APART))
     crowded = np.append(close, False) | np.append(False, close)
-    fits = np.isin(machine, machine[1:][changes]) & ~crowded
+    _, pair, own = np.unique(pair_keys(machine, member), return_inverse=True, return_counts=True)
+    is_shared = own[pair] < _NEARLY_ALL * np.bincount(machine)[machine]
+    fits = (is_shared | (member == 0)) & ~crowded
     return [int(n) for n in np.flatnonzero(np.bincount(member, fits) > np.divide(sizes, 2))]
 
 
@@ -196,7 +221,7 @@ def _as_one(one: Task, other: Task, related: bool) -> Task | None:
     gain = whole.visits.alike_pairs - _alike_pairs([one, other])
     if not np.isin(other.visits.machine, one.visits.machine).any():
         is_one = related and _interval_distance(one, other) < _ALIKE_INTERVALS
-    elif related:
+    elif related and not (one.is_planned and other.is_planned):
         is_one = gain >= -0.15 * smaller
     else:
         is_one = gain > max(0.5 * smaller, 3 * smaller**0.5) and whole.visits.steadiness > STEADY

@@ -81,7 +81,8 @@ def _synonyms(planned: PlannedOrders, stems: Sequence[str]) -> Ints:
         root = root[root]
     # The CMMS's own text is the one that is repeated to the letter.
     _, examples, repeats = np.unique(planned.text, return_index=True, return_counts=True)
-    by_repeats = np.argsort(total(planned.stem[examples], repeats**2.0, size), kind="stable")
+    uses, echoes = (total(planned.stem[examples], repeats**power, size) for power in (1.0, 2.0))
+    by_repeats = np.argsort(uses**2 * echoes, kind="stable")
     chosen = np.arange(size)
     chosen[root[by_repeats]] = by_repeats
     return chosen[root]

@@ -205,7 +205,7 @@ def find_cases(
     fleet = register.machines.fleet
     day = log.at / DAY
     on_record = (day >= watch.start[log.machine] // 1) & (day <= watch.end[log.machine] + 1e-6)
-    log = log.take((log.kind == FAILURE) & on_record)
+    log = log.take(((log.booked_kind == FAILURE) | log.minor_failure) & on_record)
     log = log.take(order_within_groups(log.machine, log.at))
     strategies_of, stated_of = defaultdict(list), defaultdict(list)
     for strategy in strategies:

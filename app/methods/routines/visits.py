@@ -10,13 +10,14 @@ from app.methods.arrays import Flags, Floats, Ints
 
 # Orders closer than this share of a long gap are one visit: parts are often booked apart.
 _SAME_VISIT, _SAME_SHIFT = 0.15, 0.25
-# Factors within which two gaps are alike, and the most that jobs at random times would have so.
-_ALIKE, _ALIKE_BY_CHANCE = 1.5, 0.3
-_EQUAL, _EQUAL_BY_CHANCE = 1.12, 0.09
+# The factor within which two gaps are alike, and the most that random times would have so.
+_ALIKE, _ALIKE_BY_CHANCE = 1.5, 0.31
+_EQUAL = 1.12
+_SPREAD_MARGINS = {True: 1.2, False: 1.8}
 # The share of the mean gap that is short, and the fewest that random times would have so.
 _SHORT, _SHORT_BY_CHANCE, _FEWEST_GAPS_A_MACHINE = 0.25, 0.2, 4
 STEADY = 0.5
-_SIGNIFICANCE = 0.001  # a log has thousands of wordings
+_SIGNIFICANCE = 0.004  # a log has thousands of wordings
 _MACHINE_STRIDE = 2.0**20  # more days than any log has
 
 
@@ -90,17 +91,20 @@ class Visits:
 
     @cached_property
     def is_regular(self) -> bool:
-        """Less random than jobs that come as needed: its gaps are alike, or are seldom short."""
-        equal = np.count_nonzero(self._steps < np.log(_EQUAL))
-        chances = [
+        """Less random than jobs that come as needed: gaps are alike, even, or seldom short."""
+        if not self.pairs:
+            return False
+        count, beyond = len(self.gaps), self.gaps - self.window
+        # With few gaps a machine, the log's ends hide the long ones, and the rest look more even.
+        is_long = count >= _FEWEST_GAPS_A_MACHINE * (len(self) - count)
+        spread = (np.log(beyond.mean()) - np.log(beyond).mean()) * _SPREAD_MARGINS[is_long]
+        bartlett = 2 * count * max(spread, 0) / (1 + (count + 1) / (6 * count))
+        short = np.count_nonzero(beyond < _SHORT * beyond.mean())
+        chances = (
             special.bdtrc(self.alike_pairs - 1, self.pairs, _ALIKE_BY_CHANCE),
-            special.bdtrc(equal - 1, self.pairs, _EQUAL_BY_CHANCE),
-        ]
-        # With few gaps a machine, the log's ends hide the long ones, and the mean misleads.
-        if len(self.gaps) >= _FEWEST_GAPS_A_MACHINE * (len(self) - len(self.gaps)):
-            beyond = self.gaps - self.window
-            short = np.count_nonzero(beyond < _SHORT * beyond.mean())
-            chances.append(special.bdtr(short, len(beyond), _SHORT_BY_CHANCE))
+            special.chdtr(count - 1, bartlett),
+            special.bdtr(short, count, _SHORT_BY_CHANCE) if is_long else 1.0,
+        )
         return bool(min(chances) < _SIGNIFICANCE)
 
 

@@ -20,7 +20,9 @@ _ACCENT = re.compile("[\u0300-\u036f]")
 _COUNT = re.compile(r"(?<![\w/.:-])\d{1,5}(?![\d/.:-]*\d)")
 _EMPTY_BRACKETS = re.compile(r"[(\[]\W*[)\]]")
 _NO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
-_USUAL_SHARE, _MOST_TEXTS, _MOST_LEVELS = 0.6, 40, 5
+_MOST_OTHER_WORDS = 3
+_LEADING_SHARE, _USUAL_SHARE = 0.25, 0.6
+_MOST_TEXTS, _MOST_LEVELS, _LONGEST_NAME = 20, 5, 200
 
 
 def masked(text: str) -> bytes:
@@ -61,34 +63,53 @@ def says_no_more(stem: str, other: str) -> bool:
     )
 
 
+def is_variant(stem: str, other: str) -> bool:
+    """It differs from `other` by no more than a month, a person's name or a slip."""
+    own, theirs = set(stem.split()), set(other.split())
+    shared = len(own & theirs)
+    return max(len(own), len(theirs)) - shared <= min(_MOST_OTHER_WORDS, 2 * shared)
+
+
 def _is_same_word(one: str, other: str) -> bool:
     short, long = sorted((one, other), key=len)
     return short == long or (len(short) >= 3 and long.startswith(short))
 
 
 def name_from(texts: Mapping[str, int]) -> str:
-    """The commonest text, less what changes from order to order. `texts` counts orders."""
+    """The commonest wording, less what changes from order to order. `texts` counts orders."""
     commonest = sorted(texts, key=lambda text: (-texts[text], len(text), text))[:_MOST_TEXTS]
-    orders = sum(texts[text] for text in commonest)
+    stems = {text: stem_of(text) for text in commonest}
+    orders: Counter[str] = Counter()
+    for text, stem in stems.items():
+        orders[stem] += texts[text]
+    ((usual, count),) = orders.most_common(1)
+    if count >= _LEADING_SHARE * orders.total():
+        commonest = [text for text in commonest if stems[text] == usual]
     uses: Counter[str] = Counter()
-    counts: Counter[str] = Counter()
     for text in commonest:
         uses.update(dict.fromkeys({*text.casefold().split(), *words_of(text)}, texts[text]))
-        counts[counts_in(text)] += texts[text]
-
-    def is_usual(*words: str) -> bool:
-        return all(uses[word] > _USUAL_SHARE * orders for word in words)
+    enough = _USUAL_SHARE * sum(texts[text] for text in commonest)
+    levels = _levels({counts_in(text) for text in commonest})
 
     def lasting(token: str) -> str:
-        if is_usual(token.casefold()):
+        if uses[token.casefold()] > enough:
             return token
-        if token in counts and len(counts) <= _MOST_LEVELS and all(map(str.isdecimal, counts)):
-            return "/".join(sorted(counts, key=int))
+        if token in levels:
+            return "/".join(levels)
         bare = _CODE.sub("", token)
-        return bare if is_usual(*words_of(bare)) else ""
+        return bare if all(uses[word] > enough for word in words_of(bare)) else ""
 
-    text = commonest[0]
+    text = next((one for one in commonest[:3] if not one.isupper()), commonest[0])
     name = " ".join(" ".join(map(lasting, text.split())).split())
-    name = _EMPTY_BRACKETS.sub("", name).strip(" -:,;/#")
-    kept, written = ("".join(words_of(_CODE.sub(" ", one))) for one in (name, text))
-    return name if name and len(kept) >= len(written) / 3 else " ".join(text.split())
+    name = _EMPTY_BRACKETS.sub("", name).strip(" -:,;/#_")
+    # More than a word or two lost leaves no name that a planner would know.
+    is_whole = name and len(stem_of(text).split()) - len(stem_of(name).split()) <= 2
+    return (name if is_whole else " ".join(text.split()))[:_LONGEST_NAME]
+
+
+def _levels(counts: set[str]) -> list[str]:
+    """Of services such as 250, 500 and 1000 hours, if that is what these numbers are."""
+    if len(counts) > _MOST_LEVELS or not all(map(str.isdecimal, counts)):
+        return []
+    levels = sorted(counts, key=int)
+    return levels if int(levels[-1]) >= 2 * int(levels[0]) else []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from app.db.arrays import among
@@ -21,7 +21,8 @@ from app.methods.routines.effect import EffectName
 from app.methods.routines.programme import Programme
 from app.methods.routines.results import Routine, StatedRoutine, parts_of_key
 from app.methods.routines.review import Case, find_cases, routine_of
-from app.services.lives import Scope, load_history
+from app.services.lives import Scope
+from app.services.lives.history import booked_history_at, load_records
 from app.services.merges import aliases_of
 from app.services.routines.orders import load_programme
 from app.services.strategies import stated_strategies
@@ -72,7 +73,7 @@ class PlannedWork:
 
 def review_routines(session: Session, scope: Scope, history: History | None = None) -> Review:
     """A `history` that is already loaded for this scope saves loading it again."""
-    history = history or load_history(session, scope.condition(session), scope.as_of)
+    history = history or _history(session, scope.condition(session), scope.as_of)
     history = history.without_dead_time()
     programme = load_programme(session, history)
     found = map(routine_of, _cases(session, history, programme, scope.merge_days))
@@ -120,7 +121,7 @@ def find_routines(session: Session, keys: Iterable[str], as_of: datetime | None)
     selected = among(Equipment.type, types - {None})
     if None in types:
         selected |= Equipment.type.is_(None)
-    history = load_history(session, selected, as_of).without_dead_time()
+    history = _history(session, selected, as_of).without_dead_time()
     cases = {
         (case.stated.type, digest): case
         for case in _cases(session, history, load_programme(session, history))
@@ -139,6 +140,10 @@ def unknown_routine(key: str) -> str:
     return (
         f"No routine has the key {key!r}. Take it from the list of routines, as of the same date."
     )
+
+
+def _history(session: Session, selected: ColumnElement[bool], as_of: datetime | None) -> History:
+    return booked_history_at(session, load_records(session, selected, with_orders=False), as_of)
 
 
 def _cases(
