@@ -27,11 +27,17 @@ def new_table(*headings: str, numbers: Iterable[str] = ()) -> Table:
 
 def plan_table(rows: Iterable[DecidedRow], window_days: float) -> Table:
     chance = f"Fails in\n{figure(window_days)} days"
-    table = new_table("Machine", "Part", "Work", "Due", numbers=(chance, "90% range"))
+    rows = list(rows)
+    # Chances near certainty tell machines apart no longer, but the failures expected do.
+    several = any((row.expected_failures or 0) >= 1 for row in rows)
+    last = "Failures\nexpected" if several else "90% range"
+    table = new_table("Machine", "Part", "Work", "Due", numbers=(chance, last))
     for row in rows:
         work = work_in_words(row) + " (provisional)" * row.provisional
         cells = (row.equipment, part_in_words(row), work, _due(row), _chance(row))
-        table.add_row(*map(plain, cells), None if row.alarm else range_in_words(row))
+        expected = row.expected_failures and f"{row.expected_failures:.1f}"
+        bounds = None if row.alarm else range_in_words(row)
+        table.add_row(*map(plain, cells), (expected or None) if several else bounds)
     return table
 
 

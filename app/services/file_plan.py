@@ -20,7 +20,7 @@ from app.services.equipment.register import upsert_equipment
 from app.services.equipment.types import offered_types
 from app.services.imports.report import ImportReport
 from app.services.lives import Scope, load_history
-from app.services.plan.selection import PlanQuery, SelectedPlan, select_plan
+from app.services.plan.selection import PlanQuery, SelectedPlan
 from app.services.report.contents import Report, gather_report
 from app.services.report.wording import kind_in_words
 from app.services.strategies import upsert_strategies
@@ -74,7 +74,8 @@ def plan_import(
         notes += _store_costs(session, costs)
     scope = Scope(as_of=as_of or records_end(history.log_end[machines]), merge_days=None)
     query = PlanQuery(scope, PlanRequest(window_days))
-    plan, report = select_plan(session, query), gather_report(session, query)
+    report = gather_report(session, query)
+    plan = report.plan
     # The plan's account of a matter is as of its own date, and replaces the import's.
     told = {warning.code for warning in plan.outline.warnings}
     return FilePlan(plan, report, [note for note in notes if note.code not in told])

@@ -73,6 +73,18 @@ def test_the_scope_picks_findings_but_the_whole_type_is_compared(client):
     assert client.get("/v1/findings/orders", params={"key": "gone"}).status_code == 404
 
 
+def test_defects_booked_as_planned_count_where_the_cmms_names_its_plans(client):
+    equipment, events = plant()
+    booked = [
+        one | {"kind": "service"} if "nut" in one["description"].lower() else one for one in events
+    ]
+    store(client, equipment, booked)
+    assert "repeat_defect" not in by_kind(client)
+    store(client, events=[event("TR-05", at, "service", routine="PM-1") for at in (5, 500)])
+    assert "6 unscheduled orders" in by_kind(client)["repeat_defect"]["reason"]
+    assert "unscheduled_work" in codes(ok(client.get("/v1/findings")))
+
+
 def test_an_excluded_order_is_no_finding(client):
     store(client, *plant())
     (order,) = ok(client.get(by_kind(client)["dear_order"]["orders_url"]))["items"]

@@ -57,7 +57,7 @@ def test_it_writes_what_the_service_would_answer_and_touches_no_other_database(
     assert files["csv"].read_bytes() == client.get("/v1/plan?as_of=2025-06-30&format=csv").content
     assert openpyxl.load_workbook(files["xlsx"])["Plan"].max_row == len(served["items"]) + 1
     assert files["html"].read_text() == client.get("/v1/report?as_of=2025-06-30").text
-    for heading in ("as of 30", "worst machines", "worst parts", "Trend", "What to do next"):
+    for heading in ("as of 30", "What stands out", "Where the money goes", "What to do next"):
         assert heading in result.stdout
     assert "Reading work-orders.csv" in result.stderr
 

@@ -1,6 +1,6 @@
 """What the command prints: the report's findings, in short."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rich.console import RenderableType
@@ -13,21 +13,23 @@ from app.cli.plan_table import new_table, plan_table
 from app.cli.terminal import new_console, plain
 from app.methods.tasks.wording import figure
 from app.services.file_plan import FilePlan
-from app.services.fleet.performance import Figures
 from app.services.imports.fields import in_words
 from app.services.imports.report import ImportReport
 from app.services.plan.selection import DecidedRow
 from app.services.plan.wording import part_in_words
 from app.services.report.contents import Report
-from app.services.report.items import ItemRecord
-from app.services.report.record import PartRecord
-from app.services.report.sentences import trend_in_words, yearly_failures
-from app.services.report.wording import kind_in_words, rate
-from app.wording import counted, date_in_words, listed, rounded
+from app.services.report.sentences import (
+    MEASURE_NAMES,
+    NOTHING_FOUND,
+    routines_in_words,
+    spend_in_words,
+    trend_in_words,
+)
+from app.wording import counted, date_in_words, listed, per_cent, rounded
 
-_MEASURES = {"failures": "Failures", "downtime_hours": "Hours down", "cost": "Cost"}
+_MEASURES = {"orders": "Orders", "downtime_hours": "Hours down", "cost": "Cost"}
 _GRAVITY_STYLES = {"critical": "bold red", "caution": "yellow", "note": "dim"}
-_MOST_NAMED = 20
+_MOST_RANKED = 5
 
 Section = Iterator[RenderableType]
 
@@ -37,13 +39,14 @@ def print_summary(
 ) -> None:
     report, console = made.report, new_console()
     rows, steps = list(made.plan.take(slice(rows_shown)).rows()), what_to_do(report, imported)
+    planned = {"The top of the plan": _top(report, rows)}
+    found = {
+        "What stands out": _findings(report),
+        f"Where the {MEASURE_NAMES[report.spend.measure]} goes": _spend(report),
+    }
     sections = {
         f"{file.name}, as of {date_in_words(report.outline.as_of)}": _records(imported, report),
-        "The top of the plan": _top(report, rows),
-        "The worst machines": _worst_machines(report),
-        "The worst parts": _worst_parts(report),
-        "The worst items, read roughly from the orders' texts": _worst_items(report),
-        "Trend": _trend(report),
+        **(planned | found if report.outline.totals.due else found | planned),
         "What to do next": _list([(f"{n}.", step) for n, step in enumerate(steps, 1)]),
         "Take care": _list(cautions(made, rows, steps)),
     }
@@ -78,10 +81,7 @@ def _records(imported: ImportReport, report: Report) -> Section:
     columns = [f"{in_words(field)} from {header!r}" for field, header in imported.columns.items()]
     yield f"Columns: {', '.join(columns)}."
     if ended := [f"{tag} ({date_in_words(end)})" for tag, end in report.ended_early.items()]:
-        yield (
-            f"The records of {listed(ended, _MOST_NAMED)} end earlier. Such machines are ranked "
-            "by their history, and no work is dated for them."
-        )
+        yield f"The records of {listed(ended)} end earlier, so no work is dated for them."
 
 
 def _top(report: Report, rows: Sequence[DecidedRow]) -> Section:
@@ -92,7 +92,7 @@ def _top(report: Report, rows: Sequence[DecidedRow]) -> Section:
         f"{len(rows):,} of {counted(totals.rows, 'row')}. {counted(totals.due, 'job')} due "
         f"within {figure(outline.window_days)} days{overdue}."
     )
-    if (saving := report.saving) and saving.total > 0:
+    if (saving := report.saving) and saving.low > 0:
         yield (
             f"Following the plan saves about {rounded(saving.total)} a year over present practice "
             f"(90% range {rounded(saving.low)} to {rounded(saving.high)})."
@@ -101,68 +101,28 @@ def _top(report: Report, rows: Sequence[DecidedRow]) -> Section:
         yield f"Why, for {row.equipment} ({part_in_words(row)}): {' '.join(row.reasons)}"
 
 
-def _worst_machines(report: Report) -> Section:
-    performance = report.performance
-    ranked = (
-        performance.worst_by_failures,
-        performance.worst_by_downtime,
-        performance.worst_by_cost,
-    )
-    machines = {one.equipment: one for ranking in ranked for one in ranking}.values()
-    if not machines:
+def _findings(report: Report) -> Section:
+    found = [(f"{n}.", finding.reason) for n, (finding, _) in enumerate(report.findings, 1)]
+    yield from _list(found) if found else [NOTHING_FOUND]
+
+
+def _spend(report: Report) -> Section:
+    spend = report.spend
+    if not spend.machines:
         return
-    measures = _recorded(machines)
-    headings = [*(_MEASURES[measure] for measure in measures), "Failures a year"]
-    any_ended = any(machine.equipment in report.ended_early for machine in machines)
-    table = new_table("Machine", numbers=headings + ["Records end"] * any_ended)
-    for machine in machines:
-        yearly, end = yearly_failures(machine), report.ended_early.get(machine.equipment or "")
-        table.add_row(
-            plain(" ".join(filter(None, (machine.equipment, machine.name)))),
-            *_figures(machine, measures),
-            "" if yearly is None else rate(yearly),
-            *([plain(date_in_words(end))] if end else []),
-        )
-    yield table
-
-
-def _worst_parts(report: Report) -> Section:
-    several_types = len(report.performance.types) > 1
-    parts = {
-        kind_in_words(part.type if several_types else None, part.component): part
-        for ranking in report.worst_parts.values()
-        for part in ranking
-    }
-    if parts:
-        yield _ranking("Part", list(parts), list(parts.values()), "Failures")
-
-
-def _worst_items(report: Report) -> Section:
-    if items := {one.item: one for ranking in report.worst_items.values() for one in ranking}:
-        yield _ranking("Item", list(items), list(items.values()), "Failure orders")
-
-
-def _ranking(
-    subject: str, names: list[str], records: Sequence[PartRecord | ItemRecord], failures: str
-) -> Table:
-    measures, headings = _recorded(records), _MEASURES | {"failures": failures}
-    table = new_table(subject, numbers=[headings[measure] for measure in measures])
-    for name, record in sorted(zip(names, records, strict=True), key=lambda one: -one[1].failures):
-        table.add_row(plain(name), *_figures(record, measures))
-    return table
-
-
-def _recorded(records: Iterable[Figures | PartRecord | ItemRecord]) -> list[str]:
-    return [name for name in _MEASURES if any(getattr(record, name) for record in records)]
-
-
-def _figures(record: Figures | PartRecord | ItemRecord, measures: Sequence[str]) -> list[str]:
-    values = (getattr(record, name) for name in measures)
-    return ["" if value is None else figure(value) for value in values]
-
-
-def _trend(report: Report) -> Section:
-    yield trend_in_words(report.trend) if report.trend else "No dated failure is on record."
+    yield " ".join([*spend_in_words(spend), *routines_in_words(report.routines)])
+    if report.trend:
+        yield trend_in_words(report.trend)
+    rankings = {"Type": spend.types, "Machine": spend.machines, "Item": spend.items}
+    for subject, rows in rankings.items():
+        if len(rows) > 1:
+            table = new_table(subject, numbers=(_MEASURES[spend.measure], "Share", "Corrective"))
+            for row in (one for n, one in enumerate(rows) if n < _MOST_RANKED or not one.name):
+                corrective, planned = row.of(spend.measure)
+                name = row.name or ("unclassified" if subject == "Item" else "no type")
+                share = per_cent(row.share) if row.share else ""
+                table.add_row(plain(name), figure(corrective + planned), share, figure(corrective))
+            yield from ("", table)
 
 
 def _list(entries: Sequence[tuple[str, str]]) -> Section:

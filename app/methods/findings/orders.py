@@ -23,7 +23,7 @@ class Orders(Columns):
     machine: Ints
     at: Floats
     item: Ints  # NONE is unclassified
-    corrective: Flags
+    corrective: Flags  # or otherwise taken to mend a defect
     weight: Floats  # its cost, or whatever else the log is weighed by; never NaN
 
 

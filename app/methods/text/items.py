@@ -37,7 +37,7 @@ class _Wording(NamedTuple):
     names: tuple[tuple[_Thing, ...], ...]  # the subject first, then places
     is_worked_on: bool  # its verb or fault is one that only a thing can have
     fault: str | None
-    has_initials: bool
+    has_empty_word: bool
 
     @property
     def things(self) -> list[_Thing]:
@@ -150,7 +150,7 @@ def _wording(reader: Reader, text: str) -> _Wording:
         any(w.value not in _VAGUE and w.plain[:3] != "no " for w in said)
         or any(w.plain in _OF_THINGS for w in words),
         "leak" if "leak" in faults else next(iter(faults), None),
-        any(word.role == "name" and _INITIALS.fullmatch(word.plain) for word in words),
+        any(word.role == "name" and _is_empty(_thing(word.plain)) for word in words),
     )
 
 
@@ -162,10 +162,14 @@ def _things(words: Sequence[str]) -> Iterator[_Thing]:
             phrases = (n for n in (3, 2) if _listed(" ".join(words[at : at + n])))
             length = next(phrases, 1)
         thing = _thing(" ".join(words[at : at + length]))
-        is_empty = thing.word in _EMPTY or _INITIALS.fullmatch(thing.word)
-        if thing.kind != Kind.UNLISTED or not is_empty:
+        if not _is_empty(thing):
             yield thing
         at += length
+
+
+def _is_empty(thing: _Thing) -> bool:
+    is_junk = thing.word in _EMPTY or _INITIALS.fullmatch(thing.word) is not None
+    return is_junk and thing.kind == Kind.UNLISTED
 
 
 def _listed(word: str) -> _Thing | None:
@@ -272,6 +276,6 @@ def _stock_phrases(
         words, wording = phrase.split(), wordings[phrase]
         if count < _FEWEST_ORDERS or len(words) > _LONGEST_PHRASE:
             continue
-        tells_fault = wording.fault and len(words) > 1 and not wording.has_initials
+        tells_fault = wording.fault and len(words) > 1 and not wording.has_empty_word
         if tells_fault or (wording.names and not is_familiar):
             yield phrase

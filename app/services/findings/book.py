@@ -83,6 +83,10 @@ class OrderBook:
         return float(np.fmax.reduce(self.watch.end, initial=np.nan))
 
     @cached_property
+    def ids(self) -> Ints:
+        return np.array([row.id for row in self.rows], dtype=np.int64)
+
+    @cached_property
     def like(self) -> Ints:
         return self.likes.group[self.orders.machine]
 
@@ -142,7 +146,9 @@ def load_book(session: Session, scope: Scope, history: History | None = None) ->
     history = history or load_history(session, scope.condition(session), scope.as_of)
     numbers = (func.date_part("epoch", Event.at), Event.cost, Event.downtime_hours)
     labels = (Event.kind, Event.description, Event.component, Event.position, Event.edits)
-    query = select(Event.equipment_id, *numbers, *labels, Event.id, Event.external_id).where(
+    query = select(
+        Event.equipment_id, *numbers, *labels, Event.id, Event.external_id, Event.routine
+    ).where(
         among(Event.equipment_id, history.register.ids.tolist()),
         Event.excluded.is_(None),
         Event.at.is_(None) | (Event.at <= history.as_of),

@@ -11,8 +11,8 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import NotFound
-from app.methods.arrays import Ints
-from app.methods.findings import Excess, find_bad_actors, find_repeats, find_rises
+from app.methods.arrays import NONE, Ints
+from app.methods.findings import Excess, Orders, find_bad_actors, find_repeats, find_rises
 from app.methods.findings.orders import YEAR
 from app.methods.findings.top_ups import adds_fluid, keeps_no_schedule
 from app.methods.instants import YEAR_DAYS, to_date
@@ -21,14 +21,16 @@ from app.methods.text.items import is_fluid
 from app.services.findings import sentences
 from app.services.findings.book import Measure, OrderBook, load_book
 from app.services.lives import Scope
-from app.services.routines import review_routines
+from app.services.routines import Review, planned_work, review_routines
 from app.warnings import AnswerWarning
 
 Kind = Literal["bad_actor", "repeat_defect", "rising", "dear_order", "routine"]
 
-_MOST_DEAR_ORDERS = 5
+_MOST_DEAR_ORDERS, _MOST_ROUTINES = 5, 10
+_SHARE_WITH_PLAN = 0.05  # of a type's planned orders, to show that its CMMS names their plans
+_CHANCE_TRIAL_HOLDS = 0.5
 _DEAR_TIMES_MEAN, _DEAR_TIMES_MEDIAN = 10, 10
-_USUAL_PRICE_RANGE = 1.5
+_USUAL_PRICE_RANGE = _STILL_DEARER = 1.5
 
 
 @dataclass(frozen=True)
@@ -73,21 +75,51 @@ class Findings:
 
 def find_in_scope(session: Session, scope: Scope) -> tuple[OrderBook, Findings]:
     book = load_book(session, scope)
-    return book, search_book(book, review_routines(session, scope, book.history).routines)
+    return book, search_book(book, review_routines(session, scope, book.history))
 
 
-def search_book(book: OrderBook, routines: Sequence[Routine]) -> Findings:
-    found = [*_excesses(book), *_dear_orders(book), *_top_ups(book), *_routines(book, routines)]
+def search_book(book: OrderBook, review: Review) -> Findings:
+    # Routines are pooled by stored type, which says nothing where unlike machines have none.
+    are_alike = len(book.likes.names) <= len(book.history.register.types) + 1
+    looks = planned_work(review, _MOST_ROUTINES).worth_a_look
+    routines = [routine for routine, _ in looks if routine.type or are_alike]
+    found = [
+        *_excesses(book, _with_unscheduled(book, review)),
+        *_dear_orders(book),
+        *_top_ups(book),
+        *_routines(book, routines),
+    ]
     found.sort(key=lambda one: (-one.stake(book.measure), -one.yearly_orders, one.key))
-    return Findings(book.measure, found, list(book.warnings()))
+    warnings = list(book.warnings())
+    excesses = (one for one in found if one.kind not in ("routine", "dear_order"))
+    if not all(book.orders.corrective[one.rows].all() for one in excesses):
+        message = (
+            "Unscheduled orders are corrective ones, and others on an item that no plan raised."
+        )
+        warnings.append(AnswerWarning("unscheduled_work", message))
+    return Findings(book.measure, found, warnings)
 
 
-def _excesses(book: OrderBook) -> Iterator[Finding]:
-    orders, in_scope = book.orders, book.in_scope
+def _with_unscheduled(book: OrderBook, review: Review) -> Orders:
+    """Where the CMMS names each order's plan, work on an item that no plan or routine raised
+    mends a defect, even if it was booked as planned."""
+    orders = book.orders
+    has_plan = np.array([row.routine is not None for row in book.rows], dtype=bool)
+    names_plans = np.bincount(book.like, has_plan) > _SHARE_WITH_PLAN * np.bincount(
+        book.like, ~orders.corrective
+    )
+    recurs = np.isin(book.ids, [id for routine in review.routines for id in routine.event_ids])
+    unscheduled = names_plans[book.like] & ~has_plan & ~recurs & (orders.item != NONE)
+    return replace(orders, corrective=orders.corrective | unscheduled)
+
+
+def _excesses(book: OrderBook, orders: Orders) -> Iterator[Finding]:
+    in_scope = book.in_scope
     bad_actors = [] if book.component else find_bad_actors(orders, book.watch)
     for found in bad_actors:
-        if in_scope[found.rows].all():
-            usual = found.usual / orders.weight[found.rows].sum() if found.usual else 0.0
+        net = orders.weight[found.rows].sum()  # credits may have paid it back
+        if in_scope[found.rows].all() and net >= _STILL_DEARER * found.usual:
+            usual = found.usual / net if found.usual else 0.0
             reason = sentences.bad_actor(book, found)
             yield _finding(book, "bad_actor", found, None, 1 - usual, reason)
     told = {(orders.machine[one.rows[0]], *np.unique(orders.item[one.rows])) for one in bad_actors}
@@ -153,9 +185,8 @@ def _top_ups(book: OrderBook) -> Iterator[Finding]:
 
 def _routines(book: OrderBook, routines: Sequence[Routine]) -> Iterator[Finding]:
     """At stake is the saving, the whole cost of one that does harm, or the visits missed."""
-    ids = np.array([row.id for row in book.rows], dtype=np.int64)
     for routine in routines:
-        rows = np.flatnonzero(np.isin(ids, routine.event_ids)) if routine.is_current else ids[:0]
+        rows = np.flatnonzero(np.isin(book.ids, routine.event_ids))
         if not len(rows) or not (reason := sentences.routine(routine)):
             continue
         found = _finding(book, "routine", Excess(rows, 0, 0, 0), routine.name, 0.0, reason)
@@ -164,6 +195,8 @@ def _routines(book: OrderBook, routines: Sequence[Routine]) -> Iterator[Finding]
             visits, cost = routine.yearly_visits, routine.yearly_cost
         elif routine.advised_interval:
             visits = routine.yearly_visits * abs(1 - routine.interval / routine.advised_interval)
+            sure = _CHANCE_TRIAL_HOLDS if routine.trial else 1.0
+            visits, cost = sure * visits, cost and sure * cost
         yield replace(found, key=f"routine-{routine.key}", yearly_orders=visits, yearly_cost=cost)
 
 

@@ -9,11 +9,12 @@ from app.methods.arrays import NONE, Ints
 from app.methods.findings import Excess
 from app.methods.instants import DAY, YEAR_DAYS, to_datetime
 from app.methods.routines.results import Routine
-from app.services.findings.book import Measure, OrderBook
+from app.services.findings.book import OrderBook
 from app.wording import counted, date_in_words, figure, listed, rounded
 
 _MONTH_DAYS = YEAR_DAYS / 12
 _LONGEST_QUOTE = 70
+_FEWEST_FOR_TRIAL = 4  # machines
 _NOTABLE_SHARE, _SHARE_OF_ALL = 0.2, 0.02
 
 
@@ -43,11 +44,11 @@ def repeat(book: OrderBook, found: Excess) -> str:
 
 def rise(book: OrderBook, found: Excess, item: str | None) -> str:
     rows, type = found.rows, book.like_of(found.rows[0])
-    work = f"Work on {quoted(item)}" if item else "Corrective work"
+    work = f"Work on {quoted(item)}" if item else f"{_work(book, rows).capitalize()} work"
     where = _machines(set(map(book.machine_of, rows.tolist())), type)
     return (
         f"{work} is rising on {where}: "
-        f"{_orders(book, rows)} in {_span(found)}, where the earlier rate would give "
+        f"{_orders(book, rows, '' if item else 'order')} in {_span(found)}, where the earlier rate would give "
         f"{_usual(found.usual)}{'' if item else _led_by(book, rows)}."
     )
 
@@ -100,7 +101,8 @@ def routine(one: Routine) -> str | None:
         return f"{done}, and the trial of a longer interval {outcome}."
     if one.effect == "followed_by_failures":
         return f"{done}, and failures are more frequent in the days after it than just before."
-    if one.advised_interval and one.yearly_saving and not one.decision:
+    is_too_few = one.trial and one.machines < _FEWEST_FOR_TRIAL
+    if one.advised_interval and one.yearly_saving and not (one.decision or is_too_few):
         days, saving = figure(round(one.advised_interval)), rounded(one.yearly_saving)
         if one.trial:
             return (
@@ -119,11 +121,6 @@ def quoted(text: str | None) -> str:
     return f"“{short[: _LONGEST_QUOTE - 1]}…”" if len(short) > _LONGEST_QUOTE else f"“{short}”"
 
 
-def amount_in_words(amount: float, measure: Measure) -> str:
-    unit = {"cost": "", "downtime_hours": " hours", "orders": " order" + "s" * (amount != 1)}
-    return f"{figure(amount)}{unit[measure]}"
-
-
 def _machines(tags: Collection[str], type: str | None) -> str:
     return (
         counted(len(tags), f"{type} machine" if type else "machine")
@@ -132,7 +129,12 @@ def _machines(tags: Collection[str], type: str | None) -> str:
     )
 
 
-def _orders(book: OrderBook, rows: Ints, noun: str = "corrective order") -> str:
+def _work(book: OrderBook, rows: Ints) -> str:
+    return "corrective" if book.orders.corrective[rows].all() else "unscheduled"
+
+
+def _orders(book: OrderBook, rows: Ints, noun: str = "") -> str:
+    noun = noun or f"{_work(book, rows)} order"
     orders, weight = counted(len(rows), noun), book.orders.weight[rows].sum()
     if book.measure == "orders" or weight <= 0:
         return orders

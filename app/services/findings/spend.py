@@ -146,7 +146,7 @@ def list_orders(
     return page_of(rows.tolist(), page).map(listed)
 
 
-def calendar_edges(first: float, last: float) -> tuple[int, list[float]]:
+def _calendar_edges(first: float, last: float) -> tuple[int, list[float]]:
     """Months, quarters or years: the shortest that keeps a chart readable."""
     low, high = np.array([first, last]).astype("datetime64[s]").astype("datetime64[M]").astype(int)
     months = next((step for step in (1, 3) if high - low < _MOST_PERIODS * step), 12)
@@ -172,7 +172,7 @@ def _extent(book: OrderBook, rows: Ints) -> tuple[float, float]:
 
 
 def _periods(book: OrderBook, rows: Ints, first: float, last: float) -> tuple[int, list[Period]]:
-    months, edges = calendar_edges(first, last)
+    months, edges = _calendar_edges(first, last)
     at, machines = book.orders.at[rows], np.unique(book.orders.machine[rows])
     watch = book.watch.take(machines)
     since, until = np.fmin.reduce(watch.start), np.fmax.reduce(watch.end)

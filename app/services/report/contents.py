@@ -1,39 +1,40 @@
 """Everything that the report says, before it is laid out."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from heapq import nlargest
-from operator import attrgetter
-from typing import TypeVar
 
 import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
 from app.methods.arrays import Flags, to_number
-from app.methods.instants import to_datetime
+from app.methods.instants import DAY, to_datetime
 from app.methods.plan.results import Outline, Plan
 from app.plant_time import local_date
 from app.services.backtest import RECENT_WINDOWS, Backtest, run_backtest
 from app.services.decisions.outcomes import Tally, review_decisions
+from app.services.findings.book import OrderBook, load_book
+from app.services.findings.search import Finding, search_book
+from app.services.findings.spend import ListedOrder, Narrowing, Spend, list_orders, sum_spend
 from app.services.fleet.performance import Performance, measure_performance
 from app.services.packages.packages import Packages, package_plan
 from app.services.paging import PageRequest
 from app.services.plan.jobs import jobs_by_key, places_by_key
-from app.services.plan.selection import DecidedRow, PlanQuery
+from app.services.plan.selection import DecidedRow, PlanQuery, SelectedPlan
 from app.services.report.basis import Basis, load_basis
 from app.services.report.improvements import Improvement, rank_improvements
-from app.services.report.items import ItemRecord, item_records
-from app.services.report.record import PartRecord, Trend, failure_trend, part_records
+from app.services.report.record import Trend, failure_trend
 from app.services.report.saving import Saving, firm_saving, upper_bound_saving
+from app.services.routines import Review, review_routines
 from app.warnings import AnswerWarning, gravest_first
-
-T = TypeVar("T")
 
 MOST_JOBS, MOST_WORST, MOST_IMPROVEMENTS = 25, 5, 5
 _PACKAGE_DAYS = 90
-_NOTABLE_SHARE = 0.25  # of failures that have no component
+_TOLD_OTHERWISE = ("saving_is_upper_bound", "bad_actor")
+MOST_FINDINGS, MOST_RANKED = 8, 8
+_OF_A_KIND, _ORDERS_SHOWN = 2, 5
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Report:
     query: PlanQuery
     since: datetime | None
     backdated: bool
+    plan: SelectedPlan
     outline: Outline
     work: list[DecidedRow]  # the most urgent of the jobs due
     alarms: list[str]
@@ -51,8 +53,10 @@ class Report:
     performance: Performance
     about_records: list[AnswerWarning]
     ended_early: dict[str, datetime]  # by tag
-    worst_parts: dict[str, list[PartRecord]]  # by measure
-    worst_items: dict[str, list[ItemRecord]]
+    findings: list[tuple[Finding, list[ListedOrder]]]  # the first, each with its heaviest orders
+    found: int
+    spend: Spend
+    routines: Review
     trend: Trend | None
     saving: Saving | None
     saving_upper_bound: Saving | None
@@ -71,12 +75,11 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
             f"`since` must be before the date of the report, {local_date(plan.outline.as_of)}.",
         )
     entries, listed = plan.entries, _listed_parts(basis)
-    performance, about_records = measure_performance(status, since, MOST_WORST)
-    parts = [one for one in part_records(status, since) if one.component is not None]
-    unnamed = performance.totals.failures - sum(one.failures for one in parts)
-    items = []
-    if unnamed > _NOTABLE_SHARE * performance.totals.failures and not query.scope.component:
-        items = item_records(session, query.scope, since, plan.outline.as_of)
+    performance, _ = measure_performance(status, since, MOST_WORST)
+    book = load_book(session, query.scope, status.history)
+    routines = review_routines(session, query.scope, status.history)
+    searched = search_book(book, routines)
+    findings = [one for one in searched.items if not since or (one.last_at or since) >= since]
     known = ~entries["stale"] & ~entries["is_guess"] & (entries["failure_probability"] > 0)
     waiting = plan.take(known & ~plan.due)
     improvements = rank_improvements(session, basis, MOST_IMPROVEMENTS)
@@ -87,6 +90,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         query=query,
         since=since,
         backdated=basis.backdated,
+        plan=plan,
         outline=plan.outline,
         work=list(plan.take(np.flatnonzero(plan.due)[:MOST_JOBS]).work_due().rows()),
         alarms=[plan.outline.tags[row] for row in np.unique(entries["machine"][entries["alarm"]])],
@@ -95,10 +99,12 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         expected_failures=to_number(np.nansum(counts)) or None,
         packages=package_plan(session, assessment, plan, _PACKAGE_DAYS, PageRequest(MOST_WORST)),
         performance=performance,
-        about_records=[one for one in about_records if one.code not in planned],
         ended_early=_ended_early(basis),
-        worst_parts=_worst(parts),
-        worst_items=_worst(items),
+        findings=[(one, _heaviest_orders(book, one)) for one in _leading(findings)],
+        about_records=[one for one in searched.warnings if one.code not in planned],
+        found=len(findings),
+        spend=sum_spend(book, Narrowing(since), MOST_RANKED),
+        routines=routines,
         trend=failure_trend(status, since),
         saving=firm_saving(assessment, listed),
         saving_upper_bound=upper_bound_saving(assessment, listed),
@@ -110,16 +116,23 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         warnings=[
             warning
             for warning in gravest_first(plan.outline.warnings)
-            if warning.code not in shown and warning.code != "saving_is_upper_bound"
+            if warning.code not in shown and warning.code not in _TOLD_OTHERWISE
         ],
     )
 
 
-def _worst(records: Sequence[T]) -> dict[str, list[T]]:
-    def by(measure: Callable[[T], float]) -> list[T]:
-        return nlargest(MOST_WORST, (one for one in records if measure(one) > 0), key=measure)
+def _leading(findings: Sequence[Finding]) -> list[Finding]:
+    """By weight, but a few of each kind go first, so that no kind crowds the others out."""
+    places = Counter[str]()
+    rounds = []
+    for finding in findings:
+        rounds.append(places[finding.kind] // _OF_A_KIND)
+        places[finding.kind] += 1
+    return [findings[n] for n in np.argsort(rounds, kind="stable")[:MOST_FINDINGS]]
 
-    return {name: by(attrgetter(name)) for name in ("failures", "downtime_hours", "cost")}
+
+def _heaviest_orders(book: OrderBook, finding: Finding) -> list[ListedOrder]:
+    return list_orders(book, finding.rows, PageRequest(_ORDERS_SHOWN), book.measure).items
 
 
 def _listed_parts(basis: Basis) -> Flags:
@@ -143,14 +156,21 @@ def _ended_early(basis: Basis) -> dict[str, datetime]:
 
 
 def _backtest(session: Session, basis: Basis) -> Backtest | None:
-    """Over the windows that lead up to the report's date, so that it sees nothing later."""
+    """Over the windows that lead up to the report's date, so that it sees nothing later. The first
+    has at least a window of records before it."""
     scope, days = basis.query.scope, basis.query.request.window_days
+    history = basis.assessment.status.history
+    logged = history.register.selected & history.has_events
+    start = np.fmin.reduce(history.watched_from[logged], initial=np.inf)
+    covered = (np.fmax.reduce(history.log_end[logged], initial=-np.inf) - start) / DAY
+    if not covered >= 2 * days:
+        return None
+    windows = min(int(covered / days) - 1, RECENT_WINDOWS)
     if basis.backdated:
         scope = replace(scope, as_of=None)
     elif scope.as_of:
-        start = scope.as_of - timedelta(days=days * RECENT_WINDOWS, seconds=1)
-        scope = replace(scope, as_of=start)
+        scope = replace(scope, as_of=scope.as_of - timedelta(days=days * windows, seconds=1))
     try:
-        return run_backtest(session, scope, days, RECENT_WINDOWS)
+        return run_backtest(session, scope, days, windows)
     except InvalidInput:
         return None

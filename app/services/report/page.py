@@ -16,8 +16,18 @@ from app.services.plan.wording import (
     work_in_words,
 )
 from app.services.report.contents import Report, gather_report
-from app.services.report.sentences import next_steps, trend_in_words, yearly_failures
-from app.services.report.wording import kind_in_words, rate
+from app.services.report.sentences import (
+    KIND_TITLES,
+    MEASURE_NAMES,
+    NOTHING_FOUND,
+    briefly,
+    routines_in_words,
+    spend_in_words,
+    steps_of_plan,
+    trend_in_words,
+)
+from app.services.report.wording import in_short, kind_in_words
+from app.warnings import catalogue
 from app.wording import counted, date_in_words, listed, rounded
 
 
@@ -27,7 +37,7 @@ def write_report(session: Session, query: PlanQuery, since: datetime | None = No
 
 
 def render_report(report: Report) -> str:
-    return _template().render(vars(report), steps=list(next_steps(report)))
+    return _template().render(vars(report), steps=list(steps_of_plan(report)))
 
 
 @cache
@@ -40,6 +50,11 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "briefly": briefly,
+        "gravity": lambda warning: catalogue.gravity_of(warning.code),
+        "routines": routines_in_words,
+        "short": in_short,
+        "spend": spend_in_words,
         "chance": chance_in_words,
         "counted": counted,
         "date": date_in_words,
@@ -49,10 +64,11 @@ def _template() -> Template:
         "listed": listed,
         "part": part_in_words,
         "range": range_in_words,
-        "rate": rate,
         "rounded": rounded,
         "trend": trend_in_words,
         "work": work_in_words,
-        "yearly": yearly_failures,
     }
+    environment.globals.update(
+        KIND_TITLES=KIND_TITLES, MEASURE_NAMES=MEASURE_NAMES, NOTHING_FOUND=NOTHING_FOUND
+    )
     return environment.get_template("report.html")

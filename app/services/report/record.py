@@ -1,35 +1,22 @@
-"""What the records show without any model: the worst parts, and how the failure rate has moved."""
+"""How the failure rate has moved, without any model."""
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 from scipy.special import betainc
 
-from app.methods.arrays import NONE, Flags, Floats, Ints, ratio, total
+from app.methods.arrays import Flags, Floats, Ints, ratio
 from app.methods.instants import DAY, YEAR_DAYS, to_datetime
 from app.methods.plan.status import PartStatus
 
 _YEAR = YEAR_DAYS * DAY
-_MOST_PERIODS = 24
 _SIGNIFICANCE = 0.05
 _NOTABLE_CHANGE = 1.15
 _STEPS = 24  # of the two spans that are compared
 
 Direction = Literal["rising", "falling", "steady"]
-
-
-@dataclass(frozen=True)
-class PartRecord:
-    """Of one component over all the machines of a type that are in scope."""
-
-    type: str | None
-    component: str | None
-    failures: int
-    downtime_hours: float
-    cost: float
 
 
 @dataclass(frozen=True)
@@ -46,28 +33,10 @@ class Period:
 
 @dataclass(frozen=True)
 class Trend:
-    months_a_period: int
-    periods: list[Period]
     earlier: Period
     latest: Period
     direction: Direction
-    leaves_out_strays: bool
-
-
-def part_records(status: PartStatus, since: datetime | None) -> list[PartRecord]:
-    log, part, size = status.history.timeline.log, status.part_of_events, len(status.populations)
-    start = _starts(status, since)
-    counts = (part != NONE) & np.append(status.wanted, False)[part]
-    counts &= _in_period(log.at, start[log.machine], since)
-    population = status.population_of[part[counts]]
-    downtime = total(population, np.nan_to_num(log.downtime_hours[counts]), size)
-    cost = total(population, np.nan_to_num(log.cost[counts]), size)
-    failed = status.renewals.part[_failures(status, since)]
-    failures = np.bincount(status.population_of[failed], minlength=size)
-    return [
-        PartRecord(one.type, one.component, int(failures[n]), float(downtime[n]), float(cost[n]))
-        for n, one in enumerate(status.populations)
-    ]
+    planned_growth: float  # of the rate of planned orders, as a ratio
 
 
 def failure_trend(status: PartStatus, since: datetime | None) -> Trend | None:
@@ -89,17 +58,19 @@ def failure_trend(status: PartStatus, since: datetime | None) -> Trend | None:
         count = ((at >= start) & ((at <= end) if end == last else (at < end))).sum()
         return Period(to_datetime(start), to_datetime(end), int(count), float(years))
 
-    months, edges = _calendar_edges(first, last)
     span = min(_YEAR, (last - first) / 2)
     earlier, latest = period(last - 2 * span, last - span), period(last - span, last)
     steps = np.histogram(at, np.linspace(last - 2 * span, last, _STEPS + 1))[0]
+    log = history.timeline.log
+    planned = log.at[~log.is_failure & history.register.selected[log.machine]]
+    before, since_then = np.histogram(planned, [last - 2 * span, last - span, last])[0]
     return Trend(
-        months_a_period=months,
-        periods=[period(start, end) for start, end in pairwise(edges)],
         earlier=earlier,
         latest=latest,
         direction=_direction(earlier, latest, _burstiness(steps)),
-        leaves_out_strays=strays_after is not None,
+        planned_growth=float(
+            ratio(since_then * earlier.machine_years, before * latest.machine_years)
+        ),
     )
 
 
@@ -119,15 +90,6 @@ def _direction(earlier: Period, latest: Period, burstiness: float) -> Direction:
     if earlier.rate > _NOTABLE_CHANGE * latest.rate:
         return "falling" if betainc(before, since + 1, 1 - share) < _SIGNIFICANCE / 2 else "steady"
     return "steady"
-
-
-def _calendar_edges(first: float, last: float) -> tuple[int, list[float]]:
-    """Months, quarters or years: the shortest that keeps the chart readable."""
-    low, high = np.array([first, last]).astype("datetime64[s]").astype("datetime64[M]").astype(int)
-    months = next((step for step in (1, 3) if high - low < _MOST_PERIODS * step), 12)
-    starts = np.arange(low - low % months, high + 1, months)[-_MOST_PERIODS:]
-    edges = np.maximum(starts.astype("datetime64[M]").astype("datetime64[s]").astype(float), first)
-    return months, [*edges[edges < last].tolist(), last]
 
 
 def _starts(status: PartStatus, since: datetime | None) -> Floats:

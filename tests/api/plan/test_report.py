@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 import openpyxl
 import pytest
 
+from tests.api.test_findings import plant
 from tests.plants import day, day_number, event, machine, ok, simulate, store
 
 HOSTILE = '=1+1 <img src=x onerror="alert(1)">'
@@ -42,18 +43,20 @@ def test_an_empty_plant_has_a_report(report):
     assert "No equipment is in scope" in report().text
 
 
-def test_a_raw_old_log_names_the_worst_machines_the_trend_and_the_next_step(client, report):
+def test_a_raw_old_log_leads_with_where_the_work_goes(client, report):
     gone = [event("GONE", at, description="Replace hose") for at in range(0, 300, 3)]
     worsening = [event("A", at) for at in [*range(0, 700, 70), *range(700, 1000, 6)]]
     equipment = [machine("GONE", observed_until=300), machine("A", observed_until=1000)]
     store(client, equipment, gone + worsening)
     page = report()
     assert "this report describes that day" in page.text
-    worst = page.section("The worst machines", "The worst parts")
-    assert re.search(r"GONE .*records end 27 Oct 2020 100 A .* 60", worst)
-    assert "becoming more frequent" in page.text and "Look into machine A." in page.text
-    assert "hose 100" in page.section("The worst parts", "Trend")
-    assert "GONE" not in report(since=day(500)).section("The worst machines", "The worst parts")
+    assert page.text.index("What stands out") < page.text.index("Work due")
+    assert re.search(
+        r"GONE records end 27 Oct 2020 100 .*A 60", page.section("By machine", "By item")
+    )
+    assert "becoming more frequent" in page.text
+    assert re.search(r"hose 100 .*unclassified 60", page.section("By item", "Work due"))
+    assert "GONE" not in report(since=day(500)).section("By machine", "Work due")
 
     items = ok(client.get("/v1/improvements"))["items"]
     assert [one["code"] for one in items[:3]] == ["stale", "costs_missing", "missing_components"]
@@ -73,7 +76,21 @@ def test_a_stray_late_order_does_not_make_a_falling_trend(client, report):
     store(client, [machine("A", observed_until=1400)], [event("A", at) for at in range(0, 1000, 3)])
     store(client, events=[event("A", 1400)])
     text = report().text
-    assert "no clear change" in text and "stray orders" in text
+    assert "no clear change" in text and "stray few orders" in text
+
+
+def test_the_backtest_claims_only_periods_that_the_log_covers(client, report):
+    store(client, *simulate("pump", 30, 1, 10, 100))
+    assert "for 2 past periods of 30 days" in report().text
+    assert "untested here" in report(as_of=day(48)).text
+
+
+def test_findings_lead_with_their_orders_and_read_well_with_any_name(client, report):
+    store(client, *plant(type="entire truck fleet"))
+    found = report().section("What stands out", "Where the money goes")
+    assert found.index("“Fire <b>damage</b>”, cost 90,000") < found.index("Bad actor")
+    assert "among the 11 other entire truck fleet machines" in found
+    assert "5 of its 6 orders" in found and "NUTS WHEEL" in found
 
 
 def test_the_saving_is_the_plans_and_users_text_stays_text(client, report, plan):
@@ -85,7 +102,8 @@ def test_the_saving_is_the_plans_and_users_text_stays_text(client, report, plan)
     ok(client.put("/v1/decisions", json={"items": [decision]}))
 
     page = report(as_of=day(1000))
-    assert HOSTILE in page.section("The worst parts", "Trend")
+    assert page.text.index("Work due") < page.text.index("What stands out")
+    assert HOSTILE in page.section("By item", "What the plan is worth")
     assert not page.tags & {"img", "script", "link", "src", "href", "onerror"}
     figures = re.search(r"saves about (\S+) a year .*? between (\S+) and (\S+):", page.text)
     saving, low, high = (float(text.replace(",", "")) for text in figures.groups())
