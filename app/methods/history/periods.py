@@ -62,7 +62,9 @@ def find_periods(fleet_of: Ints, machine: Ints, at: Floats) -> Periods:
     """`fleet_of` has a row a machine."""
     size, dated = len(fleet_of), np.flatnonzero(~np.isnan(at))
     fleet = fleet_of[machine[dated]]
-    rows = dated[np.argsort(fleet.astype(np.min_scalar_type(fleet_of.max(initial=0))), kind="stable")]
+    rows = dated[
+        np.argsort(fleet.astype(np.min_scalar_type(fleet_of.max(initial=0))), kind="stable")
+    ]
     counts = np.bincount(fleet, minlength=size)
     stops = np.cumsum(counts)
     start, end, gaps = np.full(size, np.nan), np.full(size, np.nan), []

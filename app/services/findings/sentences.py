@@ -45,10 +45,11 @@ def repeat(book: OrderBook, found: Excess) -> str:
 def rise(book: OrderBook, found: Excess, item: str | None) -> str:
     rows, type = found.rows, book.like_of(found.rows[0])
     work = f"Work on {quoted(item)}" if item else f"{_work(book, rows).capitalize()} work"
+    orders = _orders(book, rows, "" if item else "order")
     where = _machines(set(map(book.machine_of, rows.tolist())), type)
     return (
         f"{work} is rising on {where}: "
-        f"{_orders(book, rows, '' if item else 'order')} in {_span(found)}, where the earlier rate would give "
+        f"{orders} in {_span(found)}, where the earlier rate would give "
         f"{_usual(found.usual)}{'' if item else _led_by(book, rows)}."
     )
 
