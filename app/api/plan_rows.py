@@ -10,7 +10,14 @@ from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
 from app.methods.plan.results import Basis, Process
 from app.methods.tasks import Consequence, Task
+from app.methods.tasks.decision import Change
 from app.methods.trends import Trend
+
+PRESENT_INTERVAL = "The age at which the plant replaces this part now, in `unit`."
+CHANGE = (
+    "The advised scheduled replacement against the present one; null where there is neither. "
+    "The CMMS probably raises a kept job already. Beside checks or tests, `reasons` gives the age."
+)
 
 
 class PlanEvidence(ResponseModel):
@@ -32,6 +39,7 @@ class PlanCosts(ResponseModel):
     planned: float
     failure: float
     overhaul: float | None = Field(None, exclude_if=lambda cost: cost is None)
+    check: float | None = Field(None, exclude_if=lambda cost: cost is None)
 
 
 class PlanSuggestedCosts(ResponseModel):
@@ -64,6 +72,8 @@ class PlanRow(ResponseModel):
     interval: float | None = Field(
         description="The age to replace at, or the time between checks or tests, in `unit`."
     )
+    present_interval: float | None = Field(description=PRESENT_INTERVAL)
+    change: Change | None = Field(description=CHANGE)
     failure_probability: float | None = Field(
         description="Within `window_days`, if nothing is done. Null without a rate of use."
     )
@@ -90,8 +100,9 @@ class PlanRow(ResponseModel):
     )
     consequence: Consequence
     risk: float | None = Field(
-        description="That chance times the failure's impact, which is 1 for the dearest "
-        "operational failure in scope and 100 for safety. Compare it within one answer only."
+        description="That chance, or from 90% up the expected failures, times the failure's "
+        "impact, which is 1 for the dearest operational failure in scope and 100 for safety. "
+        "Compare it within one answer only."
     )
     pattern: Pattern | None
     basis: Basis = Field(description="The evidence that decided the row.")
@@ -109,10 +120,14 @@ class PlanRow(ResponseModel):
     costs: PlanCosts | None = Field(description="From the strategy.")
     costs_inherited: bool = Field(description="They are the whole machine's, not the component's.")
     suggested_costs: PlanSuggestedCosts | None = Field(description="Where the strategy has none.")
-    yearly_saving: float | None = Field(description="Over running to failure; needs `costs`.")
-    saving_over_practice: float | None = Field(
-        description="A year, against the failures and planned jobs on record."
+    yearly_saving: float | None = Field(
+        description="Over running to failure. Null without `costs`, or while a schedule hides "
+        "what that would cost."
     )
+    saving_over_practice: float | None = Field(
+        description="A year, against the present schedule, or else the work on record."
+    )
+    saving_over_practice_interval: tuple[float, float] | None = Field(description="90%.")
     saving_is_upper_bound: bool = Field(
         description="Both savings assume free checks that catch every fault."
     )
@@ -136,3 +151,6 @@ class PlanTotals(ResponseModel):
     yearly_saving_upper_bound: float | None = Field(description="The part that is an upper bound.")
     saving_over_practice: float | None = Field(description="Without the upper bounds.")
     saving_over_practice_upper_bound: float | None = Field(description="Those, apart.")
+    saving_over_practice_interval: tuple[float, float] | None = Field(
+        description="90%. Make no headline of a saving whose range reaches 0."
+    )

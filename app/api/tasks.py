@@ -15,7 +15,8 @@ from app.api.life_data import (
 )
 from app.api.models import Analysis, ResponseModel
 from app.api.patterns import PATTERN_KEY, Probabilities
-from app.api.scope import AS_PLANNED, as_in_plan
+from app.api.plan_rows import CHANGE, PRESENT_INTERVAL
+from app.api.scope import as_in_plan
 from app.api.strategies import Fraction, Positive, StrategyCosts
 from app.methods.lifetime import ModelName
 from app.methods.patterns import Pattern
@@ -27,6 +28,7 @@ from app.methods.tasks import (
     recommend_for_lives,
     recommend_for_model,
 )
+from app.methods.tasks.decision import Change
 from app.services.tasks import recommend_for_scope
 
 router = APIRouter(prefix="/tasks", tags=["tasks"])
@@ -54,7 +56,6 @@ class TaskRequest(LifeSourceRequest):
         description="The family to fit to the lives. By default a Weibull, or two competing "
         "Weibulls where the pattern needs them.",
     )
-    as_planned: bool = Field(False, description=f"With a `scope`. {AS_PLANNED}")
     costs: StrategyCosts | None = None
     max_failure_probability: Fraction = Field(
         0.1, description="The accepted chance of wearing out before a planned replacement."
@@ -65,6 +66,8 @@ class TaskRequest(LifeSourceRequest):
     max_unavailability: Fraction | None = Field(
         None, description="The share of time that a hidden function may be failed."
     )
+    present_interval: Positive | None = Field(None, description="The age of replacement now.")
+    mandatory: bool = Field(False, description="Law, warranty or policy fixes that interval.")
 
     @model_validator(mode="after")
     def _model_needs_lives(self) -> Self:
@@ -102,6 +105,8 @@ class TaskAnswer(Analysis):
         description="The age to replace at (`time_based`), or the time between checks "
         "(`on_condition`) or tests (`failure_finding`)."
     )
+    present_interval: float | None = Field(description=PRESENT_INTERVAL)
+    change: Change | None = Field(description=CHANGE)
     due_in: float | None = Field(
         description="From `age`, the time to the replacement (negative is overdue) or, for a "
         "hidden function found working now, until the next test."

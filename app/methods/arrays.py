@@ -26,7 +26,7 @@ class Columns:
                 filled = np.full(len(getattr(self, first.name)), column.metadata["fill"])
                 object.__setattr__(self, column.name, filled)
 
-    def take(self, rows: NDArray[Any] | slice) -> Self:
+    def take(self, rows: NDArray[Any] | slice | tuple[Any, ...]) -> Self:
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
     def with_rows(self, rows: NDArray[Any], others: Self) -> Self:

@@ -7,10 +7,10 @@ import numpy as np
 
 from app.methods.arrays import Floats
 from app.methods.plan.part_models import PartModels
-from app.methods.tasks import Costs, Recommendation
-from app.methods.tasks.wording import figure
+from app.methods.tasks import Costs, Recommendation, cost_rate
 from app.plots.chart import BLUE, GREY, ORANGE, Chart
 from app.plots.marks import draw_band, mark_present_age, per_unit, unit_label
+from app.wording import figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +35,7 @@ def planned_hazard_chart(
     def draw(panels: Sequence["Axes"]) -> None:
         (axes,) = panels
         axes.plot(ages, rate, color=BLUE, label="The plan's model")
-        if part.populations.age_kept[part.population[0]] in (0, 1):
+        if part.age_kept[part.population[0]] in (0, 1):
             draw_band(axes, ages, low, high, "90% interval")
         mark_present_age(axes, age)
         axes.set(xlim=(0, ages[-1]), ylim=(0, _top(1.5 * rate[len(ages) // 20 :].max())))
@@ -55,13 +55,19 @@ def planned_cost_chart(
 ) -> Chart:
     ages, along = _along_ages(part, found, age, oldest)
     rates, repairable = along.cost_rate(costs, ages), bool(part.is_repairable[0])
+    if found.present_interval and not repairable:
+        # The schedule hides the life beyond it, so the cost is a mean over the possible lives.
+        rates = cost_rate(along.drawn_lives, costs, ages[:, None]).mean(axis=1)
     job = "overhaul" if repairable else "replacement"
 
     def draw(panels: Sequence["Axes"]) -> None:
         (axes,) = panels
         axes.plot(ages, rates, color=BLUE, label=f"{job.capitalize()} at this age")
         top = 2.5 * rates.min()
-        if not repairable:
+        if found.present_interval:
+            now = f"Now: {figure(found.present_interval)}"
+            axes.axvline(found.present_interval, color=GREY, linestyle=":", label=now)
+        elif not repairable:
             unplanned = costs.failure * float(part.failure_rate()[0])
             axes.axhline(unplanned, color=GREY, linestyle="--", label="Run to failure")
             top = 1.6 * max(unplanned, rates.min())

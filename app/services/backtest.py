@@ -162,7 +162,7 @@ def _trials(assessment: Assessment, future: History) -> tuple[_Trials, int]:
     parts = replace(status.parts, on_usage=np.zeros(len(status.parts), dtype=bool))
     renewals = find_renewals(future.timeline, parts, status.merge_days[status.population_of])
     renewals = renewals.take((renewals.at > start) & (renewals.at <= end))
-    fit = assessment.counsel.fit
+    fit = assessment.fit
     usual_rate = ratio(fit.failures_counted, fit.time_watched)[status.population_of]
     trials = _Trials(
         chance=chance,

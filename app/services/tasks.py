@@ -14,11 +14,11 @@ from app.methods.history.clocks import Clock, unit_in_words
 from app.methods.lifetime import ModelName
 from app.methods.plan.inputs import StatedStrategy, strategy_for
 from app.methods.tasks import Recommendation, Strategy, recommend_for_lives
-from app.methods.tasks.wording import figure
 from app.services.lives import Scope, ScopedLives, load_lives
 from app.services.plan.population import PlannedPopulation, find_population, get_population
 from app.services.strategies import stated_strategies
 from app.warnings import AnswerWarning
+from app.wording import figure
 
 _SAME_INTERVAL = 0.01
 
@@ -46,12 +46,14 @@ def recommend_for_scope(
     strategy, reasons, warnings = Strategy(), [], []
     if stored is not None:
         strategy = stored.strategy
-        reasons.append(f"Stored strategy {stored.id} was used, except where the request differs.")
+        reasons.append("The stored strategy was used, except where the request differs.")
         other_clock = scope.clock not in (None, stored.clock or _clock_of_records(scoped))
         if other_clock and strategy.pf_interval is not None and "pf_interval" not in stated:
             strategy = replace(strategy, pf_interval=None)
             message = "The stored P-F interval is on the other clock, so it was not used."
             warnings.append(AnswerWarning("pf_interval_on_other_clock", message))
+        if other_clock or (scope.component and stored.component is None):
+            strategy = replace(strategy, present_interval=None)
 
     found = _recommend(scoped, replace(strategy, **stated), model_name)
     if not stated and model_name is None and scope.failure_mode is None:
@@ -92,12 +94,13 @@ def _differences(
 
 
 def _causes(scoped: ScopedLives, found: Recommendation, planned: PlannedPopulation) -> list[str]:
-    policy, fit, number = planned.advice.policy, planned.assessment.counsel.fit, planned.number
+    policy, fit, number = planned.advice.policy, planned.assessment.fit, planned.number
     causes = {
         f"counts age in {unit_in_words(policy.unit)}": policy.clock != scoped.clock,
         "fits every machine of the type together": len(planned.lives.parts) != len(scoped.parts),
         "merges follow-up orders": policy.orders_merged and not scoped.scope.merge_days,
         "takes it that repairs do not renew": policy.process == "repairable",
+        "starts from the present schedule": bool(policy.present_interval),
         "judges each machine by its own record": fit.machines_differ[number],
         "uses the machines' attributes": number in fit.effects,
         "counts recent failures for more": fit.drifts[number],

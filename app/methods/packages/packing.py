@@ -58,10 +58,11 @@ class _Batch:
 def find_jobs(assessment: Assessment, wanted: Flags, deferred_until: Mapping[int, float]) -> Jobs:
     """Of the `wanted` parts. A deferred job keeps the date that it was given."""
     status, entries = assessment.status, assessment.entries
-    setup, critical = np.zeros((2, len(status.populations)))
+    setup, bound = np.zeros((2, len(status.populations)))
     for number, advice in assessment.advice.items():
         setup[number] = (advice.policy.setup_cost or 0.0) if advice.strategy.costs else 0.0
-        critical[number] = advice.strategy.is_critical
+        # The ages beyond a present schedule are unknown, so no saving is worth waiting for.
+        bound[number] = advice.strategy.is_critical or bool(advice.policy.present_interval)
     policy = entries["policy"]
     on_condition, pinned = entries["alarm"].copy(), np.zeros(len(entries), dtype=bool)
     on_condition[[part for part, one in assessment.verdicts.items() if one.overrules]] = True
@@ -76,7 +77,7 @@ def find_jobs(assessment: Assessment, wanted: Flags, deferred_until: Mapping[int
         setup=setup[policy],
         modelled=modelled,
         may_advance=~pinned,
-        may_wait=modelled & (critical[policy] == 0) & ~pinned,
+        may_wait=modelled & (bound[policy] == 0) & ~pinned,
     )
     return jobs.take(wanted & entries["renews"] & np.isfinite(due_at) & (jobs.setup > 0))
 
@@ -131,7 +132,7 @@ def price_moves(assessment: Assessment, jobs: Jobs, at: Floats) -> tuple[Floats,
         if not modelled.any():
             continue
         rows, entries = rows[modelled], entries[modelled]
-        models = assessment.counsel.models.take(jobs.part[rows])
+        models = assessment.models.take(jobs.part[rows])
         penalty[rows] = move_penalties(models, costs, entries, due_in[rows], days[rows])
         chance[rows] = models.failure_probability(
             entries["age"], entries["least_age"], days[rows] * entries["daily_use"]

@@ -39,11 +39,17 @@ class Classification:
 
 def classify_lives(fit: WeibullFit) -> Classification:
     """The pattern of the lives behind a maximum-likelihood fit that has 95% bounds."""
-    seen = fit.data.time > fit.data.entry
-    watched = fit.data if seen.all() else fit.data.select(seen)
+    return classify_estimate(fit.data, fit.model.shape, fit.bounds.shape)
+
+
+def classify_estimate(
+    lives: LifeData, shape: float, shape_bounds: tuple[float, float]
+) -> Classification:
+    seen = lives.time > lives.entry
+    watched = lives if seen.all() else lives.select(seen)
     obstacle = _obstacle(watched)
     if obstacle is None:
-        features = lives_features(_with_exact_ages(watched), fit.model.shape)
+        features = lives_features(_with_exact_ages(watched), shape)
         chances = shipped_network("lives").probabilities(features)
         return _classification(zip(PATTERNS, chances, strict=True), "lives")
     fell_back = AnswerWarning(
@@ -51,7 +57,8 @@ def classify_lives(fit: WeibullFit) -> Classification:
         f"The pattern comes from the fitted Weibull shape alone, because {obstacle}. A shape "
         "cannot show a bathtub.",
     )
-    return _classification(zip(SHAPE_BANDS, _band_chances(fit), strict=True), "shape", fell_back)
+    chances = _band_chances(shape, *shape_bounds)
+    return _classification(zip(SHAPE_BANDS, chances, strict=True), "shape", fell_back)
 
 
 def classify_model(model: LifeModel) -> Classification:
@@ -125,11 +132,10 @@ def _with_exact_ages(lives: LifeData) -> LifeData:
     return LifeData(middle, lives.failed, lives.count, lives.entry, middle)
 
 
-def _band_chances(fit: WeibullFit) -> Floats:
+def _band_chances(shape: float, low: float, high: float) -> Floats:
     """The likelihood of the shape, averaged over each band: every pattern starts out equal."""
-    low, high = fit.bounds.shape
-    error = np.clip(math.log(high / fit.model.shape) / 1.96, 1e-6, 10) if low else 10
-    centre = math.log(np.clip(fit.model.shape, *SHAPE_RANGE))
+    error = np.clip(math.log(high / shape) / 1.96, 1e-6, 10) if low else 10
+    centre = math.log(np.clip(shape, *SHAPE_RANGE))
     chances = np.diff(special.ndtr((_BAND_EDGES - centre) / error)) / np.diff(_BAND_EDGES)
     return chances.ravel() / chances.sum()
 

@@ -12,9 +12,8 @@ from app.methods.plan.results import Entries, Policy, Totals
 from app.methods.plan.savings import has_task
 from app.methods.plan.status import PartStatus
 from app.methods.plan.wording import UNTYPED
-from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
-from app.wording import counted, listed
+from app.wording import counted, figure, listed
 
 
 def plan_warnings(

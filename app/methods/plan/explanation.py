@@ -7,9 +7,8 @@ from app.methods.history.clocks import unit_in_words
 from app.methods.instants import DAY, as_query, day, to_datetime
 from app.methods.plan.results import TASKS, Basis, Entry, Outline, Policy
 from app.methods.plan.wording import chance_in_words
-from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
-from app.wording import counted
+from app.wording import counted, figure
 
 _WORTH_A_MENTION = 7 * DAY
 _UNUSUAL, _WIDE, _SEVERAL = 1.1, 3.0, 1.5
@@ -44,7 +43,7 @@ def _own_rate(policy: Policy, entry: Entry, unit: str) -> Iterator[str]:
     failures = counted(int(entry.own_failures), "failure")
     rate = f"{figure(float(f'{entry.relative_rate:.2g}'))} times the usual rate for its age"
     yield f"This one, with {failures} on record, now fails at {rate}."
-    if entry.renews:
+    if entry.renews and entry.interval != policy.renewal_age:
         job = "overhaul" if policy.process == "repairable" else "replacement"
         yield f"So its own age for {job} is {figure(entry.interval)} {unit}."
 
@@ -96,7 +95,7 @@ def _due(policy: Policy, entry: Entry, unit: str) -> Iterator[str]:
     yield f"Record each {check} as a service of the component."
 
 
-def stakes_in_words(outline: Outline, entry: Entry) -> Iterator[str]:
+def stakes_in_words(outline: Outline, policy: Policy, entry: Entry) -> Iterator[str]:
     if not isnan(entry.failure_probability):
         chance = chance_in_words(entry.failure_probability)
         age = ", at an unknown age" if entry.stale else ""
@@ -107,8 +106,23 @@ def stakes_in_words(outline: Outline, entry: Entry) -> Iterator[str]:
                 yield f"The records leave that anywhere from {low} to {high}."
     if entry.expected_failures > _SEVERAL:
         yield f"Expect about {entry.expected_failures:,.0f} failures in that time."
-    if TASKS[entry.task] == "on_condition" and not isnan(entry.yearly_saving):
-        yield "The saving assumes that every fault is caught, and leaves out the cost of checks."
+    if entry.in_service_chance < 1:
+        yield (
+            "That allows for the machine having left, as its type's log goes on without it: the "
+            f"chance that it still runs is {chance_in_words(entry.in_service_chance)}."
+        )
+    if policy.present_interval and entry.saving_over_practice > 0:
+        low, high = figure(entry.saving_low), figure(entry.saving_high)
+        ends = (
+            f"from {low} to {high}"
+            if entry.saving_low >= 0
+            else f"but may lose {low[1:]} or save {high}"
+        )
+        saving = figure(entry.saving_over_practice)
+        yield f"That should save {saving} a year on this part, {ends}."
+    if TASKS[entry.task] == "on_condition" and not isnan(entry.saving_over_practice):
+        checks = "leaves out" if entry.saving_is_upper_bound else "is net of"
+        yield f"The saving assumes that every fault is caught, and {checks} the cost of checks."
     if entry.saving_if_checked > 0:
         worth = figure(entry.saving_if_checked)
         yield f"Checks that catch every fault in time would be worth up to {worth} a year."

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from app.methods.plan.models.plant import PlantFit
 from app.methods.plan.status import PartStatus
+from app.methods.population.plant import PlantFit
 from app.methods.regression.analysis import effect_in_words
+from app.methods.tasks.decision import Case
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -25,9 +26,9 @@ def findings_in_words(status: PartStatus, fit: PlantFit, number: int) -> Iterato
 
 
 def provisional_warning(
-    status: PartStatus, fit: PlantFit, number: int, recorded: int
+    status: PartStatus, fit: PlantFit, number: int, case: Case
 ) -> AnswerWarning:
-    population = status.populations[number]
+    population, recorded = status.populations[number], int(status.tally.failures_recorded[number])
     source = "a broad assumption"
     if population.stated and population.stated.prior:
         source = "the ranges that the strategy states"
@@ -39,7 +40,12 @@ def provisional_warning(
         f"With {counted(recorded, 'failure')} on record, this advice leans on {source}. It will "
         "change as records grow."
     )
-    if not fit.borrows[number]:
+    if case.practice.interval:
+        message = (
+            "The schedule hides how the part would fail at greater ages, so this advice leans on "
+            "what is usual of scheduled parts. It will change as records grow."
+        )
+    elif not case.life.borrows:
         message = "Wear-out is likely but not proven, so this advice may change as records grow."
     subject = {"type": population.type, "component": population.component}
     return AnswerWarning("provisional", message, subject)

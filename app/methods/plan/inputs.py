@@ -55,6 +55,10 @@ class StatedStrategy:
     spares: StatedSpares | None = None
     checks_since: datetime | None = None  # when its P-F interval was first given
 
+    def has_interval_for(self, component: str | None) -> bool:
+        is_own = self.component is not None or component is None
+        return bool(self.strategy.pf_interval or (is_own and self.strategy.present_interval))
+
 
 def strategy_for(component: str | None, of_type: Sequence[StatedStrategy]) -> StatedStrategy | None:
     """The component's own, as it is spelt or else in any spelling; else the whole machine's."""

@@ -9,8 +9,8 @@ from app.methods.arrays import to_number
 from app.methods.instants import DAY, day
 from app.methods.plan.evidence import ConditionEvidence, PartNow
 from app.methods.plan.results import Forecast
-from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
+from app.wording import figure
 
 
 @dataclass(frozen=True)

@@ -12,15 +12,18 @@ from app.methods.instants import DAY
 from app.methods.plan.alarms import MachineCondition, with_conditions
 from app.methods.plan.diagnostics import plan_warnings, records_end
 from app.methods.plan.evidence import EvidenceSource
+from app.methods.plan.exposure import gather_plant
 from app.methods.plan.inputs import PlanRequest, StatedStrategy, WorstFailureMode
-from app.methods.plan.policy import Advice, Counsel, advise_populations
+from app.methods.plan.part_models import PartModels
+from app.methods.plan.policy import Advice, advise_populations
 from app.methods.plan.populations import take_census
 from app.methods.plan.results import TASKS, Entries, Entry, Outline, Plan, Totals, Verdict
 from app.methods.plan.risk import by_urgency, chance_to_rank_by, impacts
-from app.methods.plan.savings import has_task, savings, sum_known
+from app.methods.plan.savings import saving_interval, savings, sum_known
 from app.methods.plan.schedule import schedule_parts
 from app.methods.plan.status import PartStatus
 from app.methods.plan.verdicts import weigh_evidence
+from app.methods.population.plant import PlantFit, fit_plant
 
 
 @dataclass(frozen=True)
@@ -28,14 +31,11 @@ class Assessment:
     """A plan before it is ranked."""
 
     status: PartStatus
-    counsel: Counsel
+    fit: PlantFit
+    models: PartModels
+    advice: dict[int, Advice]  # by population, for the machines asked for
     entries: Entries  # one a part
     verdicts: dict[int, Verdict]  # by part
-
-    @property
-    def advice(self) -> dict[int, Advice]:
-        """By population, for the machines asked for."""
-        return self.counsel.advice
 
     @property
     def asked(self) -> dict[int, Advice]:
@@ -69,8 +69,9 @@ def assess(
     census = take_census(history, strategies, failure_modes, evidence, request.clock)
     status = PartStatus(history, census, request)
     asked = np.unique(status.population_of[status.assessed]).tolist()
-    counsel = advise_populations(status, asked)
-    advice, entries, verdicts = counsel.advice, schedule_parts(status, counsel), {}
+    fit = fit_plant(gather_plant(status))
+    advice, models = advise_populations(status, fit, asked)
+    entries, verdicts = schedule_parts(status, fit, models, advice), {}
     for part, sources in census.sources.items():
         if status.assessed[part]:
             now, entry = status.part_now(part), Entry(*entries[part].tolist())
@@ -80,9 +81,9 @@ def assess(
         entries, verdicts = with_conditions(status, advice, entries, verdicts, conditions)
     as_of = np.floor(history.timeline.as_of)
     entries["overdue"] = (entries["due_in"] < 0) | (entries["due_at"] < as_of)
-    for name, values in savings(status, counsel, entries).items():
+    for name, values in savings(status, fit, models, advice, entries).items():
         entries[name] = values
-    return Assessment(status, counsel, entries, verdicts)
+    return Assessment(status, fit, models, advice, entries, verdicts)
 
 
 def rank(assessment: Assessment) -> Plan:
@@ -138,7 +139,7 @@ def is_due(entries: Entries, as_of: float, window_days: float) -> Flags:
 
 
 def totals_of(entries: Entries, due: Flags) -> Totals:
-    upper_bound = has_task(entries, "on_condition")
+    upper_bound = entries["saving_is_upper_bound"]
     return Totals(
         rows=len(entries),
         overdue=int(entries["overdue"].sum()),
@@ -148,4 +149,5 @@ def totals_of(entries: Entries, due: Flags) -> Totals:
         yearly_saving_upper_bound=sum_known(entries["yearly_saving"][upper_bound]),
         saving_over_practice=sum_known(entries["saving_over_practice"][~upper_bound]),
         saving_over_practice_upper_bound=sum_known(entries["saving_over_practice"][upper_bound]),
+        saving_over_practice_interval=saving_interval(entries, ~upper_bound),
     )

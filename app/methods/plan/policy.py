@@ -1,32 +1,29 @@
-"""Each population's task, from its life, its strategy and its FMEA."""
+"""Each population's task, from its life, its present practice, its strategy and its FMEA."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 
-import numpy as np
-
-from app.methods.arrays import NONE, Floats
+from app.methods.arrays import NONE
 from app.methods.history.clocks import unit_in_words
-from app.methods.lifetime import LifeModel, Weibull
-from app.methods.plan.expected_cost import PossibleLives, likely_replacement
+from app.methods.lifetime import LifeData
 from app.methods.plan.findings import findings_in_words, merging_warning, provisional_warning
-from app.methods.plan.life_evidence import life_evidence
-from app.methods.plan.models.plant import PlantFit, fit_plant
-from app.methods.plan.part_models import PartModels, PopulationModels
+from app.methods.plan.part_models import PartModels, part_models
 from app.methods.plan.policy_warnings import (
     RENEWAL_CONTRADICTED,
     history_warnings,
     strategy_warnings,
 )
 from app.methods.plan.populations import Population
-from app.methods.plan.ratings import rated_consequence, rated_task, ratings_in_words
-from app.methods.plan.repairable import Repairable, decide_overhaul, repair_in_words, trend_warning
+from app.methods.plan.ratings import rated_consequence, ratings_in_words
 from app.methods.plan.results import Basis, Policy
 from app.methods.plan.status import PartStatus
-from app.methods.tasks import Recommendation, Strategy
-from app.methods.tasks.evidence import FEWEST_FAILURES, LifeEvidence
-from app.methods.tasks.recommend import recommend_for_evidence
+from app.methods.population.life import FEWEST_FAILURES
+from app.methods.population.plant import PlantFit
+from app.methods.tasks import Strategy
+from app.methods.tasks.decision import Case, Decision, decide
+from app.methods.tasks.reasons import explain
 from app.stopping import check_stop
 
 _UNSTATED = Strategy()
@@ -34,173 +31,114 @@ _UNSTATED = Strategy()
 
 @dataclass(frozen=True)
 class Advice:
-    """A policy, and what it takes to apply it to a part."""
+    """The decision for a population's typical part, and what it takes to apply it to each."""
 
-    policy: Policy
-    strategy: Strategy
-    recommendation: Recommendation  # for a typical part
+    case: Case
+    decision: Decision
+    policy: Policy  # what rows show of it
     rows: slice
     of_every_part: PartModels
 
     @property
+    def strategy(self) -> Strategy:
+        return self.case.strategy
+
+    @property
     def interval(self) -> float | None:
-        return self.recommendation.interval
+        return self.decision.interval
 
     @cached_property
     def models(self) -> PartModels:
         return self.of_every_part.take(self.rows)
 
 
-@dataclass(frozen=True)
-class Counsel:
-    """The advice for the populations asked about, by number, and the fit behind it."""
-
-    advice: dict[int, Advice]
-    fit: PlantFit
-    models: PartModels
-
-
-def advise_populations(status: PartStatus, numbers: Sequence[int]) -> Counsel:
-    fit = fit_plant(status)
-    pace = fit.relative_rate ** (1 / fit.shape[status.population_of])
-    strategies = {number: _strategy(status.populations[number]) for number in numbers}
-    decided = {n: _decide(status, fit, pace, n, strategy) for n, strategy in strategies.items()}
-    models = _part_models(status, fit, pace, {n: found.model for n, (found, _) in decided.items()})
-    advice = {
-        number: Advice(policy, strategies[number], found, status.populations[number].rows, models)
-        for number, (found, policy) in decided.items()
-    }
-    return Counsel(advice, fit, models)
+def advise_populations(
+    status: PartStatus, fit: PlantFit, numbers: Sequence[int]
+) -> tuple[dict[int, Advice], PartModels]:
+    cases, advice = {number: _case(status, fit, number) for number in numbers}, {}
+    models = part_models(status, fit, {number: case.life for number, case in cases.items()})
+    for number, case in cases.items():
+        check_stop()
+        decision = decide(case)
+        policy = _policy(status, fit, number, case, decision)
+        advice[number] = Advice(case, decision, policy, status.populations[number].rows, models)
+    return advice, models
 
 
-def recommend_population(
-    status: PartStatus, fit: PlantFit, pace: Floats, number: int, strategy: Strategy
-) -> tuple[Recommendation, bool]:
-    """The task for a typical part, and whether it is provisional."""
-    population = status.populations[number]
-    stated, (data, parts) = population.stated, status.life_data(number)
-    unit, recorded = (
-        unit_in_words(population.timing.unit),
-        int(status.tally.failures_recorded[number]),
-    )
-    if machine := _repairable(status, fit, number):
-        return _for_repairable(machine, strategy, unit), data.failures < FEWEST_FAILURES
-    paced = data if fit.is_plain[number] else data.stretched(pace[parts])
-    evidence = life_evidence(fit, number, data, paced, recorded)
-    found = recommend_for_evidence(evidence, strategy, unit)
-    provisional = bool(fit.borrows[number]) and (
-        data.failures < FEWEST_FAILURES or fit.prior_share[number] > 0.5
-    )
-    if provisional:
-        found = replace(found, pattern=None, reasons=found.task_reasons)
-    is_open = not (evidence.wears_out or evidence.fits_poorly or strategy.calls_for_checks)
-    # The cautious end of a belief that no failure or engineer has informed is absurdly early.
-    unfounded = strategy.is_critical and not (recorded or (stated and stated.prior))
-    if is_open and not unfounded and (fit.borrows[number] or found.task != "redesign"):
-        lives = PossibleLives(fit.drawn_shapes[number], fit.drawn_scales[number])
-        if likely := likely_replacement(lives, strategy, unit):
-            proven = found.pattern in ("B", "C", "D") and bool(fit.borrows[number])
-            found = found if proven else replace(found, pattern=None)
-            return found.deciding(likely), not proven
-    if found.task == "collect_data" and population.fmea and not strategy.hidden:
-        rated = rated_task(population.fmea, strategy) if data.failures < FEWEST_FAILURES else None
-        found = found.deciding(rated) if rated else found
-    return found, bool(provisional)
-
-
-def _decide(
-    status: PartStatus, fit: PlantFit, pace: Floats, number: int, strategy: Strategy
-) -> tuple[Recommendation, Policy]:
+def _case(status: PartStatus, fit: PlantFit, number: int) -> Case:
     check_stop()
-    population, tally = status.populations[number], status.tally
-    found, provisional = recommend_population(status, fit, pace, number, strategy)
-    recorded, machine = (
-        int(status.tally.failures_recorded[number]),
-        _repairable(status, fit, number),
-    )
-    stated, whole = population.stated, population.whole_machine
-    warnings = [*history_warnings(status, number), *merging_warning(status, number)]
+    population = status.populations[number]
+    life = fit.life(number, int(status.tally.failures_recorded[number]))
+    if life.borrows and not life.wears_out and _leans_on_prior(fit, number, life.data):
+        life = replace(life, pattern=None)
+    practice, fmea = fit.practice(number, life), population.fmea
+    strategy = _strategy(population)
+    if population.inherits_strategy and not practice.interval:
+        strategy = replace(strategy, mandatory=False)
+    return Case(life, strategy, practice, fmea is not None, fmea.detection if fmea else None)
+
+
+def _policy(
+    status: PartStatus, fit: PlantFit, number: int, case: Case, decision: Decision
+) -> Policy:
+    population, tally, life = status.populations[number], status.tally, case.life
+    stated, whole, strategy = population.stated, population.whole_machine, case.strategy
+    recorded, schedule = int(tally.failures_recorded[number]), case.practice.schedule
+    reasons, task_warnings = explain(case, decision, unit_in_words(population.timing.unit))
+    modes_apart = bool(life.two_modes and life.two_modes.wearing)
+    warnings = [*history_warnings(status, number, modes_apart), *merging_warning(status, number)]
     said_to_renew = bool(stated and stated.repair == "renews")
     if fit.renewal_contradicted[number] and (said_to_renew or not fit.drifts[number]):
         warnings.append(RENEWAL_CONTRADICTED)
-    if provisional:
-        warnings.append(provisional_warning(status, fit, number, recorded))
-    return found, Policy(
+    if provisional := _is_provisional(fit, number, case, decision):
+        warnings.append(provisional_warning(status, fit, number, case))
+    return Policy(
         type=population.type,
         component=population.component,
         positions=status.positions[number],
         clock=population.timing.clock,
         unit=population.timing.unit,
-        task=found.task,
-        basis=_basis(population, found, recorded),
-        pattern=None if found.thin_evidence and found.task != "time_based" else found.pattern,
-        process="repairable" if machine else "renewal",
-        trend=machine.trend if machine else None,
+        task=decision.task,
+        basis=_basis(population, decision, recorded),
+        pattern=None if life.shortfall else life.pattern,
+        process="repairable" if life.repairable else "renewal",
+        trend=life.repairable.trend if life.repairable else None,
         provisional=provisional,
         is_guess=not recorded and not (stated and stated.prior and stated.prior.mean_life),
+        present_interval=case.practice.interval,
+        renewal_age=decision.renewal.age,
+        by_calendar=bool(schedule and schedule.by_calendar),
         consequence=strategy.consequence,
         costs=strategy.costs,
         costs_inherited=population.inherits_strategy and strategy.costs is not None,
         suggested_costs=None if strategy.costs else status.suggested_costs[number],
         failures=int(tally.failures[number]),
         failures_recorded=recorded,
-        failures_inferred=int(status.tally.failures_inferred[number]),
-        orders_merged=int(status.tally.orders_merged[number]),
+        failures_inferred=int(tally.failures_inferred[number]),
+        orders_merged=int(tally.orders_merged[number]),
         suspensions=int(tally.suspensions[number]),
         setup_cost=stated.setup_cost if stated else None,
         fmea_worksheet_id=population.fmea.worksheet_id if population.fmea else None,
-        tests_shorten_with_age=found.task == "failure_finding" and found.wears_out,
+        tests_shorten_with_age=decision.task == "failure_finding" and life.wears_out,
         whole_machine_is_checked=bool(whole and whole.strategy.calls_for_checks),
-        reasons=(*findings_in_words(status, fit, number), *found.reasons),
-        warnings=(*warnings, *found.warnings),
-        lasting_reasons=tuple(_sources(status, population, strategy, machine is not None)),
-        lasting_warnings=tuple(strategy_warnings(population, strategy)),
+        reasons=(*findings_in_words(status, fit, number), *reasons),
+        warnings=(*warnings, *task_warnings),
+        lasting_reasons=tuple(_sources(status, population, strategy, bool(life.repairable))),
+        lasting_warnings=tuple(strategy_warnings(population, strategy, case.practice)),
     )
 
 
-def _repairable(status: PartStatus, fit: PlantFit, number: int) -> Repairable | None:
-    if not fit.age_kept[number]:
-        return None
-    stated = status.populations[number].stated
-    return Repairable(
-        shape=float(fit.shape[number]),
-        scale=float(fit.scale[number]),
-        shape_bounds=tuple(fit.shape_bounds[number].tolist()),
-        age_kept=float(fit.age_kept[number]),
-        stated=bool(stated and stated.repair == "minimal"),
-    )
+def _leans_on_prior(fit: PlantFit, number: int, data: LifeData | None) -> bool:
+    return data is None or data.failures < FEWEST_FAILURES or fit.prior_share[number] > 0.5
 
 
-def _for_repairable(machine: Repairable, strategy: Strategy, unit: str) -> Recommendation:
-    model = Weibull.unchecked(machine.shape, machine.scale)
-    if strategy.calls_for_checks:
-        evidence = LifeEvidence(model, wears_out=machine.trend == "worsening")
-        found = recommend_for_evidence(evidence, strategy, unit)
-    else:
-        found = Recommendation.of(decide_overhaul(machine, strategy, unit), model, strategy)
-    reasons = (*repair_in_words(machine), *found.reasons)
-    return replace(found, reasons=reasons, warnings=(*trend_warning(machine), *found.warnings))
-
-
-def _part_models(
-    status: PartStatus, fit: PlantFit, pace: Floats, lives: dict[int, LifeModel | None]
-) -> PartModels:
-    """Where a population's lives stand alone, its model is the one that a fit of them gives."""
-    shape, scale, two_modes = fit.shape.copy(), fit.scale.copy(), {}
-    borrows = fit.borrows.copy()
-    for number, life in lives.items():
-        if isinstance(life, Weibull):
-            shape[number], scale[number] = life.shape, life.scale
-        elif life is None:
-            borrows[number] = True
-        else:
-            two_modes[number] = life
-    populations = PopulationModels(
-        shape, scale, fit.age_kept, fit.drawn_shapes, fit.drawn_scales, borrows, two_modes
-    )
-    kept = fit.age_kept[status.population_of]
-    restored = np.where(kept > 0, (1 - kept) * status.real_age_at_renewal, 0.0)
-    return PartModels(populations, status.population_of, pace, fit.certainty, restored)
+def _is_provisional(fit: PlantFit, number: int, case: Case, decision: Decision) -> bool:
+    life, renewal = case.life, decision.renewal
+    if life.repairable:
+        return life.data is None or life.data.failures < FEWEST_FAILURES
+    if decision.task == "time_based" and renewal.ground not in ("protected", "no_costs"):
+        return not life.wears_out or (renewal.age or 0) > (case.practice.interval or inf)
+    return life.borrows and bool(_leans_on_prior(fit, number, life.data))
 
 
 def _strategy(population: Population) -> Strategy:
@@ -215,8 +153,8 @@ def _strategy(population: Population) -> Strategy:
     return replace(strategy, consequence=consequence)
 
 
-def _basis(population: Population, found: Recommendation, failures: int) -> Basis:
-    by_lives = found.task == "time_based" or (found.task == "failure_finding" and found.interval)
+def _basis(population: Population, decision: Decision, failures: int) -> Basis:
+    by_lives = decision.task in ("time_based", "failure_finding") and decision.interval
     if by_lives or failures >= FEWEST_FAILURES:
         return "life_model"
     return "fmea" if population.fmea else "none"

@@ -13,10 +13,10 @@ from app.methods.history.diagnostics import (
 from app.methods.plan.populations import Population
 from app.methods.plan.ratings import consequence_warnings
 from app.methods.plan.status import PartStatus
+from app.methods.population.practice import Practice
 from app.methods.tasks import Strategy
-from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
-from app.wording import listed
+from app.wording import figure, listed
 
 RENEWAL_CONTRADICTED = AnswerWarning(
     "trend",
@@ -25,7 +25,9 @@ RENEWAL_CONTRADICTED = AnswerWarning(
 )
 
 
-def history_warnings(status: PartStatus, number: int) -> Iterator[AnswerWarning]:
+def history_warnings(
+    status: PartStatus, number: int, modes_apart: bool = False
+) -> Iterator[AnswerWarning]:
     population, history, tally = status.populations[number], status.history, status.tally
     if not np.isnan(history.first_late_failure[population.fleet]):
         yield from late_failure_logging(history, np.array([population.fleet]))
@@ -46,7 +48,7 @@ def history_warnings(status: PartStatus, number: int) -> Iterator[AnswerWarning]
             "meter_behind",
             "Machines of this type lack a recent meter value, so lives look shorter than they are.",
         )
-    if len(modes := status.failure_modes[number]) > 1:
+    if len(modes := status.failure_modes[number]) > 1 and not modes_apart:
         yield mixed_modes(modes)
     if status.positions[number] and tally.without_position[number]:
         yield positions_incomplete()
@@ -54,7 +56,9 @@ def history_warnings(status: PartStatus, number: int) -> Iterator[AnswerWarning]
         yield inferred_failures(inferred, int(tally.failures_recorded[number]))
 
 
-def strategy_warnings(population: Population, strategy: Strategy) -> Iterator[AnswerWarning]:
+def strategy_warnings(
+    population: Population, strategy: Strategy, practice: Practice
+) -> Iterator[AnswerWarning]:
     timing, stated = population.timing, population.stated
     subject = {"type": population.type, "component": population.component}
     if population.fmea:
@@ -73,11 +77,18 @@ def strategy_warnings(population: Population, strategy: Strategy) -> Iterator[An
             f"The strategy's P-F interval is counted {counted_by} and this plan is not, so no "
             "checks are scheduled.",
         )
+    if population.stated_interval and not practice.interval:
+        yield AnswerWarning(
+            "present_interval_missing",
+            "The strategy's present interval is on the other clock, and no rate of use converts "
+            "it, so this advice does not allow for it.",
+        )
     if timing.pf_clock_assumed:
+        interval = "P-F" if strategy.pf_interval else "present"
         yield AnswerWarning(
             "pf_interval_unit_assumed",
-            "The P-F interval was read in days, though this type has a meter. Say in the strategy "
-            "which of the two it counts.",
+            f"The {interval} interval was read in days, though this type has a meter. Say in the "
+            "strategy which of the two it counts.",
             subject,
         )
     if population.inherits_strategy and strategy.costs:

@@ -39,6 +39,12 @@ class Population:
     def inherits_strategy(self) -> bool:
         return bool(self.stated and self.stated.component is None and self.component)
 
+    @property
+    def stated_interval(self) -> float | None:
+        """The age at which a whole machine is renewed says nothing of its components."""
+        own = None if self.inherits_strategy else self.stated
+        return own.strategy.present_interval if own else None
+
 
 @dataclass(frozen=True)
 class Census:
@@ -152,7 +158,7 @@ def take_census(
                 fleet.number,
                 units,
                 stated=stated.clock if stated else None,
-                has_pf_interval=bool(stated and stated.strategy.pf_interval),
+                has_pf_interval=bool(stated and stated.has_interval_for(draft.name)),
             )
             rows = slice(start, start + len(machines))
             populations.append(

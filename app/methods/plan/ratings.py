@@ -6,13 +6,11 @@ import numpy as np
 
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
 from app.methods.plan.inputs import WorstFailureMode
-from app.methods.tasks import Consequence, Strategy, Task
-from app.methods.tasks.decision import Decision
+from app.methods.tasks import Consequence, Strategy
 from app.warnings import AnswerWarning
 
 _HARMFUL_SEVERITY = 9
 _TRIFLING_SEVERITY = 3
-_DETECTABLE = 5
 
 
 def rated_consequence(mode: WorstFailureMode, strategy: Strategy, stated: bool) -> Consequence:
@@ -38,28 +36,6 @@ def _understates(mode: WorstFailureMode, strategy: Strategy) -> bool:
 
 def rated_failures_a_year(mode: WorstFailureMode) -> float:
     return float(np.interp(mode.occurrence, range(1, 11), (0.01, *DEFAULT_OCCURRENCE_RATES)))
-
-
-def rated_task(mode: WorstFailureMode, strategy: Strategy) -> Decision | None:
-    """Ratings can name a kind of task, but never a date."""
-    task: Task
-    if strategy.consequence == "non_operational":
-        task, reason = "run_to_failure", "A failure matters little, so repair it when it comes."
-    elif mode.detection is None:
-        return None
-    elif mode.detection <= _DETECTABLE:
-        task = "on_condition"
-        reason = "The FMEA rates the fault as detectable: watch for it, and state its P-F interval."
-    elif strategy.is_critical:
-        task = "redesign"
-        reason = (
-            "The FMEA rates the failure as harmful and hard to detect: change the design, or add "
-            "protection or a means of detection."
-        )
-    else:
-        return None
-    thin = "Too few failures are recorded, so the task rests on FMEA ratings."
-    return Decision(task, None, (reason,), (AnswerWarning("thin_evidence", thin),))
 
 
 def ratings_in_words(mode: WorstFailureMode) -> str:

@@ -13,8 +13,8 @@ from app.methods.instants import DAY, to_date
 from app.methods.plan.evidence import ConditionEvidence, PartNow
 from app.methods.plan.results import Basis, Forecast
 from app.methods.plan.wording import SOURCE_NAMES
-from app.methods.tasks.wording import figure
 from app.warnings import AnswerWarning
+from app.wording import figure
 
 _OUTLIVED_DAYS = 180
 

@@ -11,6 +11,7 @@ from app.methods.condition.results import ConditionState
 from app.methods.history.clocks import Clock
 from app.methods.patterns import Pattern
 from app.methods.tasks import Consequence, Costs, Task
+from app.methods.tasks.decision import Change
 from app.methods.trends import Trend
 from app.warnings import AnswerWarning
 
@@ -61,6 +62,9 @@ class Policy:
     trend: Trend | None  # of a repairable machine
     provisional: bool
     is_guess: bool  # nothing has failed, and no life is stated
+    present_interval: float | None
+    renewal_age: float | None  # of a typical part, whatever the task
+    by_calendar: bool  # a failure does not put the present schedule's next job off
     consequence: Consequence
     costs: Costs | None
     costs_inherited: bool
@@ -107,6 +111,8 @@ class Entry(NamedTuple):
     log_end: float
     stale: bool
     interval: float
+    renewal_age: float  # its own scheduled renewal, which may stand beside checks or tests
+    in_service_chance: float  # below 1 where its machine may have left
     due_in: float
     due_at: float
     overdue: bool
@@ -125,6 +131,9 @@ class Entry(NamedTuple):
     rough_chance: float  # ranks the parts that have no `failure_probability`
     yearly_saving: float
     saving_over_practice: float
+    saving_low: float  # these two are its 90% range
+    saving_high: float
+    saving_is_upper_bound: bool
     saving_if_checked: float
     risk: float
     condition: int  # the machine's, in `CONDITION_STATES`; NONE if it has no readings
@@ -156,6 +165,13 @@ class Totals:
     yearly_saving_upper_bound: float | None
     saving_over_practice: float | None
     saving_over_practice_upper_bound: float | None
+    saving_over_practice_interval: tuple[float, float] | None = None
+
+    @property
+    def firm_saving(self) -> float | None:
+        """The saving over present practice, if it is fit for a headline: its range is above 0."""
+        ends = self.saving_over_practice_interval
+        return self.saving_over_practice if ends and ends[0] > 0 else None
 
 
 @dataclass(frozen=True)
@@ -196,6 +212,8 @@ class Row:
     overdue: bool
     due_in: float | None
     interval: float | None
+    present_interval: float | None
+    change: Change | None
     failure_probability: float | None
     failure_probability_interval: tuple[float, float] | None
     expected_failures: float | None
@@ -227,6 +245,7 @@ class Row:
     suggested_costs: SuggestedCosts | None
     yearly_saving: float | None
     saving_over_practice: float | None
+    saving_over_practice_interval: tuple[float, float] | None
     saving_is_upper_bound: bool
     saving_if_checked: float | None
     condition: ConditionState | None

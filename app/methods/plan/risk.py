@@ -17,6 +17,7 @@ CONSEQUENCE_WEIGHTS: dict[Consequence, float] = {
     "non_operational": 0.1,
 }
 _MIDDLE_SEVERITY = 5.5
+_SATURATED = 0.9
 
 
 def impacts(policies: Sequence[Policy], modes: Sequence[WorstFailureMode | None]) -> Floats:
@@ -36,9 +37,14 @@ def impacts(policies: Sequence[Policy], modes: Sequence[WorstFailureMode | None]
 
 
 def chance_to_rank_by(entries: Entries, impact: Floats) -> Floats:
-    """Where a failure does harm and its chance is provisional, the cautious end of that."""
+    """Where a failure does harm and its chance is provisional, the cautious end of that.
+
+    Where one is all but certain, chances no longer tell parts apart, and their counts do.
+    """
     cautious = entries["provisional"] & (impact > 1)
-    return np.where(cautious, entries["chance_high"], entries["failure_probability"])
+    chance = np.where(cautious, entries["chance_high"], entries["failure_probability"])
+    saturated = entries["failure_probability"] >= _SATURATED
+    return np.where(saturated, np.fmax(entries["expected_failures"], chance), chance)
 
 
 def by_urgency(entries: Entries, impact: Floats) -> Ints:

@@ -15,6 +15,7 @@ from app.methods.plan.explanation import (
 from app.methods.plan.keys import job_key, replaced_keys
 from app.methods.plan.results import TASKS, Entries, Entry, Forecast, Outline, Policy, Row, Verdict
 from app.methods.plan.verdicts import life_model_forecast
+from app.methods.tasks.decision import change_of
 
 
 def rows_of(outline: Outline, entries: Entries, start: int = 0) -> Iterator[Row]:
@@ -35,7 +36,7 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
             reasons = ()  # the alarm sets the task and the date
         reasons = (*verdict.reasons, *reasons) if verdict else reasons
         warnings += policy.warnings
-    interval = entry.chance_low, entry.chance_high
+    interval, savings = (entry.chance_low, entry.chance_high), (entry.saving_low, entry.saving_high)
     return Row(
         key=job_key(tag, policy, entry),
         replaces=replaced_keys(tag, policy, entry),
@@ -50,6 +51,8 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         overdue=entry.overdue,
         due_in=to_number(entry.due_in),
         interval=to_number(entry.interval),
+        present_interval=policy.present_interval,
+        change=change_of(policy.present_interval, to_number(entry.renewal_age)),
         failure_probability=to_number(entry.failure_probability),
         failure_probability_interval=None if isnan(sum(interval)) else interval,
         expected_failures=to_number(entry.expected_failures),
@@ -81,11 +84,12 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         suggested_costs=policy.suggested_costs,
         yearly_saving=to_number(entry.yearly_saving),
         saving_over_practice=to_number(entry.saving_over_practice),
-        saving_is_upper_bound=task == "on_condition" and not isnan(entry.yearly_saving),
+        saving_over_practice_interval=None if isnan(sum(savings)) else savings,
+        saving_is_upper_bound=entry.saving_is_upper_bound,
         saving_if_checked=to_number(entry.saving_if_checked),
         condition=None if entry.condition == NONE else CONDITION_STATES[entry.condition],
         evidence=evidence,
-        reasons=[*reasons, *stakes_in_words(outline, entry), *policy.lasting_reasons],
+        reasons=[*reasons, *stakes_in_words(outline, policy, entry), *policy.lasting_reasons],
         warnings=[*part_warnings(policy, entry, basis), *warnings, *policy.lasting_warnings],
     )
 

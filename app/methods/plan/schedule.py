@@ -1,6 +1,6 @@
 """Each population's advice applied to its parts: tasks, due dates and chances of failure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,24 @@ from app.methods.arrays import NONE, Floats, ratio
 from app.methods.instants import DAY, YEAR_DAYS
 from app.methods.lifetime.model import at_limits
 from app.methods.plan.keys import key_fields
-from app.methods.plan.policy import Advice, Counsel
+from app.methods.plan.part_models import PartModels
+from app.methods.plan.policy import Advice
 from app.methods.plan.results import ENTRY, TASKS, Entries, Entry
 from app.methods.plan.status import PartStatus
-from app.methods.tasks.decision import unavailability_allowed
+from app.methods.population.plant import PlantFit
+from app.methods.tasks.decision import own_ages
 from app.methods.tasks.failure_finding import failure_finding_interval
 
 _AGES_SOLVED = 9
 Fields = dict[str, NDArray[Any]]
 
 
-def schedule_parts(status: PartStatus, counsel: Counsel) -> Entries:
+def schedule_parts(
+    status: PartStatus, fit: PlantFit, models: PartModels, advice: Mapping[int, Advice]
+) -> Entries:
     """One entry a part. Those of a population without advice hold only their present state."""
-    fields = _present_state(status, counsel) | key_fields(status)
-    fields |= _chances(status, counsel, fields) | _tasks(status, counsel, fields)
+    fields = _present_state(status, fit, models, advice) | key_fields(status)
+    fields |= _chances(status, models, fields) | _tasks(status, models, advice, fields)
     entries = np.zeros(len(status.parts), ENTRY)
     for name, kind in Entry.__annotations__.items():
         entries[name] = fields.get(name, np.nan if kind is float else False)
@@ -32,17 +36,22 @@ def schedule_parts(status: PartStatus, counsel: Counsel) -> Entries:
 
 
 def of_each_part(
-    status: PartStatus, counsel: Counsel, value: Callable[[Advice], Any], default: Any = np.nan
+    status: PartStatus,
+    advice: Mapping[int, Advice],
+    value: Callable[[Advice], Any],
+    default: Any = np.nan,
 ) -> NDArray[Any]:
     """Something of each population's advice, repeated for its parts. None becomes NaN."""
     values = np.full(len(status.populations), default)
-    values[list(counsel.advice)] = np.array([*map(value, counsel.advice.values())], values.dtype)
+    values[list(advice)] = np.array([*map(value, advice.values())], values.dtype)
     return values[status.population_of]
 
 
-def _present_state(status: PartStatus, counsel: Counsel) -> Fields:
-    machine, states, fit = status.parts.machine, status.lives.states, counsel.fit
-    timeline, repairable = status.history.timeline, counsel.models.is_repairable
+def _present_state(
+    status: PartStatus, fit: PlantFit, models: PartModels, advice: Mapping[int, Advice]
+) -> Fields:
+    machine, states = status.parts.machine, status.lives.states
+    timeline, repairable = status.history.timeline, models.is_repairable
     new_at = np.where(
         np.isnan(states.overhauled),
         timeline.machines.commissioned_at[machine],
@@ -64,31 +73,31 @@ def _present_state(status: PartStatus, counsel: Counsel) -> Fields:
         "is_checked": np.array(checked, dtype=bool)[status.population_of],
         "log_end": status.history.log_end[machine],
         "stale": status.stale,
+        "in_service_chance": status.in_service_chance,
         "relative_rate": fit.relative_rate,
         "own_failures": states.failures,
         "bad_actor": fit.bad_actor,
         "fallen_quiet": fit.fallen_quiet,
-        "provisional": of_each_part(
-            status, counsel, lambda advice: advice.policy.provisional, False
-        ),
-        "is_guess": of_each_part(status, counsel, lambda advice: advice.policy.is_guess, False),
+        "provisional": of_each_part(status, advice, lambda one: one.policy.provisional, False),
+        "is_guess": of_each_part(status, advice, lambda one: one.policy.is_guess, False),
     }
 
 
 @at_limits
-def _chances(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
+def _chances(status: PartStatus, models: PartModels, state: Fields) -> Fields:
     rows = np.flatnonzero(status.assessed)
-    models, span = counsel.models.take(rows), status.rate[rows] * status.request.window_days
+    models, span = models.take(rows), status.rate[rows] * status.request.window_days
     age, least_age = state["age"][rows], state["least_age"][rows]
     chance = models.failure_probability(age, least_age, span)
     low, high = models.failure_probability_interval(age, least_age, span).T
     count = models.expected_failures(np.where(models.is_repairable, least_age, age), span)
     yearly = models.failure_rate_at(least_age) * status.rate[rows] * YEAR_DAYS
+    running = status.in_service_chance[rows]
     found = {
-        "failure_probability": chance,
-        "chance_low": np.minimum(low, chance),
+        "failure_probability": chance * running,
+        "chance_low": np.minimum(low, chance) * running,
         "chance_high": np.maximum(high, chance),
-        "expected_failures": np.maximum(count, chance),
+        "expected_failures": np.maximum(count, chance) * running,
         "failures_a_year": np.where(models.is_repairable, yearly, np.nan),
         "overhaul_worth": models.overhaul_worth(least_age),
     }
@@ -104,36 +113,59 @@ def _chances(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
     return fields
 
 
-def _tasks(status: PartStatus, counsel: Counsel, state: Fields) -> Fields:
-    task = of_each_part(status, counsel, lambda advice: TASKS.index(advice.policy.task), 0)
-    interval = of_each_part(status, counsel, lambda advice: advice.interval)
-    renews = (task == TASKS.index("time_based")) & ~np.isnan(interval)
+def _tasks(
+    status: PartStatus, models: PartModels, advice: Mapping[int, Advice], state: Fields
+) -> Fields:
+    task = of_each_part(status, advice, lambda one: TASKS.index(one.policy.task), 0)
+    interval = of_each_part(status, advice, lambda one: one.interval)
+    renews, renewal_age = task == TASKS.index("time_based"), np.full(len(task), np.nan)
     # A P-F interval is the fault's own, but the other intervals follow the part's life.
-    interval = np.where(
-        task == TASKS.index("on_condition"), interval, interval / counsel.models.pace
-    )
+    interval = np.where(task == TASKS.index("on_condition"), interval, interval / models.pace)
     age, least_age = state["age"], state["least_age"]
     since_check = np.fmin(status.since(*status.last_event), age)
-    for advice in counsel.advice.values():
-        if advice.policy.tests_shorten_with_age and advice.interval:
-            rows = advice.rows
-            interval[rows] = _test_intervals(advice, advice.interval, age[rows] - since_check[rows])
-    until_renewal = interval - np.where(least_age > 0, least_age, age)
     # With no check on record, the first is due now.
     until_check = np.where(np.isnan(since_check), 0 * interval, interval - since_check)
-    due_in = np.where(status.stale, np.nan, np.where(renews, until_renewal, until_check))
+    since_renewal = np.where(least_age > 0, least_age, age)
+    for number, one in advice.items():
+        rows, policy = one.rows, one.policy
+        if policy.renewal_age:
+            present = policy.present_interval
+            renewal_age[rows] = own_ages(one.decision.renewal, present, models.pace[rows])
+        if policy.by_calendar and policy.renewal_age == policy.present_interval:
+            since_renewal[rows] = np.fmax(since_renewal[rows], status.since_replacement[rows])
+        if policy.tests_shorten_with_age and one.interval:
+            tests = _test_intervals(one, one.interval, age[rows] - since_check[rows])
+            until_check[rows] += (tests - interval[rows]) * ~np.isnan(since_check[rows])
+            interval[rows] = tests
+        if one.decision.rule == "checks" and not one.strategy.is_critical:
+            until_check[rows] = _spread(until_check[rows], status, number, one)
+    interval = np.where(renews, renewal_age, interval)
+    due_in = np.where(status.stale, np.nan, np.where(renews, interval - since_renewal, until_check))
     return {
         "task": task,
         "renews": renews,
         "interval": interval,
+        "renewal_age": renewal_age,
         "due_in": due_in,
         "due_at": _due_dates(status, due_in),
     }
 
 
+def _spread(until_check: Floats, status: PartStatus, number: int, advice: Advice) -> Floats:
+    """First checks that would all be due on the day that they were asked for take turns."""
+    stated, rows = status.populations[number].stated, advice.rows
+    if not (stated and stated.checks_since and advice.interval):
+        return until_check
+    days = max((status.history.as_of - stated.checks_since).total_seconds() / DAY, 0.0)
+    since_asked = days * np.nan_to_num(status.rate[rows])
+    waiting = ~status.has_services[rows] & ((until_check <= -since_asked) | (until_check == 0))
+    turn = np.arange(len(waiting)) / len(waiting) * advice.interval
+    return np.where(waiting, turn - since_asked, until_check)
+
+
 def _test_intervals(advice: Advice, from_new: float, age_at_check: Floats) -> Floats:
     """A hidden part that wears out must be tested more often as it ages."""
-    models, allowed = advice.models, unavailability_allowed(advice.strategy)
+    models, allowed = advice.models, advice.strategy.unavailability_allowed
     life = models.populations.life(int(models.population[0]))
     ages = np.fmax(age_at_check - models.age_restored, 0.0) * models.pace
     solved = np.unique(np.quantile(ages, np.linspace(0, 1, _AGES_SOLVED), method="nearest"))

@@ -31,7 +31,7 @@ class Demand:
 def forecast_demand(assessment: Assessment) -> list[Demand]:
     """Most failures first. A part that is watched counts by its own condition."""
     status, entries = assessment.status, assessment.entries
-    unwatched = (assessment.counsel.fit.time_watched == 0)[status.population_of]
+    unwatched = (assessment.fit.time_watched == 0)[status.population_of]
     counts = np.where(entries["is_guess"] & unwatched, np.nan, entries["expected_failures"])
     watched = np.zeros(len(counts), dtype=bool)
     watched[[part for part, verdict in assessment.verdicts.items() if verdict.overrules]] = True

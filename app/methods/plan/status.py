@@ -11,6 +11,7 @@ from app.methods.arrays import (
     Floats,
     Ints,
     distinct_by_owner,
+    greatest,
     group_by,
     least,
     ratio,
@@ -23,10 +24,9 @@ from app.methods.history.follow_ups import follow_up_days
 from app.methods.history.history import History
 from app.methods.history.names import same_name
 from app.methods.history.positions import latest
-from app.methods.history.records import FAILURE, REPLACEMENT, Parts
+from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE, Parts
 from app.methods.history.spans import Lives, Renewals, Spans, build_lives, find_renewals
 from app.methods.instants import DAY
-from app.methods.lifetime import LifeData
 from app.methods.plan.evidence import PartNow
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.populations import Census, Population
@@ -35,6 +35,9 @@ from app.methods.plan.results import SuggestedCosts
 # A log is out of date once a quarter of a usual life has passed since its end, within these days.
 _STALE_SHARE = 0.25
 _STALE_DAYS = (30, 180)
+# The gamma shape of a machine's rate of orders from one spell to the next. Real rates swing widely.
+_STEADINESS = 1.0
+_MAY_HAVE_LEFT = 0.9
 
 
 @dataclass(frozen=True)
@@ -160,6 +163,39 @@ class PartStatus:
         return (gap > limit[self.population_of]) | self.history.silent[self.parts.machine]
 
     @cached_property
+    def in_service_chance(self) -> Floats:
+        """Below 1 for a stale part whose machine has been silent while its type's log went on.
+
+        The machine has left, or else had no order in all that time: Bayes' rule weighs the two.
+        """
+        history, machine = self.history, self.parts.machine
+        fleet, log_end = history.register.machines.fleet, history.log_end
+        heard, size = np.fmax(history.last_heard_at, log_end), len(fleet)
+        going_on = greatest(fleet, history.last_heard_at, size)[fleet]
+        silence, watched = (
+            np.fmax(going_on - heard, 0.0),
+            np.fmax(log_end - history.watched_from, DAY),
+        )
+        orders = np.bincount(history.timeline.log.machine, minlength=size)
+        gone = total(fleet, (silence > _STALE_DAYS[0] * DAY) & (orders > 0), size)
+        leaving = ratio(gone, total(fleet, watched, size))[fleet]
+        unheard = (1 + orders / watched * silence / _STEADINESS) ** -_STEADINESS
+        chance = unheard / (unheard + leaving * silence)
+        return np.where(self.stale & (chance < _MAY_HAVE_LEFT)[machine], chance[machine], 1.0)
+
+    @cached_property
+    def since_replacement(self) -> Floats:
+        """Since the last planned one, whatever has failed meanwhile; NaN if there was none."""
+        states = self.lives.states
+        return self.since(states.overhauled_at, states.overhauled)
+
+    @cached_property
+    def has_services(self) -> Flags:
+        part = self.part_of_events
+        serviced = part[(self.history.timeline.log.kind == SERVICE) & (part != NONE)]
+        return np.bincount(serviced, minlength=len(self.parts)) > 0
+
+    @cached_property
     def age(self) -> Floats:
         """NaN where the last renewal is unknown, as it is when the log is stale."""
         now = self.since(self.lives.states.renewed_at, self.lives.states.origin)
@@ -174,6 +210,7 @@ class PartStatus:
         since = np.where(
             machines.commissioned_at < timeline.log_start, timeline.log_start, first_record
         )
+        since = np.where(timeline.start_is_stated, self.history.watched_from, since)
         at = since[self.parts.machine]
         watched = np.nan_to_num(self.since(at, self._usage_at(at)))
         unwatched = self.stale | (self.lives.states.unplaced > 0)
@@ -255,11 +292,6 @@ class PartStatus:
         summed = total(self.population_of[known], values[known], size)
         return ratio(summed, total(self.population_of, known, size))
 
-    def life_data(self, number: int) -> tuple[LifeData, Ints]:
-        """A population's lives, and the part of each."""
-        rows = slice(self._first_spans[number], self._first_spans[number + 1])
-        return self._life_data.select(rows), self.lives.spans.part[rows]
-
     def part_now(self, part: int) -> PartNow:
         machine = self.parts.machine[part]
         return PartNow(
@@ -325,16 +357,6 @@ class PartStatus:
         named = self.parts.position != NONE
         size = len(self.populations)
         return distinct_by_owner(self.population_of[named], self.parts.position[named], size)
-
-    @cached_property
-    def _life_data(self) -> LifeData:
-        spans = self.lives.spans
-        return LifeData(spans.time, spans.failed, np.ones(len(spans.time)), spans.entry, spans.time)
-
-    @cached_property
-    def _first_spans(self) -> list[int]:
-        starts = [*(population.rows.start for population in self.populations), len(self.parts)]
-        return np.searchsorted(self.lives.spans.part, starts).tolist()
 
     def since(self, at: Floats, usage: Floats) -> Floats:
         """The time on each part's clock from that date and meter value to `as_of`."""

@@ -84,8 +84,10 @@ def _with_recorded_checks(entry: Entry, found: Sequence[ConditionEvidence]) -> E
 
 
 def _may_decide(evidence: ConditionEvidence, entry: Entry, advice: Advice) -> bool:
-    """Readings cannot stand in for the test of a hidden function, nor excuse a harmful failure."""
-    if advice.policy.task == "failure_finding":
+    """Readings cannot put off the test of a hidden function or a protected schedule, nor excuse a
+    harmful failure."""
+    is_bound = advice.strategy.protects_schedule and entry.renews and advice.policy.present_interval
+    if is_bound or advice.policy.task == "failure_finding":
         return evidence.due < (inf if isnan(entry.due_at) else entry.due_at)
     return not (evidence.task == "run_to_failure" and advice.strategy.is_critical)
 

@@ -1,7 +1,7 @@
 """Phrases that several parts of a plan use."""
 
 from app.methods.plan.results import Basis
-from app.methods.tasks.wording import per_cent
+from app.wording import per_cent
 
 UNTYPED = "equipment without a type"
 SOURCE_NAMES: dict[Basis, str] = {

@@ -92,5 +92,20 @@ class Sample:
         units = replace(units, group=np.zeros_like(units.group))
         return Sample(1, units, replace(lives, unit=lives.unit - rows.start))
 
+    def aged(self) -> "Sample":
+        """The lives of known age alone."""
+        nothing = np.zeros(len(self.units.group))
+        return replace(
+            self, units=replace(self.units, unaged_time=nothing, unaged_failures=nothing)
+        )
+
+    def at_paces(self, paces: Floats) -> "Sample":
+        """With each unit's time multiplied."""
+        lives, own = self.lives, paces[self.lives.unit]
+        units = replace(self.units, unaged_time=self.units.unaged_time * paces)
+        return Sample(
+            self.size, units, replace(lives, entry=lives.entry * own, exit=lives.exit * own)
+        )
+
     def with_covariates(self, covariates: Floats) -> "Sample":
         return replace(self, units=replace(self.units, covariates=covariates))

@@ -1,7 +1,7 @@
 """What a policy costs in the long run, and the age at which that is least."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +11,25 @@ from scipy import special
 from app.methods.arrays import Floats
 from app.methods.lifetime import CompetingWeibulls, LifeModel, Weibull, WeibullMixture
 from app.methods.lifetime.model import at_limits
+from app.methods.population.life import Repairable, ageing
+from app.methods.population.possible import PossibleLives
 from app.methods.tasks.strategy import Costs
 from app.methods.weibull.likelihood import falling_root
 
 NEGLIGIBLE_SAVING = 0.01
 # An interval is extended by at most this factor beyond the ages that were well observed.
 STEP = 1.5
+# No extension is advised that has more than this chance of costing so much more than now.
+_RISK_ACCEPTED, _MUCH_DEARER = 0.1, 1.1
 
 # Past this cumulative hazard fewer than 1% of parts are left, and the saving is below that share.
 _LAST_HAZARD = 5.0
 _SCAN = np.linspace(0, 1, 96)
 _ZOOM = np.linspace(0, 1, 41)
 _ZOOMS = 4
+_OF_SCALE, _OF_PRESENT = np.geomspace(0.02, 2.5, 60), STEP ** (np.arange(-42, 19) / 6)
+
+Life = LifeModel | Repairable
 
 
 class Cycle(NamedTuple):
@@ -41,20 +48,47 @@ class Cycle(NamedTuple):
 
 @dataclass(frozen=True)
 class Replacement:
-    """`saving` is a share of the cost of running to failure."""
+    """`saving` is a share of the cost of the present schedule, or else of running to failure."""
 
     age: float
     cost_rate: float
     saving: float
     failure_probability: float
+    chance_to_pay: float = 1.0  # over the lives that may be true
 
 
 @at_limits
-def cost_rate(model: LifeModel, costs: Costs, age: ArrayLike) -> Floats:
-    """The long-run cost per unit of time of replacing at `age`, or at failure if that is sooner."""
-    failing = model.cdf(age)
-    cycle = Cycle(1 - failing, failing, model.restricted_mean(age))
-    return cycle.cost_rate(costs.planned, costs.failure)
+def renewal_cycle(life: Life, age: ArrayLike) -> Cycle:
+    """From new to a renewal that is planned for this age. An infinite age plans none."""
+    if not isinstance(life, Repairable):
+        failing = life.cdf(age)
+        return Cycle(1 - failing, failing, life.restricted_mean(age))
+    machine, until = ageing(life.shape, life.age_kept), np.asarray(age, dtype=float)
+    # Left alone, such a machine has no long run, so the time about its present age stands for one.
+    is_planned = np.isfinite(until)
+    start, end = (
+        np.where(is_planned, 0, life.usual_age),
+        np.where(is_planned, until, 1.2 * life.usual_age),
+    )
+    failures = machine.failures_by(end / life.scale) - machine.failures_by(start / life.scale)
+    return Cycle(is_planned * 1.0, failures, end - start)
+
+
+@at_limits
+def cost_rate(model: Life, costs: Costs, age: ArrayLike) -> Floats:
+    """The long-run cost per unit of time of renewing at `age`, or at failure if that is sooner."""
+    return renewal_cycle(model, age).cost_rate(renewal_cost(model, costs) or 0.0, costs.failure)
+
+
+@at_limits
+def checked_cost_rate(life: Life, costs: Costs, age: float, check_interval: float) -> Floats:
+    """The same, where checks turn every failure into a planned job."""
+    caught = replace(costs, failure=costs.planned)
+    return cost_rate(life, caught, age) + (costs.check or 0.0) / check_interval
+
+
+def renewal_cost(life: Life, costs: Costs) -> float | None:
+    return costs.overhaul if isinstance(life, Repairable) else costs.planned
 
 
 def run_to_failure_cost_rate(model: LifeModel, costs: Costs) -> float:
@@ -62,21 +96,38 @@ def run_to_failure_cost_rate(model: LifeModel, costs: Costs) -> float:
 
 
 @at_limits
-def optimal_replacement(model: LifeModel, costs: Costs) -> Replacement | None:
-    """The global optimum, or None when no age saves a share worth having."""
-    unplanned = run_to_failure_cost_rate(model, costs)
-    if costs.failure <= costs.planned or unplanned == 0:
+def optimal_replacement(
+    model: Life,
+    costs: Costs,
+    present: float = math.inf,
+    within: tuple[float, float] = (0.0, math.inf),
+) -> Replacement | None:
+    """The age of least expected cost, or None when none saves a share worth having.
+
+    `model` may hold equally likely lives, a row each. An age beyond the `present` one is passed
+    over if it might well be much dearer.
+    """
+    now = np.atleast_2d(cost_rate(model, costs, np.array([present])))
+    if not now.mean() > 0:
         return None
-    age = (
-        _weibull_optimum(model, costs)
-        if isinstance(model, Weibull)
-        else _scanned_optimum(model, costs)
-    )
-    rate = float(cost_rate(model, costs, age))
-    saving = 1 - rate / unplanned
-    if not saving >= NEGLIGIBLE_SAVING:
+    ages = np.unique(np.clip(_ages_to_scan(model, costs, present), *within))
+    # A cost can have several dips, and a kink at a threshold, so the lowest point is magnified.
+    for _ in range(1 if len(now) > 1 or len(ages) < 3 else 1 + _ZOOMS):
+        tried, rates = ages, np.atleast_2d(cost_rate(model, costs, ages))
+        risky = (ages > present) & ((rates > _MUCH_DEARER * now).mean(axis=0) > _RISK_ACCEPTED)
+        expected = np.where(risky, np.inf, rates.mean(axis=0))
+        best = int(np.where(np.isnan(expected), np.inf, expected).argmin())
+        low, high = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
+        ages = low * (high / low) ** _ZOOM
+    age, rate = float(tried[best]), float(expected[best])
+    saving = 1 - rate / float(now.mean())
+    # An ageing machine costs ever more if it is left alone, so its best overhaul always pays.
+    always_pays = isinstance(model, Repairable) and math.isinf(present)
+    if math.isinf(age) or not (always_pays or saving >= NEGLIGIBLE_SAVING):
         return None
-    return Replacement(age, rate, saving, float(model.cdf(age)))
+    failing = float(np.mean(renewal_cycle(model, age).failures))
+    chance = 1.0 if always_pays else float((rates[:, best] < now[:, 0]).mean())
+    return Replacement(age, rate, saving, failing, chance)
 
 
 def parts_of(model: LifeModel) -> tuple[LifeModel, ...]:
@@ -106,22 +157,22 @@ def _weibull_optimum(model: Weibull, costs: Costs) -> float:
     return float(model.age_at(math.exp(falling_root(shortfall, start, start - 10, last))))
 
 
-def _scanned_optimum(model: LifeModel, costs: Costs) -> float:
-    """The cost can have several dips, and a kink at a threshold, so it is scanned and the lowest
-    point magnified, which needs no derivative and no starting guess."""
-    ages = _ages_to_scan(model, costs)
-    rates = cost_rate(model, costs, ages)
-    for _ in range(_ZOOMS):
-        best = int(rates.argmin())
-        low, high = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
-        ages = low * (high / low) ** _ZOOM
-        rates = cost_rate(model, costs, ages)
-    return float(ages[rates.argmin()])
-
-
-def _ages_to_scan(model: LifeModel, costs: Costs) -> Floats:
+def _ages_to_scan(model: Life, costs: Costs, present: float) -> Floats:
+    """One age, where a formula gives the cheapest."""
+    if isinstance(model, Repairable):
+        if model.trend != "worsening" or not costs.overhaul:
+            return np.array([math.inf])
+        machine = ageing(model.shape, model.age_kept)
+        return np.array([model.scale * machine.cheapest_age(costs.overhaul / costs.failure)])
+    if costs.failure <= costs.planned:
+        return np.array([math.inf])
+    if isinstance(model, Weibull):
+        return np.array([_weibull_optimum(model, costs)])
+    if isinstance(model, PossibleLives):
+        middle = float(np.median(model.scale))
+        return middle * _OF_SCALE if math.isinf(present) else present * _OF_PRESENT
     # A Weibull's optimum is near a cumulative hazard of the cost ratio over (shape - 1).
     first = 1e-7 * costs.planned / costs.failure
     hazards = np.append(first * (0.02 / first) ** _SCAN, 0.02 * (_LAST_HAZARD / 0.02) ** _SCAN)
     ages = np.concatenate([part.age_at(hazards) for part in parts_of(model)])
-    return np.unique(np.clip(ages, 1e-300, 1e300))
+    return np.clip(ages, 1e-300, 1e300)

@@ -1,257 +1,274 @@
-"""The questions of reliability-centred maintenance, asked in order, each with its reasons."""
+"""The questions of reliability-centred maintenance, asked in order. Nothing else chooses a task.
+
+`decide` follows the table in the manual's page on tasks, row by row.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
-from app.methods.tasks.costs import NEGLIGIBLE_SAVING
-from app.methods.tasks.evidence import LifeEvidence
-from app.methods.tasks.failure_finding import (
-    CAUTIOUS_CONFIDENCE,
-    cautious_model,
-    failure_finding_interval,
+import numpy as np
+
+from app.methods.arrays import Floats
+from app.methods.population.life import FEWEST_FAILURES, PopulationLife
+from app.methods.population.practice import SLIP, Practice
+from app.methods.tasks.costs import (
+    STEP,
+    Life,
+    Replacement,
+    checked_cost_rate,
+    cost_rate,
+    optimal_replacement,
+    renewal_cost,
 )
-from app.methods.tasks.schedule import Schedule, share_prevented
+from app.methods.tasks.failure_finding import cautious_model, failure_finding_interval
+from app.methods.tasks.risk_limit import RiskLimit, risk_limit
 from app.methods.tasks.strategy import Strategy
-from app.methods.tasks.wording import figure, per_cent
-from app.warnings import AnswerWarning
 
 Task = Literal[
     "on_condition", "time_based", "failure_finding", "run_to_failure", "redesign", "collect_data"
 ]
+Change = Literal["start", "shorten", "keep", "extend", "stop"]
+# Which question settled the task, and which the age of a scheduled renewal.
+Rule = Literal[
+    "hidden", "checks", "renewal", "rated", "thin", "critical", "unpriced_overhaul",
+    "unknown_schedule", "nothing_pays", "unpriced",
+]  # fmt: skip
+Ground = Literal["cost", "risk", "protected", "no_costs", "too_few", "no_better", "checks", "none"]
 
-_SMALL_SAVING = 0.05
-_MUCH_DEARER = 1.5
-_ASSUMED_UNAVAILABILITY = 0.05
-_ASSUMED_CRITICAL_UNAVAILABILITY = 0.01
-_PF_INTERVAL_MISSING = AnswerWarning(
-    "pf_interval_missing",
-    "No check can be scheduled without the P-F interval, the time from a detectable fault to "
-    "failure. How long does this fault show before the part fails?",
-)
-
-
-@dataclass(frozen=True)
-class Decision:
-    task: Task
-    interval: float | None
-    reasons: tuple[str, ...]
-    warnings: tuple[AnswerWarning, ...] = ()
+# A belief that has met no failure stays below this, so it orders no work by itself.
+_LIKELY = 0.7
+_WORTH_A_CHANGE = 0.02  # a saving, where the life is unsure or a schedule would change
+# An age within this factor of the present one is not worth the trouble of changing to.
+SAME_AGE = 1.1
+# The records cover a life if no more than this share of parts would outlast them.
+_UNSEEN_SHARE = 0.25
+_DETECTABLE = 5
 
 
 @dataclass(frozen=True)
 class Case:
     """One kind of failure, and all that bears on its task."""
 
-    evidence: LifeEvidence
+    life: PopulationLife
     strategy: Strategy
-    schedule: Schedule
-    unit: str
+    practice: Practice
+    is_rated: bool = False  # in an FMEA
+    detection: float | None = None  # its rating there, from 1 to 10
 
-    def time(self, value: float) -> str:
-        return f"{figure(value)} {self.unit}"
+    @cached_property
+    def lives(self) -> Life | None:
+        """What policies are priced by. One fit serves if wear-out is shown, and nothing hidden."""
+        life = self.life
+        is_settled = life.wears_out and not life.borrows and not self.practice.interval
+        return life.repairable or (life.model if is_settled else life.alternatives or life.model)
 
-    @property
-    def has_wear_out_pattern(self) -> bool:
-        classification = self.evidence.classification
-        return classification is not None and classification.pattern in "ABC"
+    @cached_property
+    def wear_is_likely(self) -> bool:
+        life = self.life
+        if life.wears_out or life.alternatives is None or life.fits_poorly:
+            return life.wears_out
+        if self.strategy.hidden or (self.strategy.is_critical and life.is_guess):
+            return False  # the cautious end of an uninformed belief is absurdly early
+        if self.strategy.is_critical and not (life.borrows or life.shortfall):
+            return False  # enough failures have shown none
+        return bool(np.mean(life.alternatives.shape > 1) >= _LIKELY)
 
-    @property
-    def early_failures_break_limit(self) -> bool:
-        return self.schedule.early_risk > self.strategy.max_failure_probability
+    @cached_property
+    def limit(self) -> RiskLimit | None:
+        if not self.wear_is_likely or self.lives is None:
+            return None
+        return risk_limit(self.lives, self.life.classification, self.strategy)
+
+    @cached_property
+    def is_covered(self) -> bool:
+        """The records reach well beyond any present interval, to ages that few parts outlast."""
+        seen, life = self.practice.well_observed, self.life
+        if life.shortfall or seen * SLIP < STEP * (self.practice.interval or 0):
+            return False
+        lives = life.alternatives or life.model
+        return math.isinf(seen) or bool(lives and lives.survival(seen).mean() <= _UNSEEN_SHARE)
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """The scheduled replacement or overhaul. A part of another pace has its own age `within`."""
+
+    age: float | None = None
+    ground: Ground = "none"
+    within: tuple[float, float] = (0.0, math.inf)
+    cheapest: Replacement | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`interval` is the age to renew at, or the time between checks or tests, as `task` needs."""
+
+    task: Task
+    interval: float | None
+    rule: Rule
+    renewal: Renewal  # it may stand beside checks or tests
+    fallback: Renewal | None = None  # what would serve in their place
 
 
 def decide(case: Case) -> Decision:
-    strategy, age = case.strategy, case.schedule.age
-    if strategy.hidden:
-        return _failure_finding(case)
-    if strategy.pf_interval is not None and not strategy.failure_is_cheap:
-        return _on_condition(case, strategy.pf_interval)
-    if case.evidence.shortfall:
-        return _collect_data(case)
-    if age is not None and not (strategy.is_critical and case.early_failures_break_limit):
-        return _time_based(case, age)
+    life, strategy, is_scheduled = case.life, case.strategy, bool(case.practice.interval)
+    renewal = _changed_schedule(case) if is_scheduled else _new_schedule(case)
+    if strategy.hidden and (tests := _test_interval(case)):
+        beside = renewal if is_scheduled else Renewal()
+        return Decision("failure_finding", _finite(tests), "hidden", beside, renewal)
+    if strategy.pf_interval and strategy.calls_for_checks and not strategy.hidden:
+        checks, beside = strategy.pf_interval / 2, _beside_checks(case, renewal)
+        if _checks_pay(case, checks, beside, renewal):
+            return Decision("on_condition", checks, "checks", beside, renewal)
+    if renewal.age and (is_scheduled or not _leaves_too_much_risk(case)):
+        return Decision("time_based", renewal.age, "renewal", renewal)
+    if life.shortfall and (rated := _rated_task(case)):
+        return Decision(rated, None, "rated", Renewal())
+    if life.shortfall or strategy.hidden:
+        return Decision("collect_data", None, "thin", Renewal())
     if strategy.is_critical:
-        return _redesign(case)
-    # Costs decide where they are known, and without a P-F interval no check is shown to pay.
-    if strategy.costs is not None or strategy.consequence == "non_operational":
-        return _run_to_failure(case)
-    return _on_condition_without_interval(case)
+        return Decision("redesign", None, "critical", Renewal(), renewal)
+    if life.repairable and life.wears_out:
+        return Decision("collect_data", None, "unpriced_overhaul", Renewal())
+    if strategy.mandatory or not case.is_covered:
+        return Decision("collect_data", None, "unknown_schedule", Renewal())
+    if strategy.costs or strategy.consequence == "non_operational":
+        return Decision("run_to_failure", None, "nothing_pays", renewal)
+    return Decision("on_condition", None, "unpriced", renewal)
 
 
-def unavailability_allowed(strategy: Strategy) -> float:
-    assumed = _ASSUMED_CRITICAL_UNAVAILABILITY if strategy.is_critical else _ASSUMED_UNAVAILABILITY
-    return strategy.max_unavailability or assumed
+def change_of(present: float | None, age: float | None) -> Change | None:
+    if not (present and age):
+        return "start" if age else "stop" if present else None
+    return "keep" if age == present else "shorten" if age < present else "extend"
 
 
-def _failure_finding(case: Case) -> Decision:
-    evidence, allowed = case.evidence, unavailability_allowed(case.strategy)
-    model, warnings = evidence.model, []
-    if evidence.shortfall and evidence.data is not None:
-        model = cautious_model(evidence.data)
-        message = (
-            f"As {evidence.shortfall}, the test interval assumes a constant failure rate at its "
-            f"upper {CAUTIOUS_CONFIDENCE:.0%} confidence bound. It will change as records grow."
-        )
-        warnings.append(AnswerWarning("cautious_interval", message))
-    if model is None:
-        return _collect_data(case)
-    interval = failure_finding_interval(model, allowed)
-    if math.isinf(interval):
-        message = "By this model the function is never failed that much, so it sets no interval."
-        reason = "The failure is hidden, so test the function whenever it is convenient."
-        return Decision(
-            "failure_finding", None, (reason,), (AnswerWarning("no_interval", message),)
-        )
-
-    if case.strategy.max_unavailability is None:
-        message = f"No limit on unavailability is set, so {per_cent(allowed)} was assumed."
-        warnings.append(AnswerWarning("unavailability_assumed", message))
-    if evidence.wears_out:
-        message = (
-            "The failure rate rises with age, so the test interval holds only from new or if "
-            "each test restores the part. Test an older part more often."
-        )
-        warnings.append(AnswerWarning("interval_shortens_with_age", message))
-    reason = (
-        f"The failure is hidden, so test the function every {case.time(interval)}: it is then "
-        f"failed for {per_cent(allowed)} of the time on average."
-    )
-    return Decision("failure_finding", interval, (reason, *_alternative(case)), tuple(warnings))
-
-
-def _on_condition(case: Case, pf_interval: float) -> Decision:
-    reason = (
-        f"A fault shows {case.time(pf_interval)} before it becomes a failure, so check the "
-        f"condition every {case.time(pf_interval / 2)}: that leaves at least half the time to act."
-    )
-    return Decision("on_condition", pf_interval / 2, (reason, *_alternative(case)))
-
-
-def _alternative(case: Case) -> tuple[str, ...]:
-    age = case.schedule.age
-    if age is None:
-        return ()
-    if case.strategy.hidden:
-        return (f"The part also wears out: replace it at an age of {case.time(age)}.",)
-    return (f"If such checks are not practical, replace at an age of {case.time(age)} instead.",)
-
-
-def _collect_data(case: Case) -> Decision:
-    reasons = [
-        f"There is too little evidence to choose a task: {case.evidence.shortfall}.",
-        "Keep the present maintenance, and record each failure and replacement with its date.",
-    ]
-    if case.strategy.is_critical or case.strategy.hidden:
-        reasons.append(
-            "This failure is too serious to wait for: meanwhile follow the maker's schedule, or "
-            "state a life model from similar parts."
-        )
-    message = f"No task or age is given, because {case.evidence.shortfall}."
-    return Decision(
-        "collect_data", None, tuple(reasons), (AnswerWarning("thin_evidence", message),)
+def own_ages(renewal: Renewal, present: float | None, paces: Floats | float) -> Floats:
+    """The age of renewal for parts whose lives pass so many times as fast. NaN is none."""
+    ages = np.clip(np.divide(renewal.age or math.nan, paces), *renewal.within)
+    if present is None:
+        return ages
+    return np.where(
+        (present / SAME_AGE < ages) & (ages < present * SAME_AGE) & (renewal.ground != "risk"),
+        present,
+        ages,
     )
 
 
-def _time_based(case: Case, age: float) -> Decision:
-    replacement, warnings = case.schedule.replacement, []
-    if replacement is not None and replacement.age == age:
-        reasons = [
-            f"Replace at an age of {case.time(age)}: that costs least, "
-            f"{per_cent(replacement.saving)} less than running to failure. "
-            f"{per_cent(replacement.failure_probability)} of parts will fail before then."
-        ]
-        if replacement.saving < _SMALL_SAVING:
-            message = "The saving is small enough for an error in the costs or the fit to undo it."
-            warnings.append(AnswerWarning("small_saving", message))
-    else:
-        reasons = [_why_max_age(case, age)]
-    if case.early_failures_break_limit:
-        message = (
-            f"{per_cent(case.schedule.early_risk)} of parts fail early or at random, which no "
-            "replacement prevents. Look into installation, start-up and the quality of spares."
-        )
-        warnings.append(AnswerWarning("early_failures", message))
-    return Decision("time_based", age, tuple(reasons), tuple(warnings))
+def _new_schedule(case: Case) -> Renewal:
+    """Where the part is not replaced on a schedule now."""
+    strategy, limit = case.strategy, case.limit
+    longest = math.inf if case.is_covered or not case.practice.mostly_planned else _next_step(case)
+    within = (0.0, longest)
+    cheapest = _cheapest(case, math.inf, within) if case.wear_is_likely and longest else None
+    if cheapest and not (strategy.is_critical and limit and limit.age < cheapest.age):
+        return Renewal(cheapest.age, "cost", within, cheapest)
+    costs_say_no = strategy.costs is not None and not strategy.is_critical
+    matters = not costs_say_no and strategy.consequence != "non_operational"
+    if matters and limit and limit.is_effective and limit.age <= longest:
+        return Renewal(limit.age, "risk", within, cheapest)
+    return Renewal(cheapest=cheapest)
 
 
-def _why_max_age(case: Case, age: float) -> str:
-    strategy, model = case.strategy, case.evidence.model
-    assert model is not None
-    reason = (
-        f"Replace at an age of {case.time(age)}, when the chance of having worn out reaches the "
-        f"accepted {per_cent(strategy.max_failure_probability)}. That prevents "
-        f"{per_cent(share_prevented(model, age))} of failures."
+def _changed_schedule(case: Case) -> Renewal:
+    strategy, limit, present = case.strategy, case.limit, case.practice.interval
+    assert present is not None
+
+    def keep(ground: Ground) -> Renewal:
+        own_ages = ground == "no_better" and case.life.wears_out
+        return Renewal(present, ground, (0.0 if own_ages else present, present))
+
+    shortest = 0.0 if case.wear_is_likely else present
+    longest = present if strategy.protects_schedule else max(_next_step(case), present)
+    cheapest = _cheapest(case, present, (shortest, longest))
+    if cheapest and 1 / SAME_AGE < cheapest.age / present < SAME_AGE:
+        cheapest = None
+    too_risky = (
+        strategy.is_critical and limit and limit.is_effective and limit.is_passed_at(present)
     )
-    if not strategy.is_critical:
-        return f"{reason} Give the costs to learn whether it pays, and the cheapest age."
-    return f"{reason} The consequence is {strategy.consequence}, so cost cannot extend that age."
+    if too_risky and limit and not (cheapest and cheapest.age < limit.age):
+        return Renewal(limit.age, "risk", (0.0, present), cheapest)
+    if cheapest and cheapest.age < present:
+        return Renewal(cheapest.age, "cost", (0.0, present), cheapest)
+    if strategy.protects_schedule:
+        return keep("protected")
+    if not (strategy.costs and case.lives and renewal_cost(case.lives, strategy.costs)):
+        return keep("no_costs")
+    if case.is_covered and not _new_schedule(case).age:
+        return Renewal(None, "cost")
+    if cheapest:
+        within = (0.0 if case.life.wears_out else present, cheapest.age)
+        return Renewal(cheapest.age, "cost", within, cheapest)
+    return keep("too_few" if longest < SAME_AGE * present else "no_better")
 
 
-def _redesign(case: Case) -> Decision:
-    obstacle = _why_no_schedule(case)
-    if case.early_failures_break_limit:
-        obstacle = (
-            f"{per_cent(case.schedule.early_risk)} of parts fail before they wear out, more than "
-            f"the accepted {per_cent(case.strategy.max_failure_probability)}, and no replacement "
-            "prevents that."
-        )
-    conclusion = (
-        f"The consequence is {case.strategy.consequence}, so the failure cannot be left to "
-        "happen: change the design, or add protection. If the fault gives warning, state "
-        "its P-F interval and an on-condition task will serve."
-    )
-    return Decision("redesign", None, (obstacle, conclusion, *_until_redesigned(case)))
+def _next_step(case: Case) -> float:
+    return STEP * case.practice.well_observed
 
 
-def _until_redesigned(case: Case) -> tuple[str, ...]:
-    age = case.schedule.age
-    return () if age is None else (f"Until then, replace at an age of {case.time(age)}.",)
+def _cheapest(case: Case, present: float, within: tuple[float, float]) -> Replacement | None:
+    """The age of least expected cost, if it is likely to save enough."""
+    costs, lives, life = case.strategy.costs, case.lives, case.life
+    if not (costs and lives and renewal_cost(lives, costs)):
+        return None
+    if life.shortfall and life.alternatives is None:
+        return None
+    best = optimal_replacement(lives, costs, present, within)
+    if best is None or (lives is not life.alternatives and math.isinf(present)):
+        return best
+    return best if best.saving >= _WORTH_A_CHANGE and best.chance_to_pay >= _LIKELY else None
 
 
-def _run_to_failure(case: Case) -> Decision:
-    if case.strategy.failure_is_cheap:
-        reason = "A failure costs no more than a planned replacement, so no task can pay."
-    elif case.strategy.costs is None and case.has_wear_out_pattern:
-        reason = "A failure costs only its repair. Give the costs to see if replacing sooner pays."
-    else:
-        reason = _why_no_schedule(case)
-    reasons, costs = (reason, "Repair on failure, and keep a spare ready."), case.strategy.costs
-    if costs is None or case.strategy.failure_is_cheap:
-        return Decision("run_to_failure", None, reasons)
-    share = per_cent(1 - costs.planned / costs.failure)
-    worth = (
-        f"If the fault gives warning, checks may do better: each failure that they turn into a "
-        f"planned job saves {figure(costs.failure - costs.planned)}, or {share} of its cost."
-    )
-    worth_asking = costs.failure >= _MUCH_DEARER * costs.planned
-    warnings = (_PF_INTERVAL_MISSING,) if worth_asking else ()
-    return Decision("run_to_failure", None, (*reasons, worth), warnings)
+def _leaves_too_much_risk(case: Case) -> bool:
+    """No schedule stops the early, random or recurring failures that a safety limit forbids."""
+    early = case.limit is not None and case.limit.early_risk > case.strategy.max_failure_probability
+    return case.strategy.is_critical and (early or case.life.repairable is not None)
 
 
-def _on_condition_without_interval(case: Case) -> Decision:
-    reason = "Watch the condition and act when a fault shows; if none ever does, run to failure."
-    return Decision("on_condition", None, (_why_no_schedule(case), reason), (_PF_INTERVAL_MISSING,))
+def _beside_checks(case: Case, renewal: Renewal) -> Renewal:
+    """Checks leave no reason to start a schedule or shorten one, and are no reason to stop one."""
+    present = case.practice.interval
+    if not present or renewal.age is None:
+        return Renewal()
+    if renewal.age < present:
+        return Renewal(present, "checks", (present, present))
+    return replace(renewal, within=(present, renewal.age))
 
 
-def _why_no_schedule(case: Case) -> str:
-    if case.evidence.in_place_of_pattern and not case.evidence.wears_out:
-        return case.evidence.in_place_of_pattern
-    classification = case.evidence.classification
-    assert classification is not None
-    if classification.pattern == "F":
-        return "Scheduled replacement would add failures, as new parts are the likeliest to fail."
-    if classification.pattern == "E":
-        return "Scheduled replacement would prevent little or nothing, as age hardly matters."
-    if not case.evidence.wears_out:
-        return "The failures do not show beyond doubt that older parts fail more often."
-    if case.strategy.costs is not None and case.schedule.replacement is None:
-        return (
-            f"No replacement age saves even {NEGLIGIBLE_SAVING:.0%} of the cost of running to "
-            "failure."
-        )
-    if classification.pattern == "D" and case.strategy.costs is None:
-        return (
-            "Age matters too little to schedule a replacement, unless the costs show that it pays."
-        )
-    return "Replacing at the accepted chance of failure would prevent hardly any failures."
+def _checks_pay(case: Case, interval: float, beside: Renewal, otherwise: Renewal) -> bool:
+    """Harm is not priced, and neither are checks whose cost is not stated."""
+    costs, lives = case.strategy.costs, case.lives
+    if not (costs and costs.check and lives) or case.strategy.is_critical or case.life.is_guess:
+        return True
+    checked = checked_cost_rate(lives, costs, beside.age or math.inf, interval)
+    return bool(checked.mean() < cost_rate(lives, costs, otherwise.age or math.inf).mean())
+
+
+def _test_interval(case: Case) -> float | None:
+    life = case.life
+    model = cautious_model(life.data) if life.shortfall and life.data is not None else life.model
+    return failure_finding_interval(model, case.strategy.unavailability_allowed) if model else None
+
+
+def _rated_task(case: Case) -> Task | None:
+    """An FMEA's ratings can name a kind of task, but never a date."""
+    strategy, data = case.strategy, case.life.data
+    if (
+        not case.is_rated
+        or strategy.hidden
+        or (data is not None and data.failures >= FEWEST_FAILURES)
+    ):
+        return None
+    if strategy.consequence == "non_operational":
+        return None if strategy.mandatory else "run_to_failure"
+    if case.detection is None:
+        return None
+    if case.detection <= _DETECTABLE:
+        return "on_condition"
+    return "redesign" if strategy.is_critical else None
+
+
+def _finite(interval: float) -> float | None:
+    return interval if math.isfinite(interval) else None

@@ -1,25 +1,21 @@
 """The task for a kind of failure. It holds for parts of any age; only urgency depends on age."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
-from app.methods.lifetime import LifeData, LifeModel, ModelName, Weibull
-from app.methods.patterns import DESCRIPTIONS, Pattern
-from app.methods.tasks.costs import Replacement, run_to_failure_cost_rate
-from app.methods.tasks.decision import Case, Decision, Task, decide, unavailability_allowed
-from app.methods.tasks.evidence import (
-    LifeEvidence,
-    evidence_from_lives,
-    evidence_from_model,
-)
+from app.methods.lifetime import CompetingWeibulls, LifeData, LifeModel, ModelName, Weibull
+from app.methods.patterns import Pattern
+from app.methods.population.life import PopulationLife, fitted_life, stated_life
+from app.methods.population.practice import Practice, present_practice
+from app.methods.tasks.costs import Replacement, optimal_replacement, run_to_failure_cost_rate
+from app.methods.tasks.decision import Case, Change, Task, change_of, decide, own_ages
 from app.methods.tasks.failure_finding import failure_finding_interval
-from app.methods.tasks.schedule import Schedule, find_schedule
+from app.methods.tasks.reasons import explain
+from app.methods.tasks.risk_limit import risk_limit
 from app.methods.tasks.strategy import Strategy
 from app.methods.tasks.urgency import CONDITION_ONLY, Urgency, urgency_at
-from app.methods.tasks.wording import figure
-from app.methods.weibull.diagnostics import extrapolation
 from app.warnings import AnswerWarning
+from app.wording import figure
 
 
 @dataclass(frozen=True)
@@ -47,46 +43,14 @@ class Recommendation:
     wears_out: bool = False
     task_reasons: tuple[str, ...] = ()  # those of `reasons` and `warnings` that the task gave
     task_warnings: tuple[AnswerWarning, ...] = ()
-
-    @classmethod
-    def of(cls, decision: Decision, model: LifeModel, strategy: Strategy) -> Self:
-        """A task that was not chosen from a pattern."""
-        return cls(
-            decision.task,
-            decision.interval,
-            pattern=None,
-            probabilities=None,
-            model=model,
-            thin_evidence=False,
-            strategy=strategy,
-            reasons=decision.reasons,
-            warnings=(*decision.warnings, *_costs_reversed(strategy)),
-            wear_out=None,
-            max_age=None,
-            replacement=None,
-            run_to_failure_cost_rate=None,
-        )
-
-    def deciding(self, decision: Decision) -> Self:
-        """The same evidence, with another task."""
-        pattern = self.reasons[: -len(self.task_reasons)] if self.pattern else ()
-        others = (warning for warning in self.warnings if warning not in self.task_warnings)
-        return replace(
-            self,
-            task=decision.task,
-            interval=decision.interval,
-            reasons=(*pattern, *decision.reasons),
-            warnings=(*others, *decision.warnings),
-            task_reasons=decision.reasons,
-            task_warnings=decision.warnings,
-        )
+    present_interval: float | None = None
+    change: Change | None = None
 
     def at_pace(self, pace: float) -> Self:
-        """For a part whose Weibull life passes so many times as fast."""
-        if pace == 1 or not isinstance(self.model, Weibull):
+        """For a part whose life passes so many times as fast."""
+        if pace == 1:
             return self
-        model, best = Weibull.unchecked(self.model.shape, self.model.scale / pace), self.replacement
-        interval, reasons = self.interval, self.reasons
+        interval, reasons, best = self.interval, self.reasons, self.replacement
         if interval and self.task != "on_condition":
             interval /= pace
             reasons += (f"That is for a typical part. This one's own is {figure(interval)}.",)
@@ -94,8 +58,8 @@ class Recommendation:
             self,
             interval=interval,
             reasons=reasons,
-            model=model,
-            wear_out=self.wear_out and model,
+            model=_at_pace(self.model, pace),
+            wear_out=_at_pace(self.wear_out, pace),
             max_age=self.max_age and self.max_age / pace,
             replacement=best
             and replace(best, age=best.age / pace, cost_rate=best.cost_rate * pace),
@@ -111,7 +75,7 @@ class Recommendation:
             return self.interval - age
         if self.model is None or self.thin_evidence or not age:
             return self.interval
-        from_now = failure_finding_interval(self.model, unavailability_allowed(self.strategy), age)
+        from_now = failure_finding_interval(self.model, self.strategy.unavailability_allowed, age)
         return min(from_now, self.interval)
 
     def urgency(self, age: float) -> Urgency | None:
@@ -133,81 +97,59 @@ def recommend_for_lives(
 
     `failures_recorded` also counts the failures that end no life, as their age is unknown.
     """
-    return recommend_for_evidence(
-        evidence_from_lives(data, model_name, failures_recorded), strategy, unit
-    )
+    life = fitted_life(data, model_name, failures_recorded)
+    return recommend(Case(life, strategy, present_practice(data, strategy.present_interval)), unit)
 
 
 def recommend_for_model(model: LifeModel, strategy: Strategy, unit: str) -> Recommendation:
-    return recommend_for_evidence(evidence_from_model(model), strategy, unit)
+    return recommend(Case(stated_life(model), strategy, Practice(strategy.present_interval)), unit)
 
 
-def recommend_for_evidence(evidence: LifeEvidence, strategy: Strategy, unit: str) -> Recommendation:
-    schedule = find_schedule(evidence, strategy)
-    decision = decide(Case(evidence, strategy, schedule, unit))
-    model, classification = evidence.model, evidence.classification
-    warnings = (
-        evidence.warnings + decision.warnings + _beyond_the_lives(evidence, strategy, schedule)
-    )
-    unplanned = None
-    if model is not None and strategy.costs is not None:
-        unplanned = run_to_failure_cost_rate(model, strategy.costs)
-    return Recommendation(
+def recommend(case: Case, unit: str, pace: float = 1.0) -> Recommendation:
+    """The decision, with the figures of the life behind it, for a part of that pace."""
+    life, strategy, decision = case.life, case.strategy, decide(case)
+    reasons, warnings = explain(case, decision, unit)
+    model, costs, present = life.model, strategy.costs, case.practice.interval
+    fitted = None if life.repairable or life.shortfall else model
+    limit = risk_limit(fitted, life.classification, strategy) if fitted and life.wears_out else None
+    found = Recommendation(
         task=decision.task,
         interval=decision.interval,
-        pattern=classification.pattern
-        if classification and not evidence.in_place_of_pattern
-        else None,
-        probabilities=classification.probabilities if classification else None,
+        pattern=life.pattern,
+        probabilities=life.classification.probabilities if life.classification else None,
         model=model,
-        thin_evidence=evidence.shortfall is not None,
+        thin_evidence=life.shortfall is not None,
         strategy=strategy,
-        wear_out=schedule.wear_out,
-        max_age=schedule.max_age,
-        replacement=schedule.replacement,
-        run_to_failure_cost_rate=unplanned,
-        reasons=_pattern_in_words(evidence) + decision.reasons,
-        warnings=(*warnings, *_costs_reversed(strategy)),
-        wears_out=evidence.wears_out,
-        task_reasons=decision.reasons,
-        task_warnings=decision.warnings,
+        wear_out=limit.wear_out if limit else None,
+        max_age=limit.age if limit else None,
+        replacement=_replacement(life, strategy) if fitted else None,
+        run_to_failure_cost_rate=run_to_failure_cost_rate(model, costs)
+        if model and costs and not life.repairable
+        else None,
+        reasons=reasons,
+        warnings=warnings,
+        wears_out=life.wears_out,
+        task_reasons=reasons[bool(life.pattern and not life.shortfall) :],
+        task_warnings=warnings[len(life.warnings) :],
+        present_interval=present,
     )
+    age = decision.renewal.age and float(own_ages(decision.renewal, present, pace))
+    paced = replace(found.at_pace(pace), change=change_of(present, age))
+    if decision.task == "time_based" and age != paced.interval:
+        return replace(paced, interval=age, reasons=reasons)
+    return paced
 
 
-def _costs_reversed(strategy: Strategy) -> Iterator[AnswerWarning]:
-    costs = strategy.costs
-    if costs and costs.planned > costs.failure:
-        yield AnswerWarning(
-            "costs_reversed",
-            f"A planned job ({figure(costs.planned)}) is said to cost more than a failure "
-            f"({figure(costs.failure)}), which includes the repair. Are the two swapped?",
-        )
+def _replacement(life: PopulationLife, strategy: Strategy) -> Replacement | None:
+    is_known = life.wears_out or life.data is None
+    if life.model and strategy.costs and is_known:
+        return optimal_replacement(life.model, strategy.costs)
+    return None
 
 
-def _beyond_the_lives(
-    evidence: LifeEvidence, strategy: Strategy, schedule: Schedule
-) -> tuple[AnswerWarning, ...]:
-    data, model = evidence.data, evidence.model
-    if data is None or model is None or not len(data):
-        return ()
-    ages = {"the mean life, which sets the cost of running to failure": model.mean()}
-    ages = ages if strategy.costs else {}
-    if schedule.age is None:
-        return extrapolation(data, ages)
-    if schedule.age <= data.time.max():
-        return extrapolation(data, ages | {"the age to replace at": schedule.age})
-    message = (
-        f"The age to replace at is beyond the longest life observed ({figure(data.time.max())}). "
-        "Only the model's form supports it, and another failure mode may come first."
+def _at_pace(model: LifeModel | None, pace: float) -> LifeModel | None:
+    if isinstance(model, CompetingWeibulls):
+        return replace(model, scale_1=model.scale_1 / pace, scale_2=model.scale_2 / pace)
+    return (
+        Weibull.unchecked(model.shape, model.scale / pace) if isinstance(model, Weibull) else model
     )
-    return (AnswerWarning("extrapolation", message),)
-
-
-def _pattern_in_words(evidence: LifeEvidence) -> tuple[str, ...]:
-    if evidence.classification is None or evidence.shortfall or evidence.in_place_of_pattern:
-        return ()
-    pattern = evidence.classification.pattern
-    source = "The life model shows"
-    if evidence.data is not None:
-        source = f"{evidence.data.failures:,} failures show"
-    return (f"{source} pattern {pattern}, {DESCRIPTIONS[pattern]}.",)

@@ -55,6 +55,11 @@ class Strategy:
         return self.consequence in ("safety", "environmental")
 
     @property
+    def unavailability_allowed(self) -> float:
+        """Of a hidden function. Where none is stated, the field's usual limits are assumed."""
+        return self.max_unavailability or (0.01 if self.is_critical else 0.05)
+
+    @property
     def protects_schedule(self) -> bool:
         """No saving can justify replacing the part later than now."""
         return self.is_critical or self.hidden or self.mandatory

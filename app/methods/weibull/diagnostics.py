@@ -45,11 +45,9 @@ def diagnose_model(
     return tuple(warnings)
 
 
-def diagnose_fitted_shape(data: LifeData, best: Point) -> tuple[AnswerWarning, ...]:
+def diagnose_fitted_shape(data: LifeData, log_shape_error: float) -> tuple[AnswerWarning, ...]:
     """Many failures can still say little of the shape, if all were seen at much the same age."""
-    if data.failures < FEW_FAILURES:
-        return ()
-    if -best.profile_curvature * (_VAGUE_LOG_SHAPE * best.shape) ** 2 > 1:
+    if data.failures < FEW_FAILURES or log_shape_error < _VAGUE_LOG_SHAPE:
         return ()
     message = (
         f"Despite {data.failures:,} failures the shape is poorly known, as the lives were watched "

@@ -100,7 +100,8 @@ def fit_weibull(
     goodness = check_fit(data, most_likely, fitted_parameters=2 if fixed_shape is None else 1)
     warnings += diagnose_model(data, most_likely, goodness, fixed_shape is not None)
     if fixed_shape is None:
-        warnings += diagnose_fitted_shape(data, best)
+        error = max(-best.profile_curvature, 1e-300) ** -0.5 / best.shape
+        warnings += diagnose_fitted_shape(data, error)
     else:
         warnings += diagnose_fixed_shape(likelihood, best)
     if estimate is not best:

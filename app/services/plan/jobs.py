@@ -46,7 +46,7 @@ class Job:
         """The part's life model, if that is what its advice rests on."""
         if self.entry.is_guess or self.rests_on_condition:
             return None
-        return self.assessment.counsel.models.take(np.full(copies, self.part))
+        return self.assessment.models.take(np.full(copies, self.part))
 
     def chances(self, days: Floats, days_from_now: float = 0.0) -> Floats:
         """Of failure within each number of days, by the life model; NaN without one."""

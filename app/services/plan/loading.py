@@ -14,8 +14,8 @@ from app.methods.history.records import Records
 from app.methods.plan.alarms import MachineCondition
 from app.methods.plan.evidence import EvidenceSource
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.models.priors import lending_types
 from app.methods.plan.planner import Assessment, assess
+from app.methods.population.priors import lending_types
 from app.services.fmea.evidence import worst_failure_modes
 from app.services.lives import Scope
 from app.services.lives.history import history_at, load_records

@@ -7,14 +7,17 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
+from app.methods.history.clocks import unit_in_words
 from app.methods.history.diagnostics import warnings_about_records
 from app.methods.plan.findings import findings_in_words
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.part_models import PartModels
 from app.methods.plan.planner import Assessment
-from app.methods.plan.policy import Advice, recommend_population
+from app.methods.plan.policy import Advice
 from app.methods.plan.policy_warnings import history_warnings
 from app.methods.tasks import Recommendation, Strategy
+from app.methods.tasks.reasons import explain
+from app.methods.tasks.recommend import recommend
 from app.services.lives import Scope, ScopedLives, load_lives
 from app.services.plan.loading import assess_scope
 
@@ -31,12 +34,16 @@ class PlannedPopulation:
 
     @property
     def is_plain(self) -> bool:
-        """Its model is the one that a fit of its lives gives."""
-        return bool(self.assessment.counsel.fit.is_plain[self.number])
+        """Its model is the one that a fit of its lives gives, and no schedule hides its ages."""
+        case = self.advice.case
+        by_modes = case.life.two_modes and case.life.two_modes.wearing
+        return bool(self.assessment.fit.is_plain[self.number]) and not (
+            by_modes or case.practice.interval
+        )
 
     @property
     def findings(self) -> list[str]:
-        status, fit = self.assessment.status, self.assessment.counsel.fit
+        status, fit = self.assessment.status, self.assessment.fit
         return list(findings_in_words(status, fit, self.number))
 
     @cached_property
@@ -68,15 +75,18 @@ class PlannedPopulation:
 
     def recommend(self, strategy: Strategy) -> Recommendation:
         """For that part."""
-        status, counsel = self.assessment.status, self.assessment.counsel
-        found, _ = recommend_population(
-            status, counsel.fit, counsel.models.pace, self.number, strategy
-        )
-        policy, own = self.advice.policy, self.advice.recommendation.warnings
+        advice, policy = self.advice, self.advice.policy
+        case, unit = replace(advice.case, strategy=strategy), unit_in_words(policy.unit)
+        if strategy.present_interval != advice.strategy.present_interval:
+            practice = self.assessment.fit.practice(
+                self.number, case.life, strategy.present_interval
+            )
+            case = replace(case, practice=practice)
+        found = recommend(case, unit, float(self.part.pace[0]))
+        _, own = explain(advice.case, advice.decision, unit)
         standing = (warning for warning in policy.warnings if warning not in own)
         warnings = (*standing, *policy.lasting_warnings, *found.warnings)
-        found = replace(found, reasons=(*self.findings, *found.reasons), warnings=warnings)
-        return found.at_pace(float(self.part.pace[0]))
+        return replace(found, reasons=(*self.findings, *found.reasons), warnings=warnings)
 
 
 def find_population(session: Session, scope: Scope) -> PlannedPopulation | None:

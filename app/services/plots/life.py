@@ -5,8 +5,8 @@ from dataclasses import replace
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
+from app.methods.population.life import fitted_life
 from app.methods.tasks import Costs
-from app.methods.tasks.evidence import evidence_from_lives
 from app.methods.trends import analyse_trend
 from app.methods.weibull import fit_weibull
 from app.methods.weibull.curves import fitted_curves
@@ -43,10 +43,10 @@ def hazard(session: Session, scope: Scope, age: float | None) -> Chart:
         subject = _subject(scope)
         return planned_hazard_chart(subject, lives.unit, planned.part, found, age, _oldest(lives))
     scoped = planned.lives if planned else load_lives(session, scope)
-    fit, evidence = fit_weibull(scoped.data), evidence_from_lives(scoped.data)
-    model = evidence.model or fit.model
-    classification = None if evidence.shortfall else evidence.classification
-    warnings = evidence.warnings + scoped.warnings
+    fit, life = fit_weibull(scoped.data), fitted_life(scoped.data)
+    model = life.model or fit.model
+    classification = None if life.shortfall else life.classification
+    warnings = life.warnings + scoped.warnings
     return hazard_chart(
         _subject(scoped.scope), scoped.unit, fit, model, classification, age, warnings
     )

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.methods.arrays import Flags
-from app.methods.instants import YEAR_DAYS
 from app.methods.plan.planner import Assessment
 from app.methods.plan.policy import Policy
-from app.methods.plan.savings import has_task
-
-_STANDARD_ERRORS = 1.645
+from app.methods.plan.savings import saving_interval
 
 
 @dataclass(frozen=True)
@@ -18,7 +15,6 @@ class SavingSource:
     policy: Policy
     parts: int
     saving: float
-    error: float
 
 
 @dataclass(frozen=True)
@@ -32,31 +28,23 @@ class Saving:
 
 
 def firm_saving(assessment: Assessment, parts: Flags) -> Saving | None:
-    return _saving(assessment, parts & ~has_task(assessment.entries, "on_condition"))
+    return _saving(assessment, parts & ~assessment.entries["saving_is_upper_bound"])
 
 
 def upper_bound_saving(assessment: Assessment, parts: Flags) -> Saving | None:
-    return _saving(assessment, parts & has_task(assessment.entries, "on_condition"))
+    return _saving(assessment, parts & assessment.entries["saving_is_upper_bound"])
 
 
 def _saving(assessment: Assessment, parts: Flags) -> Saving | None:
-    parts = parts & np.isfinite(assessment.entries["saving_over_practice"])
-    numbers = np.unique(assessment.entries["policy"][parts]).tolist()
-    if not numbers:
+    entries = assessment.entries
+    if (ends := saving_interval(entries, parts)) is None:
         return None
-    sources = sorted((_source(assessment, n, parts) for n in numbers), key=lambda one: -one.saving)
-    total = sum(one.saving for one in sources)
-    margin = _STANDARD_ERRORS * float(np.linalg.norm([one.error for one in sources]))
-    return Saving(total, total - margin, total + margin, [one for one in sources if one.saving])
-
-
-def _source(assessment: Assessment, number: int, parts: Flags) -> SavingSource:
-    """The costs of practice and of the plan each rest on n failures, so err by 1 / sqrt(n)."""
-    advice, rows = assessment.advice[number], assessment.status.populations[number].rows
-    entries, costs = assessment.entries[rows][parts[rows]], advice.strategy.costs
-    saving, error = float(entries["saving_over_practice"].sum()), 0.0
-    if saving and costs:
-        rate = advice.models.failure_rate()[parts[rows]] * entries["daily_use"] * YEAR_DAYS
-        planned = np.nansum(costs.failure * rate - entries["yearly_saving"])
-        error = np.hypot(planned, planned + saving) / np.sqrt(max(advice.policy.failures, 1))
-    return SavingSource(advice.policy, len(entries), saving, float(error))
+    known = parts & np.isfinite(entries["saving_over_practice"])
+    policy, saving = entries["policy"][known], entries["saving_over_practice"][known]
+    counts, sums = np.bincount(policy), np.bincount(policy, saving)
+    sources = [
+        SavingSource(assessment.advice[number].policy, int(counts[number]), float(sums[number]))
+        for number in np.argsort(-sums).tolist()
+        if sums[number]
+    ]
+    return Saving(float(saving.sum()), *ends, sources)

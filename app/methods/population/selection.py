@@ -1,13 +1,14 @@
 """Which of renewal, imperfect and minimal repair describes each population, and whether its
 machines differ. Each richer model must win a likelihood-ratio test."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.methods.arrays import Columns, Flags, Floats, Ints, ratio, total
 from app.methods.lifetime.model import at_limits
-from app.methods.plan.models.exposure import Exposure
+from app.methods.population.exposure import Exposure, Populations
 from app.methods.regression.fit import Fits, NormalPrior, constant_rate_start, fit_groups
 from app.methods.regression.likelihood import Likelihood
 from app.methods.regression.sample import Sample
@@ -58,13 +59,13 @@ class Choice(Columns):
 
 
 def select_models(
-    exposure: Exposure, prior: NormalPrior, minimal: Flags, renews: Flags, dated: Flags
+    exposure: Exposure,
+    populations: Populations,
+    prior: NormalPrior,
+    rises_with_date: Callable[[Choice], Flags],
 ) -> tuple[Choice, Flags]:
-    """`minimal` and `renews` mark where the strategy states what a repair does, and `dated` where
-    it is known when the machines were new.
-
-    Also gives the populations that are taken to be renewed although their failures show a trend.
-    """
+    """Also gives the populations that are taken to be renewed although they show a trend."""
+    minimal, renews = populations.repair_is_minimal, populations.repair_renews
     stated = np.where(minimal, 1.0, 0.0)
     sample = exposure.sample(stated) if minimal.any() else exposure.renewing
     choice = _fit_with_best_frailty(sample, prior, stated)
@@ -84,8 +85,8 @@ def select_models(
         best, to_beat = best.with_rows(wins, found.take(wins)), np.maximum(merit, to_beat)
     tested = choice.with_rows(suspects, best)
     # A falling rate is seldom the machine's doing: crews learn, and logs are kept less well.
-    bedding_in = dated & (tested.age_kept == 1)
-    overruled = renews | (~minimal & (tested.shape < 1) & ~bedding_in)
+    bedding_in = populations.dated & (tested.age_kept == 1)
+    overruled = renews | ~minimal & ((tested.shape < 1) & ~bedding_in | rises_with_date(tested))
     return tested.with_rows(overruled, choice.take(overruled)), overruled & (tested.age_kept > 0)
 
 

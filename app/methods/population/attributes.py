@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from app.methods.arrays import Floats
-from app.methods.plan.models.selection import FRAILTY_GAIN, TOLERANCE, Choice, frailties
+from app.methods.population.selection import FRAILTY_GAIN, TOLERANCE, Choice, frailties
 from app.methods.regression.design import Term, Value, tolerant_terms
 from app.methods.regression.fit import Fits, NormalPrior, fit_groups
 from app.methods.regression.likelihood import Likelihood

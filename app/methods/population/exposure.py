@@ -1,12 +1,13 @@
-"""Every stretch for which a part was watched, as the fits take it."""
+"""What was watched of every part, and what is stated of every population."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from app.methods.arrays import Columns, Flags, Floats, Ints, total
-from app.methods.plan.status import PartStatus
+from app.methods.regression.design import Value
 from app.methods.regression.sample import Exposures, Sample, Units
 
 
@@ -18,6 +19,8 @@ class Stretches(Columns):
     entry: Floats  # the age since the last renewal; 0 where that is unknown
     exit: Floats
     failed: Flags
+    replaced: Flags  # it ended in a planned replacement
+    mode: Ints  # of its failure, or NONE
     age_known: Flags
     real_age: Floats  # since the machine was new or overhauled, when `entry` counts 0
     started_at: Floats  # when watching began
@@ -33,6 +36,18 @@ class Exposure:
     @cached_property
     def renewing(self) -> Sample:
         return self.sample(np.zeros(self.size))
+
+    @cached_property
+    def lives(self) -> Stretches:
+        """Those of known age."""
+        return self.stretches.take(self.stretches.age_known)
+
+    def parts_of(self, population: int) -> slice:
+        return slice(*self.population_of.searchsorted((population, population + 1)).tolist())
+
+    def lives_of(self, population: int) -> Stretches:
+        parts = self.parts_of(population)
+        return self.lives.take(slice(*self.lives.part.searchsorted((parts.start, parts.stop))))
 
     def sample(self, age_kept: Floats) -> Sample:
         """With the share of its real age that a repair leaves in each population."""
@@ -67,29 +82,31 @@ class Exposure:
         )
 
 
-def gather_exposure(status: PartStatus) -> Exposure:
-    spans, first = status.lives.spans, status.first_stretches
-    watched_share = 1 - spans.entry / spans.time
-    lives = Stretches(
-        part=spans.part,
-        entry=spans.entry,
-        exit=spans.time,
-        failed=spans.failed,
-        age_known=np.ones(len(spans.part), bool),
-        real_age=status.real_age_at(spans.part, spans.start, spans.overhauled),
-        started_at=spans.ended_at - watched_share * (spans.ended_at - spans.started_at),
-        ended_at=spans.ended_at,
-    )
-    unaged = Stretches(
-        part=first.part,
-        entry=np.zeros(len(first.part)),
-        exit=first.time,
-        failed=first.failed,
-        age_known=np.zeros(len(first.part), bool),
-        real_age=status.real_age_at(first.part, first.start, first.overhauled),
-        started_at=first.started_at,
-        ended_at=first.ended_at,
-    )
-    stretches = Stretches.joined([unaged, lives])
-    stretches = stretches.take(np.argsort(stretches.part, kind="stable"))
-    return Exposure(len(status.populations), status.population_of, stretches)
+@dataclass(frozen=True)
+class Populations(Columns):
+    """One row a population. Lives and intervals are on its own clock; NaN is unstated."""
+
+    day: Floats  # a day on that clock
+    repair_renews: Flags  # these two are stated
+    repair_is_minimal: Flags
+    dated: Flags  # it is known when its machines were new
+    metered: Flags  # its clock is the meter, which tells a machine's age without that date
+    on_record: Flags  # it does not come and go with a request's filters
+    lends: Flags  # the plant's belief may be learnt from it
+    stated_shape: Floats  # two columns: a 90% range
+    stated_life: Floats
+    rated_life: Floats  # by the FMEA's occurrence
+    stated_interval: Floats
+
+
+@dataclass(frozen=True)
+class Plant:
+    """What a plant's lives are estimated from. Other arrays have one row a part."""
+
+    populations: Populations
+    exposure: Exposure
+    fleet: Ints
+    machine: Ints
+    is_current: Flags  # it is in service, and its records are up to date
+    attributes: Sequence[Mapping[str, Value]]  # by machine
+    modes: Sequence[str]

@@ -8,13 +8,13 @@ each remembered for a short, a medium and a long time. Today's surpluses then gi
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from app.methods.arrays import Flags, Floats, Ints, greatest, least, total
 from app.methods.instants import DAY
 from app.methods.lifetime.model import at_limits
-from app.methods.plan.models.exposure import Stretches
-from app.methods.plan.models.selection import overdispersion
+from app.methods.population.exposure import Plant, Stretches
+from app.methods.population.selection import Choice, overdispersion
 from app.stopping import check_stop
 
 _FEWEST_FAILURES = 30
@@ -24,6 +24,7 @@ _EVIDENT = 4.0  # standard deviations; several levels are tried, and their tails
 _HALF_LIVES = (1.5, 6.0, 24.0, np.inf)  # in periods
 _BORROWED_FAILURES = 1.5  # so that a surplus over next to nothing counts for little
 _WEIGHT_PRECISION, _NOTABLE_WEIGHT = 10.0, 0.3
+_AGEING_PERIODS, _FEWEST_MACHINES, _CLEAR_GAIN = 12, 3, 2.0
 _MOST_PARTS_LEARNT_FROM, _MOST_CELLS = 3000, 6_000_000
 
 
@@ -75,6 +76,34 @@ def find_drifts(stretches: Stretches, baseline: Baseline, frailty: Floats) -> li
         levels = [baseline.fleet[parts], baseline.population[parts], baseline.machine[parts], parts]
         drifts.append(Drift(parts, *_present_rates(*cells, levels)))
     return drifts
+
+
+@at_limits
+def rises_with_date(plant: Plant, choice: Choice) -> Flags:
+    """The populations that seem to age, although their old machines fail no more than their young
+    ones of the same day. Where nobody knows when the machines were new, age must prove itself.
+    """
+    ageing = (choice.age_kept > 0) & (choice.shape > 1)
+    if not ageing.any():
+        return ageing
+    of_part, size = plant.exposure.population_of, plant.exposure.size
+    own = plant.exposure.aged(choice.age_kept)
+    own = own.take(ageing[of_part[own.part]] & (own.ended_at > own.started_at))
+    population, scale = of_part[own.part], np.exp(choice.log_scale)[of_part]
+    end = greatest(population, own.ended_at, size)[population]
+    length = end - least(population, own.started_at, size)[population]
+
+    def log_likelihood(shape: Floats) -> Floats:
+        """Of which machines the failures of each period fell on."""
+        baseline = Baseline(plant.fleet, of_part, plant.machine, shape, scale, scale)
+        seen, due = _by_period(own, baseline, end, length, _AGEING_PERIODS, 0, len(of_part))
+        shares = due / _summed(of_part, due)[of_part]
+        return total(of_part, special.xlogy(seen, np.fmax(shares, 1e-9)).sum(axis=1), size)
+
+    gain = log_likelihood(choice.shape[of_part]) - log_likelihood(np.ones(len(of_part)))
+    several = np.bincount(of_part[np.unique(own.part)], minlength=size) >= _FEWEST_MACHINES
+    age_known = plant.populations.dated | plant.populations.metered
+    return several & (gain < np.where(age_known, -_CLEAR_GAIN, _CLEAR_GAIN))
 
 
 @at_limits

@@ -1,0 +1,404 @@
+"""Every population's life, and every part's departure from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from app.methods.arrays import Flags, Floats, greatest, ratio, total
+from app.methods.lifetime import LifeData, Weibull
+from app.methods.lifetime.model import at_limits
+from app.methods.patterns.bands import SHAPE_BANDS
+from app.methods.population import attributes
+from app.methods.population.beliefs import own_beliefs, with_plant_belief
+from app.methods.population.drift import Baseline, find_drifts, rises_with_date
+from app.methods.population.exposure import Plant
+from app.methods.population.life import (
+    ENOUGH_FAILURES,
+    FEWEST_FAILURES,
+    Estimate,
+    PopulationLife,
+    Repairable,
+    Unlike,
+    choose_life,
+)
+from app.methods.population.possible import PossibleLives
+from app.methods.population.practice import Practice, Schedule, find_schedules, present_practice
+from app.methods.population.priors import (
+    LIFE_LEVELS,
+    SCHEDULED,
+    SHAPE_LEVELS,
+    UNSCHEDULED,
+    Beliefs,
+    draw_lives,
+    learn_belief,
+    likelihood_grid,
+    weight_of_belief,
+)
+from app.methods.population.selection import Choice, frailties, select_models
+from app.methods.regression.design import Term
+from app.methods.regression.fit import NormalPrior, fit_groups
+from app.methods.regression.likelihood import Likelihood
+from app.methods.regression.sample import Sample
+
+# A plant with fewer populations that have failed has nothing to lend.
+_FEWEST_LENDERS = 5
+# In the fits that choose a model, a prior that nobody stated only keeps the estimates finite.
+_LOOSENING = 2.5
+_QUIET = 0.25
+_BAD_ACTOR_FAILURES, _BAD_ACTOR_RATIO, _SURELY_MORE = 3, 1.6, 1.2
+
+
+@dataclass(frozen=True)
+class PlantFit:
+    """Arrays have a row a population, down to `relative_rate`; from there, a row a part."""
+
+    plant: Plant
+    schedules: dict[int, Schedule]
+    beliefs: Beliefs
+    shape: Floats
+    scale: Floats
+    shape_bounds: Floats  # 95%
+    age_kept: Floats
+    frailty_k: Floats
+    drawn: PossibleLives  # equally likely, a column each
+    borrows: Flags  # the draws stand for the life, and rest partly on a prior
+    plant_lends: bool
+    prior_share: Floats  # of what is known of the shape
+    is_plain: Flags  # its Weibull is the one that a fit of its lives alone gives
+    machines_differ: Flags
+    wanders: Flags  # its rates change with the calendar
+    drifts: Flags  # so much that recent failures count clearly more
+    renewal_contradicted: Flags
+    effects: dict[int, attributes.AttributeEffects]
+    failures_counted: Floats
+    time_watched: Floats
+    replacements: Floats
+
+    relative_rate: Floats  # against its like, today
+    recorded_pace: Floats  # over its whole record
+    expected_pace: Floats  # from its machine's attributes
+    bad_actor: Flags
+    fallen_quiet: Flags  # it has lately failed far less than its own record would have it
+    certainty: Floats  # the gamma shape of its error; infinite where parts are alike
+    own_time: Floats
+
+    def life(self, number: int, failures_recorded: int) -> PopulationLife:
+        own, shape = self.plant.exposure.lives_of(number), float(self.shape[number])
+        data = LifeData(own.exit, own.failed, np.ones(len(own.exit)), own.entry, own.exit)
+        weibull = Weibull.unchecked(shape, float(self.scale[number]))
+        lowest, highest = self.shape_bounds[number].tolist()
+        if self.age_kept[number]:
+            return self._repairable(number, weibull, data)
+        parts, beliefs, unlike = self.plant.exposure.parts_of(number), self.beliefs, None
+        if self.frailty_k[number] < np.inf or number in self.effects:
+            spread = float(np.sqrt(special.polygamma(1, min(self.frailty_k[number], 1e9))) / shape)
+            paces = self.recorded_pace[parts], self.expected_pace[parts]
+            unlike = Unlike(own.part - parts.start, *paces, spread)
+        stated_shape = float(beliefs.shape_mean[number]), float(beliefs.shape_spread[number])
+        life = choose_life(
+            Estimate(
+                data=data,
+                weibull=weibull,
+                shape_bounds=(lowest, highest),
+                failures_recorded=failures_recorded,
+                alternatives=self.drawn.take((number, slice(None), None)),
+                borrows=bool(self.borrows[number]),
+                drifts=bool(self.drifts[number]),
+                unlike=unlike,
+                stated_shape=stated_shape if beliefs.shape_firm[number] else None,
+                mode=own.mode if self.plant.modes and not self.drifts[number] else None,
+                mode_names=self.plant.modes,
+            )
+        )
+        spells = bool(self.wanders[number]) and life.pattern == "F"
+        # On the border of infant mortality, the pattern would come and go with each order.
+        early = highest < SHAPE_BANDS["F"][1] or (highest < 1 and shape < 0.75)
+        borderline = not early if life.pattern == "F" else life.pattern == "E" and highest < 1
+        doubtful = borderline or spells or life.fits_poorly or self.renewal_contradicted[number]
+        return replace(
+            life,
+            pattern=None if doubtful else life.pattern,
+            comes_in_spells=spells,
+            is_guess=not (
+                failures_recorded or beliefs.shape_firm[number] or beliefs.life_firm[number]
+            ),
+        )
+
+    def practice(self, number: int, life: PopulationLife, stated: float | None = None) -> Practice:
+        assert life.data is not None
+        lives, stated = life.data, stated or float(self.plant.populations.stated_interval[number])
+        if life.repairable:
+            own = self.plant.exposure.lives_of(number)
+            lives = LifeData.of((own.real_age + own.exit)[~own.failed], failed=False)
+        replaced = 0 if life.repairable else int(self.replacements[number])
+        return present_practice(
+            lives, stated if stated > 0 else None, self.schedules.get(number), replaced
+        )
+
+    def _repairable(self, number: int, weibull: Weibull, data: LifeData) -> PopulationLife:
+        own, parts = self.plant.exposure.lives_of(number), self.plant.exposure.parts_of(number)
+        ages = greatest(own.part - parts.start, own.real_age + own.exit, parts.stop - parts.start)
+        machine = Repairable(
+            shape=weibull.shape,
+            scale=weibull.scale,
+            shape_bounds=tuple(self.shape_bounds[number].tolist()),
+            age_kept=float(self.age_kept[number]),
+            usual_age=float(np.nanmean(ages)) if len(own.part) else weibull.scale,
+            stated=bool(self.plant.populations.repair_is_minimal[number]),
+        )
+        return PopulationLife(
+            weibull, data, wears_out=machine.trend == "worsening", repairable=machine
+        )
+
+
+@at_limits
+def fit_plant(plant: Plant) -> PlantFit:
+    exposure, of_part = plant.exposure, plant.exposure.population_of
+    renewing, schedules = exposure.renewing, find_schedules(exposure)
+    beliefs = own_beliefs(plant.populations, renewing)
+    prior = _as_prior(beliefs)
+    choice, contradicted = select_models(
+        exposure, plant.populations, prior, lambda found: rises_with_date(plant, found)
+    )
+    sample = exposure.sample(choice.age_kept) if choice.age_kept.any() else renewing
+    effects = _attribute_effects(plant, sample, choice, prior)
+    log_life, log_life_variance = np.zeros(len(of_part)), np.zeros(len(of_part))
+    for number, found in effects.items():
+        rows = exposure.parts_of(number)
+        choice = choice.with_rows(np.array([number]), found.choice)
+        log_life[rows], log_life_variance[rows] = found.log_life, found.log_life_variance
+
+    has_effects = np.isin(np.arange(sample.size), list(effects))
+    simple = ~choice.has_frailty & (choice.age_kept == 0) & ~has_effects
+    aged_failures = renewing.by_group(renewing.aged_failures)
+    thin = simple & (aged_failures < ENOUGH_FAILURES) | ~np.isfinite(choice.log_likelihood)
+    choice = replace(choice, age_kept=np.where(thin, 0.0, choice.age_kept))
+    interval = plant.populations.stated_interval.copy()
+    interval[list(schedules)] = [one.first_interval for one in schedules.values()]
+    scheduled = (interval > 0) & (choice.age_kept == 0)
+    beliefs, plant_lends, borrowed = _borrow(plant, choice, thin & ~scheduled, ~thin, beliefs)
+    lent = plant_lends & ~beliefs.shape_firm & (choice.age_kept == 0)
+    drawn, frailty = _draws_from_fit(sample, choice, log_life, beliefs, lent)
+    recorded_pace = np.where(
+        thin[of_part], 1, frailty ** (1 / choice.shape[of_part]) / np.exp(log_life)
+    )
+    drawn = drawn.with_rows(thin & ~scheduled, borrowed)
+    if scheduled.any():
+        paced = renewing.at_paces(recorded_pace)
+        beliefs, beyond = _beyond_schedules(plant, paced, interval, scheduled, beliefs)
+        drawn = drawn.with_rows(scheduled, beyond)
+    shape, scale, variance = (
+        choice.shape,
+        np.exp(choice.log_scale),
+        choice.covariance[:, 0, 0].copy(),
+    )
+    shape[thin], scale[thin], variance[thin] = _middle(drawn.take(thin))
+
+    own_scale = scale[of_part] * np.exp(log_life)
+    baseline = Baseline(
+        fleet=plant.fleet,
+        population=of_part,
+        machine=plant.machine,
+        shape=shape[of_part],
+        scale=own_scale,
+        mean_life=_mean_life(shape, 1.0)[of_part] * own_scale,
+    )
+    unexplained, certainty = frailty.copy(), choice.frailty_k[of_part] + sample.failures
+    drifts, wanders = np.zeros((2, sample.size), bool)
+    stretches = exposure.aged(choice.age_kept)
+    on_record = plant.populations.on_record[of_part]
+    for drift in find_drifts(stretches.take(on_record[stretches.part]), baseline, frailty):
+        unexplained[drift.parts], wanders[of_part[drift.parts]] = drift.relative_rate, True
+        drifts[of_part[drift.parts]] = drift.forgets
+        certainty[drift.parts] = np.minimum(certainty[drift.parts], drift.certainty)
+    # What a whole population has gained or lost is in its life, so a part meets its like today.
+    level = np.where(wanders, _usual_today(plant, unexplained), 1.0)
+    today, slowing = unexplained / level[of_part], level ** (-1 / shape)
+
+    watched = renewing.by_group(renewing.time_watched)
+    mostly_aged = 2 * renewing.by_group(renewing.units.unaged_time) <= watched
+    unaided = simple & ~wanders & ~beliefs.shape_firm & ~beliefs.life_firm & mostly_aged
+    enough = np.where(plant_lends | scheduled, ENOUGH_FAILURES, FEWEST_FAILURES)
+    prior_share = np.where(thin | beliefs.shape_firm, variance / beliefs.shape_spread**2, 0)
+    is_plain = unaided & (aged_failures >= enough)
+    fits = fit_groups(renewing.only(is_plain).aged(), start=choice.take(is_plain).parameters)
+    is_plain[is_plain] = sound = fits.converged & (fits.errors[:, 0] < 1)
+    fits = fits.take(sound)
+    shape[is_plain], scale[is_plain] = fits.shape, np.exp(fits.log_scale)
+    variance[is_plain] = fits.covariance[:, 0, 0]
+    bad_record = _bad_actors(sample, frailty, choice.frailty_k[of_part], shape[of_part])
+    lives = exposure.lives
+    return PlantFit(
+        plant=plant,
+        schedules=schedules,
+        beliefs=beliefs,
+        shape=shape,
+        scale=scale * slowing,
+        shape_bounds=shape[:, None] * np.exp(np.sqrt(variance)[:, None] * [-1.96, 1.96]),
+        age_kept=choice.age_kept,
+        frailty_k=choice.frailty_k,
+        drawn=drawn.at_pace(1 / slowing[:, None]),
+        borrows=thin & ~is_plain,
+        plant_lends=plant_lends,
+        prior_share=prior_share,
+        is_plain=is_plain,
+        machines_differ=choice.has_frailty | wanders,
+        wanders=wanders,
+        drifts=drifts,
+        renewal_contradicted=contradicted,
+        effects=effects,
+        failures_counted=renewing.by_group(renewing.failures),
+        time_watched=watched,
+        replacements=total(of_part[lives.part], lives.replaced, sample.size),
+        relative_rate=today * np.exp(-shape[of_part] * log_life),
+        recorded_pace=recorded_pace,
+        expected_pace=np.exp(-log_life),
+        fallen_quiet=(unexplained < _QUIET * frailty) & (renewing.failures >= ENOUGH_FAILURES),
+        bad_actor=bad_record & (today > _SURELY_MORE),
+        certainty=1 / (1 / certainty + shape[of_part] ** 2 * log_life_variance),
+        own_time=renewing.time_watched,
+    )
+
+
+def _mean_life(shape: Floats, scale: Floats | float) -> Floats:
+    return scale * special.gamma(1 + 1 / shape)
+
+
+def _middle(drawn: PossibleLives) -> tuple[Floats, Floats, Floats]:
+    """The shape and scale of a Weibull that stands for the draws, and the variance of ln shape."""
+    # A floor flattens a life about as much as the share of parts that it takes.
+    log_shapes = np.log(drawn.shape) * np.exp(-drawn.floor_rate * drawn.scale)
+    shape, rate = np.exp(log_shapes.mean(axis=1)), (1 / drawn.restricted_mean(np.inf)).mean(axis=1)
+    return shape, 1 / _mean_life(shape, rate), log_shapes.var(axis=1)
+
+
+def _usual_today(plant: Plant, rates: Floats) -> Floats:
+    """Each population's mean over its parts that are in service, or else over all."""
+    of_part, size = plant.exposure.population_of, plant.exposure.size
+    counts = plant.is_current | (total(of_part, plant.is_current, size) == 0)[of_part]
+    return ratio(total(of_part, counts * rates, size), total(of_part, counts, size))
+
+
+def _bad_actors(sample: Sample, frailty: Floats, k: Floats, shape: Floats) -> Flags:
+    """Parts that fail much more often than is usual, and surely more often."""
+    suspects = np.flatnonzero((frailty > 1) & (sample.failures >= _BAD_ACTOR_FAILURES))
+    certainty, own = (k + sample.failures)[suspects], frailty[suspects]
+    least = own * special.gammaincinv(certainty, 0.05) / certainty
+    # A part that wears out gains fewer failures than its rate at a given age suggests.
+    power = 1 / np.maximum(shape[suspects], 1)
+    bad = np.zeros(len(frailty), bool)
+    bad[suspects] = (own**power >= _BAD_ACTOR_RATIO) & (least**power > _SURELY_MORE)
+    return bad
+
+
+def _as_prior(beliefs: Beliefs) -> NormalPrior:
+    log_scale = beliefs.life_mean - special.gammaln(1 + np.exp(-beliefs.shape_mean))
+    spread = np.column_stack([beliefs.shape_spread, beliefs.life_spread])
+    firm = np.column_stack([beliefs.shape_firm, beliefs.life_firm])
+    precision = np.where(firm, spread, _LOOSENING * spread) ** -2.0
+    return NormalPrior(np.column_stack([beliefs.shape_mean, log_scale]), precision)
+
+
+def _attribute_effects(
+    plant: Plant, sample: Sample, choice: Choice, prior: NormalPrior
+) -> dict[int, attributes.AttributeEffects]:
+    of_machine = plant.attributes
+    effects: dict[int, attributes.AttributeEffects] = {}
+    if not of_machine:
+        return effects
+    enough = sample.by_group(sample.failures) >= attributes.FEWEST_FAILURES
+    by_machines: dict[bytes, list[list[Term]]] = {}
+    for number in np.flatnonzero(enough & np.isfinite(choice.log_likelihood)).tolist():
+        rows = plant.exposure.parts_of(number)
+        machines, own = plant.machine[rows], slice(number, number + 1)
+        if (key := machines.tobytes()) not in by_machines:
+            by_machines[key] = attributes.candidate_terms([of_machine[row] for row in machines])
+        if by_machines[key] and (
+            found := attributes.select_attributes(
+                sample.of_units(rows), choice.take(own), prior.take(own), by_machines[key]
+            )
+        ):
+            effects[number] = found
+    return effects
+
+
+def _draws_from_fit(
+    sample: Sample, choice: Choice, log_life: Floats, beliefs: Beliefs, lent: Flags
+) -> tuple[PossibleLives, Floats]:
+    """Lives drawn about each fit, and each part's frailty.
+
+    A part's own rate is known better than its population's mean is. So the scale varies only as
+    much as it would if every frailty were known, and each part adds the error of its own. Where
+    the plant's belief is `lent`, the shapes lean towards it.
+    """
+    offset = sample.with_covariates(log_life[:, None])
+    log_k = np.log(np.minimum(choice.frailty_k, 1e9))
+    parameters = np.column_stack([choice.parameters, np.ones(sample.size), log_k])
+    found = Likelihood(offset, frailty=True).at(parameters, frailty_known=True)
+    given_shape = -found.hessian[:, 1, 1]
+    scale_variance = np.fmin(1 / given_shape, choice.covariance[:, 1, 1])
+    slope = np.nan_to_num(found.hessian[:, 0, 1] * scale_variance)
+    variance = choice.covariance[:, 0, 0]
+    pull = lent * weight_of_belief(choice.log_shape, variance, beliefs)
+    shape_errors = np.sqrt(variance * (1 - pull))[:, None] * special.ndtri(SHAPE_LEVELS)
+    shape_errors += (pull * (beliefs.shape_mean - choice.log_shape))[:, None]
+    scale_errors = np.sqrt(scale_variance[:, None]) * special.ndtri(LIFE_LEVELS)
+    shapes = np.exp(choice.log_shape[:, None] + shape_errors)
+    scales = np.exp(choice.log_scale[:, None] + slope[:, None] * shape_errors + scale_errors)
+    k = choice.frailty_k[sample.units.group]
+    frailty = np.where(np.isfinite(k), frailties(sample.failures, found.hazard, k), 1)
+    return PossibleLives.weibulls(shapes, scales), frailty
+
+
+def _may_lend(plant: Plant, beliefs: Beliefs) -> Flags:
+    populations = plant.populations
+    return populations.lends & (populations.day > 0) & ~beliefs.shape_firm & ~beliefs.life_firm
+
+
+def _borrow(
+    plant: Plant, choice: Choice, thin: Flags, rich: Flags, beliefs: Beliefs
+) -> tuple[Beliefs, bool, PossibleLives]:
+    """The beliefs with the plant's among them, whether it has any to lend, and the thin draws."""
+    sample, log_day = plant.exposure.renewing, np.log(plant.populations.day)
+    lends = _may_lend(plant, beliefs) & (choice.age_kept == 0) & (thin | rich)
+    plant_lends = int((lends & (sample.by_group(sample.failures) > 1)).sum()) >= _FEWEST_LENDERS
+    grid = likelihood_grid(sample.only(thin), beliefs.take(thin), floors=False)
+    log_days = np.log(_mean_life(choice.shape, np.exp(choice.log_scale))) - log_day
+    belief = learn_belief(
+        UNSCHEDULED,
+        grid.take(lends[thin]),
+        yardstick=log_day[lends & thin],
+        covariate=np.zeros((lends & thin).sum()),
+        estimates=np.column_stack([choice.log_shape, log_days])[lends & rich],
+        variances=np.diagonal(choice.covariance, axis1=1, axis2=2)[lends & rich],
+    )
+    life = log_day + (belief.life.mean if plant_lends else np.nan)
+    beliefs = with_plant_belief(beliefs, belief, life, thin | rich)
+    return beliefs, plant_lends, draw_lives(grid, beliefs.take(thin))
+
+
+def _beyond_schedules(
+    plant: Plant, sample: Sample, interval: Floats, scheduled: Flags, beliefs: Beliefs
+) -> tuple[Beliefs, PossibleLives]:
+    """However many its failures, what a scheduled part would do at a greater age is unknown."""
+    lends, none = _may_lend(plant, beliefs) & scheduled, np.empty((0, 2))
+    log_days = np.log(interval / plant.populations.day)
+    covariate = (
+        np.where(np.isfinite(log_days), log_days - log_days[lends].mean(), 0)
+        if lends.any()
+        else np.zeros(sample.size)
+    )
+    weak = with_plant_belief(beliefs, SCHEDULED, np.log(interval) + SCHEDULED.life.mean, scheduled)
+    grid = likelihood_grid(sample.only(scheduled), weak.take(scheduled), floors=True)
+    belief = learn_belief(
+        SCHEDULED,
+        grid.take(lends[scheduled]),
+        np.log(interval)[lends],
+        covariate[lends],
+        none,
+        none,
+    )
+    life = np.log(interval) + belief.life.mean + belief.slope * covariate
+    beliefs = with_plant_belief(beliefs, belief, life, scheduled)
+    return beliefs, draw_lives(grid, beliefs.take(scheduled))
