@@ -8,12 +8,13 @@ from pydantic import Field, StringConstraints
 
 from app.api.dependencies import DbSession
 from app.api.models import WITHOUT_NUL, AnalysisWarning, Name, ResponseModel, Timestamp
+from app.api.routines import DEMO_KEY, RoutineKey
 from app.api.scope import PlottedQuery
 from app.errors import InvalidInput
 from app.methods.tasks import Costs
 from app.plots.chart import Canvas, Chart, ImageFormat, render
 from app.services.paging import LARGEST_ID
-from app.services.plots import life, stored
+from app.services.plots import life, routines, stored
 from app.services.trees.assessment import LeafSources
 from app.warnings import gravest_first
 
@@ -204,6 +205,16 @@ def plot_tree(
     leaves = _by_name("leaf", leaf or (), lowest=0, highest=1)
     sources = LeafSources(leaves, window_days, as_of, default_reliability)
     return image(stored.tree(session, tree_id, sources, canvas), canvas)
+
+
+@router.get("/routine", summary="Plot the failure rate around a routine's visits and between them")
+def plot_routine(
+    session: DbSession,
+    canvas: CanvasQuery,
+    key: Annotated[RoutineKey, Query(description="The routine's.", examples=[DEMO_KEY])],
+    as_of: AsOf = None,
+) -> Response:
+    return image(routines.routine(session, key, as_of), canvas)
 
 
 @router.get("/fmea_matrix", summary="Plot a worksheet's risk matrix")

@@ -31,7 +31,7 @@ from app.services.routines.settings import store_settings
 
 router = APIRouter(prefix="/routines", tags=["routines"])
 
-DEMO_KEY = "pump/000000000000"
+DEMO_KEY = "blower/15de65c97250"
 RoutineKey = Annotated[str, StringConstraints(min_length=1, max_length=300, pattern=WITHOUT_NUL)]
 _STATED_INTERVAL = "In days, as the CMMS's plan has it. `on_time` and `missed` are then held to it."
 _MANDATORY = "Law, a warranty or policy requires it, so no longer interval is advised."
@@ -41,7 +41,7 @@ class RoutineItem(RequestModel):
     """A field that is left out keeps its stored value, and null clears it."""
 
     model_config = ConfigDict(
-        json_schema_extra={"examples": [{"key": DEMO_KEY, "stated_interval": 30, "cost": 90}]}
+        json_schema_extra={"examples": [{"key": DEMO_KEY, "stated_interval": 91, "cost": 90}]}
     )
 
     key: RoutineKey = Field(description="From the list of routines.")

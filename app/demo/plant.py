@@ -86,6 +86,27 @@ PRESSES = Fleet("filter_press", "Filter press", "PROCESS", _tags("FP", 901, 5), 
 PRESS_SHAPE, PRESS_SCALE = 2.4, 700.0
 PRESS_TEXT = "Broke down: repaired and restarted (simulated)"
 LOADERS = Fleet("loader", "Wheel loader", "PROCESS", _tags("WL", 1001, 6), years=(4, 5))
+BLOWERS = Fleet("blower", "Aeration blower", "PROCESS", _tags("B", 1101, 9), years=(5, 6))
+BLOWER_TEXT = "Tripped: repaired and restarted (simulated)"
+BLOWER_RATE = 0.8 / 365  # failures a day, whatever is done
+
+
+@dataclass(frozen=True)
+class Routine:
+    """The failures that a visit's gap lets through, and those that a visit causes."""
+
+    text: str
+    interval: float
+    cost: float
+    let_through: float = 0.0
+    caused: float = 0.0
+
+
+BLOWER_ROUTINES = (
+    Routine("Grease the bearings (simulated)", 91, 80, let_through=0.4),
+    Routine("Strip and clean the inlet (simulated)", 122, 420, caused=0.3),
+    Routine("Inspect the guards (simulated)", 30, 150),
+)
 
 
 @dataclass(frozen=True)
@@ -146,6 +167,7 @@ STRATEGIES = (
         "failure_cost": 3000.0,
         "overhaul_cost": 70000.0,
     },
+    {"type": "blower", "planned_cost": 900.0, "failure_cost": 1200.0},
 )
 
 CRUSHER_SYSTEM = {

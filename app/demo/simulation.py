@@ -14,6 +14,7 @@ from app.methods.rul.simulator import Channel, Simulator, simulate_runs
 WORK_TYPES = {"CM": "failure", "PR": "replacement", "PM": "service"}
 _CODES = {kind: code for code, kind in WORK_TYPES.items()}
 _SEED = 7
+_LATER_FLEETS = (plant.SLURRY_PUMPS, plant.PRESSES, plant.LOADERS, plant.BLOWERS)
 _READING_DAYS = 7
 _SIDES = [("LH", "l/h", "left"), ("RH", "r/h", "right")]
 _TEXT_FORMS = (
@@ -57,7 +58,7 @@ def simulate_plant(now: datetime) -> Exports:
     for fleet in plant.FLEETS:
         simulation.add_fleet(fleet)
     orders = sorted(simulation.orders, key=_date)
-    for stream, fleet in enumerate((plant.SLURRY_PUMPS, plant.PRESSES, plant.LOADERS), 1):
+    for stream, fleet in enumerate(_LATER_FLEETS, 1):
         own = _Simulation(now, np.random.default_rng([_SEED, stream]), simulation.machines)
         own.add_fleet(fleet)
         orders += sorted(own.orders, key=_date)
@@ -101,6 +102,8 @@ class _Simulation:
                 self._grow_old(machine)
             if fleet is plant.LOADERS:
                 self._write_texts(machine)
+            if fleet is plant.BLOWERS:
+                self._keep_routines(machine)
             if fleet is plant.COMPRESSORS:
                 self._monitor_rotor(machine)
             if fleet is plant.CONVEYORS:
@@ -126,6 +129,32 @@ class _Simulation:
             if day >= machine.age:
                 return
             self._breakdown(machine, day, plant.PRESS_TEXT, 3000)
+
+    def _keep_routines(self, machine: _Machine) -> None:
+        random = self.random
+        failures = [
+            *random.uniform(0, machine.age, random.poisson(plant.BLOWER_RATE * machine.age))
+        ]
+        for routine in plant.BLOWER_ROUTINES:
+            day = random.uniform(0, routine.interval)
+            while day < machine.age:
+                self.orders.append(
+                    {
+                        "Asset": machine.tag,
+                        "Date": machine.at(day),
+                        "Work type": _CODES["service"],
+                        "Description": routine.text,
+                        "Cost": round(routine.cost * random.lognormal(0, 0.1)),
+                    }
+                )
+                length = random.lognormal(0, 0.12)  # in intervals
+                worn = random.power(3, random.poisson(routine.let_through * length**3))
+                failures += [*(day + routine.interval * length * worn)]
+                failures += [*(day + random.uniform(1, 5, random.poisson(routine.caused)))]
+                day += routine.interval * length
+        for day in failures:
+            if day < machine.age:
+                self._breakdown(machine, day, plant.BLOWER_TEXT, 1200)
 
     def _write_texts(self, machine: _Machine) -> None:
         for part in plant.LOADER_PARTS:

@@ -60,3 +60,12 @@ def test_the_demo_has_texts_to_answer_a_bad_actor_and_ageing_machines(client, se
     assert worst == plant.BAD_ACTOR and most > 2 * next_most
     trend = ok(client.post("/v1/trends/test", json={"scope": {"type": "filter_press"}}))
     assert trend["power_law"]["shape"] == pytest.approx(plant.PRESS_SHAPE, rel=0.25)
+
+
+def test_the_demo_has_a_routine_of_each_effect(client, session):
+    load_demo(session)
+    session.commit()
+    effects = {row["name"]: row["effect"] for row in every_item(client, "/v1/routines")}
+    expected = ["protects", "followed_by_failures", "none_seen"]
+    assert [effects[routine.text] for routine in plant.BLOWER_ROUTINES] == expected
+    assert "too_few" in effects.values()

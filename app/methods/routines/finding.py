@@ -20,7 +20,7 @@ from app.methods.routines.wording import counts_in, is_variant, phrases_of, says
 from app.stopping import check_stop
 
 FEWEST_GAPS = 3
-_FEWEST_UNSTEADY_GAPS = 6
+_ENOUGH_GAPS = 6
 _SHORTEST_RUN = 20  # days on a machine
 # A visit that takes its turn is at least this share of the usual gap from its neighbours.
 _ROOM = 0.55
@@ -54,8 +54,18 @@ class Task:
         if visits.gaps.sum() < _SHORTEST_RUN * len(np.unique(visits.machine[visits.is_followed])):
             return False  # one job that took some days
         if self.is_planned:
-            return len(visits.gaps) >= _FEWEST_UNSTEADY_GAPS or visits.is_clockwork
-        return visits.is_regular or self._is_template
+            return len(visits.gaps) >= _ENOUGH_GAPS or visits.is_clockwork
+        return (visits.is_regular and self._lasts) or self._is_template
+
+    @property
+    def _lasts(self) -> bool:
+        """Not a campaign that came to each of a few machines twice."""
+        orders, visits = self.programme.orders, self.visits
+        machines = visits.machine[~visits.is_followed]
+        first, end = (np.searchsorted(orders.machine, machines, side) for side in ("left", "right"))
+        on_record = (orders.day[end - 1] - orders.day[first]).sum()
+        gaps, fills_the_log = len(visits.gaps), len(visits) * visits.usual_gap > on_record / 2
+        return gaps >= FEWEST_GAPS * len(machines) or (fills_the_log and gaps >= _ENOUGH_GAPS)
 
     @property
     def _is_template(self) -> bool:
@@ -221,11 +231,22 @@ def _as_one(one: Task, other: Task, related: bool) -> Task | None:
     gain = whole.visits.alike_pairs - _alike_pairs([one, other])
     if not np.isin(other.visits.machine, one.visits.machine).any():
         is_one = related and _interval_distance(one, other) < _ALIKE_INTERVALS
+    elif _are_levels(one, other) and whole.visits.is_steady:
+        is_one = gain >= -0.15 * smaller
     elif related and not (one.is_planned and other.is_planned):
         is_one = gain >= -0.15 * smaller
     else:
         is_one = gain > max(0.5 * smaller, 3 * smaller**0.5) and whole.visits.steadiness > STEADY
     return whole if is_one else None
+
+
+def _are_levels(one: Task, other: Task) -> bool:
+    """Worded like '250 h service' and '1000 h service, with valves'."""
+    texts = (
+        task.programme.texts[task.programme.orders.text[task.rows[0]]] for task in (one, other)
+    )
+    counts = set(map(counts_in, texts)) - {""}
+    return len(counts) == 2 and not phrases_of(one.stem).isdisjoint(phrases_of(other.stem))
 
 
 def _joined(tasks: Sequence[Task]) -> Task:

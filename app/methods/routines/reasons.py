@@ -10,12 +10,13 @@ from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
-Bar = Literal["mandatory", "hidden", "critical", "one_machine", "new", "irregular"]
+Bar = Literal["mandatory", "hidden", "critical", "trial_worse", "one_machine", "new", "irregular"]
 
 _BARS: dict[Bar, str] = {
     "mandatory": "it is mandatory",
     "hidden": "it may test a hidden function, whose failures no record shows",
     "critical": "a failure may harm people or the environment",
+    "trial_worse": "its trial is going badly",
     "one_machine": "there is no second machine to compare with",
     "new": "its machines have had it too few times",
     "irregular": "it keeps no steady interval to extend",
@@ -40,8 +41,12 @@ def reasons_for(routine: Routine, grounds: Grounds) -> Iterator[str]:
     if routine.trial_progress:
         yield _progress(routine.trial_progress)
     yield _advice(routine, grounds)
-    yield from _evidence(grounds)
+    yield evidence_for(grounds)
     yield _practice(routine, grounds)
+
+
+def evidence_for(grounds: Grounds) -> str:
+    return " ".join(_evidence(grounds))
 
 
 def _advice(routine: Routine, grounds: Grounds) -> str:
@@ -89,7 +94,7 @@ def _evidence(grounds: Grounds) -> Iterator[str]:
             f"Failures rise with the time since it was done. The rise is {effect.rising_share:.0%} "
             f"of the {failures}."
         )
-    else:
+    elif not effect.is_followed:
         yield (
             f"The {failures} do not clearly rise with the time since it was done. A rise of up to "
             f"{max(effect.most_rising_share, 0.01):.0%} of them could have gone unseen, and "

@@ -112,5 +112,6 @@ class Routine:
     reason: str | None
     decided_at: datetime | None
     trial_progress: TrialProgress | None
+    evidence: str = ""  # the reasons that are about its effect
     reasons: list[str] = field(default_factory=list)
     warnings: list[AnswerWarning] = field(default_factory=list)

@@ -147,6 +147,8 @@ class Case:
             return "hidden"
         if self.failures.is_critical(own):
             return "critical"
+        if self.trial_progress and self.trial_progress.verdict == "worse":
+            return "trial_worse"
         if self.practice.is_current.sum() < 2:
             return "one_machine"
         visits = self.practice.task.visits
@@ -365,6 +367,7 @@ def routine_of(case: Case) -> Routine | None:
     )
     return replace(
         routine,
+        evidence=reasons.evidence_for(grounds),
         reasons=list(reasons.reasons_for(routine, grounds)),
         warnings=list(reasons.warnings_for(routine, grounds)),
     )

@@ -65,7 +65,7 @@ class Review:
 
 @dataclass(frozen=True)
 class PlannedWork:
-    """For a summary. Each routine's first reason says why it is worth a look."""
+    """For a summary. Each routine comes with the reason why it is worth a look."""
 
     totals: RoutineTotals
     worth_a_look: list[tuple[Routine, str]]
@@ -105,11 +105,11 @@ def _look(routine: Routine) -> tuple[int, float, str] | None:
     if progress and progress.verdict in ("worse", "pays"):
         return 0, 0.0, routine.reasons[0]
     if routine.effect == "followed_by_failures":
-        return 1, -(routine.yearly_cost or 0.0), routine.reasons[-2]
+        return 1, -(routine.yearly_cost or 0.0), routine.evidence
     if routine.yearly_saving and not routine.decision:
         return 1 + routine.trial, -routine.yearly_saving, routine.reasons[0]
     missed = [warning.message for warning in routine.warnings if warning.code == "routine_missed"]
-    return (3, 0.0, missed[0]) if missed else (4, 0.0, " ".join(routine.reasons[::-1][:2]))
+    return (3, 0.0, missed[0]) if missed else (4, 0.0, f"{routine.reasons[-1]} {routine.evidence}")
 
 
 def find_routines(session: Session, keys: Iterable[str], as_of: datetime | None) -> dict[str, Case]:
