@@ -54,7 +54,8 @@ const TRIALS = {
 };
 
 const percent = (share) => (share == null ? null : `${Math.round(100 * share)}%`);
-const days = (count) => (count < 1 ? `${number(24 * count)} hours` : counted(Math.round(count), "day"));
+const days = (count) =>
+  count < 1 ? `${number(24 * count)} hours` : counted(Math.round(count), "day");
 const small = (text) => text && h("small", {}, text);
 
 function interval(routine) {
@@ -115,7 +116,9 @@ export async function page(query) {
       );
   return [
     heading("Routines"),
-    lead("The recurring work that is done already, the dearest first, and what it does to failures."),
+    lead(
+      "The recurring work that is done already, the dearest first, and what it does to failures.",
+    ),
     filterBar([
       field("Search", input("search", query.search, { type: "search" })),
       scope,
@@ -156,7 +159,8 @@ function showRoutine(routine, asOf) {
   const storeButton = (text, action, style) =>
     writeButton(text, async () => (await action()) && (view.close(), refresh()), style);
   const isOpen = routine.advised_interval && !routine.decision;
-  const accept = () => (routine.trial ? startTrial(routine, store) : store({ decision: "accepted" }));
+  const accept = () =>
+    routine.trial ? startTrial(routine, store) : store({ decision: "accepted" });
   const reject = () => store({ decision: "rejected" });
   const view = dialog(
     routine.name,
