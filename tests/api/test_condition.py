@@ -78,6 +78,17 @@ def test_a_renewal_restarts_the_baseline_unless_it_is_of_another_part(client):
     assert condition(client, 120)["state"] == "alarm"
 
 
+def test_only_what_the_plan_takes_for_a_renewal_ends_an_alarm(client):
+    send(client, vibration=steps((2, 100), (6, 20)))
+    order = {"equipment": "P-1", "at": hour(110), "component": "seal", "external_id": "1"}
+    for kind, renews, is_renewed in (("failure", False, False), ("service", True, True)):
+        post(client, "events", [order | {"kind": kind, "renews": renews}])
+        rows = client.get("/v1/plan", params={"as_of": hour(119)}).json()["items"]
+        assert any(row["renewed_at"] for row in rows) == is_renewed
+        states = {condition(client, 119)["state"], *(row["condition"] for row in rows)}
+        assert states == {"normal" if is_renewed else "alarm"}
+
+
 def test_stops_and_regimes_raise_no_alarm_and_hide_none(client):
     speed = np.tile([0, 0, 0, 900, 900, 3000, 3000, 900], 30).astype(float)
     vibration = noisy(speed / 500) * np.where((np.arange(240) >= 160) & (speed < 1000), 3, 1)

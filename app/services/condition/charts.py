@@ -15,6 +15,7 @@ from app.plots.chart import Chart
 from app.plots.condition import condition_chart
 from app.services.condition.limits import described_channels
 from app.services.condition.loading import load_feeds
+from app.services.condition.renewals import load_renewals
 from app.services.condition.states import FURTHER, NO_READINGS
 from app.services.equipment import find
 from app.wording import listed
@@ -29,11 +30,11 @@ def machine_chart(
     machine, as_of = find(session, tag), as_of or datetime.now(UTC)
     described = described_channels(session, [machine.type or ""])
     load = partial(load_feeds, session, {machine.id: machine.type}, described, as_of, FURTHER**2)
-    feeds = load().feeds
+    feeds = load(load_renewals(session, [machine.id], as_of)).feeds
     is_renewed = not len(feeds.values)
     if is_renewed:
         # Earlier parts' readings are worth seeing, but say nothing of this one.
-        feeds = load(all_runs=True).feeds
+        feeds = load({}).feeds
         feeds = replace(
             feeds, channels=[Channel(one.name, "limits_only") for one in feeds.channels]
         )

@@ -14,7 +14,7 @@ from app.methods.condition.baseline import BASELINE_SECONDS, LONGEST_BASELINE, U
 from app.methods.condition.channels import Channel, role_by_name
 from app.methods.condition.feeds import Feeds
 from app.services.condition.limits import ChannelsByType
-from app.services.condition.renewals import LastRenewal, last_renewal, load_renewals
+from app.services.condition.renewals import LastRenewal, Renewals, last_renewal
 from app.services.readings.points import BLOCK_POINTS, POINT, binary_cursor, run_starts
 
 _LATEST_READINGS = 160
@@ -64,11 +64,10 @@ def load_feeds(
     types: Mapping[int, str | None],
     described: ChannelsByType,
     as_of: datetime,
-    reach: int = 1,
-    all_runs: bool = False,
+    reach: int,
+    renewals: Mapping[int, Renewals],
 ) -> LoadedFeeds:
-    """`types` is by equipment id. `reach` multiplies how much of each end is loaded."""
-    renewals = {} if all_runs else load_renewals(session, list(types), as_of)
+    """Mappings are by equipment id. `reach` multiplies how much of each end is loaded."""
 
     @cache
     def renewal_of(machine: int, component: str | None) -> LastRenewal:
@@ -81,7 +80,7 @@ def load_feeds(
     tied = [(type, one) for (type, _), one in described.items() if one.component]
     own = [
         (machine, one.name, renewal_of(machine, one.component))
-        for machine in renewals
+        for machine in types.keys() & renewals.keys()
         for type, one in tied
         if type == types[machine]
     ]

@@ -12,9 +12,10 @@ from app.db.tables.equipment import Equipment
 from app.methods.condition.assessment import assess_machines
 from app.methods.condition.judging import judge
 from app.methods.condition.results import CONDITION_STATES, ConditionState, MachineCondition
-from app.services.condition.limits import ChannelsByType, described_channels
-from app.services.condition.loading import load_feeds, machines_with_readings
-from app.services.lives import Scope
+from app.services.condition.limits import described_channels
+from app.services.condition.loading import LoadedFeeds, load_feeds, machines_with_readings
+from app.services.condition.renewals import load_renewals
+from app.services.lives import History, Scope
 from app.stopping import check_stop
 from app.warnings import AnswerWarning
 
@@ -72,11 +73,16 @@ def list_conditions(
 
 
 def conditions_of(
-    session: Session, types: Mapping[int, str | None], as_of: datetime, date_all: bool = False
+    session: Session,
+    types: Mapping[int, str | None],
+    as_of: datetime,
+    date_all: bool = False,
+    history: History | None = None,
 ) -> dict[int, MachineCondition]:
     """Of those machines, given with their types by id, that have any readings.
 
-    `date_all` also loads far enough back to date a movement that began long ago.
+    `date_all` also loads far enough back to date a movement that began long ago. Pass their
+    `history` if it has been loaded already.
     """
     read = machines_with_readings(session, list(types))
     if not read:
@@ -84,24 +90,18 @@ def conditions_of(
     described = described_channels(session, {types[id] or "" for id in read})
     found = {id: _unread(id) for id in sorted(read)}
     waiting = list(found)
+    renewals = load_renewals(session, waiting, as_of, history)
     for reach in (1, FURTHER, FURTHER**2):
         ids = iter(waiting)
         while some := {id: types[id] for id in islice(ids, _MACHINES_AT_ONCE // reach)}:
-            found |= {
-                one.equipment_id: one for one in _assess(session, some, described, as_of, reach)
-            }
+            loaded = load_feeds(session, some, described, as_of, reach, renewals)
+            found |= {one.equipment_id: one for one in _assess(loaded, as_of)}
         waiting = [id for id in waiting if _wants_more(found[id], reach, date_all)]
     return found
 
 
-def _assess(
-    session: Session,
-    types: Mapping[int, str | None],
-    described: ChannelsByType,
-    as_of: datetime,
-    reach: int,
-) -> Iterator[MachineCondition]:
-    feeds, unplaced = load_feeds(session, types, described, as_of, reach)
+def _assess(loaded: LoadedFeeds, as_of: datetime) -> Iterator[MachineCondition]:
+    feeds, unplaced = loaded
     for found in assess_machines(judge(feeds), as_of.timestamp()):
         check_stop()
         is_unplaced = found.equipment_id in unplaced

@@ -54,7 +54,7 @@ def load_conditions(session: Session, history: History) -> list[MachineCondition
 
     def load(ids: list[int]) -> list[MachineCondition]:
         types = {id: register.types[fleet_of[id]] for id in ids}
-        return list(conditions_of(session, types, history.as_of).values())
+        return list(conditions_of(session, types, history.as_of, history=history).values())
 
     failed = partial(
         MachineCondition, state="unknown", warnings=(EVIDENCE_FAILED,), has_blind_spot=True

@@ -181,7 +181,7 @@ def alarms_of(session: Session, jobs: Iterable[Job]) -> dict[str, MachineConditi
     history = alarmed[0].assessment.status.history
     by_id = {equipment_id(job): job for job in alarmed}
     types = {key: job.advice.policy.type for key, job in by_id.items()}
-    found = conditions_of(session, types, history.as_of, date_all=True)
+    found = conditions_of(session, types, history.as_of, date_all=True, history=history)
     return {by_id[key].tag: condition for key, condition in found.items()}
 
 
