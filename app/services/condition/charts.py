@@ -11,6 +11,7 @@ from app.errors import InvalidInput
 from app.methods.condition.assessment import assess_machines
 from app.methods.condition.channels import Channel
 from app.methods.condition.judging import judge
+from app.plant_time import local_date
 from app.plots.chart import Chart
 from app.plots.condition import condition_chart
 from app.services.condition.limits import described_channels
@@ -39,7 +40,9 @@ def machine_chart(
             feeds, channels=[Channel(one.name, "limits_only") for one in feeds.channels]
         )
     if not len(feeds.values):
-        raise InvalidInput("no_readings", f"{machine.tag} has no readings up to {as_of:%Y-%m-%d}.")
+        raise InvalidInput(
+            "no_readings", f"{machine.tag} has no readings up to {local_date(as_of)}."
+        )
     judged = judge(feeds)
     (condition,) = assess_machines(judged, as_of.timestamp())
     if is_renewed:

@@ -14,6 +14,7 @@ from app.methods.condition.results import MachineCondition
 from app.methods.instants import DAY, to_date
 from app.methods.packages.moves import move_penalties
 from app.methods.plan.inputs import PlanRequest
+from app.plant_time import local_date
 from app.services.decisions.finding import FoundJob, get_job
 from app.services.lives import Scope
 from app.services.plan.jobs import jobs_by_key
@@ -52,7 +53,7 @@ def preview_deferral(session: Session, scope: Scope, key: str, until: datetime) 
 
 
 def deferral_in_past(found: FoundJob) -> str:
-    return f"A job is deferred to a date after that of its plan, {found.as_of.date()}."
+    return f"A job is deferred to a date after that of its plan, {local_date(found.as_of)}."
 
 
 def advice_on(

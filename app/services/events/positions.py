@@ -29,11 +29,11 @@ def numbered_as_stored(
         return {}
     stored: dict[tuple[str, str], Numbers] = defaultdict(dict)
     for (tag, number), position in dict(_stored_positions(session, ids)).items():
-        stored[tag, order_number(number, position)][name_key(position)] = number
+        stored[tag, _order_number(number, position)][name_key(position)] = number
     sent: dict[tuple[str, str], dict[int, EventRecord]] = defaultdict(dict)
     for index, row in rows.items():
         if row.external_id:
-            sent[row.equipment, order_number(row.external_id, row.position)][index] = row
+            sent[row.equipment, _order_number(row.external_id, row.position)][index] = row
     return {
         index: rows[index]._replace(external_id=number)
         for order in sent.keys() & stored.keys()
@@ -42,7 +42,16 @@ def numbered_as_stored(
     }
 
 
-def order_number(external_id: str, position: str | None) -> str:
+def renumbering(session: Session, equipment_id: int, like: int) -> dict[str, str]:
+    """For a machine's orders, the numbers that the same rows have on another, where they differ."""
+    own = dict(_stored_positions(session, {"": equipment_id}))
+    rows = [EventRecord("", "service", external_id=n, position=p) for (_, n), p in own.items()]
+    numbers = [number for _, number in own]
+    changed = numbered_as_stored(session, dict(enumerate(rows)), {"": like})
+    return {numbers[index]: row.external_id for index, row in changed.items() if row.external_id}
+
+
+def _order_number(external_id: str, position: str | None) -> str:
     number, _, ending = external_id.partition("/")
     while ending and name_key(ending) != name_key(position):
         piece, _, ending = ending.partition("/")

@@ -18,6 +18,7 @@ from app.services.equipment.removal import references_to_equipment
 from app.services.imports.journal import OBSERVATION, as_json
 from app.services.merging.moving import Moves, columns_named
 from app.services.merging.readings import move_readings
+from app.services.merging.twins import number_alike
 from app.warnings import AnswerWarning
 from app.wording import listed
 
@@ -37,6 +38,7 @@ def move_tag(moves: Moves, name: str, into: str) -> None:
         gone.tag = into
         session.flush()
         return
+    number_alike(session, gone.id, kept.id)
     _move_journal(session, gone, kept)
     _join_periods(session, gone, kept)
     _join_descriptions(moves, gone, kept)

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.events import Event
 from app.db.tables.imports import EventRevision
+from app.services.events.positions import renumbering
 
 _TOGETHER = 5000
 
@@ -18,6 +19,23 @@ _TOGETHER = 5000
 class _Version(NamedTuple):
     import_id: int | None  # None where a person or a request wrote it
     content: dict[str, Any]
+
+
+def number_alike(session: Session, gone: int, kept: int) -> None:
+    """Two machines may have had an order's positions in different orders. Both are given by id."""
+    if not (numbers := renumbering(session, gone, like=kept)):
+        return
+    query = select(Event.id, Event.external_id).where(
+        Event.equipment_id == gone, among(Event.external_id, numbers)
+    )
+    rows = [{"id": key, "external_id": numbers[old]} for key, old in session.execute(query) if old]
+    # Numbers are unique, and two rows may swap theirs.
+    session.execute(update(Event), [row | {"external_id": None} for row in rows])
+    session.execute(update(Event), rows)
+    for revision in session.scalars(select(EventRevision).filter_by(equipment_id=gone)):
+        if number := numbers.get(revision.before["external_id"]):
+            revision.before = revision.before | {"external_id": number}
+    session.flush()
 
 
 def join_versions(session: Session, twins: Mapping[int, int]) -> None:

@@ -154,6 +154,8 @@ def _departures(
             job, cause = finder.follow(HeldJob.from_json(one.held))
         else:
             job, cause = _fate_by_key_alone(finder, key, one, successors.get(key), told)
+        if cause == "work_recorded" and job and plan.decisions_kept.get(key) == job.key:
+            cause = "records_corrected"  # the order was on record when the job was decided
         if cause:
             successor = job.key if job else None
             yield Change("gone", key, one.equipment, one.component, (), cause, successor)

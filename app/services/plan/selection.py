@@ -78,6 +78,8 @@ class SelectedPlan:
     placed: NDArray[np.void]
     # By key, those that a job had before, besides the rows that it was split from.
     earlier_keys: dict[str, list[str]] = field(default_factory=dict)
+    # By such a key, the job that has kept its decision. It may lie outside the filters.
+    decisions_kept: dict[str, str] = field(default_factory=dict)
 
     @property
     def entries(self) -> Entries:
@@ -134,10 +136,11 @@ def decided_plan(
     earlier = keys_as_booked(assessment.status, assessment.entries, assessment.advice)
     for successor, key in successions(session):
         earlier.setdefault(successor, []).append(key)
-    for key, standing in standings.items():
-        if standing.earlier_keys:
-            earlier.setdefault(key, []).extend(standing.earlier_keys)
-    return replace(select_rows(rank(assessment), standings, choice), earlier_keys=earlier)
+    kept = {old: key for key, standing in standings.items() for old in standing.earlier_keys}
+    for old, key in kept.items():
+        earlier.setdefault(key, []).append(old)
+    plan = select_rows(rank(assessment), standings, choice)
+    return replace(plan, earlier_keys=earlier, decisions_kept=kept)
 
 
 def select_rows(plan: Plan, by_key: dict[str, Standing], choice: RowChoice) -> SelectedPlan:

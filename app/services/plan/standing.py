@@ -20,6 +20,7 @@ from app.methods.plan.last_work import LastWork
 from app.methods.plan.planner import Assessment
 from app.methods.plan.results import Basis
 from app.methods.tasks import Consequence, Strategy, Task
+from app.plant_time import local_date
 from app.services.condition.states import conditions_of
 from app.services.lives import Scope
 from app.services.plan.following import HeldJob, JobFinder, equipment_id
@@ -122,7 +123,7 @@ class Standing:
         if self.cause:
             yield AnswerWarning(
                 "decide_again",
-                f"This job was {self.made.status} on {self.made.decided_at.date()}, but "
+                f"This job was {self.made.status} on {local_date(self.made.decided_at)}, but "
                 f"{_CAUSES[self.cause]}. Look at it again.",
             )
         elif self.order_is_recorded:
