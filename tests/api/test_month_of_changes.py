@@ -214,10 +214,11 @@ class Month:
 
     def do_work(self):
         """Gives the key of the job that it ends."""
-        if jobs := [job for job in self.jobs.values() if job["component"]]:
-            job = self.random.choice(jobs)
-            self.send([self.new_order(job["equipment"], job["component"].lower(), "PM")])
-            return job["key"]
+        if not (jobs := [job for job in self.jobs.values() if job["component"]]):
+            return None
+        job = self.random.choice(jobs)
+        self.send([self.new_order(job["equipment"], job["component"].lower(), "PM")])
+        return job["key"]
 
     def events(self):
         found = every_item(self.client, "/v1/events")

@@ -7,7 +7,7 @@ changed keeps the figures that were last sent, so a slow drift is reported once 
 import json
 import secrets
 import zlib
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from math import nan
@@ -28,7 +28,7 @@ from app.services.plan.jobs import places_by_key
 from app.services.plan.kept import evict, note_successions
 from app.services.plan.loading import assess_scope
 from app.services.plan.selection import DecidedRow, PlanQuery, SelectedPlan, select_plan
-from app.services.plan.standing import risk_has_doubled
+from app.services.plan.standing import decided_jobs, risk_has_doubled
 
 KEPT_FOR = timedelta(days=90)
 MOST_KEPT = 5000
@@ -98,7 +98,7 @@ def read_changes(session: Session, query: PlanQuery, since: str | None, limit: i
     for key in finder.jobs.keys() & unheld:
         job = finder.jobs[key]
         told[key] = told[key]._replace(interval=job.entry.interval, held=finder.hold(job).as_json())
-    found = [*_departures(finder, plan, told, missing), *arrived]
+    found = [*_departures(session, finder, plan, told, missing), *arrived]
 
     successions = [
         pair
@@ -145,13 +145,19 @@ def _as_told(plan: SelectedPlan, row: int) -> _Told:
 
 
 def _departures(
-    finder: JobFinder, plan: SelectedPlan, told: dict[str, _Told], missing: Iterable[str]
+    session: Session,
+    finder: JobFinder,
+    plan: SelectedPlan,
+    told: dict[str, _Told],
+    missing: Collection[str],
 ) -> Iterator[Change]:
     successors = {old: key for key, keys in plan.earlier_keys.items() for old in keys}
+    decided = decided_jobs(session, missing)
     for key in missing:
         one = told[key]
-        if one.held:
-            job, cause = finder.follow(HeldJob.from_json(one.held))
+        # A decision is followed on its own, and the feed must not contradict it.
+        if held := decided.get(key) or (one.held and HeldJob.from_json(one.held)):
+            job, cause = finder.follow(held)
         else:
             job, cause = _fate_by_key_alone(finder, key, one, successors.get(key), told)
         if cause == "work_recorded" and job and plan.decisions_kept.get(key) == job.key:

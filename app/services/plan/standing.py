@@ -1,7 +1,7 @@
 """Whether a decision still holds, now that the plan has been made again."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf, isnan
@@ -173,6 +173,13 @@ def held_job(decision: Decision | Row[Any]) -> HeldJob:
     at = then.last_event_at and then.last_event_at.timestamp()
     work = LastWork(then.as_of.timestamp(), 0, then.is_checked, at=at)
     return HeldJob(decision.key, decision.equipment, decision.component, decision.position, work)
+
+
+def decided_jobs(session: Session, keys: Collection[str]) -> dict[str, HeldJob]:
+    """Those of these jobs that have a decision in force, as the latest last saw them."""
+    key = func.coalesce(Decision.job["key"].astext, Decision.key)
+    query = select(Decision).where(_IN_FORCE, among(key, keys)).order_by(Decision.id)
+    return {held.key: held for held in map(held_job, session.scalars(query) if keys else ())}
 
 
 def alarms_of(session: Session, jobs: Iterable[Job]) -> dict[str, MachineCondition]:
