@@ -6,7 +6,7 @@ A small job becomes a service of its part, and stays a failure of its machine.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -55,6 +55,8 @@ class _Said(Columns):
     planned: Flags
     kind_is_set: Flags
     of_system: Flags
+    of_major: Flags
+    names_more: Flags
 
 
 def as_stated(log: Log) -> Log:
@@ -82,18 +84,21 @@ def _weighed(log: Log, records: Records) -> tuple[Log, Sequence[str]]:
     ):
         return log, records.positions
     said, positions = _said(log, records.wordings), list(records.positions)
-    keys = pair_keys(records.register.machines.fleet[log.machine], log.component - NONE)
-    population = np.unique(keys, return_inverse=True)[1]
+    fleet = records.register.machines.fleet[log.machine]
+    population = np.unique(pair_keys(fleet, log.component), return_inverse=True)[1]
     cost, downtime = _logarithm(log.cost), _logarithm(log.downtime_hours)
+    dearest = greatest(fleet, cost, len(records.register.types))
     booked = np.where(log.demoted, np.where(log.minor_failure, FAILURE, REPLACEMENT), log.kind)
     chance, position = log.chance.copy(), log.position.copy()
     for rows in _worth_weighing(log, population, booked != SERVICE, said, (cost, downtime)):
         own, part = said.take(rows), pair_keys(log.machine[rows], position[rows] - NONE)
         orders = Orders(
             *(part, log.at[rows], booked[rows], log.renews[rows], cost[rows], downtime[rows]),
-            *(own.job, own.phrase, own.activity),
+            *(own.job, own.phrase, own.activity, own.of_major, own.names_more),
         )
-        found = changeout_chances(orders, _price(records.prices, int(keys[rows[0]])))
+        subject = int(fleet[rows[0]]), int(log.component[rows[0]])
+        price = math.log(records.prices.get(subject, np.nan))
+        found = changeout_chances(orders, price, dearest[subject[0]])
         if found is not None:
             found = np.where(orders.renews == NONE, found, orders.renews)
             position[rows] = _sides_in_texts(log.take(rows), found > 0.5, records, positions)
@@ -140,6 +145,8 @@ def _said(log: Log, wordings: Sequence[Wording]) -> _Said:
         np.array([wording.planned for wording in every]),
         np.array([wording.kind_is_set for wording in every]),
         np.array([wording.of_system for wording in every]),
+        np.array([wording.of_major for wording in every]),
+        np.array([wording.names_more for wording in every]),
     ).take(log.wording)
 
 
@@ -156,6 +163,7 @@ def _worth_weighing(
             mean = _means(population, own)
             possible |= greatest(population, measure, size) - mean > 0.9 * HUMPS_APART
             possible |= _means(population, own**2) - mean**2 > _WIDE_SPREAD**2
+    possible[population[said.of_major]] = True
     possible[population[said.of_system]] = False
     rows = np.flatnonzero(possible[population] & (log.component != NONE))
     rows = rows[order_within_groups(population[rows], log.at[rows])]
@@ -197,11 +205,6 @@ def _one_order_a_job(log: Log, chance: Floats) -> Floats:
         if same_part and is_paperwork and log.renews[lesser] == NONE:
             chance[lesser] = SECOND_ORDER_CHANCE
     return chance
-
-
-def _price(prices: Mapping[tuple[int, int], float], key: int) -> float:
-    fleet, component = divmod(key, 2**32)
-    return math.log(prices.get((fleet, component + NONE)) or np.nan)
 
 
 def _logarithm(amounts: Floats) -> Floats:

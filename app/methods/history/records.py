@@ -98,6 +98,8 @@ class Wording(NamedTuple):
     every_position: bool = False  # 'both engines'
     kind_is_set: bool = False  # by a person
     of_system: bool = False  # its component is many parts, as 'hydraulics' is
+    of_major: bool = False  # its component is named like a major one
+    names_more: bool = False  # than its component
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ evidence then labels some orders, and from them the rest of the evidence is lear
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +17,13 @@ from app.methods.history.records import FAILURE, SERVICE, Job
 
 # Costs and downtimes are weighed as logarithms.
 HUMPS_APART = math.log(15)
+_FAR_APART = math.log(50)
 _HUMPS_APART_IN_SPREADS = 1.8
 _LEAST_SPREAD, _WIDEST_DEAR_SPREAD = 0.45, 1.0
+_WIDEST_SPREAD_OF_ONE_JOB, _SPREAD_OF_CHANGEOUTS = 1.3, 0.6
 _NEAR_PRICE, _DEARER = math.log(3), math.log(4)
 _CLEAR, _PLAIN = 3.0, 6.0  # gains in log-likelihood
-FEWEST_SMALL_JOBS = 4
+FEWEST_SMALL_JOBS = 3
 _FEWEST_DEAR = 3
 MINOR_SHARE = 0.25  # of a major component's orders, the least that are worded as minor
 # The chance of a changeout that each wording gives until labelled orders say otherwise.
@@ -30,6 +32,7 @@ _JOB_WEIGHT, _PHRASE_WEIGHT = 2.0, 0.5  # in orders
 _CHANCE_LIMITS = (0.003, 0.97)
 _SERVICE_DOUBT = 1.5  # in log odds: it takes more to overrule a booking than to keep it
 _PHRASES_TRIED = 20
+_WHOLE = (Job.REPLACED, Job.DESTROYED)
 _UNCLEAR = (Job.UNREAD, Job.PERHAPS_REPLACED, Job.TROUBLED)
 # No one piece of evidence is beyond doubt: a warranty job may be charged its labour alone.
 _COST_LIMITS, _OTHER_LIMITS = (-4.5, 9.0), (-3.0, 3.0)
@@ -48,23 +51,33 @@ class Orders(Columns):
     job: Ints
     phrase: Ints
     activity: Ints
+    of_major: Flags
+    names_more: Flags
 
 
 class _Hump(NamedTuple):
     least: float
     middle: float
     gain: float  # in log-likelihood, of two humps over one
+    gain_over_one_job: float  # over one hump that is no wider than one job's costs can be
     gain_over_tail: float  # and over costs that merely tail off, by a power law
 
 
-def changeout_chances(orders: Orders, price: float = np.nan) -> Floats | None:
-    """None if the component has no small jobs to set aside. `price` is stated, and a logarithm."""
+def changeout_chances(orders: Orders, price: float, dearest: float) -> Floats | None:
+    """None if the component has no small jobs to set aside.
+
+    `price` is the stated cost of a changeout, and `dearest` that of any of the type's orders.
+    """
     labels = _by_statements(orders)
     if labels is None:
         labels = _by_size(orders, orders.cost, price)
     if labels is None and (labels := _by_wording(orders, price)) is not None:
         lessons = _by_dates(orders, labels)
         return _chances(orders, np.where(np.isnan(lessons), labels, lessons), lessons)
+    if labels is None and (labels := _by_name(orders, dearest)) is not None:
+        trifling = (labels == 1) & (orders.cost < _median(orders.cost[labels == 0]))
+        orders = replace(orders, job=np.where(trifling, Job.MINOR, orders.job))
+        return _chances(orders, labels * ~trifling, np.full(len(labels), np.nan))
     if labels is None:
         labels = _by_size(orders, orders.downtime, np.nan)
         # Waiting for a spare makes humps of downtime too.
@@ -94,19 +107,28 @@ def _by_size(orders: Orders, size: Floats, price: float) -> Floats | None:
         return None
     dear = (booked | dear_service) & (size >= hump.least)
     small = booked & ~dear
-    whole = np.isin(orders.job, (Job.REPLACED, Job.DESTROYED))
+    whole = np.isin(orders.job, _WHOLE)
     worded = whole[dear].mean() >= 0.5 and whole[small].mean() < 0.2
-    if worded or abs(hump.middle - price) < _NEAR_PRICE:
-        is_evident = hump.gain >= _CLEAR
+    commonest = np.bincount(orders.activity[dear]).argmax()
+    coded = (orders.activity[dear] == commonest).mean() >= 0.75
+    coded &= (orders.activity[small] == commonest).mean() < 0.2
+    is_named = orders.of_major.any()
+    is_expected = worded or coded or is_named or abs(hump.middle - price) < _NEAR_PRICE
+    if is_expected:
+        is_evident = hump.gain_over_one_job >= _CLEAR
     else:
         is_evident = hump.gain >= _PLAIN and hump.gain_over_tail >= _CLEAR
         is_evident &= dear.sum() >= _FEWEST_DEAR
     failed = orders.kind == FAILURE
-    failures_cost_more = failed[dear].mean() > 0.5 and failed[small].mean() < 0.2 and not worded
-    if not is_evident or failures_cost_more or whole[small].mean() > 0.5:
+    failures_cost_more = failed[dear].mean() > 0.5 and failed[small].mean() < 0.2
+    is_far = is_named and hump.middle - np.median(size[small]) > _FAR_APART
+    all_renew = whole[small].mean() > 0.5 and not coded and not is_far
+    is_one_job = all_renew or (failures_cost_more and not worded)
+    if not is_evident or is_one_job:
         return None
     labels = np.where(dear, 1.0, np.where(np.isnan(size), np.nan, 0.0))
-    return labels if _is_borne_out(orders, labels, worded or small.sum() >= dear.sum()) else None
+    is_plain = worded or small.sum() >= dear.sum() or (is_named and whole[small].mean() < 0.2)
+    return labels if _is_borne_out(orders, labels, is_plain) else None
 
 
 def _upper_hump(sizes: Floats) -> _Hump | None:
@@ -131,23 +153,27 @@ def _upper_hump(sizes: Floats) -> _Hump | None:
         np.log(below[best] / count) + _log_density(centred, low[best], low_spread[best]),
         np.log(above[best] / count) + _log_density(centred, high[best], high_spread[best]),
     )
-    gain = two.sum() - _log_density(centred, 0.0, max(centred.std(), _LEAST_SPREAD)).sum()
+    spread = max(centred.std(), _LEAST_SPREAD)
+    gains = (
+        two.sum() - _log_density(centred, 0.0, one).sum()
+        for one in (spread, min(spread, _WIDEST_SPREAD_OF_ONE_JOB))
+    )
     tail = centred > low[best]
     tail_share = (above[best] + below[best] / 2) / count
     by_humps = (two[tail] - math.log(tail_share * math.sqrt(2 * math.pi))).sum()
     by_tail = -tail.sum() * (1 + math.log((centred[tail] - low[best]).mean()))
-    return _Hump(sizes[below[best]], high[best] + sizes.mean(), gain, by_humps - by_tail)
+    return _Hump(sizes[below[best]], high[best] + sizes.mean(), *gains, by_humps - by_tail)
 
 
 def _by_wording(orders: Orders, price: float) -> Floats | None:
     """Where many different jobs are on something of the component's, and few replace it."""
     booked = orders.kind != SERVICE
     minor = booked & (orders.job == Job.MINOR)
-    if minor.sum() < max(FEWEST_SMALL_JOBS, MINOR_SHARE * booked.sum()):
+    if minor.sum() <= max(FEWEST_SMALL_JOBS, MINOR_SHARE * booked.sum()):
         return None
     # 'Replace brake pads' over and over shows that the pads are what is meant by 'brake'.
     phrases = np.unique(orders.phrase[minor], return_counts=True)[1]
-    whole = np.isin(orders.job, (Job.REPLACED, Job.DESTROYED))
+    whole = np.isin(orders.job, _WHOLE)
     whole_cost, minor_cost = (_median(orders.cost[rows]) for rows in (whole, minor))
     if whole_cost - minor_cost < _DEARER and not price - minor_cost > HUMPS_APART:
         return None
@@ -156,6 +182,23 @@ def _by_wording(orders: Orders, price: float) -> Floats | None:
     labels = np.where(whole, 1.0, np.where(orders.job >= Job.TROUBLED, 0.0, np.nan))
     is_plain = phrases.max() < 0.75 * minor.sum() and minor.sum() >= (whole & booked).sum()
     return labels if has_changeouts and _is_borne_out(orders, labels, is_plain) else None
+
+
+def _by_name(orders: Orders, dearest: float) -> Floats | None:
+    """Where the orders of an engine or the like are about all sorts of things, or all cheap."""
+    if not orders.of_major.any():
+        return None
+    booked, whole = orders.kind != SERVICE, np.isin(orders.job, _WHOLE)
+    costs = orders.cost[booked & ~np.isnan(orders.cost)]
+    is_priced = len(costs) >= _FEWEST_DEAR
+    is_cheap = is_priced and dearest - costs.max() > HUMPS_APART
+    other = booked & ~whole & (orders.names_more | is_cheap)
+    is_varied = len(set(orders.phrase[other])) >= max(FEWEST_SMALL_JOBS, other.sum() / 3)
+    is_one_price = is_priced and costs.std() < _SPREAD_OF_CHANGEOUTS and not is_cheap
+    if 3 * other.sum() < booked.sum() or is_one_price or not is_varied:
+        return None
+    labels = np.where(whole, 1.0, np.where(other, 0.0, np.nan))
+    return labels if _is_borne_out(orders, labels, is_plain=True) else None
 
 
 def _by_dates(orders: Orders, labels: Floats) -> Floats:

@@ -13,6 +13,7 @@ from app.methods.text.words import Word, all_forms, split_words
 _RENEWING, _FATAL = all_forms(lexicon.RENEWING_WORDS), all_forms(lexicon.FATAL_WORDS)
 _PLANNED, _FLUIDS = all_forms(lexicon.PLANNED_WORDS), all_forms(lexicon.FLUIDS)
 _OF, _SYSTEMS = all_forms(lexicon.OF_WORDS), all_forms(lexicon.SYSTEM_WORDS)
+_MAJOR = all_forms(lexicon.MAJOR_WORDS)
 _NO_THING = all_forms(lexicon.WHOLE_WORDS) | _OF | _PLANNED | _FATAL
 _UPKEEP = ("inspect", "adjust", "service")
 _LONG_NUMBER = re.compile(r"\d{3,}")
@@ -50,13 +51,16 @@ def _read(reader: Reader, text: str, component: str, on_routine: bool) -> Wordin
     said = {plain for word in words for plain in word.plain.split()}
     faulty = any(word.role == "symptom" for word in words) or bool(said & _FATAL)
     sides = {word.value for word in words if word.axis == "side"}
+    things = _things(words, part)
     return Wording(
-        job=_job(words, part, bool(said & _FATAL)),
+        job=_job(words, things, part, bool(said & _FATAL)),
         phrase=" ".join(w.plain for w in words if w.role not in ("code", "position", "stop")),
         planned=(on_routine or bool(said & _PLANNED)) and not faulty,
         position=" ".join(value for _, value in places_of(words)) or None,
         every_position=len(sides) > 1 or "both" in said,
         of_system=bool(part) and part[-1] in _SYSTEMS,
+        of_major=bool(part) and part[-1] in _MAJOR,
+        names_more=any(set(thing.names) - set(part) for thing in things),
     )
 
 
@@ -66,8 +70,9 @@ def _names_of(reader: Reader, component: str) -> tuple[str, ...]:
     return tuple(name for thing in _things(words, ()) for name in thing.names)
 
 
-def _job(words: Sequence[Word], part: tuple[str, ...], fatal: bool) -> Job:
-    things = _things(words, part)
+def _job(
+    words: Sequence[Word], things: Sequence[_Thing], part: tuple[str, ...], fatal: bool
+) -> Job:
     subjects = [thing for thing in things if not thing.is_place]
     actions = {word.value for word in words if word.role == "action" and word.plain not in _PLANNED}
     if verbs := [at for at, word in enumerate(words) if _renews(word)]:
@@ -98,7 +103,7 @@ def _replacing(
     ends_clause = any(word.role == "stop" or word.plain in ("due", "after") for word in between)
     follows = bool(after) and not (before and ends_clause)
     if not follows and not before:
-        return Job.UNREAD if any(word.role == "code" for word in words[verb:]) else Job.REPLACED
+        return Job.UNREAD if any(_is_code(word, part) for word in words[verb:]) else Job.REPLACED
     thing = after[0] if follows else before[-1]
     if set(thing.names) <= set(part) and part[-1] in thing.names:
         return Job.REPLACED
@@ -114,6 +119,12 @@ def _renews(word: Word) -> bool:
     return (word.role == "action" and word.value == "replace") or word.plain in _RENEWING
 
 
+def _is_code(word: Word, part: tuple[str, ...]) -> bool:
+    """A tag, a number, or initials such as a site's own for a kind of job."""
+    is_initials = word.role == "name" and len(word.plain) < 3 and word.plain.isascii()
+    return word.role == "code" or (is_initials and bool(part) and word.plain not in part)
+
+
 def _is_part(thing: _Thing, part: tuple[str, ...]) -> bool:
     return thing.names[-1:] == part[-1:]
 
@@ -127,6 +138,8 @@ def _things(words: Sequence[Word], part: tuple[str, ...]) -> list[_Thing]:
     things: list[_Thing] = []
     is_place = joins = False
     for at, word in enumerate(words):
+        if _is_code(word, part):
+            continue
         if word.role == "name" and word.plain not in _NO_THING and not _renews(word):
             name = word.plain.removesuffix("es" if word.plain.endswith("xes") else "s")
             # 'Fan belt LH engine' and 'filtro del motor' tell where the thing is.
@@ -137,7 +150,7 @@ def _things(words: Sequence[Word], part: tuple[str, ...]) -> list[_Thing]:
             things.append(last._replace(stop=at + 1, names=(*last.names, name)))
             joins = True
         # A position may stand inside a name: 'boom left cylinder'.
-        elif word.role not in ("position", "code") and word.plain not in _NO_THING:
+        elif word.role != "position" and word.plain not in _NO_THING:
             joins = False
             if word.role not in ("filler", "symptom"):
                 is_place = word.role == "place"

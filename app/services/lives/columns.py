@@ -6,7 +6,6 @@ several times faster than making a Python object of every value.
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,11 +23,11 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Session
 
-from app.db.arrays import among
+from app.db.arrays import among, packed, unpacked
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.db.tables.strategies import Strategy
-from app.methods.arrays import NONE, Floats, Ints
+from app.methods.arrays import NONE, Ints
 from app.methods.history.changeouts import as_stated
 from app.methods.history.names import codes_by_key, distinct_names, name_key
 from app.methods.history.records import KINDS, Log, Machines, MeterReadings, Register, Wording
@@ -39,7 +38,6 @@ from app.services.text.abbreviations import load_reader
 from app.services.text.lessons import answered_spellings, answered_types, load_taught
 from app.stopping import check_stop
 
-_NAN: ColumnElement[float] = literal_column("'NaN'::float8")
 _NO_ATTRIBUTES: ColumnElement[Any] = literal_column("'{}'::jsonb")
 _NUMBERS = (
     Event.equipment_id,
@@ -74,16 +72,16 @@ def load_register(session: Session, selected: ColumnElement[bool]) -> Register:
         Equipment.type,
         func.coalesce(selected, False),
         Equipment.original_parts,
-        _packed(map(_seconds, dates)),
+        packed(map(_seconds, dates)),
         type_coerce(func.nullif(Equipment.attributes, _NO_ATTRIBUTES), JSONB),
     ).where(or_(of_types, Equipment.type.is_(None)) if None in types else of_types)
     rows = session.connection().execute(query.order_by(Equipment.type, Equipment.tag)).all()
-    ids, tags, names, units, kinds, chosen, original, packed, attributes = (
+    ids, tags, names, units, kinds, chosen, original, instants, attributes = (
         zip(*rows, strict=True) if rows else [()] * 9
     )
     fleets = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
     parents = session.scalars(select(Equipment.parent_id).distinct()).all()
-    commissioned_at, observed_from, observed_until, retired_at = _unpacked(packed, len(dates))
+    commissioned_at, observed_from, observed_until, retired_at = unpacked(instants, len(dates))
     return Register(
         ids=np.array(ids, dtype=np.int64),
         tags=tags,
@@ -149,7 +147,7 @@ def load_log(session: Session, register: Register, with_orders: bool = True) -> 
     for type in sorted(answered):
         stored = _grouped_events(session, register.ids[fleet == fleets[type]], numbers, _SAID)
         blocks += _inferred_blocks(session, type, stored)
-    ids, at, usage, cost, downtime_hours, *event_ids = _unpacked(
+    ids, at, usage, cost, downtime_hours, *event_ids = unpacked(
         (block.packed for block in blocks), len(numbers)
     )
     sizes = np.array([block.size for block in blocks], dtype=np.int64)
@@ -199,8 +197,8 @@ def _grouped_events(
         Event.excluded.is_not(None),
         Event.renews,
     )
-    packed = func.string_agg(_packed(numbers), literal(b"", LargeBinary))
-    query = select(*labels, func.count(), packed, *said).group_by(*labels, *said)
+    together = func.string_agg(packed(numbers), literal(b"", LargeBinary))
+    query = select(*labels, func.count(), together, *said).group_by(*labels, *said)
     rows = session.connection().execute(query.where(among(Event.equipment_id, ids.tolist())))
     return [_Block(*row) for row in rows]
 
@@ -290,13 +288,3 @@ def load_meter_readings(session: Session, register: Register) -> MeterReadings:
 
 def _seconds(instant: Any) -> ColumnElement[float]:
     return func.date_part("epoch", instant)
-
-
-def _packed(numbers: Iterable[Any]) -> ColumnElement[bytes]:
-    fields: list[Any] = [func.float8send(func.coalesce(number, _NAN)) for number in numbers]
-    return reduce(lambda left, right: left.op("||", return_type=LargeBinary)(right), fields)
-
-
-def _unpacked(blocks: Iterable[bytes], width: int) -> list[Floats]:
-    table = np.frombuffer(b"".join(blocks), dtype=">f8").reshape(-1, width)
-    return [column.astype(np.float64) for column in table.T]
