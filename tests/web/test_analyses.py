@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 from app.db.database import make_engine, new_session
 from app.services.keys import Role, create_key
 from tests.browser import check_page, open_page, settle
-from tests.plants import every_item, ok
+from tests.changeouts import fleet
+from tests.plants import every_item, ok, store
 from tests.processes import Service
 
 MARKUP = "<img src=x onerror=alert(1)> <b>bold</b>"
@@ -392,3 +393,32 @@ def test_a_read_key_sees_no_control_that_stores(browser, demo_service):
             texts = controls.all_text_contents()
             assert [text for text in texts if not re.fullmatch(reading, text)] == [], route
         assert page.faults == []
+
+
+def test_changeouts_are_reviewed_and_corrected_many_at_once(page, api):
+    equipment, events = fleet(machines=6)
+    for order in events:
+        if order["description"] == "Engine hot":
+            order["description"] = f"Engine hot {MARKUP}"
+    store(api, equipment, events)
+    engines = {"type": "truck", "component": "engine"}
+    visit(page, "life?type=truck&component=engine", "Life data")
+    page.get_by_role("link", name="See which orders").click()
+    settle(page, "Changeouts")
+    changeouts = page.locator(".tiles dd").first
+    found = ok(api.get("/v1/lives/orders", params=engines))
+    expect(changeouts).to_have_text(str(found["changeouts"]))
+    check_page(page)
+
+    page.get_by_label("Find in the orders").fill("hot")
+    expect(page.locator("tbody tr").first).to_contain_text(MARKUP)
+    press(page, "Tick all found")
+    page.locator("tbody [type=checkbox]").first.uncheck()
+    press(page, "Changeout")
+    hot = sum("hot" in order["description"] for order in events)
+    expect(page.locator("#toasts")).to_contain_text(f"Corrected {hot - 1} work orders")
+    settle(page)
+    stated = every_item(api, "/v1/events", **engines, renews=True)
+    assert len(stated) == hot - 1 > 25 and all("hot" in own["description"] for own in stated)
+    found = ok(api.get("/v1/lives/orders", params=engines))
+    expect(changeouts).to_have_text(str(found["changeouts"]))

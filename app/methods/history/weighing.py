@@ -17,10 +17,11 @@ from app.methods.history.records import FAILURE, SERVICE, Job
 
 # Costs and downtimes are weighed as logarithms.
 HUMPS_APART = math.log(15)
-_FAR_APART = math.log(50)
+_FAR_APART, _VALLEY = math.log(50), math.log(2)
 _HUMPS_APART_IN_SPREADS = 1.8
 _LEAST_SPREAD, _WIDEST_DEAR_SPREAD = 0.45, 1.0
-_WIDEST_SPREAD_OF_ONE_JOB, _SPREAD_OF_CHANGEOUTS = 1.3, 0.6
+_SPREAD_OF_CHANGEOUTS = 0.6
+_USUAL_SPREAD, _DOUBT_OF_SPREAD = 1.1, 0.25  # a log-normal prior on the spread of one job's costs
 _NEAR_PRICE, _DEARER = math.log(3), math.log(4)
 _CLEAR, _PLAIN = 3.0, 6.0  # gains in log-likelihood
 FEWEST_SMALL_JOBS = 3
@@ -59,7 +60,7 @@ class _Hump(NamedTuple):
     least: float
     middle: float
     gain: float  # in log-likelihood, of two humps over one
-    gain_over_one_job: float  # over one hump that is no wider than one job's costs can be
+    gain_over_one_job: float  # the same, if one job's costs are seldom widely spread
     gain_over_tail: float  # and over costs that merely tail off, by a power law
 
 
@@ -107,27 +108,30 @@ def _by_size(orders: Orders, size: Floats, price: float) -> Floats | None:
         return None
     dear = (booked | dear_service) & (size >= hump.least)
     small = booked & ~dear
-    whole = np.isin(orders.job, _WHOLE)
-    worded = whole[dear].mean() >= 0.5 and whole[small].mean() < 0.2
-    commonest = np.bincount(orders.activity[dear]).argmax()
-    coded = (orders.activity[dear] == commonest).mean() >= 0.75
-    coded &= (orders.activity[small] == commonest).mean() < 0.2
-    is_named = orders.of_major.any()
-    is_expected = worded or coded or is_named or abs(hump.middle - price) < _NEAR_PRICE
-    if is_expected:
-        is_evident = hump.gain_over_one_job >= _CLEAR
-    else:
-        is_evident = hump.gain >= _PLAIN and hump.gain_over_tail >= _CLEAR
-        is_evident &= dear.sum() >= _FEWEST_DEAR
-    failed = orders.kind == FAILURE
-    failures_cost_more = failed[dear].mean() > 0.5 and failed[small].mean() < 0.2
-    is_far = is_named and hump.middle - np.median(size[small]) > _FAR_APART
-    all_renew = whole[small].mean() > 0.5 and not coded and not is_far
-    is_one_job = all_renew or (failures_cost_more and not worded)
-    if not is_evident or is_one_job:
+    whole, failed = np.isin(orders.job, _WHOLE), orders.kind == FAILURE
+    code = orders.activity == np.bincount(orders.activity[dear]).argmax()
+
+    def marks_the_dear(flags: Flags, among_small: float = 0.2) -> bool:
+        return bool(flags[dear].mean() >= 0.5 and flags[small].mean() < among_small)
+
+    by_wording, by_code = marks_the_dear(whole, among_small=0.1), marks_the_dear(code)
+    by_price = abs(hump.middle - price) < _NEAR_PRICE
+    is_far = hump.middle - np.median(size[small]) > _FAR_APART
+    is_far &= hump.least - size[small].max() > _VALLEY
+    is_expected = is_far and (by_code or by_price or orders.of_major.any())
+    stands_alone = hump.gain >= _PLAIN and hump.gain_over_tail >= _CLEAR
+    if not (stands_alone and dear.sum() >= _FEWEST_DEAR) and not (
+        (by_wording or is_expected) and hump.gain_over_one_job >= _CLEAR
+    ):
+        return None
+    if whole[small].mean() > 0.5 and not is_expected:
+        return None
+    # A failure may cost many times what a planned replacement does.
+    if marks_the_dear(failed) and not by_wording:
         return None
     labels = np.where(dear, 1.0, np.where(np.isnan(size), np.nan, 0.0))
-    is_plain = worded or small.sum() >= dear.sum() or (is_named and whole[small].mean() < 0.2)
+    is_plain = by_wording or small.sum() >= dear.sum()
+    is_plain |= orders.of_major.any() and whole[small].mean() < 0.2
     return labels if _is_borne_out(orders, labels, is_plain) else None
 
 
@@ -154,15 +158,19 @@ def _upper_hump(sizes: Floats) -> _Hump | None:
         np.log(above[best] / count) + _log_density(centred, high[best], high_spread[best]),
     )
     spread = max(centred.std(), _LEAST_SPREAD)
-    gains = (
-        two.sum() - _log_density(centred, 0.0, one).sum()
-        for one in (spread, min(spread, _WIDEST_SPREAD_OF_ONE_JOB))
-    )
+    gain = two.sum() - _log_density(centred, 0.0, spread).sum()
+    too_wide = max(math.log(spread / _USUAL_SPREAD), 0.0) / _DOUBT_OF_SPREAD
     tail = centred > low[best]
     tail_share = (above[best] + below[best] / 2) / count
     by_humps = (two[tail] - math.log(tail_share * math.sqrt(2 * math.pi))).sum()
     by_tail = -tail.sum() * (1 + math.log((centred[tail] - low[best]).mean()))
-    return _Hump(sizes[below[best]], high[best] + sizes.mean(), *gains, by_humps - by_tail)
+    return _Hump(
+        sizes[below[best]],
+        high[best] + sizes.mean(),
+        gain,
+        gain + too_wide**2 / 2,
+        by_humps - by_tail,
+    )
 
 
 def _by_wording(orders: Orders, price: float) -> Floats | None:
@@ -197,7 +205,8 @@ def _by_name(orders: Orders, dearest: float) -> Floats | None:
     is_one_price = is_priced and costs.std() < _SPREAD_OF_CHANGEOUTS and not is_cheap
     if 3 * other.sum() < booked.sum() or is_one_price or not is_varied:
         return None
-    labels = np.where(whole, 1.0, np.where(other, 0.0, np.nan))
+    dear = (orders.cost - _median(orders.cost[other]) > HUMPS_APART) & (orders.job != Job.MINOR)
+    labels = np.where(whole | dear, 1.0, np.where(other, 0.0, np.nan))
     return labels if _is_borne_out(orders, labels, is_plain=True) else None
 
 

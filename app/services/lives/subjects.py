@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.methods.arrays import NONE
 from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE
 from app.methods.instants import to_date
-from app.services.lives.history import load_history
+from app.services.lives.history import booked_history_at, load_records
 from app.services.lives.scope import Scope
 
 
@@ -27,7 +27,8 @@ class Subject:
 
 def list_subjects(session: Session, scope: Scope) -> list[Subject]:
     """By type, and the most failures first. Excluded orders keep a component listed."""
-    history = load_history(session, scope.condition(session), scope.as_of)
+    records = load_records(session, scope.condition(session), with_orders=False)
+    history = booked_history_at(session, records, scope.as_of)
     register, log = history.register, history.timeline.log
     fleet_of = register.machines.fleet
     subjects = []

@@ -36,7 +36,7 @@ def renewals_unasked(taught: Taught) -> Iterator[AnswerWarning]:
         yield AnswerWarning(
             "renewing_actions_unknown",
             "Nobody has said which actions renew a part, so every failure and replacement does, "
-            "even one whose text tells only of an inspection.",
+            "even an inspection, unless it is found to be a small job on a major component.",
             {"type": taught.settings.type},
         )
 

@@ -25,6 +25,7 @@ export const PARENTS = {
   decisions: "plan",
   backtest: "plan",
   names: "improve",
+  changeouts: "life",
 };
 
 const FORMER_NAMES = { models: "monitoring" };

@@ -43,6 +43,9 @@ function destination({ route, method, field, values = {} }, about) {
     found = ["Open the machine", "machine", { tag: subject.equipment }];
   } else if (path.startsWith("equipment")) {
     found = ["Edit machines", "machines", subject.type ? { type: subject.type } : {}];
+  } else if (path === "lives/orders" && subject.type && subject.component) {
+    const { type, component } = subject;
+    found = ["Check its changeouts", "changeouts", { type, component }];
   } else if (/^(distributions|weibull|lives|trends)/.test(path) && subject.type) {
     found = ["Study its lives", "life", lifeQuery(subject)];
   } else {

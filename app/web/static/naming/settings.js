@@ -12,7 +12,10 @@ export function renewingActions(type, summary, changed) {
   const named = summary.actions.filter(({ action }) => action);
   const label = ({ action, orders, example }) =>
     h("span", {}, `${capitalised(action)}: ${counted(orders, "order")}`, h("small", {}, example));
-  const meaning = lead("An order whose text names no renewing action counts as a service.");
+  const meaning = lead(
+    "An order whose text names only unticked actions is a small job, and ends no life. " +
+      "One that names no action still can, unless its cost or wording shows a small job.",
+  );
   if (!canWrite()) {
     return [
       meaning,

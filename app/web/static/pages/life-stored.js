@@ -64,8 +64,12 @@ export async function storedLives(query) {
     ...scopeOfPart(part),
     merge_days: Number(query.merge_days ?? 0),
   };
+  // The plan's lives are of the whole type and of every mode.
+  const isNarrowed = query.under || query.equipment || query.failure_mode;
+  const as_planned =
+    !isNarrowed && !!planned?.warnings.some(({ code }) => code === "changeouts_inferred");
   const [found, excluded] = await Promise.all([
-    readLives(scope),
+    readLives({ ...scope, as_planned }),
     list("events", { ...pick(scope, "type", "under", "equipment", "component"), excluded: true }),
   ]);
   const distinct = (name) => [...new Set(covered.flatMap((subject) => subject[name]))];
@@ -87,7 +91,7 @@ export async function storedLives(query) {
     asOfField(query),
     query.under && field("Branch", choice("under", [query.under], query.under, "Whole plant")),
   ];
-  const source = { scope: { ...scope, clock: found.clock } };
+  const source = { scope: { ...scope, clock: found.clock }, as_planned };
   /** @type {import("./life.js").Sample} */
   const sample = {
     source,
@@ -110,8 +114,17 @@ export async function storedLives(query) {
     ],
   };
   const isUnnamed = type && ofType.length && ofType.every(({ component }) => component == null);
-  return { controls: [filterBar(fields, applyChoice), isUnnamed && namingOffer(type)], sample };
+  const offer = isUnnamed
+    ? namingOffer(type)
+    : type && scope.component && changeoutsOffer(type, scope.component);
+  return { controls: [filterBar(fields, applyChoice), offer], sample };
 }
+
+const changeoutsOffer = (type, component) =>
+  lead(
+    h("a", { href: address("changeouts", { type, component }) }, "See which orders"),
+    " the plan takes to have made this part new.",
+  );
 
 const namingOffer = (type) =>
   lead(
