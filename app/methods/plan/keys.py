@@ -125,11 +125,11 @@ def _marks(history: History, parts: Parts, log: Log, part: Ints, events: Flags) 
 
 
 def _component(policy: Policy) -> str | None:
-    return policy.component
+    return policy.key_names[0] if policy.key_names else policy.component
 
 
 def _position(policy: Policy, entry: Entry) -> str | None:
-    return policy.positions[entry.position]
+    return (policy.key_names[1:] or policy.positions)[entry.position]
 
 
 def _hashed(job: list[object]) -> str:

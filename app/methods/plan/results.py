@@ -83,6 +83,8 @@ class Policy:
     # These still hold when a part's own condition decides.
     lasting_reasons: tuple[str, ...]
     lasting_warnings: tuple[AnswerWarning, ...]
+    # The component and the positions as keys spell them, if that is not as they are shown.
+    key_names: tuple[str | None, ...] = ()
 
 
 class Entry(NamedTuple):

@@ -67,10 +67,6 @@ class Fate(NamedTuple):
         return None if self.cause == "work_recorded" else self.job
 
 
-def equipment_id(job: Job) -> int:
-    return int(job.assessment.status.history.register.ids[job.entry.machine])
-
-
 class JobFinder:
     """The plan's jobs on some machines, given by their tags and ids when they were last seen."""
 
@@ -97,7 +93,7 @@ class JobFinder:
             job.advice.policy.component,
             job.position,
             work,
-            equipment_id(job),
+            job.equipment_id,
             [*dict.fromkeys(filter(None, orders))][:_MOST_REMEMBERED],
             [key for key in dict.fromkeys(keys) if key != job.key][:_MOST_REMEMBERED],
         )

@@ -26,6 +26,10 @@ class Job:
         return self.assessment.advice[self.entry.policy]
 
     @property
+    def equipment_id(self) -> int:
+        return int(self.assessment.status.history.register.ids[self.entry.machine])
+
+    @property
     def tag(self) -> str:
         return self.assessment.status.history.register.tags[self.entry.machine]
 

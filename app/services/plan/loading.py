@@ -20,6 +20,7 @@ from app.services.fmea.evidence import worst_failure_modes
 from app.services.lives import Scope
 from app.services.lives.history import history_at, load_records
 from app.services.plan.sources import load_conditions, load_evidence
+from app.services.plan.spellings import with_key_spellings
 from app.services.strategies import stated_strategies
 
 
@@ -27,11 +28,12 @@ def assess_scope(
     session: Session, scope: Scope, request: PlanRequest, with_evidence: bool = True
 ) -> Assessment:
     """The scope's component, clock and merging complete the request."""
+    scope = scope.merged(session)
     history = history_at(session, load_with_lenders(session, scope), scope.as_of)
-    if not with_evidence:
-        return assess_history(session, history, scope, request)
-    evidence, conditions = load_evidence(session, history), load_conditions(session, history)
-    return assess_history(session, history, scope, request, evidence, conditions)
+    evidence = load_evidence(session, history) if with_evidence else ()
+    conditions = load_conditions(session, history) if with_evidence else ()
+    assessment = assess_history(session, history, scope, request, evidence, conditions)
+    return with_key_spellings(session, assessment)
 
 
 def load_with_lenders(session: Session, scope: Scope) -> Records:

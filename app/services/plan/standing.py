@@ -23,7 +23,7 @@ from app.methods.tasks import Consequence, Strategy, Task
 from app.plant_time import local_date
 from app.services.condition.states import conditions_of
 from app.services.lives import Scope
-from app.services.plan.following import HeldJob, JobFinder, equipment_id
+from app.services.plan.following import HeldJob, JobFinder
 from app.services.plan.jobs import Job, jobs_by_key
 from app.services.plan.loading import assess_scope
 from app.warnings import AnswerWarning
@@ -187,7 +187,7 @@ def alarms_of(session: Session, jobs: Iterable[Job]) -> dict[str, MachineConditi
     if not (alarmed := [job for job in jobs if job.entry.alarm]):
         return {}
     history = alarmed[0].assessment.status.history
-    by_id = {equipment_id(job): job for job in alarmed}
+    by_id = {job.equipment_id: job for job in alarmed}
     types = {key: job.advice.policy.type for key, job in by_id.items()}
     found = conditions_of(session, types, history.as_of, date_all=True, history=history)
     return {by_id[key].tag: condition for key, condition in found.items()}
@@ -252,13 +252,13 @@ def _with_recorded_orders(
         key: one for key, one in decisions.items() if one.work_order and one.status == "accepted"
     }
     query = select(Event.equipment_id, Event.external_id).where(
-        among(Event.equipment_id, {equipment_id(jobs[key]) for key in raised}),
+        among(Event.equipment_id, {jobs[key].equipment_id for key in raised}),
         among(Event.external_id, {one.work_order for one in raised.values()}),
         Event.at <= assessment.status.history.as_of,
     )
     stored = set(map(tuple, session.execute(query))) if raised else set()
     return {
-        key for key, one in raised.items() if (equipment_id(jobs[key]), one.work_order) in stored
+        key for key, one in raised.items() if (jobs[key].equipment_id, one.work_order) in stored
     }
 
 

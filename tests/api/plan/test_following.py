@@ -120,6 +120,16 @@ def test_a_key_that_changes_without_work_has_a_successor_that_keeps_its_decision
     assert (following["row"]["decision"], following["row"]["replaces"]) == (None, [])
 
 
+def test_another_spelling_changes_no_key(client, cmms):
+    def keys():
+        return {row["key"] for row in every_item(client, "/v1/plan", as_of=day(1000))}
+
+    before = keys()
+    cmms.send(order(1, 400, part="Seal"))
+    assert keys() == before
+    assert cmms.poll() == []
+
+
 def test_the_plan_lists_the_old_key_of_an_undecided_job(cmms):
     cmms.send(order(2, 701))
     cmms.poll()
