@@ -11,12 +11,14 @@ from app.sync.wearout import Record
 _START, _END = "Wearout advises: ", "Write your own notes below this line."
 BLOCK = re.compile(f"{_START}.*{re.escape(_END)}", re.DOTALL)
 _ADVISED = re.compile(rf"{_START}(.*)\s+Due: (\d{{4}}-\d\d-\d\d)?")
+_PART = re.compile(rf"{_START}.*\s+Due: .*\s+Part: (.+)(?:\s+Position: (.+))?")
 _CANCELLED = re.compile(rf"{_START}Nothing now\. Cancelled on (\d{{4}}-\d\d-\d\d)")
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufffe\uffff]+")
 _DATE_SHIFT_SHARE = 0.1  # of the time left, as in the change feed
 
 # The first word of each title, and whether that work makes the part new.
 RENEWS = {"Replace": True, "Overhaul": True, "Check": False, "Test": False, "Redesign": False}
+_PART_LINES = {"Part": "component", "Position": "position"}
 _VERBS = {"on_condition": "Check", "failure_finding": "Test", "redesign": "Redesign"}
 
 
@@ -38,6 +40,7 @@ def first_draft(job: Record) -> Draft:
     lines = [
         _START + _headline(job),
         f"Due: {_due(job) or 'no date'}",
+        *(f"{label}: {job[name]}" for label, name in _PART_LINES.items() if job[name]),
         *job["reasons"],
         *(f"Caution: {warning['message']}" for warning in job["warnings"]),
         *([f"Accepted because: {decision['reason']}"] if decision.get("reason") else []),
@@ -75,6 +78,13 @@ def cancelled_on(order: Order) -> date | None:
     """None unless it was a pass that cancelled it."""
     found = _CANCELLED.search(order.text)
     return date.fromisoformat(found[1]) if found else None
+
+
+def part_on(order: Order) -> Record:
+    """Empty for a whole machine, and where a person has erased the advice."""
+    found = _PART.search(order.text)
+    names = [name and _one_line(name) for name in found.groups()] if found else []
+    return dict(zip(_PART_LINES.values(), names, strict=False))
 
 
 def with_advice(description: str, advice: str, paragraph: str) -> str:

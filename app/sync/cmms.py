@@ -1,6 +1,6 @@
 """What a pass needs of a CMMS. A connector implements `Cmms`, and nothing else is its own."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, Protocol
@@ -37,6 +37,11 @@ class Order:
     reference: str | None = None
     text: str = ""  # plain; needed only where there is a reference
 
+    @property
+    def job_key(self) -> str:
+        """A reference is the key that the job first had, `_`, and a count of its orders."""
+        return (self.reference or "").partition("_")[0]
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -51,7 +56,9 @@ class Draft:
 
 class Cmms(Protocol):
     name: str  # in lower case, as the preset for its exports is called
-    is_order_id: Callable[[str], bool]
+
+    def is_order_id(self, text: str) -> bool:
+        """Whether it has the form of one, and so is not another system's number."""
 
     def machines(self) -> list[Machine]:
         """All of them, the retired ones too."""

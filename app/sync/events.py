@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from app.sync.advice import RENEWS
+from app.sync.advice import RENEWS, part_on
 from app.sync.cmms import Order
 from app.sync.snapshot import Report, Snapshot, day_of, midnight
 from app.sync.wearout import Record, Wearout
@@ -43,7 +43,7 @@ def compare_events(seen: Snapshot, tags: dict[str, str]) -> EventChanges:
         stored[event["external_id"]].append(event)
     its_tags = {*tags.values(), *(t for t, one in seen.equipment.items() if seen.is_from_cmms(one))}
 
-    def is_the_cmmss(event: Record) -> bool:
+    def came_from_cmms(event: Record) -> bool:
         """A former system's history may have the same numbers, but it came in its own files."""
         number = (event["external_id"] or "").partition("/")[0]
         return seen.cmms.is_order_id(number) and (
@@ -56,9 +56,10 @@ def compare_events(seen: Snapshot, tags: dict[str, str]) -> EventChanges:
         alike = stored[event["external_id"]]
         here = [one for one in alike if one["equipment"] == event["equipment"]]
         kept |= {one["id"] for one in here}
-        if not (before := next(iter(here or filter(is_the_cmmss, alike)), None)):
+        if not (earlier := here or list(filter(came_from_cmms, alike))):
             changes.added.append(event)
             continue
+        before = earlier[0]
         event |= {name: before[name] for name in _KEPT if before[name] is not None}
         if day_of(event["at"]) == day_of(before["at"]):
             event["at"] = before["at"]
@@ -66,7 +67,7 @@ def compare_events(seen: Snapshot, tags: dict[str, str]) -> EventChanges:
             changes.changed.append(event)
     for events in stored.values():
         for event in events:
-            if event["id"] not in kept and is_the_cmmss(event):
+            if event["id"] not in kept and came_from_cmms(event):
                 changes.removed.append(event)
                 changes.deleted += event["external_id"].partition("/")[0] not in seen.orders
     return changes
@@ -113,7 +114,9 @@ def _wanted(seen: Snapshot, tags: dict[str, str]) -> Iterator[Record]:
             continue
         tag = tags[order.machine]
         if order.reference:
-            jobs = (by_order[order.id] or by_key[order.reference.partition("_")[0]])[:1]
+            # The order follows its job through a split or a renaming, and the decision does not.
+            decisions = by_order[order.id] or by_key[order.job_key]
+            jobs = [decision | part_on(order) for decision in decisions[:1]]
         else:
             jobs = [
                 one
@@ -135,7 +138,7 @@ def _wanted(seen: Snapshot, tags: dict[str, str]) -> Iterator[Record]:
 def _work_done(seen: Snapshot, order: Order, type: str | None, jobs: list[Record]) -> list[Record]:
     """One for each job that the order was for, or else what its title says."""
     said = seen.titles.work(order.title, type)
-    parts = {(job["component"], job["position"]): job["advice"].get("renews") for job in jobs}
+    parts = {(job["component"], job["position"]): job["advice"]["renews"] for job in jobs}
     # The title is what the technician was told, or has since changed to what was done.
     told = RENEWS.get(order.title.partition(" ")[0], said.renews) if order.reference else None
     if not parts:

@@ -34,12 +34,13 @@ class Jobs:
         self.raised, self.recurring = defaultdict(list), defaultdict(list)
         for order in self.orders.values():
             if order.reference:
-                self.raised[order.reference.partition("_")[0]].append(order)
+                self.raised[order.job_key].append(order)
             elif order.recurring and order.state == "open":
                 self.recurring[tags.get(order.machine or "")].append(order)
         self.decisions = defaultdict(list)
         for decision in seen.decisions:
             self.decisions[decision["key"]].append(decision)
+        self.key_naming = {one["work_order"]: one["key"] for one in reversed(seen.decisions)}
         self._current = [one for one in seen.decisions if not one["ended_at"]]
         self.in_use: set[str] = set()
 
@@ -52,21 +53,21 @@ class Jobs:
         if unseen := set(filter(self.cmms.is_order_id, unseen)):
             self.orders |= {order.id: order for order in self.cmms.orders(unseen)}
         to_name, to_reopen = [], []
-        # An order that two rows share after a split stays with the first.
-        for job in sorted(jobs, key=lambda job: job["key"] not in self.raised):
+        # After a split, the row that names an order has the first claim to it.
+        for job in sorted(jobs, key=lambda job: not _order_named(job)):
             order_id, cause = self._settle(job)
             if order_id and order_id != _order_named(job):
                 to_name.append((job, order_id))
             if cause:
                 to_reopen.append((job, cause))
         self._decide(to_name, to_reopen)
-        self._cancel_unused({job["key"] for job in jobs})
+        self._cancel_unused({key for job in jobs for key in _keys(job)})
 
     def _accept_due(self) -> list[Record]:
         due = self.wearout.read("/plan", decision="undecided", due_only=True, as_of=self.as_of)
         jobs = []
         for job in due:
-            if job["decision"] or job.get("change") == "keep":
+            if job["decision"] or job["change"] == "keep":
                 continue
             if job["equipment"] not in self.machines or self._recurring_for(job):
                 continue
@@ -75,11 +76,13 @@ class Jobs:
                 self.report.note(f"{_name(job)}: due, but was reopened. Accept it to raise it.")
             else:
                 jobs.append(job)
-        by = f"wearout sync {self.cmms.name}"
-        items = [{"key": job["key"], "status": "accepted", "decided_by": by} for job in jobs]
-        self._store_decisions(items, self._decided_meanwhile() if items else set())
-        if items:
-            self._decided_meanwhile()
+        if jobs:
+            changed = self._decided_meanwhile()
+            by = {"status": "accepted", "decided_by": f"wearout sync {self.cmms.name}"}
+            self._store(
+                [by | {"key": job["key"]} for job in jobs if changed.isdisjoint(_keys(job))]
+            )
+            self._decided_meanwhile()  # so that these do not pass for a person's
         return jobs
 
     def _settle(self, job: Record) -> tuple[str | None, str | None]:
@@ -101,8 +104,8 @@ class Jobs:
         if order is None:
             return self._raise(job), None
         if order.done_on:
-            # A dry run has not stored the work, so its plan cannot know.
-            outlived = order.done_on < self.today and not self.wearout.dry_run
+            is_stored = self.seen.orders.get(order.id) == order and not self.wearout.dry_run
+            outlived = is_stored and order.done_on < self.today
             return order.id, f"order {order.id} did not end the job" if outlived else None
         if advice.is_work(job):
             self.in_use.add(order.id)
@@ -111,9 +114,8 @@ class Jobs:
         return order.id, None
 
     def _order_for(self, job: Record) -> Order | None:
-        named = self.orders.get(_order_named(job) or "")
-        if named and not (named.reference and named.id in self.in_use):
-            return named
+        if named := _order_named(job):
+            return self.orders[named]
         earlier = {one["work_order"] for key in _keys(job) for one in self.decisions[key]}
         own = [order for key in _keys(job) for order in self.raised[key]]
         own += [self.orders[id] for id in earlier if id in self.orders]
@@ -124,14 +126,10 @@ class Jobs:
                 for order in sorted(own, key=lambda order: order.state != "open")
                 if order.reference
                 and order.id not in self.in_use
-                and (order.state == "open" or self._is_unnamed(order))
+                and not advice.cancelled_on(order)
+                and (order.state == "open" or order.id not in self.key_naming)
             ),
             None,
-        )
-
-    def _is_unnamed(self, order: Order) -> bool:
-        return not advice.cancelled_on(order) and not any(
-            one["work_order"] == order.id for one in self.seen.decisions
         )
 
     def _raise(self, job: Record) -> str | None:
@@ -170,7 +168,7 @@ class Jobs:
                 if (same_part or not job["component"]) and said.renews in (None, job["renews"]):
                     return order
             elif (not job["component"] and said.renews == job["renews"]) or (
-                is_vague and job["renews"] and job.get("present_interval")
+                is_vague and job["renews"] and job["present_interval"]
             ):
                 return order
         return None
@@ -181,18 +179,16 @@ class Jobs:
 
     def _cancel_unused(self, accepted: set[str]) -> None:
         """Only orders that were there before the plan was read: a later one has a later plan."""
-        for key, orders in self.raised.items():
-            for order in orders:
-                # One that a person took up again after a pass cancelled it is now theirs.
-                if order.state != "open" or order.id in self.in_use or advice.cancelled_on(order):
-                    continue
-                if cause := self._why_unused(order, key, accepted):
-                    draft = advice.cancellation(cause, self.today)
-                    self._change(order, draft, "cancelled", f"{order.title}, as {cause}")
+        for order in self.seen.orders.values():
+            if not order.reference or order.state != "open" or order.id in self.in_use:
+                continue
+            # One that a person took up again after a pass cancelled it is now theirs.
+            if not advice.cancelled_on(order) and (cause := self._why_unused(order, accepted)):
+                draft = advice.cancellation(cause, self.today)
+                self._change(order, draft, "cancelled", f"{order.title}, as {cause}")
 
-    def _why_unused(self, order: Order, key: str, accepted: set[str]) -> str | None:
-        naming = (one["key"] for one in self.seen.decisions if one["work_order"] == order.id)
-        key = next(naming, key)
+    def _why_unused(self, order: Order, accepted: set[str]) -> str | None:
+        key = self.key_naming.get(order.id, order.job_key)
         if not self.decisions[key]:
             self.report.note(f"Order {order.id} is for a job that this Wearout never had.")
             return None
@@ -229,16 +225,16 @@ class Jobs:
             {name: (job["decision"] or {}).get(name) for name in ("reason", "decided_by")}
             | {"key": job["key"], "status": "accepted", "work_order": order_id}
             for job, order_id in to_name
+            if changed.isdisjoint(_keys(job))
         ]
-        self._store_decisions(items, changed)
+        self._store(items)
         for job, cause in to_reopen:
-            if job["key"] not in changed:
+            if changed.isdisjoint(_keys(job)):
                 self.wearout.write("DELETE", f"/decisions/{job['key']}", as_of=self.as_of)
                 self.report.count("decision", "reopened", f"{_name(job)}, as {cause}", tell=True)
 
-    def _store_decisions(self, items: list[Record], but: set[str]) -> None:
-        items = [item for item in items if item["key"] not in but]
-        self.wearout.store("PUT", "/decisions", items, as_of=self.as_of)
+    def _store(self, decisions: list[Record]) -> None:
+        self.wearout.store("PUT", "/decisions", decisions, as_of=self.as_of)
 
     def _decided_meanwhile(self) -> set[str]:
         """Keys whose decision has changed since it was last read. A pass must not overrule it."""

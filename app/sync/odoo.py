@@ -100,7 +100,7 @@ class Odoo:
         # In this mode a request that has the name already is left as it is.
         context = {"mode": "update", "noupdate": True, "tz": "UTC"}
         context |= {"allowed_company_ids": company[:1]} if company else {}
-        table = {"fields": list(values), "data": [list(values.values())]}
+        table: Row = {"fields": list(values), "data": [list(values.values())]}
         for _ in range(2):  # Of two calls at once, one fails; called again, it finds the other's.
             answer = self._call(_REQUEST, "load", context=context, **table)
             if answer["ids"]:
@@ -170,7 +170,7 @@ class Odoo:
     def _pages(self, model: str, names: str, domain: list[Any]) -> Iterator[list[Row]]:
         """By id, so that a record deleted meanwhile hides no other."""
         fields = [name for name in names.split() if name in self._fields[model]]
-        options = {"fields": fields, "order": "id", "limit": _PAGE}
+        options: Row = {"fields": fields, "order": "id", "limit": _PAGE}
         last = 0
         while page := self._call(
             model, "search_read", domain=[*domain, ["id", ">", last]], **options
