@@ -17,21 +17,21 @@ _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
 _DAYS_TO_1904 = timedelta(days=1462)
 
-# English, German, French, Spanish, Portuguese, Italian and Dutch. Any start of three or more
-# letters names the month, unless it starts two of them.
+# English, German, French, Spanish, Portuguese, Italian, Dutch, Indonesian, Turkish and Russian. Any
+# start of three or more letters names the month, unless it starts two of them.
 _MONTH_NAMES = (
-    "january januar jänner janvier enero janeiro gennaio januari",
-    "february februar février fevrier febrero fevereiro febbraio februari",
-    "march märz maerz mrz mars marzo março maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maio maggio mei",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio",
-    "august août aout agosto augustus",
-    "september septembre septiembre setembro settembre",
-    "october oktober octobre octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december dezember décembre decembre diciembre dezembro dicembre",
+    "january januar jänner janvier enero janeiro gennaio januari ocak января январь",
+    "february februar février fevrier febrero fevereiro febbraio februari şubat февраля февраль",
+    "march märz maerz mrz mars marzo março maart mrt maret mart марта",
+    "april avril abril aprile nisan апреля апрель",
+    "may mai mayo maio maggio mei mayıs мая май",
+    "june juni juin junio junho giugno haziran июня июнь",
+    "july juli juillet julio julho luglio temmuz июля июль",
+    "august août aout agosto augustus agustus agt ags ağustos августа",
+    "september septembre septiembre setembro settembre setiembre eylül сентября сентябрь",
+    "october oktober octobre octubre outubro ottobre ekim октября октябрь",
+    "november novembre noviembre novembro nopember kasım ноября ноябрь",
+    "december dezember décembre decembre diciembre dezembro dicembre desember aralık декабря",
 )
 _MONTHS = {
     name[:length]: month
@@ -65,18 +65,30 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _ODATA_TIME = re.compile(r"PT(?:(\d\d?)H)?(?:(\d\d?)M)?(?:(\d\d?(?:\.\d+)?)S)?")
-_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)[日.]?")
+_PAST_MIDNIGHT = re.compile(r"1900-01-0([12])(?:T[\d:.]+)?")
+_LATE_CLOCK = re.compile(r"(2[4-9]|3[0-5])(:\d\d(?::\d\d)?)")
+_CLOCK_ALONE = re.compile(
+    r"((1899-12-3[01]|1900-01-0[12])[T ])?\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]\.? ?M\.?)?"
+    r"|\d\d?h\d\d|PT\w+|1900-01-0[12]",
+    re.IGNORECASE,
+)
+_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)[日일.]?")
 _ALL_NUMBERS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|[^\W\d]+(?:-feira)?,) ", re.IGNORECASE
+)
 _RESPELLINGS = (
     (
         re.compile(r"(\d[ -]\d\d?)\.(\d\d)\.(\d\d(?:\.\d+)?(?: ?[AP]M)?)$"),
         r"\1:\2:\3",
     ),  # Oracle, Db2
+    (re.compile(r"([-/.]\d{2,4} \d\d?)[.hH]([0-5]\d)$"), r"\1:\2"),  # 8.30 and 8h30
+    (re.compile(r"(上午|오전) ?([\d:]+)$"), r"\2 AM"),
+    (re.compile(r"(下午|오후) ?([\d:]+)$"), r"\2 PM"),
     (re.compile(r"([A-Za-z]{3}\d{4}):"), r"\1 "),  # SAS
     (re.compile(r"( \d\d:\d\d:\d\d(?: [A-Z]+)?)( \d{4})$"), r"\2\1"),  # C's ctime
 )
-_FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de", "er", "at"})
+_FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de", "del", "er", "at", "г"})
 
 
 def moment_parser(order_of: OrderOf, from_1904: bool = False) -> Callable[[str], datetime | None]:
@@ -225,6 +237,16 @@ def _at_clock(midnight: datetime, clock: re.Match[str]) -> datetime:
     return (midnight + since).replace(tzinfo=timezone(offset or timedelta(hours=_ZONES[zone])))
 
 
+def is_clock(text: str) -> bool:
+    """Whether it is a time of day, with no date but a spreadsheet's first days."""
+    return bool(_CLOCK_ALONE.fullmatch(text))
+
+
+def days_past_midnight(cell: str) -> int:
+    """A workbook shows the 24:15 of a night shift as a quarter past midnight on 1 January 1900."""
+    return int(found[1]) if (found := _PAST_MIDNIGHT.fullmatch(cell)) else 0
+
+
 def at_time_of_day(day: datetime, cell: str) -> datetime:
     """Join a date with the cell of a separate time column."""
     if not (day.tzinfo or day.hour or day.minute or day.second) and (since := _plain_clock(cell)):
@@ -232,6 +254,8 @@ def at_time_of_day(day: datetime, cell: str) -> datetime:
     text = clean_text(cell)
     if text is None:
         return day
+    if late := _LATE_CLOCK.fullmatch(text):
+        return at_time_of_day(day + timedelta(days=1), f"{int(late[1]) - 24}{late[2]}")
     # OData writes a plain date as midnight UTC; the time beside it is on the local clock.
     zone = None if day.tzinfo is UTC else day.tzinfo
     midnight = day.replace(hour=0, minute=0, second=0, microsecond=0, tzinfo=zone)
@@ -243,6 +267,10 @@ def at_time_of_day(day: datetime, cell: str) -> datetime:
 
 
 def _as_clock(text: str) -> str:
+    if _PAST_MIDNIGHT.fullmatch(text) and ":" not in text:
+        return "0:00"
+    if french := re.fullmatch(r"(\d\d?) ?[hH] ?(\d\d)", text):
+        return f"{french[1]}:{french[2]}"
     if odata := _ODATA_TIME.fullmatch(text):
         hour, minute, second = (float(part or 0) for part in odata.groups())
         return f"{hour:.0f}:{minute:02.0f}:{second:09.6f}"

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 from app.errors import InvalidInput
 from app.tabular.source import Source
@@ -13,6 +14,17 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    "cp1251",
+    "gb18030",
+    "cp932",
+    "cp949",
+    "cp950",
+    "cp1250",
+    "cp1254",
+    "cp874",
+    "cp1256",
 )
 _SHIFT_TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP is all ASCII bytes, so it would pass as UTF-8
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
@@ -26,16 +38,25 @@ _FOREIGN = re.compile(
 )
 
 
-def find_encoding(source: Source, stated: str | None) -> tuple[str, tuple[AnswerWarning, ...]]:
+def find_encoding(
+    source: Source, stated: str | None, known: Callable[[str], bool] = lambda header: False
+) -> tuple[str, tuple[AnswerWarning, ...]]:
     """An encoding in which the whole file decodes, and a warning if it had to be assumed.
 
-    Statistical guessers misread most short files, so only UTF-8 and cp1252 are tried.
+    Statistical guessers misread most short files, so only UTF-8 and cp1252 are tried, and a code
+    page in which the file has headers that are `known`.
     """
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if source.head.startswith(mark)), None)
     certain = marked or (_checked(stated) if stated else _unmarked(source.head))
     bad_row = _first_undecodable_row(source, certain or "utf-8")
     if bad_row is None:
         return certain or "utf-8", ()
+    if not certain and (spelt := _spelling_headers(source, known)):
+        message = (
+            f"Row {bad_row} is not UTF-8, so the file was read as {spelt}, in which its headers "
+            "are words. If letters look wrong, give the file's encoding."
+        )
+        return spelt, (AnswerWarning("encoding_assumed", message, {"encoding": spelt}),)
     if certain or _first_undecodable_row(source, "cp1252") or not _looks_western(source):
         raise InvalidInput(
             "unknown_encoding",
@@ -48,6 +69,19 @@ def find_encoding(source: Source, stated: str | None) -> tuple[str, tuple[Answer
         "look wrong, give the file's encoding."
     )
     return "cp1252", (AnswerWarning("encoding_assumed", message, {"encoding": "cp1252"}),)
+
+
+def _spelling_headers(source: Source, known: Callable[[str], bool]) -> str | None:
+    """Only for a file that would otherwise be refused: it has several such headers in one."""
+    if _first_undecodable_row(source, "cp1252") is None and _looks_western(source):
+        return None
+
+    def count(encoding: str) -> int:
+        cells = re.split('[,;\t|"\r\n]', source.head.decode(encoding, "replace"))
+        return sum(known(cell) for cell in set(cells) if not cell.isascii())
+
+    best = max(_CODE_PAGES, key=count)
+    return best if count(best) >= 2 and _first_undecodable_row(source, best) is None else None
 
 
 def _checked(encoding: str) -> str:

@@ -33,6 +33,8 @@ _TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "-
 _MAX_LENGTH = 100
 
 _CLOCK = re.compile(r"(?:(\d+)(?: days?,? |\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+# A spreadsheet may show half an hour as 12:30:00 AM.
+_SHOWN_AS_CLOCK = re.compile(r"(0?[1-9]|1[0-2]):([0-5]\d)(?::([0-5]\d))? ([AP]M)")
 _ISO_DURATION = re.compile(r"P(?=.*\d)(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
 _WORDED_DURATION = re.compile(
     r"(?:([\d.,]+) ?(?:d|days?|tage?),? ?)?(?:([\d.,]+) ?(?:h|hrs?|hours?|std|stunden?)\.?,? ?)?"
@@ -144,6 +146,9 @@ def parse_hours(cell: str, number: Callable[[str], float | None]) -> float | Non
         parts = [parse_number(part or "0", stated="point") for part in exact.groups()]
     elif worded := _WORDED_DURATION.fullmatch(text):
         parts = [number(part or "0") for part in worded.groups()]
+    elif shown := _SHOWN_AS_CLOCK.fullmatch(text):
+        hour = int(shown[1]) % 12 + 12 * (shown[4] == "PM")
+        parts = [0, hour, int(shown[2]), int(shown[3] or 0)]
     elif _EXCEL_DURATION.fullmatch(text):
         return _hours_shown_as_date(text)
     else:

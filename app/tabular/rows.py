@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import chain, filterfalse
 from operator import itemgetter
@@ -11,7 +11,7 @@ from typing import Generic, Protocol, TypeVar
 from app.errors import FieldError
 from app.tabular.cells import CellError, clean_text, parse_flag, quoted
 from app.tabular.conventions import Conventions
-from app.tabular.dates import at_time_of_day, moment_parser, orders_possible
+from app.tabular.dates import at_time_of_day, days_past_midnight, moment_parser, orders_possible
 from app.tabular.local_time import LocalClock
 from app.tabular.numbers import parse_hours, parse_number, parse_plain_numbers
 from app.tabular.sheet import Sheet
@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 _REMEMBERED_CELLS = 30_000
 _PIECE_ROWS = 5_000
+_ENOUGH_DATES = 5
 
 
 class RowSource(Protocol):
@@ -30,12 +31,14 @@ class RowSource(Protocol):
     sheet: Sheet
     header_row: int
     headers: list[str]
+    continued_on: list[str]
+    mends_swapped_dates: bool
     conventions: Conventions
     clock: LocalClock
 
     def is_named(self, column: int) -> bool: ...
 
-    def warn(self, warning: AnswerWarning) -> None: ...
+    def warn(self, warning: AnswerWarning, about: str = "") -> None: ...
 
 
 @dataclass(frozen=True)
@@ -105,19 +108,30 @@ class Columns:
         """Instants in UTC. `series` gives each row's log, for the hour that autumn repeats."""
         order_of = partial(self.table.conventions.date_order, column)
         days = self._parse(column, moment_parser(order_of, self.table.sheet.counts_from_1904))
-        moments, errors = days.values, days.errors
-        self._check_for_swapped_dates(column)
+        if swapped := self._swapped_date(column):
+            self._mend_or_warn(column, days.values, swapped)
         if time_column is not None:
-            for index, cell in enumerate(self.each_cell(time_column)):
-                day = moments[index]
-                try:
-                    moments[index] = at_time_of_day(day, cell) if day else None
-                except CellError as error:
-                    moments[index], errors[index] = None, self.error(index, time_column, str(error))
+            self.add_times_of_day(days, time_column)
+        moments, errors = days.values, days.errors
         if series is not None:
             return Parsed(self.table.clock.to_utc(moments, self.row_numbers, series), errors)
         self.move_to_utc(moments)
         return Parsed(moments, errors)
+
+    def add_times_of_day(self, days: Parsed[datetime], column: int) -> None:
+        """In place. A row whose time cannot be read loses its day too."""
+        # Databases put every time on that day, and then it means nothing.
+        rolls_over = any(not days_past_midnight(c) for c in self.each_distinct(column) if c)
+        rolls_over &= self.table.sheet.delimiter is None
+        for index, cell in enumerate(self.each_cell(column)):
+            if day := days.values[index]:
+                try:
+                    if rolls_over and (later := days_past_midnight(cell)):
+                        day += timedelta(days=later)
+                    days.values[index] = at_time_of_day(day, cell)
+                except CellError as error:
+                    days.values[index] = None
+                    days.errors[index] = self.error(index, column, str(error))
 
     def move_to_utc(self, moments: list[datetime | None]) -> None:
         """In place, so that the column is never held twice."""
@@ -128,25 +142,42 @@ class Columns:
     def error(self, index: int, column: int, message: str) -> FieldError:
         return FieldError(message, row=self.row_numbers[index], column=self.table.headers[column])
 
-    def _check_for_swapped_dates(self, column: int) -> None:
+    def _swapped_date(self, column: int) -> str | None:
         """Excel in another locale converts the dates it can, wrongly, and leaves the rest."""
         converted = set()
         for cell in self.each_distinct(column):
-            if cell[4:5] == "-" == cell[7:8]:
+            if _is_converted(cell):
                 if cell[8:10] > "12":
-                    return
+                    return None
                 converted.add(cell)
         if not converted:
-            return
+            return None
         left = {frozenset(orders_possible(cell)) for cell in self.each_distinct(column)}
-        if any(left) and not any({"dmy", "mdy"} <= orders for orders in left):
-            message = (
-                f"Column '{self.table.headers[column]}' has dates in one form up to the 12th of a "
-                "month and in another after it, so a spreadsheet may have swapped day and month "
-                f"in dates such as {quoted(min(converted))}. Import the export without opening it "
-                "first."
-            )
-            self.table.warn(AnswerWarning("mixed_dates", message))
+        is_split = any(left) and not any({"dmy", "mdy"} <= orders for orders in left)
+        return min(converted) if is_split else None
+
+    def _mend_or_warn(self, column: int, days: list[datetime | None], example: str) -> None:
+        """They are swapped back if that clearly brings them among the others."""
+        cells = zip(self.each_cell(column), days, strict=True)
+        converted = {i: day for i, (cell, day) in enumerate(cells) if day and _is_converted(cell)}
+        mended = {i: day.replace(month=day.day, day=day.month) for i, day in converted.items()}
+        months = {(day.year, day.month) for i, day in enumerate(days) if day and i not in mended}
+        before, after = (
+            sum((day.year, day.month) in months for day in own.values()) / max(len(own), 1)
+            for own in (converted, mended)
+        )
+        message = (
+            f"Column '{self.table.headers[column]}' has dates in one form up to the 12th of a "
+            "month and in another after it, so a spreadsheet may have swapped day and month "
+            f"in dates such as {quoted(example)}. "
+        )
+        if self.table.mends_swapped_dates and len(mended) >= _ENOUGH_DATES and after > before + 0.2:
+            for index, day in mended.items():
+                days[index] = day
+            message += "They were swapped back, which puts them in the same months as the others."
+        else:
+            message += "Import the export without opening it first."
+        self.table.warn(AnswerWarning("mixed_dates", message))
 
     def _number_parser(self, column: int) -> Callable[[str], float | None]:
         conventions = self.table.conventions
@@ -176,6 +207,10 @@ class Columns:
                     parsed.errors[index] = self.error(index, column, messages[key])
             parsed.values.extend(map(values.get, keys))
         return parsed
+
+
+def _is_converted(cell: str) -> bool:
+    return cell[4:5] == "-" == cell[7:8]
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,10 @@ class Table:
         self.header_row = header_row
         self._warnings = {warning.code: warning for warning in sheet.warnings}
         sample = [cells for _, cells in islice(filled_lines(sheet, header_row), SAMPLE_ROWS)]
+        # Other sheets that seem to go on with this one's rows.
+        self.continued_on: list[str] = []
+        # Off for records that are known by their time, which would be stored a second time.
+        self.mends_swapped_dates = False
         self.has_rows = bool(sample)
         names = [" ".join(trim(header).split()) for header in headers]
         self._written_width = len(names)
@@ -54,9 +58,9 @@ class Table:
         """Complete only once the rows have been read and their columns converted."""
         return list(self._warnings.values())
 
-    def warn(self, warning: AnswerWarning) -> None:
-        """Keep the first warning of each code: a fault of a kind is usually on many rows."""
-        self._warnings.setdefault(warning.code, warning)
+    def warn(self, warning: AnswerWarning, about: str = "") -> None:
+        """Keep the first of each code and subject: a fault of a kind is usually on many rows."""
+        self._warnings.setdefault(warning.code + about, warning)
 
     def is_named(self, column: int) -> bool:
         return bool(self._names[column])
@@ -88,13 +92,14 @@ class Table:
         return map(self._rows, self._line_batches())
 
     def _line_batches(self) -> Iterator[list[Line]]:
-        lines = self._data()
+        lines = self.lines()
         size = min(_BATCH_ROWS, _BATCH_CELLS // max(len(self.headers), 1))
         while batch := list(islice(lines, size)):
             check_stop()
             yield batch
 
-    def _data(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
+        """The rows of data, as ragged as they were written."""
         last: Line | None = None
         for line in self._body():
             if last:

@@ -150,7 +150,7 @@ def test_the_order_of_day_and_month_is_asked_and_never_guessed(session, monkeypa
 
 
 def test_a_column_that_the_file_lacks_can_be_stood_in_for(session, monkeypatch):
-    answers = iter(["none", "f", "none", "P-7"])
+    answers = iter(["P-7", "f"])
     monkeypatch.setattr("builtins.input", lambda: next(answers))
     options = ask(*refused(session, "Date\n2020-01-01\n2020-03-01", ImportOptions()))
     assert (options.equipment, options.kind) == ("P-7", "failure")

@@ -238,7 +238,7 @@ def test_a_named_encoding_reads_what_is_refused_without_it():
         (FORMS["xlsx"], {"sheet": "Nope"}, "unknown_sheet"),
         ("<html><table><tr><td>cut short", {}, "unsupported_format"),
         ("<html>Sign in</html>", {}, "unsupported_format"),
-        ("<?xml version='1.0'?><Workbook/>", {}, "unsupported_format"),
+        ("<?xml version='1.0'?><Orders/>", {}, "unsupported_format"),
         (FORMS["json"][:-9], {}, "invalid_json"),
         ("[" * 100_000, {}, "invalid_json"),
         ('{"a": [{"x": 1}], "b": [{"x": 2}]}', {}, "ambiguous_sheet"),

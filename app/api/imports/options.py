@@ -1,7 +1,7 @@
 """The options of an import, in a query and in a saved mapping."""
 
 import re
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, get_args
 
 from fastapi import Depends, Query
 from pydantic import BaseModel, Field, StringConstraints
@@ -10,7 +10,7 @@ from app.api.models import WITHOUT_NUL, Name, RequestModel
 from app.db.tables.events import EventKind
 from app.errors import FieldError, InvalidInput
 from app.services.imports.attributes import MOST_ATTRIBUTES
-from app.services.imports.options import ImportOptions, KindOrSkip, Progress, TimeUnit
+from app.services.imports.options import ImportOptions, KindOrSkip, OnError, Progress, TimeUnit
 from app.tabular import DateOrder, DecimalMark
 
 Entry = Annotated[str, StringConstraints(max_length=2000, pattern=WITHOUT_NUL)]
@@ -50,10 +50,11 @@ class FileOptions(BaseModel):
         None,
         description="The date when failures began to be recorded for the machines in the file.",
     )
-    on_error: Literal["reject", "skip"] | None = Field(
+    on_error: OnError | None = Field(
         None,
         description="`reject` (the default) refuses a file that has bad rows. `skip` stores the "
-        "good rows and lists the bad ones.",
+        "good rows and lists the bad ones. `blank` does so too, but keeps a work order whose only "
+        "fault is its cost, downtime or time of day, without that value.",
     )
     date_order: DateOrder | None = Field(
         None, description="The order of day, month and year in dates such as 01/02/2024."
@@ -67,7 +68,9 @@ class FileOptions(BaseModel):
         None, description="The text's encoding, such as cp1250. By default it is detected."
     )
     sheet: Name | None = Field(
-        None, description="The workbook's sheet to read, by name or by number from 1."
+        None,
+        description="The workbook's sheet to read, by name or by number from 1. `*` reads all the "
+        "sheets that have the same header as one table.",
     )
     decimal: DecimalMark | None = Field(
         None, description="The decimal mark, for numbers such as 1.234 that could be read two ways."

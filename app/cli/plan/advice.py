@@ -38,11 +38,17 @@ _FLAGS_BY_CODE = {"overhaul_cost_missing": "--overhaul-cost COST"}
 def what_to_do(report: Report, imported: ImportReport) -> list[str]:
     """A column that was not read comes first, as reading it changes all the rest."""
     unread = {q.subject: q.suggestion for q in imported.questions if q.option == "map"}
+    unread = {field: column for field, column in unread.items() if field not in imported.columns}
     steps = [
         f"If the column {column!r} holds the {in_words(field)}, plan again with "
         f"{flag('map', f'{field}:{column}')}"
         for field, column in unread.items()
         if field and column
+    ]
+    steps += [
+        f"{question.text} If so, plan again with {flag('sheet', question.suggestion)}"
+        for question in imported.questions
+        if question.option == "sheet"
     ]
     for step in next_steps(report):
         source = next((one for one in report.improvements if step.endswith(one.detail)), None)

@@ -75,7 +75,7 @@ def plan(
     ] = None,
     downtime_unit: Annotated[One, _flag("UNIT", "h, min, s or d.", _MEANING)] = None,
     on_error: Annotated[
-        One, _flag("ACTION", "skip leaves out bad rows. Else the file is refused.", _MEANING)
+        One, _flag("ACTION", "skip leaves out bad rows, and blank only bad amounts.", _MEANING)
     ] = None,
     preset: Annotated[One, _flag("NAME", "The CMMS that wrote it, or none.", _FORMAT)] = None,
     date_order: Annotated[One, _flag("ORDER", "dmy, mdy or ymd.", _FORMAT)] = None,

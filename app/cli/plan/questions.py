@@ -16,6 +16,7 @@ from app.wording import counted, listed
 DryRun = Callable[[ImportOptions], ImportReport]
 
 _SAMPLE_LENGTH = 70
+_FAULTS_SHOWN = 5
 _KINDS = (
     "Each work type is one of these:\n"
     "  failure      something broke, and was repaired or replaced\n"
@@ -42,13 +43,17 @@ class Answer:
     @property
     def flag(self) -> str:
         option, subject = self.question.option, self.question.subject
-        choice = self.choice or "|".join(self.question.choices) or ("COLUMN" if subject else "TAG")
+        choice = self.choice
+        if choice is None:
+            choice = "|".join(self.question.choices) or ("COLUMN" if subject else "TAG")
         return flag(option, choice if subject is None else f"{subject}:{choice}")
 
     def added_to(self, options: ImportOptions) -> ImportOptions:
         """Without a choice any will do, to find the questions that follow."""
         option, subject = self.question.option, self.question.subject
-        value: Any = self.choice or next(iter(self.question.choices), "")
+        value: Any = self.choice
+        if value is None:
+            value = next(iter(self.question.choices), "")
         if subject is not None:
             value = getattr(options, option) | {subject: value}
         return replace(options, **{option: value})
@@ -82,14 +87,17 @@ def refusal_with_flags(
         for question in questions:
             answers.append(Answer(question, _suggestion(question)))
             lines += [f"  {plain(question.text)}", *_evidence(question, report, "      ")]
-            if question.option == "map" and (other := _INSTEAD.get(question.subject or "")):
+            if other := _instead(question):
                 lines.append(f"      If none does, give {Answer(other, None).flag} instead.")
+            elif question.option in _INSTEAD:
+                named = flag("map", f"{question.option}:COLUMN")
+                lines.append(f"      If one does, give {named} instead.")
     if not answers:
         return in_flags(refusal)
     if any(answer.question.option == "kinds" for answer in answers):
         lines += ["", _KINDS]
     todo = "Check these suggestions"
-    if not all(answer.choice for answer in answers):
+    if any(answer.choice is None for answer in answers):
         todo = "Fill in the open choices, check the others"
     flags = " ".join(answer.flag for answer in answers)
     lines += ["", f"{todo}, and add them to the command:", f"  {flags}"]
@@ -100,16 +108,21 @@ def refusal_with_flags(
 def _rounds(
     options: ImportOptions, dry_run: DryRun, answers: list[Answer]
 ) -> Iterator[tuple[ImportReport, list[Question]]]:
-    """The caller adds to `answers`. Columns come first: the rest is about what they hold."""
+    """The caller adds to `answers`. The sheet and the columns come first: the rest is about them.
+
+    Since the user must answer anyway, what is only suggested is put to them too.
+    """
     while True:
         try:
             report = dry_run(_answered(options, answers))
         except InvalidInput:
             return
         asked = {(answer.question.option, answer.question.subject) for answer in answers}
-        needed = [q for q in report.questions if q.required and (q.option, q.subject) not in asked]
-        questions = [question for question in needed if question.option == "map"] or needed
-        if not (report.refusal and questions):
+        unasked = [q for q in report.questions if (q.option, q.subject) not in asked]
+        worth_asking = [q for q in unasked if q.required or q.suggestion]
+        by_option = ([q for q in worth_asking if q.option == first] for first in ("sheet", "map"))
+        questions = next(filter(None, by_option), worth_asking)
+        if not questions or not (answers or any(question.required for question in unasked)):
             return
         yield report, questions
 
@@ -120,16 +133,25 @@ def _answered(options: ImportOptions, answers: Sequence[Answer]) -> ImportOption
     return options
 
 
+def _instead(question: Question) -> Question | None:
+    is_for_a_column = question.option == "map" and question.required
+    return _INSTEAD.get(question.subject or "") if is_for_a_column else None
+
+
 def _suggestion(question: Question) -> str | None:
     """Of all kinds, service claims least: neither a failure nor a new part."""
-    return question.suggestion or ("service" if question.option == "kinds" else None)
+    is_unknown_work = question.option == "kinds" and question.suggestion is None
+    return "service" if is_unknown_work else question.suggestion
 
 
 def _evidence(question: Question, report: ImportReport, indent: str) -> Iterator[str]:
-    if question.option == "map":
+    if question.required and question.option in ("map", *_INSTEAD):
         yield indent + plain(f"The columns are: {listed(report.headers, 60)}.")
-        if samples := report.samples.get(question.suggestion or ""):
-            yield indent + plain(f"{question.suggestion} holds {_examples(samples)}.")
+    if question.option == "map" and (samples := report.samples.get(question.suggestion or "")):
+        yield indent + plain(f"{question.suggestion} holds {_examples(samples)}.")
+    for fault in report.rejected[:_FAULTS_SHOWN] if question.option == "on_error" else ():
+        column = f", column {fault.column}" if fault.column else ""
+        yield indent + plain(f"Row {fault.row}{column}: {fault.message}")
     for found in report.work_types:
         if (question.option, question.subject) == ("kinds", found.code):
             examples = f", such as {_examples(found.samples)}" if found.samples else ""
@@ -149,21 +171,24 @@ def _ask_one(question: Question, report: ImportReport) -> Answer:
     for line in _evidence(question, report, "  "):
         console.print(line)
     offer = ", ".join(choices) or "Its tag"
-    otherwise = _INSTEAD.get(question.subject or "") if question.option == "map" else None
+    otherwise = _instead(question)
     if question.option == "map":
-        choices = [*report.headers, _NO_COLUMN] if otherwise else report.headers
-        offer = f"Its name, or {_NO_COLUMN}" if otherwise else "Its name"
-    if suggestion := _suggestion(question):
-        offer += f" [{suggestion}]"
+        choices, offer = [*report.headers, _NO_COLUMN], f"Its name, or {_NO_COLUMN}"
+    elif question.option in _INSTEAD and question.required:
+        offer += ", or a column's name"
+    if (suggestion := _suggestion(question)) is not None:
+        offer += f" [{suggestion or _NO_COLUMN}]"
     while True:
         try:
             typed = console.input(Text(plain(f"  {offer}: "))).strip()
         except EOFError:
             raise InvalidInput("unanswered", "No answer was given, so no plan was made.") from None
+        if question.option in _INSTEAD and question.required and typed in report.headers:
+            return Answer(replace(question, option="map", subject=question.option), typed)
         choice = _meant(typed, choices) if typed else suggestion
-        if otherwise and choice == _NO_COLUMN and choice not in report.headers:
-            return _ask_one(otherwise, report)
-        if choice:
+        if question.option == "map" and choice == _NO_COLUMN and choice not in report.headers:
+            return _ask_one(otherwise, report) if otherwise else Answer(question, "")
+        if choice is not None:
             return Answer(question, choice)
         console.print("  Type one of the choices, or enough of its start to tell which.")
 

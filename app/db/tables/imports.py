@@ -9,8 +9,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.db.base import Base, CreatedAt, PrimaryKey
 
 ImportKind = Literal["equipment", "events", "readings", "fmea"]
-# Imports of format 1 read fewer columns, so their rows may now give other events.
-REPORT_FORMAT = 2
+# Imports of earlier formats read fewer columns, so their rows may now give other events.
+REPORT_FORMAT = 3
 _JobId = Annotated[int, mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)]
 
 

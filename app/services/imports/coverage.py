@@ -20,22 +20,19 @@ from app.methods.history.history import History
 from app.methods.history.periods import Period, export_date, find_period
 from app.methods.history.records import Records
 from app.methods.instants import day, to_datetime
-from app.services.imports import lexicon
+from app.services.imports import vocabulary as says
 from app.services.imports.fields import FieldReader
 from app.services.imports.memory import give_back_memory
+from app.services.imports.phrases import spaced
 from app.services.imports.run import ImportRun
-from app.services.imports.words import Words
 from app.services.imports.work_orders.survey import Ledger
 from app.services.lives.history import booked_history_at, load_records
 from app.tabular import CellError
 from app.tabular.dates import moment_parser
 from app.wording import counted, listed
 
-_RAISED = Words(
-    "creat*, raised, entered, entry, report*, opened, logged, submitted, erdat, angelegt, "
-    "erstell*, erfass*, melde*, gemeldet, cread*, creacion, criad*, criacao, cree, creazione, "
-    "abertura, apertura, aangemaakt, utworz*, создан*, 创建, 作成"
-)
+_RAISED = says.CREATED | says.REPORTED
+_OTHER = says.MACHINE | says.PLANNED | says.START | says.END | says.FINISHED
 _ROWS_JUDGED = 50_000
 
 
@@ -67,7 +64,7 @@ def _raised_days(reader: FieldReader) -> Iterator[float]:
     raised = [
         profile.column
         for profile in dated
-        if _RAISED.found_in(profile.header) and not lexicon.MACHINE.found_in(profile.header)
+        if _RAISED.found_in(header := spaced(profile.header)) and not _OTHER.found_in(header)
     ]
     if not raised or len(dated) == 1:
         return

@@ -1,6 +1,7 @@
 """An asset register as a file."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -15,7 +16,8 @@ from app.services.equipment.register import (
     with_merged_names,
     write_equipment,
 )
-from app.services.imports import lexicon
+from app.services.imports import odoo
+from app.services.imports import vocabulary as says
 from app.services.imports.attributes import (
     AttributeColumns,
     Attributes,
@@ -27,12 +29,14 @@ from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, recogniser
 from app.services.imports.journal import snapshot
 from app.services.imports.options import ImportOptions, Upload
-from app.services.imports.presets import tag_padding
+from app.services.imports.phrases import NAMED
+from app.services.imports.precedents import kept_columns, precedents_of
+from app.services.imports.presets import ODOO, tag_padding
 from app.services.imports.report import PREVIEW_ROWS, ImportReport, Question
 from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import resolve_tags, warn_of_new_tags, warn_of_similar_types
 from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
-from app.services.imports.work_orders.inference import names_a_machine
+from app.services.imports.work_orders.roles import header_score
 from app.services.jobs import Progress
 from app.services.merges import aliases_of
 from app.tabular import read_table
@@ -73,6 +77,8 @@ def _check_and_store(run: ImportRun, read: tuple[FieldReader, Items, AttributeCo
     reader, items, attributes = read
     lock_register(run.session)
     _apply_tags(reader, items)
+    if run.preset == ODOO.name:
+        _apply_odoo_ids(reader, items)
     merged = with_merged_names(list(items.values()), aliases_of(run.session))
     items = dict(zip(items, map(dict, merged), strict=True))
     # Leaving out one row can close another loop, through the parent that is stored.
@@ -85,6 +91,12 @@ def _check_and_store(run: ImportRun, read: tuple[FieldReader, Items, AttributeCo
     run.advance(0.6)
     tags = [item["tag"] for item in items.values()]
     run.repeated = len(tags) - len(set(tags))
+    if repeated := [tag for tag, rows in Counter(tags).items() if rows > 1]:
+        run.warn(
+            "tag_on_several_rows",
+            f"Several rows have one tag, and were taken as one machine: {listed(repeated)}. If "
+            "they are separate machines, give each a tag of its own.",
+        )
     _store(run, list(items.values()), by_machine(reader, attributes, tags))
     run.preview = [
         {"row": reader.rows.row_numbers[index], **items[index]}
@@ -97,13 +109,27 @@ def _choose_columns(reader: FieldReader) -> None:
     # Every other import calls the tag `equipment`.
     mapping = {"tag" if name == "equipment" else name: to for name, to in options.map.items()}
     reader.run.options = replace(options, map=mapping)
-    reader.match(EQUIPMENT_FIELDS, mapping | ({"type": ""} if options.type else {}))
+    own = odoo.REGISTER_HEADERS if odoo.is_register(reader.headers) else {}
+    aliases = {name: (*own.get(name, ()), *usual) for name, usual in EQUIPMENT_FIELDS.items()}
+    reader.match(aliases, mapping | ({"type": ""} if options.type else {}))
     if "tag" not in (*reader.columns, *mapping):
         _infer_the_tag(reader)
+    alike = precedents_of(reader, "equipment", EQUIPMENT_FIELDS)
+    if "tag" in (kept := kept_columns(reader, alike, reader.columns.copy(), mapping)):
+        reader.columns["tag"] = kept["tag"]
+        reader.describe()
+    # Earlier versions knew Odoo's machines by one column alone.
+    if own and "tag" not in mapping and all(one.headers is not None for one in alike):
+        reader.run.preset = ODOO.name
     if "tag" not in reader.columns:
         _ask_for_the_tag(reader)
         raise reader.refuse_missing({"tag": ""})
-    reader.warn_of_uncertain_columns()
+    reader.warn_of_repeated_headers()
+    for field, words in (("parent", says.PARENT), ("commissioned_at", says.COMMISSIONED)):
+        unread = (p for p in reader.profiles if p.column not in reader.columns.values())
+        likely = next((p for p in unread if words.found_in(p.header)), None)
+        if likely and field not in (*reader.columns, *mapping):
+            reader.warn_of_unread(field, likely.column)
     reader.warn_of_overruled("type", options.type, EQUIPMENT_FIELDS["type"])
 
 
@@ -112,7 +138,7 @@ def _infer_the_tag(reader: FieldReader) -> None:
         profile.column
         for profile in reader.profiles
         if profile.variety == 1
-        and names_a_machine(profile.header)
+        and header_score("equipment", profile.header) >= NAMED
         and profile.column not in reader.columns.values()
     ]
     if len(fitting) == 1:
@@ -130,7 +156,7 @@ def _infer_the_tag(reader: FieldReader) -> None:
 def _ask_for_the_tag(reader: FieldReader) -> None:
     """In a register, each row has a tag of its own."""
     unique = [p.header for p in reader.profiles if p.holds_names and p.variety == 1]
-    unique.sort(key=lambda h: -lexicon.MACHINE.found_in(h) - lexicon.NUMBER.found_in(h))
+    unique.sort(key=lambda h: -says.MACHINE.found_in(h) - says.NUMBER.found_in(h))
     best = next(iter(unique), None)
     reader.run.questions.append(
         Question("map", "tag", "Which column holds the tag?", unique, best, required=True)
@@ -207,6 +233,30 @@ def _apply_tags(reader: FieldReader, items: Items) -> None:
         item["tag"] = tags[item["tag"], item.get("site")]
         if index in parents:
             item["parent"] = tags[parents[index]]
+
+
+def _apply_odoo_ids(reader: FieldReader, items: Items) -> None:
+    """Tags become those of Odoo's requests, which name a machine with its serial number."""
+
+    def texts(headers: str) -> list[str | None]:
+        found = candidates(reader.headers, says.names(headers))
+        cells = reader.column_texts(found[0]) if found else reader.nothing()
+        return [None if text == "false" else text for text in cells]
+
+    serials, keys = texts("serial_no, Serial Number"), texts("id")
+    assets = {}
+    for index, item in items.items():
+        name, serial, key = item["tag"], serials[index], keys[index]
+        if serial and not name.endswith(f"/{serial}"):
+            name = f"{name}/{serial}"[: says.MAX_NAME_LENGTH]
+        assets[index] = name, key if re.fullmatch(r"\d{1,18}", key or "") else None
+    tags = odoo.tags_of(reader.run, {*assets.values()}, aliases_of(reader.run.session))
+    for index, (name, key) in assets.items():
+        items[index] |= {"tag": tags[name, key]} | (
+            {"external_id": odoo.PREFIX + key} if key else {}
+        )
+        if items[index].get("type") == "false":
+            del items[index]["type"]
 
 
 def _store(run: ImportRun, items: Sequence[dict[str, Any]], attributes: Attributes) -> None:

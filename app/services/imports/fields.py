@@ -12,10 +12,11 @@ from typing import TypeVar
 
 from app.errors import FieldError, InvalidInput
 from app.services.imports.headers import Aliases, candidates, header_key, match_columns
+from app.services.imports.phrases import lists_stops
 from app.services.imports.profiles import SHOWN_LENGTH, SHOWN_VALUES, Profile, profile_columns
 from app.services.imports.run import ImportRun
 from app.services.imports.tags import all_end_in_point, rounded_identifiers
-from app.services.imports.vocabulary import LOOKALIKES, MAX_NAME_LENGTH
+from app.services.imports.vocabulary import MAX_NAME_LENGTH
 from app.tabular import Columns, Parsed, clean_text
 from app.warnings import AnswerWarning
 from app.wording import listed
@@ -59,6 +60,10 @@ class FieldReader:
         self.rows = rows
         self.headers = rows.table.headers
         self.columns: dict[str, int] = {}
+        # By field, the columns that stand in for its own, or add to it.
+        self.further: dict[str, list[int]] = {}
+        # The fields whose header is not a usual one.
+        self.inferred: list[str] = []
         self.live = LiveRows(len(rows))
         self._blank: Texts = self.nothing()
         self._texts: dict[int, Texts] = {}
@@ -71,12 +76,14 @@ class FieldReader:
     def profiles(self) -> list[Profile]:
         return profile_columns(self.rows)
 
-    def match(
-        self, aliases: Aliases, mapping: Mapping[str, str], avoid: Sequence[int] = ()
-    ) -> None:
+    @cached_property
+    def lists_stops(self) -> bool:
+        return lists_stops(self.headers)
+
+    def match(self, aliases: Aliases, mapping: Mapping[str, str]) -> None:
         self.run.fields = list(aliases)
         try:
-            self.columns = match_columns(self.headers, aliases, mapping, avoid)
+            self.columns = match_columns(self.headers, aliases, mapping)
         except InvalidInput:
             # A dry run still shows the columns of the other fields.
             sound = {
@@ -84,7 +91,7 @@ class FieldReader:
                 for field, name in mapping.items()
                 if field in aliases
             }
-            self.columns = match_columns(self.headers, aliases, sound, avoid)
+            self.columns = match_columns(self.headers, aliases, sound)
             raise
         finally:
             self.describe()
@@ -108,6 +115,26 @@ class FieldReader:
             if index in self.live:
                 self.live.drop(index)
                 self.run.reject([error])
+        return parsed.values
+
+    def values_of(self, field: str, parsed: Parsed[T]) -> list[T | None]:
+        """A column that was only inferred costs no row: its bad cells are left empty."""
+        return self.readable(field, parsed) if self.may_be_blank(field) else self.values(parsed)
+
+    def may_be_blank(self, field: str) -> bool:
+        return field in self.inferred or self.run.options.on_error == "blank"
+
+    def readable(self, field: str, parsed: Parsed[T]) -> list[T | None]:
+        if unread := sorted(index for index in parsed.errors if index in self.live):
+            first = parsed.errors[unread[0]]
+            self.rows.table.warn(
+                AnswerWarning(
+                    "values_not_read",
+                    f"The {in_words(field)} in {first.column!r} could not be read, and was left "
+                    f"empty, in {self.row_list(unread)}. {first.message}",
+                ),
+                about=field,
+            )
         return parsed.values
 
     def nothing(self) -> list[T | None]:
@@ -190,7 +217,7 @@ class FieldReader:
                     **{field: None},
                 )
 
-    def warn_of_uncertain_columns(self, passed_over: Sequence[int] = ()) -> None:
+    def warn_of_repeated_headers(self) -> None:
         keys = [header_key(header) for header in self.headers]
         for field, column in self.columns.items():
             twins = [
@@ -207,13 +234,6 @@ class FieldReader:
                     f"as the {in_words(field)}. Choose another if that is wrong.",
                     map=f"{field}:{twins[0]}",
                 )
-        settled = {*self.columns, *self.run.options.map}
-        taken = {*self.columns.values(), *passed_over}
-        for field in (name for name in self.run.fields if name not in settled):
-            for column, key in enumerate(keys):
-                if column not in taken and any(word in key for word in LOOKALIKES.get(field, ())):
-                    self.warn_of_unread(field, column)
-                    break
 
     def warn_of_unread(self, field: str, column: int) -> None:
         header = self.run.headers[column]
@@ -224,7 +244,7 @@ class FieldReader:
             map=f"{field}:{header}",
         )
 
-    def refuse_missing(self, remedies: Mapping[str, str]) -> InvalidInput:
+    def refuse_missing(self, remedies: Mapping[str, str], advice: str = "") -> InvalidInput:
         """One refusal for all the fields that lack a column, each with its other remedy."""
         run = self.run
         suggested = {q.subject: q.suggestion for q in run.questions if q.option == "map"}
@@ -237,7 +257,7 @@ class FieldReader:
         notes = self._notes if run.sheet else ()
         detail = (
             f"No column was recognised as the {' or the '.join(map(in_words, remedies))}.",
-            *steps,
+            *([advice] if advice else steps),
             f"{source} are: {listed(run.headers, 60)}.",
             *notes,
         )
@@ -275,6 +295,7 @@ _FIELD_WORDS = {
     "time": "time of day",
     "ended_at": "end of the outage",
     "downtime_hours": "downtime",
+    "equipment_suffix": "rest of the tag",
     "done": "mark of finished work",
     "renews": "mark of a renewal",
     "fitted_at": "date of fitting",

@@ -13,6 +13,7 @@ from app.tabular import DateOrder, DecimalMark, ReadOptions
 
 KindOrSkip = Literal["failure", "replacement", "service", "skip"]
 Progress = Literal["done", "open", "cancelled"]
+OnError = Literal["reject", "skip", "blank"]
 TimeUnit = Literal["h", "min", "s", "d"]
 T = TypeVar("T")
 
@@ -46,7 +47,7 @@ class ImportOptions:
     preset: str | None = None
     observed_until: str | None = None
     observed_from: str | None = None
-    on_error: Literal["reject", "skip"] | None = None
+    on_error: OnError | None = None
     scale: str | None = None
 
     date_order: DateOrder | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from app.errors import InvalidInput
 from app.services.imports.headers import Aliases, candidates, header_key
@@ -35,6 +36,8 @@ class Preset:
     traps: str = ""
     # When planned work was done, which dates it better than when it was raised.
     done_at: str = ""
+    # Whether any date of the work itself serves so, where no header is named for it.
+    dates_planned_work: bool = False
     # The time column that belongs to a date column, where the names do not show it.
     times: Mapping[str, str] = field(default_factory=dict)
     zone: str = ""
@@ -44,6 +47,8 @@ class Preset:
     in_seconds: str = ""
     # Dates that are only a plan while the order is open.
     planned_at: str = ""
+    # Whether a failure that has only such a plan is dated by the earliest of its dates.
+    fails_by_first_date: bool = False
     # A list of the order's items, nested in its record.
     items: str = ""
     # The yes/no column that says whether the equipment stopped.
@@ -60,6 +65,8 @@ class Preset:
     equipment_optional: bool = True
     # The source's own id of the asset, where assets go by a name that two may share.
     equipment_key: str = ""
+    # How to get the needed columns from the source, if its usual export lacks them.
+    advice: str = ""
     # The source's word for "no equipment".
     no_equipment: str = ""
     # Numbers of this many digits are padded with zeros that users never see.
@@ -68,7 +75,7 @@ class Preset:
     kinds: Mapping[str, KindOrSkip] = field(default_factory=dict)
     suggestions: Mapping[str, KindOrSkip] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def aliases(self) -> Aliases:
         return {
             name: (*names(self.headers.get(name, "")), *common)
@@ -80,6 +87,7 @@ COMMON = Preset(
     "none",
     "Common headers",
     "",
+    dates_planned_work=True,
     cost_parts="labor cost, labour cost, parts cost, material cost, materials cost",
     marks=(
         Mark("cancelled, canceled, is cancelled, is canceled, deleted, is deleted", "cancelled"),
@@ -147,20 +155,27 @@ SAP_ZONES = {
     "AUSNSW": "Australia/Sydney",
 }
 _SAP_HEADERS = {
-    "equipment": "Equipment, EQUNR, TechnicalObjectLabel, TechnicalObject, Functional Loc., "
-    "Functional Location, TPLNR, Techn. Platz, Technischer Platz",
-    "status": "System status, Systemstatus, ConcatenatedActiveSystStsName",
-    "routine": "Maintenance Plan, MaintenancePlan, MntPlan, WARPL, Wartungsplan",
-    "activity": "MaintActivityType, MaintenanceActivityType, MAT, ILART, IH-Leistungsart",
+    "equipment": "Equipment, Equipo, Equipamento, Equipement, EQUNR, "
+    "TechnicalObjectLabel, TechnicalObject, Functional Loc., "
+    "Functional Location, TPLNR, Techn. Platz, Technischer Platz, Ubicación técnica, "
+    "Ubicac.técnica, Local de instalação, Loc.instalação, Poste technique",
+    "status": "System status, Systemstatus, ConcatenatedActiveSystStsName, Status del sistema, "
+    "Status sistema, Status do sistema, Statut système",
+    "routine": "Maintenance Plan, MaintenancePlan, MntPlan, WARPL, Wartungsplan, "
+    "Plan mant.preventivo, Plan de mantenimiento, Plano de manutenção, Plano manut.",
+    "activity": "MaintActivityType, MaintenanceActivityType, MAT, ILART, IH-Leistungsart, "
+    "Cl.actividad PM, Clase de actividad PM, Tipo de atividade PM, TipoAtvMnt",
 }
 SAP = Preset(
     "",
     "",
     "",
     statuses={
-        "cancelled": "DLFL, DLT, NCMP, LÖVM, LOVM",
-        "done": "CNF, TECO, CLSD, NOCO, RÜCK, TABG, ABGS, MMAB",
-        "open": "CRTD, REL, EROF, FREI, OSNO, NOPR, MOFN, MIAR",
+        "cancelled": "DLFL, DLT, NCMP, LÖVM, LOVM, PTBO, NEJE, MREL",
+        "done": "CNF, TECO, CLSD, NOCO, RÜCK, TABG, ABGS, MMAB, NOTI, CTEC, CERR, MECE, CONF, "
+        "ENTE, ENCE, MSEN, TCLO",
+        "open": "CRTD, REL, EROF, FREI, OSNO, NOPR, MOFN, MIAR, ABIE, LIB, MEAB, METR, ABER, "
+        "MSPN, MSPR, LANC",
     },
     status_lists=True,
     padded={"equipment": _SAP_EQUIPMENT_DIGITS, "external_id": 12, "routine": 12},
@@ -168,8 +183,8 @@ SAP = Preset(
 _SAP_NOTIFICATIONS = replace(
     SAP,
     name="sap_notifications",
-    title="SAP PM notifications: IW28, IW29 and IW69 lists in English or German, and OData",
-    evidence="English headers as in a public sample; German and OData from documentation alone.",
+    title="SAP PM notifications: IW28, IW29 and IW69 lists in four languages, and OData",
+    evidence="English headers as in a public sample; the rest not tried on a real export.",
     signatures=(
         "Notifictn type",
         "Notification, Notification type",
@@ -182,22 +197,28 @@ _SAP_NOTIFICATIONS = replace(
         "AUSVN",
         "MaintenanceNotification, NotificationType",
         "MalfunctionStartDate",
+        "Aviso, Clase de aviso",
+        "Nota, Tipo de nota",
     ),
     headers=_SAP_HEADERS
     | {
         "at": "Malfunct. start, AUSVN, Störungsbeginn (Datum), Störungsbeginn, "
-        "MalfunctionStartDate, Malfunction start, Notif.date, Notification date, QMDAT, "
-        "Meldungsdatum, NotificationCreationDate, Created On, Angelegt am",
-        "kind": "Notifictn type, NotificationType, QMART, Meldungsart",
+        "MalfunctionStartDate, Malfunction start, Inicio avería, Inicio de avería, Início avaria, "
+        "Início da avaria, Notif.date, Notification date, QMDAT, Meldungsdatum, Fecha de aviso, "
+        "Data da nota, NotificationCreationDate, Created On, Angelegt am, Creado el, Criado em",
+        "kind": "Notifictn type, NotificationType, QMART, Meldungsart, Clase de aviso, "
+        "Tipo de nota",
         "component": "ObjPartCodeText, ObjectPartCode, Objektteil, MaintNotifObjPrtCodeName, "
         "MaintNotifObjPrtCode",
         "failure_mode": "Prob. code text, Damage Code, MaintNotificationDamageCode",
         "description": "NotificationText, QMTXT, Kurztext",
-        "downtime_hours": "Breakdown dur., Breakdown duration, AUSZT, MaintObjectDowntimeDuration",
+        "downtime_hours": "Breakdown dur., Breakdown duration, AUSZT, MaintObjectDowntimeDuration, "
+        "Duración parada, Duración de parada, Duração parada, Duração da parada",
         "downtime_unit": "MAUEH, MaintObjDowntimeDurationUnit, Unit, Einheit",
         "ended_at": "Malfunct.end, AUSBS, Störungsende (Datum), Störungsende, MalfunctionEndDate, "
-        "Malfunction end",
-        "external_id": "Notification, QMNUM, Meldung, Meldungsnummer, MaintenanceNotification",
+        "Malfunction end, Fin de avería, Fim avaria, Fim da avaria",
+        "external_id": "Notification, QMNUM, Meldung, Meldungsnummer, MaintenanceNotification, "
+        "Aviso, Nota",
         "item": "Item, FENUM, Position",
     },
     times={
@@ -206,23 +227,31 @@ _SAP_NOTIFICATIONS = replace(
         "Malfunct.end": "Malfunction end",
         "Störungsbeginn": "Störungsbeginn (Uhrzeit)",
         "Störungsende": "Störungsende (Uhrzeit)",
+        "Inicio avería": "Hora in.avería",
+        "Fin de avería": "Hora fin avería",
+        "Início avaria": "HoraInícioAvar.",
+        "Fim avaria": "Hora fim avaria",
         "AUSVN": "AUZTV",
         "AUSBS": "AUZTB",
         "QMDAT": "MZEIT",
     },
     zone="NotificationTimeZone",
-    stopped="Breakdown, MSAUS, MaintenanceObjectIsDown, Ausfall",
+    stopped="Breakdown, MSAUS, MaintenanceObjectIsDown, Ausfall, Parada",
     # An item has this flag, so a list with a row for each item does.
     marks=(Mark("IsDeleted", "cancelled"),),
     in_seconds="MaintObjectDowntimeDuration, AUSZT",
     items="to_Item.results, to_Item",
-    suggestions={"M1": "service", "M2": "failure", "M3": "service"},
+    suggestions={"M2": "failure", "M3": "service"},
+)
+_SAP_BASIC_START = (
+    "Basic start date, Bas. start date, Eckstarttermin, GSTRP, Fecha de inicio extrema, "
+    "Fe.inic.extrema, Inicio extremo, Data-base do início, Data-base iníc., Data base de início"
 )
 _SAP_ORDERS = replace(
     SAP,
     name="sap_orders",
-    title="SAP PM orders: IW38 and IW39 lists in English or German",
-    evidence="English headers as in a real IW39 export; German from documentation alone.",
+    title="SAP PM orders: IW38 and IW39 lists in English, German, Spanish or Portuguese",
+    evidence="English headers as in a real IW39 export; the rest not tried on a real one.",
     signatures=(
         "Order, Basic start date",
         "Order, Bas. start date",
@@ -232,17 +261,26 @@ _SAP_ORDERS = replace(
         "Auftrag, Systemstatus",
         "Auftrag, Techn. Platz",
         "AUFNR",
+        "Orden, Clase de orden",
+        "Orden, Status del sistema",
+        "Orden, Status sistema",
+        "Ordem, Status do sistema",
+        "Ordem, Status sistema",
+        "Ordem, Tipo de ordem, Texto breve",
     ),
     headers=_SAP_HEADERS
     | {
-        "at": "Actual start, Iststart, Basic start date, Bas. start date, Eckstarttermin, GSTRP, "
-        "Created On, Angelegt am",
-        "kind": "Order Type, Auftragsart, AUART",
-        "description": "Description, Kurztext, KTEXT",
-        "cost": "Total actual costs, Total act.costs, Summe Istkosten",
-        "external_id": "Order, Auftrag, AUFNR",
+        "at": "Actual start, Iststart, Fecha inicio real, Fe.inicio real, Inicio real, "
+        f"Data início real, Data de início real, {_SAP_BASIC_START}, Created On, Angelegt am, "
+        "Fecha de creación, Fecha de entrada, Fecha entrada, Data de entrada, Data de criação",
+        "kind": "Order Type, Auftragsart, AUART, Clase de orden, Tipo de ordem",
+        "description": "Description, Kurztext, KTEXT, Texto breve",
+        "cost": "Total actual costs, Total act.costs, Summe Istkosten, Costes tot.reales, "
+        "Total costes reales, Total general (real), Custos totais reais, Custos tot.reais, "
+        "Total real",
+        "external_id": "Order, Auftrag, AUFNR, Orden, Ordem",
     },
-    planned_at="Basic start date, Bas. start date, Eckstarttermin, GSTRP",
+    planned_at=_SAP_BASIC_START,
 )
 
 _MAINTAINX = Preset(
@@ -280,28 +318,39 @@ _LIMBLE = Preset(
     suggestions={"6": "failure"},
 )
 
-_ODOO = Preset(
+ODOO = Preset(
     "odoo",
     "Odoo maintenance requests: JSON and list export",
-    "Built from Odoo's source code; not tried on a real export.",
+    "Tried on exports of Odoo 19.0; later versions from its source code alone.",
     signatures=(
         "maintenance_type, request_date, stage_id",
         "maintenance_type, request_date, equipment_id, name",
+        "maintenance_type, schedule_date, stage_id, equipment_id",
         "Maintenance Type, Request Date, Subjects",
+        "Subjects, Stage",
     ),
     headers={
         "equipment": "equipment_id, equipment_id.display_name",
-        "at": "request_date",
+        "at": "request_date, schedule_date, Scheduled Date, create_date, Created on, close_date",
         "kind": "maintenance_type",
         "description": "name, Subjects",
-        "status": "stage_id, Stage",
+        "status": "state, stage_id, Stage",
         # Each site names and translates its stages.
         "done": "done, stage_id.done",
+        "type": "category_id, Category",
+        "external_id": "id",
     },
+    # The duration is that of the calendar's entry, an hour by default.
+    traps="duration, schedule_end, activity_state, kanban_state",
     done_at="close_date",
+    planned_at="schedule_date, Scheduled Date",
+    fails_by_first_date=True,
     recurring="recurring_maintenance, Recurrent",
     marks=(Mark("archive", "cancelled"),),
+    statuses={"open": "normal"},
     no_equipment="false",
+    advice="In Odoo's export, tick ID, Subjects, Equipment, Category, Maintenance Type, Request "
+    "Date, Close Date, Stage and Archive.",
     kinds={"corrective": "failure", "preventive": "service"},
 )
 
@@ -314,7 +363,7 @@ _AZURE = Preset(
     equipment_optional=False,
 )
 
-PRESETS = (MAXIMO, _SAP_NOTIFICATIONS, _SAP_ORDERS, _MAINTAINX, _LIMBLE, _ODOO, _AZURE)
+PRESETS = (MAXIMO, _SAP_NOTIFICATIONS, _SAP_ORDERS, _MAINTAINX, _LIMBLE, ODOO, _AZURE)
 
 
 def choose_preset(headers: Sequence[str], name: str | None) -> Preset:

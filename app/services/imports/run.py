@@ -105,7 +105,7 @@ class ImportRun(ImportReport):
     def check_rows(self) -> None:
         """Refuse the file if it has bad rows that may not be skipped. A dry run carries on."""
         self.rejected.sort(key=lambda error: error.row or 0)
-        if self.rejected and self.options.on_error != "skip":
+        if self.rejected and self.options.on_error not in ("skip", "blank"):
             self.refusal = self._bad_rows("Mend them, or leave them out with on_error=skip.")
             if not self.dry_run:
                 raise self.refusal
@@ -316,6 +316,7 @@ def _close_record(run: ImportRun, record: Import) -> None:
     if not run.progress and record.kind != "fmea":
         _warn_of_waiting_files(run, record.kind)
     record.report = {name: getattr(run, name) for name in _RECORDED} | {
+        "headers": run.headers,
         "rejected_count": len(run.rejected),
         "rejected": [asdict(error) for error in run.rejected[:MAX_LISTED_ERRORS]],
         "warnings": [asdict(warning) for warning in run.warnings],

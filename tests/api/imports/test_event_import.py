@@ -98,9 +98,9 @@ def test_work_types(client, query, kinds, warning):
 
 
 def test_unknown_headers_are_mapped_or_found_by_their_content(client):
-    file = "Thing,Logged date,Due date,Zz,Part\nA,2024-01-01,2024-02-02,X1,seal\n"
+    file = "Thing,Kirjattu,Due date,Zz,Part\nA,2024-01-01,2024-02-02,X1,seal\n"
     report = load(client, file, "map=equipment:thing&map=component:&kinds=X1:failure")
-    assert report["columns"] == {"equipment": "Thing", "kind": "Zz", "at": "Logged date"}
+    assert report["columns"] == {"equipment": "Thing", "kind": "Zz", "at": "Kirjattu"}
     assert "column_guessed" in codes(report)
 
 
@@ -186,10 +186,10 @@ def test_a_changed_order_updates_its_event_and_a_cancelled_one_withdraws_it(clie
         ("ID,Asset,Date,Text\n1,P-1,2024-05-05,Noise", "ids_reused"),
         ("ID,Asset,Date,Text\n1,P-2,2024-01-01,Leak", "orders_moved"),
         ("Asset,Created,First fail date\nP-1,2024-05-05,2024-05-01", "column_not_read"),
-        ("Unit,Pump,Date\nCrude,P-1,2024-05-05", "column_guessed"),
+        ("Unit,Date\nCrude,2024-05-05", "column_guessed"),
         ("Asset,Date\np 1,2024-05-05", "similar_tags"),
         ("Asset,Date,Part\nP-1,2024-05-05,Seal\nP-1,2024-06-06,seal", "similar_components"),
-        ("Asset,Date,Machine downtime total\nP-1,2024-05-05,3", "column_not_read"),
+        ("Asset,Date,Dryer downtime\nP-1,2024-05-05,3", "column_not_read"),
         ("Asset,Date,Asset type\nP-1,2024-05-05,fan", "type_kept"),
         ("Asset,Date,Date\nP-1,2024-05-05,2024-06-06", "repeated_header"),
     ],

@@ -8,7 +8,7 @@ import pytest
 from tests.api.imports.sending import counts, load, send, stored
 from tests.plants import codes
 
-UNKNOWN = """Laite,Ilmoitettu,Korjattu,Laji,Osa,Tila,Kuvaus
+UNKNOWN = """Kohde,Ilmoitettu,Korjattu,Laji,Osa,Tila,Selite
 K-01,03/01/2023,04/01/2023,A1,bearing,Closed,Bearing seized at night
 K-02,05/02/2023,06/02/2023,B2,belt,Closed,Replace the drive belt
 K-01,07/03/2023,08/03/2023,A1,seal,Cancelled,Seal is leaking badly
@@ -22,8 +22,8 @@ def test_one_dry_run_asks_all_that_is_needed_and_its_suggestions_import_the_file
     assert [error["field"] for error in report["refusal"]["errors"]] == ["equipment", "at", "kind"]
     asked = {(q["option"], q["subject"]): q["suggestion"] for q in report["questions"]}
     assert asked == {
-        ("map", "equipment"): "Laite", ("map", "at"): "Ilmoitettu", ("map", "kind"): "Laji",
-        ("map", "component"): "Osa", ("map", "status"): "Tila", ("map", "description"): "Kuvaus",
+        ("map", "equipment"): "Kohde", ("map", "at"): "Ilmoitettu", ("map", "kind"): "Laji",
+        ("map", "component"): "Osa", ("map", "status"): "Tila", ("map", "description"): "Selite",
         ("kinds", "A1"): "failure", ("kinds", "B2"): "replacement",
         ("statuses", "Q9"): None, ("date_order", None): None,
     }  # fmt: skip

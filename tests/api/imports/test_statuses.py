@@ -53,7 +53,7 @@ def test_an_open_repair_is_dated_by_its_order_and_not_by_its_planned_start(clien
     assert stored(client, "at") == [("2023-01-03T00:00:00Z",), ("2023-05-01T00:00:00Z",)]
 
 
-@pytest.mark.parametrize("number", ["Order", "Line"])
+@pytest.mark.parametrize("number", ["Order", "Row"])
 def test_a_status_that_is_not_understood_is_named_and_can_be_explained(client, number):
     file = f"{number},Asset,Date,Work Type,Text,Status\n1,L1,2023-02-01,RP,Rope,Valmis\n"
     file += "2,L1,2023-03-01,RP,Brake,Kesken\n"
@@ -78,7 +78,7 @@ def test_a_status_column_is_found_by_a_word_and_its_values(client, header):
     assert counts(load(client, file, "kind=failure")) == (1, 0, 0, 1, 0)
 
 
-@pytest.mark.parametrize("headers", ["Xq,Status", "User status,Status"])
+@pytest.mark.parametrize("headers", ["Xq,Status", "Warranty status,Status"])
 def test_statuses_in_a_column_that_is_not_read_are_pointed_out(client, headers):
     file = f"Asset,Date,{headers}\nL1,2023-02-01,Closed,Done\nL1,2023-03-01,Cancelled,Done\n"
     query = "kind=failure&type=lift" + "&map=description:Status" * headers.startswith("Xq")

@@ -37,7 +37,7 @@ def test_a_cells_own_unit_wins_over_the_headers(client):
     assert stored(client, "downtime_hours") == [(0.5,), (1.5,)]
 
 
-@pytest.mark.parametrize("header", ["Downtime (shifts)", "Διακοπή (λεπτά)", "Seisokki"])
+@pytest.mark.parametrize("header", ["Downtime (shifts)", "Διακοπή (λεπτά)", "Katko"])
 def test_a_unit_that_is_not_understood_is_asked_for(client, header):
     file, query = (
         f"Asset,Date,{header}\nA,2023-01-05,30\n",

@@ -1,90 +1,116 @@
-"""Choosing the columns of a work-order file, by their headers and by what they hold."""
+"""Giving all the fields of a work-order file their columns at once, and asking where in doubt."""
 
-import re
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 
-from app.services.imports import lexicon
-from app.services.imports.fields import FieldReader
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from app.services.equipment import ids_by_tag
+from app.services.imports import vocabulary as says
+from app.services.imports.fields import FieldReader, in_words
 from app.services.imports.headers import candidates, header_key, match_columns
-from app.services.imports.presets import Preset
-from app.services.imports.profiles import is_time_of_day
-from app.services.imports.vocabulary import PLACES, names
-from app.services.imports.work_orders.inference import Inference
-from app.tabular import Columns, clean_text
+from app.services.imports.phrases import NAMED, Phrase, spaced
+from app.services.imports.precedents import Precedent, dated_as_before, kept_columns
+from app.services.imports.presets import Preset, choose_preset
+from app.services.imports.profiles import Profile, is_amount, profile_columns
+from app.services.imports.words import Words, folded
+from app.services.imports.work_orders.durations import hours_in
+from app.services.imports.work_orders.questions import ask_about_columns
+from app.services.imports.work_orders.roles import (
+    COST_PART,
+    OUTCOME,
+    RAISED,
+    ROLES,
+    FileColumns,
+)
+from app.services.imports.work_orders.times import time_column
+from app.tabular import Table, clean_text
+from app.wording import listed
 
-_YES_OR_NO = frozenset(names("y, n, yes, no, true, false, x, ja, nein"))
-_FAILURE_DATE = re.compile(r"(?=.*date)(?=.*(fail|breakdown|fault))")
-_NOT_THE_DAY = re.compile(r"due|plan|sched|target|next|last|update|chang|modif|instal|status")
+_DATE_PARTS, _STINT = ("year", "month", "day"), ("fitted_at", "removed_at")
+# No gain in the other fields makes up for a worse machine or date.
+_IMPORTANCE = {"equipment": 100, "at": 100, "kind": 10, **dict.fromkeys(_DATE_PARTS, 100)}
+_OF_A_LOG = {"equipment": 1.5, "at": 1.5, "kind": 1.0, "description": 1.0, "downtime_hours": 1.0}
+_OF_A_LOG |= dict.fromkeys(("status", "cost", "external_id", "component", "failure_mode"), 0.5)
+_WORTH_SHARING = 0.55
+_MAY_GIVE_WAY = {("equipment", "equipment_name")}
+_HOW_A_STINT_ENDED = (
+    Phrase(0.9, (says.FAILURE,), (says.REMOVED, Words("is, or, not"))),
+    Phrase(0.9, (says.REASON | says.OUTCOME,), (says.REMOVED, says.FAILURE, says.TYPE)),
+    Phrase(0.9, (says.STATUS,)),
+)
 
 
-def choose_columns(reader: FieldReader, preset: Preset) -> list[int]:
-    """Returns the columns that do not mean what they seem to."""
-    rows, options = reader.rows, reader.run.options
-    aliases = preset.aliases
-
-    def having(field: str) -> list[int]:
-        return candidates(reader.headers, aliases[field])
-
-    traps = [c for c in candidates(reader.headers, names(preset.traps)) if not _has_hours(rows, c)]
-    traps += [c for c in having("downtime_hours") if _is_yes_or_no(rows, c)]
-    traps += [c for c in having("at") + having("ended_at") if is_time_of_day(rows, c)]
-    # Orders name equipment or a place; some plants use only the place.
-    if any(any(_folded(rows, column)) for column in having("equipment")):
-        own = candidates(reader.headers, names(preset.headers.get("equipment", "")))
-        traps += [column for column in own[:-1] if not any(_folded(rows, column))]
-    # Beside Monat and Jahr, Tag is the day.
-    is_undated = set(having("at")) <= set(traps)
-    if is_undated and len(candidates(reader.headers, ("tag", "monat", "jahr"))) == 3:
-        traps += candidates(reader.headers, ["tag"])
-    # Type is usually the work type, but beside Kind it is the equipment's.
-    if candidates(reader.headers, ["kind"]):
-        aliases = {**aliases, "type": (*aliases["type"], "type")}
-    given = {name: "" for name in ("equipment", "type") if getattr(options, name)}
+def choose_columns(
+    reader: FieldReader, preset: Preset, alike: Sequence[Precedent]
+) -> dict[str, int]:
+    """Sets the reader's columns. Returns them with those that are only suggested."""
+    run, options = reader.run, reader.run.options
+    reader.rows.table.mends_swapped_dates = not dated_as_before(alike)
+    given = [name for name in ("equipment", "type") if getattr(options, name)]
     # The column that shows work to be done may be its date as well.
     shared = {"done": options.map["done"]} if options.map.get("done") else {}
-    reader.match(aliases, options.map | given | dict.fromkeys(shared, ""), traps)
-    reader.columns |= match_columns(reader.headers, dict.fromkeys(shared, ()), shared)
+    stated = options.map | dict.fromkeys([*given, *shared], "")
+    # If the map is refused, a dry run still shows the usual columns of the other fields.
+    reader.match(preset.aliases, stated)
+    reader.columns = {field: column for field, column in reader.columns.items() if field in stated}
 
-    if "kind" not in options.map:
-        _follow_the_codes(reader, having("kind"))
-    inference = Inference(reader, options.map | given, traps)
-    headed = _usable(reader, traps, _headed_as_dates(reader))
-    inference.find_dates(len(headed) == 1 and reader.profiles[headed[0]].holds_dates)
-    if _lacks_date(reader):
-        _take_the_only_date(reader, headed)
-    inference.find_the_rest()
-    if _lacks_date(reader) and "usage" not in reader.columns:
-        _take_the_only_date(reader, _usable(reader, traps, _holding_dates(reader)))
-    inference.find_times(preset)
+    @cache
+    def on_record(column: int) -> float:
+        profile = reader.profiles[column]
+        stored = run.look_up(ids_by_tag, list(profile.counts)) if profile.holds_names else {}
+        return profile.share(stored.get)
+
+    file = FileColumns(reader.profiles, preset, lambda profile: on_record(profile.column))
+    _follow_the_codes(reader, file)
+    settled = {*stated, *reader.columns, *_not_in_this_layout(reader, file)}
+    traps = _traps(reader, preset)
+    assigned = _assign(
+        file, [f for f in ROLES if f not in settled], {*reader.columns.values(), *traps}
+    )
+    kept = kept_columns(reader, alike, assigned, [*stated, *reader.columns])
+    assigned = {f: column for f, column in assigned.items() if column not in kept.values()} | kept
+    sure = {f: c for f, c in assigned.items() if file.scores(f)[c].is_sure or f in kept}
+    reader.columns |= sure | match_columns(reader.headers, dict.fromkeys(shared, ()), shared)
+    _settle_the_rest(reader, file, stated)
+    _take_the_only_date(reader, file, assigned)
+    _add_companions(reader, file, stated)
+    reader.columns = {f: reader.columns[f] for f in says.EVENT_FIELDS if f in reader.columns}
+    reader.inferred = [
+        field
+        for field, column in reader.columns.items()
+        if field not in stated and not candidates([reader.headers[column]], preset.aliases[field])
+    ]
+    _find_further_columns(reader, file, traps)
+    if "time" not in stated:
+        _settle_times(reader, preset, stated)
     reader.describe()
-    inference.warn()
-    reader.warn_of_uncertain_columns(traps)
-    _warn_of_weak_choices(reader)
+    _tell(reader)
     for name in given:
-        reader.warn_of_overruled(name, getattr(options, name), aliases[name])
-    return traps
+        reader.warn_of_overruled(name, getattr(options, name), preset.aliases[name])
+    if "kind" not in (*assigned, *reader.columns, *stated):
+        # The one column that sorts the work may be read as its mode or its text already.
+        shared_with = {reader.columns.get(f) for f in ("failure_mode", "component", "description")}
+        likely = (c for c in file.ranked("kind") if file.scores("kind")[c].value > _WORTH_SHARING)
+        if (column := next(likely, None)) is not None and column in shared_with:
+            assigned["kind"] = column
+    unsure = {f: c for f, c in assigned.items() if f not in (*sure, *reader.columns)}
+    ask_about_columns(reader, file, unsure, missing_columns(reader), [*stated, *kept])
+    return unsure | reader.columns
 
 
-def _warn_of_weak_choices(reader: FieldReader) -> None:
-    options, headers = reader.run.options, reader.run.headers
-    failure_dates = [h for h in headers if _FAILURE_DATE.match(header_key(h))]
-    chosen = reader.run.columns.get("at")
-    if chosen and failure_dates and chosen not in failure_dates and "at" not in options.map:
-        reader.run.warn(
-            "column_not_read",
-            f"Events are dated by {chosen!r}. If {failure_dates[0]!r} is when they happened, "
-            "choose that column.",
-            map=f"at:{failure_dates[0]}",
-        )
-    place = reader.columns.get("equipment")
-    if "equipment" not in options.map and place in candidates(reader.headers, PLACES):
-        reader.run.warn(
-            "column_guessed",
-            f"The column {reader.run.columns['equipment']!r} was read as the equipment. If it "
-            "names a place with several machines, their histories merge, so confirm it or choose "
-            "another.",
-            map="equipment:" + reader.run.columns["equipment"],
-        )
+def worth_as_a_log(table: Table) -> float:
+    """Of a workbook's sheets, the log has the most of a log's columns, and many rows."""
+    batches = table.batches()
+    if (first := next(batches, None)) is None:
+        return 0
+    file = FileColumns(profile_columns(first), choose_preset(table.headers, None))
+    assigned = _assign(file, list(_OF_A_LOG), ())
+    found = sum(_OF_A_LOG[f] * min(file.scores(f)[c].value, 1) for f, c in assigned.items())
+    rows = len(first) + sum(map(len, batches))
+    return found * math.log(1 + rows) * (1 if "at" in assigned else 0.3)
 
 
 def missing_columns(reader: FieldReader) -> dict[str, str]:
@@ -93,10 +119,10 @@ def missing_columns(reader: FieldReader) -> dict[str, str]:
     missing = {}
     if "equipment" not in columns and not options.equipment:
         missing["equipment"] = ", or give one tag with equipment=TAG"
-    for together in ({"year", "month", "day"}, {"fitted_at", "removed_at"}):
+    for together in map(set, (_DATE_PARTS, _STINT)):
         if together & columns:
             missing |= dict.fromkeys(sorted(together - columns), "")
-    if not {"at", "usage", "year", "month", "day", "fitted_at", "removed_at"} & columns:
+    if not {"at", "usage", *_DATE_PARTS, *_STINT} & columns:
         missing["at"] = ", or a meter with map=usage:COLUMN"
     named = options.kinds.keys() - {"*"}
     if "kind" not in columns and (named or not (options.kind or options.kinds)):
@@ -104,62 +130,185 @@ def missing_columns(reader: FieldReader) -> dict[str, str]:
     return missing
 
 
-def _is_yes_or_no(rows: Columns, column: int) -> bool:
-    return any(_folded(rows, column)) and all(text in _YES_OR_NO for text in _folded(rows, column))
+def _assign(file: FileColumns, fields: list[str], taken: Collection[int]) -> dict[str, int]:
+    """The pairing of fields and columns with the highest total. Squares favour the clear ones."""
+    gains = np.zeros((len(fields), len(file.profiles)))
+    owners = {c: field for field in fields for c in file.ranked(field, only_sure=True)[:1]}
+    for row, field in enumerate(fields):
+        for column, score in enumerate(file.scores(field)):
+            # A guess does not take the column that another field is sure of.
+            is_free = column not in owners or (field, owners[column]) in _MAY_GIVE_WAY
+            if column not in taken and (score.is_sure or is_free):
+                gains[row, column] = _IMPORTANCE.get(field, 1) * score.value**2
+    # Of two columns that are as good, the first.
+    gains *= 1 - 1e-7 * np.arange(len(file.profiles))
+    pairs = zip(*linear_sum_assignment(gains, maximize=True), strict=True)
+    return {fields[row]: int(column) for row, column in pairs if gains[row, column]}
 
 
-def _folded(rows: Columns, column: int) -> Iterator[str]:
-    return (text.casefold() for text in map(clean_text, rows.each_distinct(column)) if text)
-
-
-def _has_hours(rows: Columns, column: int) -> bool:
+def _traps(reader: FieldReader, preset: Preset) -> list[int]:
     """A report can put real hours under the title of Maximo's yes/no flag."""
-    is_downtime = header_key(rows.table.headers[column]) == "downtime"
-    return is_downtime and any(t not in (*_YES_OR_NO, "0", "1") for t in _folded(rows, column))
+
+    def has_hours(profile: Profile) -> bool:
+        is_number = (is_amount(text) or ":" in text for text in profile.counts.keys() - {"0", "1"})
+        return header_key(profile.header) == "downtime" and any(is_number)
+
+    traps = candidates(reader.headers, says.names(preset.traps))
+    return [column for column in traps if not has_hours(reader.profiles[column])]
 
 
-def _follow_the_codes(reader: FieldReader, recognised: list[int]) -> None:
+def _not_in_this_layout(reader: FieldReader, file: FileColumns) -> set[str]:
+    """Rows are dated in one of three ways: whole, in parts, or as a part's stint."""
+    stated = reader.run.options.map
+
+    def has(fields: Collection[str]) -> bool:
+        found = [file.ranked(field, only_sure=True)[:1] for field in fields]
+        return all(found) and len(set(map(tuple, found))) == len(fields)
+
+    whole = file.ranked("at", only_sure=True)
+    is_whole = "at" in stated or any(reader.profiles[column].counts for column in whole)
+    for layout in (_STINT, _DATE_PARTS):
+        if any(map(stated.get, layout)):
+            break
+    else:
+        layouts = (fields for fields in (_DATE_PARTS, _STINT) if not is_whole and has(fields))
+        layout = next(layouts, ("at",))
+    unused = {"at", *_DATE_PARTS, *_STINT} - {*layout}
+    # A stint's status is how it ended: "Running" and "Open" leave no row out.
+    return unused | {"status"} if layout is _STINT else unused
+
+
+def _follow_the_codes(reader: FieldReader, file: FileColumns) -> None:
     """The codes in `kinds` show which column they are meant for."""
-    codes = {code.casefold() for code in reader.run.options.kinds} - {"*", ""}
-    if not codes:
+    options = reader.run.options
+    codes = {code.casefold() for code in options.kinds} - {"*", ""}
+    if not codes or "kind" in options.map:
         return
-    others = {column for field, column in reader.columns.items() if field != "kind"}
-    free = [column for column in recognised or range(len(reader.headers)) if column not in others]
-    holding = [column for column in free if not codes.isdisjoint(_folded(reader.rows, column))]
-    if len(holding) == 1:
-        reader.columns["kind"] = holding[0]
+
+    def count(column: int) -> int:
+        texts = map(clean_text, reader.rows.each_distinct(column))
+        return len(codes.intersection(text.casefold() for text in texts if text))
+
+    scores = file.scores("kind")
+    named = [column for column in file.ranked("kind") if scores[column].header >= NAMED]
+    others = {found[0] for f in ROLES if f != "kind" and (found := file.ranked(f, only_sure=True))}
+    unnamed = [column for column in range(len(scores)) if column not in others]
+    for group in (file.ranked("kind", only_sure=True), named or unnamed):
+        counts = {c: count(c) for c in group if c not in reader.columns.values()}
+        best = [column for column, found in counts.items() if found == max(counts.values()) > 0]
+        if len(best) == 1 or (best and group is not unnamed):
+            reader.columns["kind"] = best[0]
+            return
 
 
-def _lacks_date(reader: FieldReader) -> bool:
-    return not {"at", "day", "fitted_at"} & {*reader.columns, *reader.run.options.map}
+def _settle_the_rest(reader: FieldReader, file: FileColumns, stated: Collection[str]) -> None:
+    """What only the other fields' columns, or an option, can tell."""
+    columns = reader.columns
+
+    def take(field: str, *phrases: Phrase) -> None:
+        free = [p for p in reader.profiles if p.holds_names and p.column not in columns.values()]
+        found = (p for phrase in phrases for p in free if phrase.score(p.header) >= NAMED)
+        if field not in (*columns, *stated) and (profile := next(found, None)):
+            columns[field] = profile.column
+
+    # In a file of pumps, "Pump" or "Pump no" names the machine.
+    if noun := folded(reader.run.options.type or ""):
+        take("equipment", Phrase(0.9, (Words(noun),), (says.NUMBER, says.NAME)))
+    if "fitted_at" in columns:
+        take("kind", *_HOW_A_STINT_ENDED)
+        if "position" in columns and "equipment" not in (*columns, *stated):
+            columns["equipment"] = columns.pop("position")
+        if "removed_at" not in (*columns, *stated):
+            dates = [c for c in file.ranked("at", only_sure=True) if c not in columns.values()]
+            columns |= dict.fromkeys(["removed_at"] if dates else [], next(iter(dates), 0))
 
 
-def _headed_as_dates(reader: FieldReader) -> list[int]:
-    keys = map(header_key, reader.headers)
-    return [column for column, key in enumerate(keys) if re.search("date|datum|fecha", key)]
+def _take_the_only_date(
+    reader: FieldReader, file: FileColumns, assigned: Mapping[str, int]
+) -> None:
+    columns = reader.columns
+    if "at" in assigned and not {"at", "usage"} & columns.keys():
+        other_dates = says.PLANNED | says.FITTED | says.STATUS | says.OTHER_THINGS
+        dates = [
+            c for c in file.ranked("at") if not other_dates.found_in(spaced(reader.headers[c]))
+        ]
+        if dates == [assigned["at"]]:
+            columns["at"] = dates[0]
+            reader.run.warn(
+                "column_guessed",
+                f"The column {reader.headers[dates[0]]!r} was read as the time of each event, as "
+                "it is the only date that is not a planned one. Confirm it or choose another.",
+                map=f"at:{reader.run.headers[dates[0]]}",
+            )
 
 
-def _holding_dates(reader: FieldReader) -> list[int]:
-    other_dates = lexicon.PLANNED | lexicon.FITTED
-    dates = [profile for profile in reader.profiles if profile.holds_dates]
-    return [profile.column for profile in dates if not other_dates.found_in(profile.header)]
+def _add_companions(reader: FieldReader, file: FileColumns, stated: Collection[str]) -> None:
+    columns = reader.columns
+    beside = columns.get("downtime_hours", len(reader.headers)) + 1
+    if beside < len(reader.headers) and "downtime_unit" not in (*columns, *stated):
+        units = reader.profiles[beside]
+        if units.share(hours_in) == 1 and not reader.run.options.downtime_unit:
+            columns["downtime_unit"] = beside
+    # A column of failure modes may have "Planned" among them, and so be the work type too.
+    kind = columns.get("kind")
+    for field in ("failure_mode", "description") if "kind" not in stated else ():
+        if kind is not None and field not in stated and file.scores(field)[kind].is_sure:
+            columns.setdefault(field, kind)
 
 
-def _usable(reader: FieldReader, traps: list[int], dates: list[int]) -> list[int]:
-    return [
-        column
-        for column in dates
-        if not _NOT_THE_DAY.search(header_key(reader.headers[column]))
-        and column not in (*traps, *reader.columns.values())
+def _find_further_columns(reader: FieldReader, file: FileColumns, traps: Collection[int]) -> None:
+    """A field that was mapped is read from that column alone."""
+    columns, stated, headers = reader.columns, reader.run.options.map, reader.headers
+    taken = {*traps, *(column for field, column in columns.items() if field != "done")}
+    free = [
+        profile for profile in reader.profiles if profile.counts and profile.column not in taken
     ]
+    if "at" in columns and "at" not in stated:
+        others = [column for column in file.ranked("at", only_sure=True) if column not in taken]
+        chain = [columns["at"], *others]
+        done = candidates(headers, says.names(file.preset.done_at))
+        raised = [c for c in chain if any(p.score(headers[c]) >= NAMED for p in RAISED)]
+        if raised and file.preset.dates_planned_work:
+            done = [column for column in chain if column not in raised]
+        reader.further |= {"at": others, "done_at": done}
+    if "status" in columns and "status" not in stated:
+        reader.further["status"] = [
+            p.column for p in free if p.holds_names and OUTCOME.score(p.header) >= NAMED
+        ]
+    if "cost" not in (*columns, *stated):
+        worded = [p for p in free if COST_PART.score(p.header) >= NAMED]
+        parts = candidates(headers, says.names(file.preset.cost_parts))
+        reader.inferred += ["cost"] * (not parts)
+        parts += [p.column for p in worded if p.share(is_amount) >= 0.5]
+        reader.further["cost"] = list(dict.fromkeys(parts))
 
 
-def _take_the_only_date(reader: FieldReader, dated: list[int]) -> None:
-    if len(dated) == 1:
-        reader.columns["at"] = dated[0]
+def _settle_times(reader: FieldReader, preset: Preset, stated: Collection[str]) -> None:
+    """A time of day belongs to a date that has none, and an end by the clock needs a start."""
+    columns = reader.columns
+    date, worded = columns.get("at", columns.get("day")), columns.pop("time", None)
+    has_clock = date is not None and reader.has_clock(date)
+    if date is not None and (time := time_column(reader, preset, date)) is not None:
+        columns["time"] = time
+        reader.inferred = [field for field in reader.inferred if field != "time" or time == worded]
+    elif date is not None and worded is not None and not has_clock:
+        columns["time"] = worded
+    end = columns.get("ended_at")
+    if end is None or "ended_at" not in reader.inferred or has_clock or "time" in columns:
+        return
+    if reader.profiles[end].holds_clocks or reader.has_clock(end):
+        del columns["ended_at"]
+
+
+def _tell(reader: FieldReader) -> None:
+    names = reader.run.columns
+    # The time beside a date needs no remark.
+    if told := [f for f in reader.inferred if f in names and (f != "time" or "ended_at" in names)]:
+        readings = [f"{names[field]!r} as the {in_words(field)}" for field in told]
         reader.run.warn(
-            "column_guessed",
-            f"The column {reader.headers[dated[0]]!r} was read as the time of each event, as it is "
-            "the only date that is not a planned one. Confirm it or choose another.",
-            map=f"at:{reader.headers[dated[0]]}",
+            "columns_inferred",
+            f"From their words and values, these columns were read: {listed(readings, 20)}. "
+            "Confirm them or choose others.",
+            map=[f"{field}:{names[field]}" for field in told],
         )
+    reader.warn_of_repeated_headers()

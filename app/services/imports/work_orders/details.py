@@ -2,17 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from app.services.events.storing import LARGEST_AMOUNT, EventRecord
-from app.services.imports.fields import FieldReader, in_words
+from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates
 from app.services.imports.presets import Preset
 from app.services.imports.tags import unpadded
 from app.services.imports.vocabulary import MAX_NAME_LENGTH, names
 from app.services.imports.work_orders.downtime import read_hours
 from app.services.imports.work_orders.durations import unit_in_header
-from app.tabular import Parsed
 
 DETAILS = ("routine", "labour_hours", "renews", "activity")
 _NONE_GIVEN: dict[str, Any] = dict.fromkeys(DETAILS)
@@ -22,7 +21,6 @@ _JOINED_BY: dict[str, Callable[[list[Any]], Any]] = {
     "renews": any,
     "activity": min,
 }
-T = TypeVar("T")
 
 
 def read_details(reader: FieldReader, preset: Preset) -> Iterator[tuple[str, Sequence[object]]]:
@@ -33,7 +31,7 @@ def read_details(reader: FieldReader, preset: Preset) -> Iterator[tuple[str, Seq
     if "activity" in columns:
         yield "activity", [text and text[:MAX_NAME_LENGTH] for text in reader.texts("activity")]
     if "renews" in columns:
-        yield "renews", _readable(reader, "renews", reader.rows.flags(columns["renews"]))
+        yield "renews", reader.readable("renews", reader.rows.flags(columns["renews"]))
     if "labour_hours" in columns:
         yield "labour_hours", _read_labour(reader, columns["labour_hours"])
 
@@ -77,14 +75,4 @@ def _read_labour(reader: FieldReader, column: int) -> Sequence[float | None]:
             parsed.errors[index] = reader.rows.error(index, column, "It is out of range.")
         elif value and unit != 1 and index not in in_hours:
             parsed.values[index] = round(value * unit, 9)
-    return _readable(reader, "labour_hours", parsed)
-
-
-def _readable(reader: FieldReader, field: str, parsed: Parsed[T]) -> list[T | None]:
-    if unread := sorted(index for index in parsed.errors if index in reader.live):
-        reader.run.warn(
-            "values_not_read",
-            f"The {in_words(field)} in {reader.run.columns[field]!r} could not be read, and was "
-            f"left empty, in {reader.row_list(unread)}. {parsed.errors[unread[0]].message}",
-        )
-    return parsed.values
+    return reader.readable("labour_hours", parsed)

@@ -1,14 +1,16 @@
 """How long the equipment stood."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
 from functools import partial
 from math import isclose
+from statistics import median
 
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates
 from app.services.imports.presets import Preset
-from app.services.imports.profiles import is_time_of_day
+from app.services.imports.profiles import Profile
 from app.services.imports.report import Question
 from app.services.imports.vocabulary import names
 from app.services.imports.work_orders.durations import (
@@ -17,12 +19,13 @@ from app.services.imports.work_orders.durations import (
     unit_in_header,
     worded_hours,
 )
+from app.services.imports.work_orders.stints import Moments
 from app.services.imports.work_orders.times import read_ends, read_starts
 from app.tabular import CellError, Parsed, parse_number
 
-# An end that is only a time of day, and earlier than the start, is on the next day. Past this many
-# hours, a slip is as likely.
-_LONGEST_NIGHT = 16
+_ENOUGH_SPANS = 20
+_UNITS = ["h", "min", "s", "d"]
+_PER_HOUR = {"min": 60, "d": 1 / 24}
 
 
 def read_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
@@ -32,30 +35,48 @@ def read_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
         return hours
     starts = read_starts(reader, preset).values
     ends = read_ends(reader, preset, starts)
+    if "ended_at" in reader.inferred and _outlast_the_machines(reader, starts, ends):
+        reader.warn_of_unread("ended_at", reader.columns.pop("ended_at"))
+        reader.describe()
+        return hours
     stopped = read_stopped(reader, preset)
-    ends_by_clock = is_time_of_day(reader.rows, reader.columns["ended_at"])
     whole_days = len({end.time() for end in ends if end}) <= 2 and not any(
         ":" in cell for cell in reader.rows.each_cell(reader.columns["ended_at"])
     )
     slack = 24 if whole_days else 0.1
-    backwards, denied = [], []
+    backwards, denied, units = [], [], Counter[str]()
     for index in reader.live:
         start, end, stated = starts[index], ends[index], hours[index]
         if not (start and end) or (stopped is not None and not stopped[index]):
             continue
         span = (end - start) / timedelta(hours=1)
-        if ends_by_clock and span < 0:
-            span += 24
-            if span > _LONGEST_NIGHT:
-                span -= 24
         if span < 0:
             backwards += [index] if not whole_days or span <= -slack else []
         elif stated is None or _is_mislabelled(stated, span):
             hours[index] = span or stated
         elif not isclose(stated, span, rel_tol=0.05, abs_tol=slack):
             denied.append(index)
+            units.update(
+                u for u, per in _PER_HOUR.items() if isclose(stated, span * per, rel_tol=0.05)
+            )
+    for unit, rows in units.most_common(1):
+        is_asked = any(question.option == "downtime_unit" for question in reader.run.questions)
+        if 2 * rows > len(denied) and not (is_asked or reader.run.options.downtime_unit):
+            text = f"In what unit is {reader.run.columns['downtime_hours']!r}?"
+            reader.run.questions.append(Question("downtime_unit", None, text, _UNITS, unit))
     _warn_of_contradictions(reader, backwards, denied)
     return hours
+
+
+def _outlast_the_machines(reader: FieldReader, starts: Moments, ends: Moments) -> bool:
+    """Then they are the spans of faults or orders that stayed open while the machines ran."""
+    pairs = reader.live.of(zip(starts, ends, strict=True))
+    spans = [end - start for start, end in pairs if start and end and end > start]
+    if len(spans) < _ENOUGH_SPANS:
+        return False
+    period = max(filter(None, starts)) - min(filter(None, starts))
+    stood = sum(span / timedelta(days=1) for span in spans)
+    return stood > len(set(reader.texts("equipment"))) * (period.days + 1) / 2
 
 
 def read_stopped(reader: FieldReader, preset: Preset) -> Sequence[bool | None] | None:
@@ -102,7 +123,7 @@ def _stated_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
     if unit is None and column in candidates(reader.headers, names(preset.in_seconds)):
         unit, units = hours_in("s"), reader.nothing()
     parsed, in_hours = read_hours(reader, column, unit or 1)
-    values = reader.values(parsed)
+    values = reader.values_of("downtime_hours", parsed)
     texts = reader.column_texts(column)
     assumed = False
     factors = {name: hours_in(name) if name else unit or 1 for name in set(units)}
@@ -115,12 +136,23 @@ def _stated_downtime(reader: FieldReader, preset: Preset) -> list[float | None]:
         else:
             values[index] = value if factor == 1 else round(value * factor, 9)
             assumed = assumed or not (unit or units[index] or ":" in (texts[index] or ""))
-    if assumed and (in_hours or may_name_a_unit(reader.headers[column])):
-        _ask_for_the_unit(reader)
+    like_minutes = assumed and _are_like_minutes(reader.profiles[column])
+    if like_minutes or (assumed and (in_hours or may_name_a_unit(reader.headers[column]))):
+        _ask_for_the_unit(reader, "min" if like_minutes else None)
     return values
 
 
-def _ask_for_the_unit(reader: FieldReader) -> None:
+def _are_like_minutes(profile: Profile) -> bool:
+    """Whole numbers, many of them 15, 30 or 45, and few of them whole days in hours."""
+    numbers = [int(text) for text in profile.values if text and text.isdecimal() and len(text) < 9]
+    stops = list(filter(None, numbers))
+    if len(stops) < _ENOUGH_SPANS or len(numbers) < 0.95 * profile.counts.total():
+        return False
+    by_five, by_day = (sum(stop % step == 0 for stop in stops) for step in (5, 24))
+    return median(stops) >= 15 and by_five > max(by_day, 0.4 * len(stops))
+
+
+def _ask_for_the_unit(reader: FieldReader, likely: str | None) -> None:
     header = reader.run.columns["downtime_hours"]
     reader.run.warn(
         "downtime_unit_assumed",
@@ -128,7 +160,7 @@ def _ask_for_the_unit(reader: FieldReader) -> None:
         "as hours. Give the unit if that is wrong.",
     )
     question = f"In what unit is {header!r}?"
-    reader.run.questions.append(Question("downtime_unit", None, question, ["h", "min", "s", "d"]))
+    reader.run.questions.append(Question("downtime_unit", None, question, _UNITS, likely))
 
 
 def _warn_of_contradictions(reader: FieldReader, backwards: list[int], denied: list[int]) -> None:

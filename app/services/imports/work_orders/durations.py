@@ -2,35 +2,38 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
-from app.services.imports import lexicon
+from app.services.imports import vocabulary as says
 from app.services.imports.headers import header_key
+from app.services.imports.phrases import spaced
 from app.services.imports.vocabulary import names
 from app.services.imports.words import folded
+from app.tabular import CellError
+from app.tabular.numbers import parse_hours
 
-_UNITS = {
-    1.0: "h, hh, hr, hrs, hs, hour, hours, hur, std, stunde, stunden, hora, horas, heure, heures, "
-    "ora, ore, uur, uren, godz, godzin, godziny, saat, jam, timmar, timer, ч, час, часа, часов, "
-    "часы, часах, 小时, 小時, 時間, 시간",
-    1 / 60: "m, mn, min, mins, minute, minutes, minuten, minuto, minutos, minuti, minut, minuty, "
-    "minuter, dk, dakika, menit, мин, минут, минута, минуты, минутах, 分, 分钟, 分鐘, 분",
-    1 / 3600: "s, sec, secs, second, seconds, sek, sekunde, sekunden, seg, segundo, segundos, "
-    "seconde, secondes, secondi, seconden, sekund, сек, секунд, секунды, 秒, 초",
-    24.0: "d, day, days, tag, tage, tagen, dia, dias, j, jour, jours, giorno, giorni, gg, dag, "
-    "dagen, dni, gun, hari, дн, день, дня, дней, дни, сут, 天, 日, 일",
-    168.0: "week, weeks, wk, woche, wochen, semana, semanas, semaine, semaines, settimane, weken",
-}
-_HOURS_IN = {folded(word): hours for hours, words in _UNITS.items() for word in names(words)}
+_HOURS_IN = {folded(word): hours for hours, words in says.UNITS.items() for word in names(words)}
 _GLUED = re.compile("(minutes|minuten|mins|min$|seconds|secs?$|days|hours|hrs$|stunden|分钟|小时)")
 _REMARK = re.compile(r"[(\[（]([^)\]）]*)")
 _PER = re.compile(r"\b(?:per|pro|por|par)\b.*", re.IGNORECASE)
-_NO_UNIT = lexicon.DOWNTIME | lexicon.DURATION | lexicon.TIME | lexicon.FILLER
-_NO_UNIT |= lexicon.MACHINE | lexicon.FAILURE | lexicon.WORK
+_NO_UNIT = says.DOWNTIME | says.DURATION | says.TIME | says.FILLER
+_NO_UNIT |= says.MACHINE | says.FAILURE | says.WORK
 _TERM = re.compile(r"(\d+(?:[.,]\d+)*) ?([^\W\d_]*)\.?,? ?(?:(?:and|und|y|e|et|en|i|и) )?")
 
 
 def hours_in(unit: str) -> float | None:
     return _HOURS_IN.get(folded(unit))
+
+
+def is_duration(text: str) -> bool:
+    """Whether a cell holds a length of time that is more than a bare number."""
+    with suppress(CellError):
+        return worded_hours(text, lambda _: 1) is not None or parse_hours(text, _none) is not None
+    return False
+
+
+def _none(text: str) -> None:
+    return None
 
 
 def unit_in_header(header: str) -> float | None:
@@ -49,7 +52,7 @@ def unit_in_header(header: str) -> float | None:
 
 def may_name_a_unit(header: str) -> bool:
     """Whether the header says more than that it is the downtime."""
-    return bool(_NO_UNIT.removed_from(header))
+    return bool(_NO_UNIT.removed_from(spaced(header)))
 
 
 def worded_hours(text: str, number: Callable[[str], float | None]) -> float | None:

@@ -5,11 +5,12 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from app.errors import InvalidInput
+from app.errors import FieldError, InvalidInput
 from app.services.events.storing import LARGEST_AMOUNT, component_merger
 from app.services.imports.attributes import Attributes, by_machine, read_attributes
 from app.services.imports.fields import FieldReader, Texts
 from app.services.imports.headers import candidates
+from app.services.imports.precedents import as_before, precedents_of
 from app.services.imports.presets import Preset
 from app.services.imports.report import WorkType
 from app.services.imports.tags import unpadded
@@ -22,6 +23,7 @@ from app.services.imports.work_orders.groups import Groups
 from app.services.imports.work_orders.items import with_items
 from app.services.imports.work_orders.kinds import Kinds, find_work_types, kinds_of_rows, read_kinds
 from app.services.imports.work_orders.meters import read_usage
+from app.services.imports.work_orders.questions import ask_about_bad_rows, ask_for_conventions
 from app.services.imports.work_orders.repeats import warn_of_repeats
 from app.services.imports.work_orders.statuses import (
     Progresses,
@@ -35,10 +37,9 @@ from app.services.imports.work_orders.stints import (
     read_stint_dates,
     still_fitted,
 )
-from app.services.imports.work_orders.suggestions import ask_for_conventions, suggest_columns
 from app.services.imports.work_orders.survey import Survey, survey_orders
 from app.services.imports.work_orders.times import read_dates
-from app.tabular import clean_text
+from app.tabular import Parsed, clean_text
 from app.wording import counted
 
 MAX_DESCRIPTION_LENGTH = 20_000
@@ -68,19 +69,22 @@ class ShelvedOrders:
 
 def shelve_work_orders(reader: FieldReader, preset: Preset) -> ShelvedOrders:
     """All that can be asked is found before any refusal, so that one dry run shows it."""
-    traps = choose_columns(reader, preset)
+    alike = precedents_of(reader, "events", preset.aliases)
+    preset = as_before(preset, alike)
+    likely = choose_columns(reader, preset, alike)
     missing = missing_columns(reader)
-    likely = suggest_columns(reader, missing, traps) | reader.columns
     progress = read_progress(reader, preset, likely)
     cancelled = leave_out_non_events(reader, preset, progress)
     types = find_work_types(reader, preset, likely)
     try:
         if missing:
-            raise reader.refuse_missing(missing)
-        return _read_rows(reader, preset, progress, cancelled, types)
+            raise reader.refuse_missing(missing, preset.advice)
+        orders = _read_rows(reader, preset, progress, cancelled, types)
     except InvalidInput:
         ask_for_conventions(reader, likely)
         raise
+    ask_about_bad_rows(reader)
+    return orders
 
 
 def _read_rows(
@@ -158,7 +162,7 @@ def _shelve_fields(
     put(
         0.33, "downtime_hours", _bounded(reader, "downtime_hours", read_downtime(reader, preset), 0)
     )
-    put(0.35, "cost", _bounded(reader, "cost", _read_costs(reader, preset), -LARGEST_AMOUNT))
+    put(0.35, "cost", _bounded(reader, "cost", _read_costs(reader), -LARGEST_AMOUNT))
     for field, values in read_details(reader, preset):
         put(0.35, field, values)
 
@@ -239,29 +243,32 @@ def _read_descriptions(reader: FieldReader) -> Iterator[str | None]:
         )
 
 
-def _read_costs(reader: FieldReader, preset: Preset) -> Numbers:
+def _read_costs(reader: FieldReader) -> Numbers:
     if "cost" in reader.columns:
-        return reader.values(reader.rows.numbers(reader.columns["cost"]))
-    columns = candidates(reader.headers, names(preset.cost_parts))
-    if not columns or "cost" in reader.run.options.map:
+        return reader.values_of("cost", reader.rows.numbers(reader.columns["cost"]))
+    if not (columns := reader.further.get("cost")):
         return reader.nothing()
     reader.run.warn(
         "costs_added",
         "There is no total cost, so the cost is the sum of "
         f"{', '.join(reader.headers[column] for column in columns)}.",
     )
-    parts = [reader.values(reader.rows.numbers(column)) for column in columns]
+    parts = [reader.values_of("cost", reader.rows.numbers(column)) for column in columns]
     given = ([part for part in row if part is not None] for row in zip(*parts, strict=True))
     return [round(sum(row), 6) if row else None for row in given]
 
 
 def _bounded(reader: FieldReader, name: str, values: Numbers, least: float) -> Numbers:
     beyond = (i for i, value in enumerate(values) if value and not least <= value <= LARGEST_AMOUNT)
-    for index in beyond:
-        value = values[index] or 0
+    errors = {}
+    for index in list(beyond):
+        value, values[index] = values[index] or 0, None
         fault = "negative" if value < 0 and least == 0 else "too large"
-        reader.reject(index, name, f"The {name} {value:g} is {fault}. Correct it.")
-    return values
+        message = f"The {name} {value:g} is {fault}. Correct it."
+        errors[index] = FieldError(
+            message, row=reader.rows.row_numbers[index], column=reader.run.columns.get(name)
+        )
+    return reader.values_of(name, Parsed(values, errors))
 
 
 def _warn_of_running_failures(reader: FieldReader, preset: Preset, kinds: Kinds) -> None:

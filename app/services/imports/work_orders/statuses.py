@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
-from app.services.imports import lexicon
+from app.services.imports import vocabulary as says
 from app.services.imports.fields import FieldReader, commonest
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.options import Progress, look_up
 from app.services.imports.presets import COMMON, MAXIMO, SAP, Preset
 from app.services.imports.report import MAX_LISTED_CODES, Question, Status
-from app.services.imports.vocabulary import CANCELLED_CODES, COMPLETED_AT, names
+from app.services.imports.vocabulary import names
 from app.services.imports.work_orders.kinds import Kinds
 from app.tabular import CellError
 from app.tabular.cells import parse_flag
@@ -25,24 +25,25 @@ Progresses = Sequence[Progress | None]
 
 def meaning_of(status: str, preset: Preset = COMMON) -> Progress | None:
     """What a status says of the work, by a source's codes or by its words. None if unclear."""
-    if header_key(status) in CANCELLED_CODES:
+    if says.CANCELLED_CODES.is_all_of(status):
         return "cancelled"
-    if lexicon.CANCELLED.found_in(status):
-        return None if lexicon.NOT.found_in(status.split()[0]) else "cancelled"
+    if says.CANCELLED.found_in(status):
+        is_denied = says.NOT.found_in(status.split()[0])
+        return None if is_denied and not says.CANCELLED.is_all_of(status) else "cancelled"
     # Reports keep a source's codes under headers of their own.
     for source in (preset, MAXIMO, SAP):
         codes = set(map(header_key, status.split() if source.status_lists else [status]))
         for meaning, known in source.statuses.items():
             if codes & set(map(header_key, names(known))):
                 return meaning
-    if lexicon.UNFINISHED.found_in(status):
+    if says.UNFINISHED.found_in(status):
         return "open"
-    unfinished = lexicon.OPEN.found_in(status) or lexicon.AWAITED.found_in(status)
-    if not lexicon.DONE.found_in(status):
+    unfinished = says.OPEN.found_in(status) or says.AWAITED.found_in(status)
+    if not says.DONE.found_in(status):
         return "open" if unfinished else None
-    if lexicon.NOT.found_in(status):
+    if says.NOT.found_in(status):
         # "Not completed" is open, but "Completed, no fault found" is not.
-        return None if lexicon.DONE.found_in(status.split()[0]) and " " in status else "open"
+        return None if says.DONE.found_in(status.split()[0]) and " " in status else "open"
     return None if unfinished else "done"
 
 
@@ -75,6 +76,8 @@ def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]
     ]
     if "status" not in reader.columns:
         return flags
+    for other in reader.further.get("status", ()):
+        progress = _with_outcomes(reader, other, progress)
     if unclear:
         found = [f"{code!r} ({counted(count, 'row')})" for code, count in unclear.items()]
         reader.run.warn(
@@ -83,6 +86,34 @@ def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]
             f"were stored as done: {listed(found, 20)}. Say which are still open or cancelled.",
         )
     return progress
+
+
+def _with_outcomes(reader: FieldReader, column: int, progress: Progresses) -> list[Progress | None]:
+    """A second status can say that a closed order was a duplicate, or its work never done."""
+    texts, given = reader.column_texts(column), reader.run.options.statuses
+    void = {text for text in set(texts) if text and _is_void(text, look_up(given, text))}
+    undone = {text for text in set(texts) if text and not look_up(given, text) and _is_undone(text)}
+    if not void | undone:
+        return list(progress)
+    marks = listed(sorted(map(repr, void | undone)))
+    reader.run.warn(
+        "second_status",
+        f"Orders that {reader.headers[column]!r} marks as {marks} were taken not to have happened, "
+        "even if they are closed. Say what a status means if that is wrong.",
+    )
+    return [
+        "cancelled" if text in void or (text in undone and own != "open") else own
+        for text, own in zip(texts, progress, strict=True)
+    ]
+
+
+def _is_void(status: str, stated: Progress | None) -> bool:
+    return (stated or meaning_of(status)) == "cancelled"
+
+
+def _is_undone(status: str) -> bool:
+    is_denied = says.NOT.found_in(status) and says.DONE.found_in(status)
+    return meaning_of(status) == "open" and (is_denied or says.UNFINISHED.found_in(status))
 
 
 def _read_done(reader: FieldReader) -> Progresses:
@@ -148,7 +179,7 @@ def leave_out_pending(reader: FieldReader, progress: Progresses, kinds: Kinds) -
 
 
 def _warn_of_missing_completions(reader: FieldReader, kinds: Kinds) -> None:
-    for column in candidates(reader.headers, COMPLETED_AT)[:1]:
+    for column in candidates(reader.headers, says.COMPLETED_AT)[:1]:
         dates = reader.column_texts(column)
         if undated := [i for i in reader.live if kinds[i] != "failure" and not dates[i]]:
             header = reader.run.headers[column]

@@ -3,17 +3,16 @@
 import re
 from array import array
 from collections.abc import Collection, Iterable
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from itertools import compress, count
 from zoneinfo import ZoneInfo
 
-from app.services.imports import lexicon
+from app.services.imports import vocabulary as says
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
 from app.services.imports.presets import SAP_ZONES, Preset
-from app.services.imports.profiles import is_time_of_day
-from app.services.imports.vocabulary import AT, TIME_OF_DAY, names
+from app.services.imports.vocabulary import names
 from app.services.imports.work_orders.kinds import Kinds
 from app.services.imports.work_orders.stints import Moments
 from app.tabular import CellError, Parsed
@@ -22,7 +21,9 @@ from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
 _AMOUNT = re.compile(r"\d\d?(?:[.,]\d+)?")
-_DATE_AND_TIME = (("date", "time"), ("datum", "uhrzeit"), ("datum", "zeit"), ("fecha", "hora"))
+# An end that is only a time of day, and earlier than the start, is on the next day. Past this
+# length, a slip is as likely.
+_LONGEST_NIGHT = timedelta(hours=16)
 
 
 def read_dates(
@@ -33,16 +34,7 @@ def read_dates(
     if "at" not in reader.columns:
         return reader.values(_read_parts(reader)) if "day" in reader.columns else moments
     first = reader.columns["at"]
-    chain, done = [first], []
-    if "at" not in reader.run.options.map:
-        traps = candidates(reader.headers, names(preset.traps))
-        chain += [
-            column
-            for column in candidates(reader.headers, preset.aliases["at"])
-            if column not in (*_read_otherwise(reader), *traps)
-            and not is_time_of_day(reader.rows, column)
-        ]
-        done = candidates(reader.headers, names(preset.done_at))
+    chain, done = [first, *reader.further.get("at", ())], reader.further.get("done_at", ())
 
     # The start of an open repair may lie far ahead, but the failure came before its order.
     plans = candidates(reader.headers, names(preset.planned_at))
@@ -50,15 +42,19 @@ def read_dates(
         (column, (i for i, kind in enumerate(kinds) if kind and kind != "failure"))
         for column in done
     ]
-    steps += [(column, unfinished) for column in chain if plans and column not in plans]
+    by_first_date = preset.fails_by_first_date and first in plans
+    if not by_first_date:
+        steps += [(column, unfinished) for column in chain if plans and column not in plans]
     steps += [(column, compress(count(), kinds)) for column in chain]
     stand_ins: dict[str, int] = {}
-    for column, indexes in steps:
+    for step, (column, indexes) in enumerate(steps, start=1):
+        is_last = step == len(steps)
         wanting = array("q", (index for index in indexes if moments[index] is None))
         if not wanting:
             continue
         parsed = _read(reader, preset, column)
-        if errors := parsed.errors:
+        # A column that only stands in is no reason to lose a row that a later one can date.
+        if (errors := parsed.errors) and (column == first or is_last):
             reader.values(Parsed([], {i: errors[i] for i in wanting if i in errors}))
         for index in wanting:
             moments[index] = parsed.values[index]
@@ -66,6 +62,10 @@ def read_dates(
         if column != first and (found := sum(i in reader.live for i in wanting if moments[i])):
             header = reader.run.headers[column]
             stand_ins[header] = stand_ins.get(header, 0) + found
+    for column in chain[1:] if by_first_date else ():
+        for index, other in enumerate(_read(reader, preset, column).values):
+            if other and kinds[index] == "failure":
+                moments[index] = min(moments[index] or other, other)
     if stand_ins:
         sources = [f"{counted(rows, 'row')} by {name!r}" for name, rows in stand_ins.items()]
         reader.run.warn(
@@ -85,23 +85,32 @@ def read_starts(reader: FieldReader, preset: Preset) -> Parsed[datetime]:
 def read_ends(reader: FieldReader, preset: Preset, starts: Moments) -> Moments:
     """An end that is only a time of day is on its own date if there is one, else the start's."""
     rows, column = reader.rows, reader.columns["ended_at"]
-    if not is_time_of_day(rows, column):
-        return reader.values(_read(reader, preset, column))
+    if not reader.profiles[column].holds_clocks:
+        return reader.values_of("ended_at", _read(reader, preset, column))
     for profile in reader.profiles:
-        is_end = lexicon.END.found_in(profile.header)
-        if is_end and profile.holds_dates and not lexicon.PLANNED.found_in(profile.header):
-            return reader.values(rows.times(profile.column, column))
+        is_end = says.END.found_in(profile.header) and not says.PLANNED.found_in(profile.header)
+        if is_end and profile.holds_dates:
+            return reader.values_of("ended_at", rows.times(profile.column, column))
     zone = reader.run.options.reading.zone()
-    days = [
-        datetime.combine(start.astimezone(zone), datetime.min.time()) if start and end else None
-        for start, end in zip(starts, reader.column_texts(column), strict=True)
-    ]
-    return reader.values(_at_times(reader, Parsed(days, {}), column))
+    ends: Parsed[datetime] = Parsed(reader.nothing(), {})
+    for index, (start, text) in enumerate(zip(starts, reader.column_texts(column), strict=True)):
+        if start and text:
+            try:
+                ends.values[index] = _end_by_clock(start.astimezone(zone), text)
+            except CellError as error:
+                ends.errors[index] = rows.error(index, column, str(error))
+    rows.move_to_utc(ends.values)
+    return reader.values_of("ended_at", ends)
 
 
-def _read_otherwise(reader: FieldReader) -> list[int]:
-    """The date that shows that work is done may date it too."""
-    return [column for field, column in reader.columns.items() if field != "done"]
+def _end_by_clock(start: datetime, text: str) -> datetime:
+    """On the wall clock, so that a night on which the clocks change has its true length."""
+    clock = at_time_of_day(datetime.combine(start, time()), text)
+    if clock.tzinfo:
+        clock = clock.astimezone(start.tzinfo)
+    end, start = datetime.combine(start, clock.time()), start.replace(tzinfo=None)
+    next_day = end + timedelta(days=1)
+    return next_day if end < start and next_day - start <= _LONGEST_NIGHT else end
 
 
 def _read_parts(reader: FieldReader) -> Parsed[datetime]:
@@ -119,26 +128,23 @@ def _read_parts(reader: FieldReader) -> Parsed[datetime]:
                     "date. Correct them."
                 )
                 days.errors[index] = reader.rows.error(index, reader.columns["day"], message)
-    return _at_times(reader, days, reader.columns.get("time"))
-
-
-def _at_times(reader: FieldReader, days: Parsed[datetime], column: int | None) -> Parsed[datetime]:
-    rows, moments, errors = reader.rows, list(days.values), dict(days.errors)
-    if column is not None:
-        for index, (day, cell) in enumerate(zip(days.values, rows.each_cell(column), strict=True)):
-            try:
-                moments[index] = day and at_time_of_day(day, cell)
-            except CellError as error:
-                moments[index], errors[index] = None, rows.error(index, column, str(error))
-    rows.move_to_utc(moments)
-    return Parsed(moments, errors)
+    if "time" in reader.columns:
+        reader.rows.add_times_of_day(days, reader.columns["time"])
+    reader.rows.move_to_utc(days.values)
+    return days
 
 
 def _read(reader: FieldReader, preset: Preset, column: int) -> Parsed[datetime]:
-    time = time_column(reader, preset, column)
-    parsed = reader.rows.times(column, time)
+    clocks = time_column(reader, preset, column)
+    parsed = reader.rows.times(column, clocks)
+    if clocks is not None and parsed.errors and reader.may_be_blank("time"):
+        days = reader.rows.times(column)
+        untimed = {i: parsed.errors.pop(i) for i in parsed.errors.keys() - days.errors.keys()}
+        for index in untimed:
+            parsed.values[index] = days.values[index]
+        reader.readable("time", Parsed([], untimed))
     zones = candidates(reader.headers, names(preset.zone))
-    if time is not None and zones and not reader.run.options.timezone:
+    if clocks is not None and zones and not reader.run.options.timezone:
         for index, name in enumerate(reader.rows.texts(zones[0])):
             if name and (moment := parsed.values[index]):
                 parsed.values[index] = moment.replace(tzinfo=_zone(reader, name)).astimezone(UTC)
@@ -153,16 +159,18 @@ def time_column(reader: FieldReader, preset: Preset, date_column: int) -> int | 
         return None
     key = header_key(reader.headers[date_column])
     keys = [header_key(header) for header in reader.headers]
-    partners = [header_key(time) for date, time in preset.times.items() if header_key(date) == key]
+    partners = [
+        header_key(clock) for date, clock in preset.times.items() if header_key(date) == key
+    ]
     # A repair time is how long the repair took.
     if not key.startswith(("repair", "down", "work", "service", "maintenance")):
-        partners += [key.replace(date, time) for date, time in _DATE_AND_TIME if date in key]
+        partners += [key.replace(date, clock) for date, clock in says.DATE_AND_TIME if date in key]
     taken = [column for field, column in reader.columns.items() if field != "time"]
     found = [keys.index(partner) for partner in partners if partner in keys]
     # A time whose name matches no date belongs to the date beside it.
     beside = date_column + 1
-    if beside in candidates(reader.headers, (*TIME_OF_DAY, *AT)):
-        found += [beside] if is_time_of_day(reader.rows, beside) else []
+    if beside in candidates(reader.headers, (*says.TIME_OF_DAY, *says.AT)):
+        found += [beside] if reader.profiles[beside].holds_clocks else []
     free = (column for column in found if column not in taken)
     return next((column for column in free if not _holds_hours(reader, column)), None)
 

@@ -70,6 +70,7 @@ const SAME_TIME = [
 const ON_ERROR = [
   ["", "Refuse the file"],
   ["skip", "Leave them out"],
+  ["blank", "Leave out only the bad amounts and times"],
 ];
 
 /** @param {string} name */
