@@ -17,7 +17,7 @@ from app.methods.instants import day
 from app.methods.plan.diagnostics import records_end
 from app.methods.plan.inputs import PlanRequest
 from app.services.equipment.register import upsert_equipment
-from app.services.equipment.types import offered_types
+from app.services.equipment.types import offer_in_words, offered_types
 from app.services.imports.report import ImportReport
 from app.services.lives import Scope, load_history
 from app.services.plan.selection import PlanQuery, SelectedPlan
@@ -28,7 +28,6 @@ from app.warnings import AnswerWarning, catalogue
 from app.wording import counted, listed
 
 DEFAULT_TYPE = "equipment"
-_SOURCES = {"category": "categories", "name": "names", "tag": "tags"}
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def plan_import(
     """
     history = load_history(session, true())
     _check_records(history, imported, as_of)
-    notes = [note for note in imported.warnings if not _asks_for_a_type(note)]
+    notes = [note for note in imported.warnings if not _is_told_otherwise(note)]
     notes += _unread_components(imported)
     machines = np.flatnonzero(history.has_events)
     notes += _use_offered_types(session)
@@ -81,10 +80,10 @@ def plan_import(
     return FilePlan(plan, report, [note for note in notes if note.code not in told])
 
 
-def _asks_for_a_type(warning: AnswerWarning) -> bool:
-    """The plan says so too."""
+def _is_told_otherwise(warning: AnswerWarning) -> bool:
+    """The plan asks for types too, and the file's overview has its doubts."""
     entry = catalogue.entries().get(warning.code)
-    return bool(entry and entry.field == "type")
+    return bool(entry and entry.field == "type") or warning.code == "doubtful_totals"
 
 
 def _check_records(history: History, imported: ImportReport, as_of: datetime | None) -> None:
@@ -119,11 +118,9 @@ def _use_offered_types(session: Session) -> list[AnswerWarning]:
         return []
     items = [{"tag": tag, "type": one.type} for one in offered for tag in one.equipment]
     upsert_equipment(session, items)
-    sources = " and ".join(dict.fromkeys(_SOURCES[one.source] for one in offered))
-    types = [f"{one.type} ({len(one.equipment):,})" for one in offered]
     message = (
         f"No type is given for {counted(len(items), 'machine')}, so they are planned as "
-        f"{counted(len(offered), 'type')} taken from their {sources}: {listed(types)}."
+        f"{offer_in_words(offered)}."
     )
     return [AnswerWarning("types_inferred", message)]
 

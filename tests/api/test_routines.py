@@ -105,7 +105,20 @@ def test_a_task_is_judged_by_its_own_components_failures(client):
     assert not by_name(client, component="seal")
 
 
-MONTHS = "tammi helmi maalis huhti touko kesä heinä elo syys loka marras joulu".split()
+MONTHS = [
+    "tammi",
+    "helmi",
+    "maalis",
+    "huhti",
+    "touko",
+    "kesä",
+    "heinä",
+    "elo",
+    "syys",
+    "loka",
+    "marras",
+    "joulu",
+]
 LEVELS = (
     "250 h service",
     "500 h service with oil, filters and belts",

@@ -1,5 +1,6 @@
 """The answer to an import."""
 
+from datetime import datetime
 from typing import Any
 
 from pydantic import Field
@@ -7,6 +8,7 @@ from pydantic import Field
 from app.api.models import AnalysisWarning, ResponseModel
 from app.api.problems import ProblemError
 from app.services.imports.options import KindOrSkip, Progress
+from app.services.imports.overview import Reason
 
 
 class RejectedRow(ResponseModel):
@@ -51,7 +53,34 @@ class ImportRefusal(ResponseModel):
     errors: list[ProblemError]
 
 
+class LeftOutRows(ResponseModel):
+    reason: Reason = Field(
+        description="Rows `outside_period` are stored, but analyses ignore them."
+    )
+    rows: int
+    cost: float | None
+
+
+class ImportOverview(ResponseModel):
+    """Of the whole file, new or not. Counts of orders are null for other files."""
+
+    lines: list[str] = Field(description="The rest in a few sentences, to show a person first.")
+    machines: int
+    types: dict[str, int] = Field(description="The machines of each type, most first.")
+    start: datetime | None = Field(description="When the records begin.")
+    end: datetime | None
+    failures: int | None = Field(description="Orders. One breakdown may have several.")
+    replacements: int | None
+    services: int | None
+    cost: float | None
+    downtime_hours: float | None
+    left_out: list[LeftOutRows]
+
+
 class ImportOutcome(ResponseModel):
+    overview: ImportOverview | None = Field(
+        None, description="Null if a question is still open, and in imports by earlier versions."
+    )
     rows: int = Field(description="The sum of the four counts and the number of rejected rows.")
     created: int
     updated: int

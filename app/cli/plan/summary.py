@@ -65,17 +65,10 @@ def print_summary(
 
 
 def _records(imported: ImportReport, report: Report) -> Section:
-    totals = report.performance.totals
-    left_out = {
-        "repeated": imported.unchanged,
-        "skipped": imported.skipped,
-        "unreadable": len(imported.rejected),
-    }
-    counts = ", ".join(f"{count:,} {why}" for why, count in left_out.items() if count)
-    yield (
-        f"Read {counted(imported.rows, 'row')}{f' ({counts})' if counts else ''}: "
-        f"{counted(totals.failures, 'failure')} on {counted(totals.machines, 'machine')}."
-    )
+    if overview := imported.overview:
+        yield from overview.worded(uses_offered=True).lines
+        if (failures := report.performance.totals.failures) != overview.failures:
+            yield f"The plan counts {counted(failures, 'failure')}: one may have several orders."
     for fault in imported.rejected[:1]:
         yield f"The first unreadable row is {fault.row}: {fault.message}"
     columns = [f"{in_words(field)} from {header!r}" for field, header in imported.columns.items()]

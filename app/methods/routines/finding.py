@@ -231,9 +231,9 @@ def _as_one(one: Task, other: Task, related: bool) -> Task | None:
     gain = whole.visits.alike_pairs - _alike_pairs([one, other])
     if not np.isin(other.visits.machine, one.visits.machine).any():
         is_one = related and _interval_distance(one, other) < _ALIKE_INTERVALS
-    elif _are_levels(one, other) and whole.visits.is_steady:
-        is_one = gain >= -0.15 * smaller
-    elif related and not (one.is_planned and other.is_planned):
+    elif (_are_levels(one, other) and whole.visits.is_steady) or (
+        related and not (one.is_planned and other.is_planned)
+    ):
         is_one = gain >= -0.15 * smaller
     else:
         is_one = gain > max(0.5 * smaller, 3 * smaller**0.5) and whole.visits.steadiness > STEADY

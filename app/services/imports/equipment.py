@@ -29,6 +29,7 @@ from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, recogniser
 from app.services.imports.journal import snapshot
 from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.overview import Overview, rows_left_out
 from app.services.imports.phrases import NAMED
 from app.services.imports.precedents import kept_columns, precedents_of
 from app.services.imports.presets import ODOO, tag_padding
@@ -278,3 +279,5 @@ def _store(run: ImportRun, items: Sequence[dict[str, Any]], attributes: Attribut
         )
     warn_of_new_tags(run)
     warn_of_similar_types(run, {item.get("type") for item in items})
+    overview = Overview(left_out=rows_left_out(run.skipped, len(run.rejected)))
+    run.overview = overview.of_machines(run.session, [ids[item["tag"]] for item in items])

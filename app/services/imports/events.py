@@ -5,6 +5,7 @@ from math import inf
 
 from sqlalchemy.orm import Session
 
+from app.methods.history.names import distinct_names
 from app.services.equipment import ids_by_tag
 from app.services.imports import odoo
 from app.services.imports.attributes import store_attributes
@@ -20,6 +21,7 @@ from app.services.imports.tags import warn_of_new_tags, warn_of_similar_types
 from app.services.imports.work_orders import ShelvedOrders, shelve_work_orders, store_orders
 from app.services.imports.work_orders.columns import worth_as_a_log
 from app.services.imports.work_orders.roles import names_a_field
+from app.services.imports.work_orders.totals import add_up
 from app.services.jobs import Progress
 from app.tabular import Table, read_table
 from app.wording import counted, listed, spelled_alike
@@ -57,7 +59,7 @@ def _read(run: ImportRun, upload: Upload) -> ShelvedOrders:
     ]
     run.check_rows()
     _warn_of_content(reader, orders)
-    period_of_file(reader, orders.survey.ledger)
+    run.overview = add_up(reader, orders, period_of_file(reader, orders.survey.ledger))
     return orders
 
 
@@ -71,6 +73,8 @@ def _store(run: ImportRun, orders: ShelvedOrders) -> None:
     warn_of_similar_types(run, {*orders.equipment["type"].values(), run.options.type})
     doubles.warn_of_overlap()
     settle_coverage(run, ids.values())
+    if run.overview:
+        run.overview = run.overview.of_machines(run.session, [ids[tag] for tag in orders.tags])
 
 
 def _describe_equipment(run: ImportRun, orders: ShelvedOrders, ids: Mapping[str, int]) -> None:
@@ -92,7 +96,7 @@ def _warn_of_content(reader: FieldReader, orders: ShelvedOrders) -> None:
             f"until then: {reader.row_list(future)}. Check the dates, and the order of day and "
             "month.",
         )
-    if twins := spelled_alike(filter(None, orders.survey.components)):
+    if twins := spelled_alike(distinct_names(orders.survey.components)):
         run.warn(
             "similar_components",
             "These components are spelled differently, and so are analysed apart: "

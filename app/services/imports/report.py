@@ -5,6 +5,7 @@ from typing import Any
 
 from app.errors import FieldError, WearoutError
 from app.services.imports.options import KindOrSkip, Progress
+from app.services.imports.overview import Overview
 from app.warnings import AnswerWarning
 
 PREVIEW_ROWS = 10
@@ -67,3 +68,4 @@ class ImportReport:
     questions: list[Question] = field(default_factory=list)
     samples: dict[str, list[str]] = field(default_factory=dict)
     sheet: str | None = None
+    overview: Overview | None = None

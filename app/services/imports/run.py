@@ -15,6 +15,7 @@ from app.db.tables.equipment import Equipment
 from app.db.tables.imports import REPORT_FORMAT, Import, ImportKind
 from app.db.transactions import pause_transaction
 from app.errors import FieldError, InvalidInput
+from app.plant_time import local_date, plant_time
 from app.services.batches import MAX_LISTED_ERRORS
 from app.services.equipment.locks import create_missing, lock_equipment, lock_register
 from app.services.equipment.observation import advance_observed_until
@@ -187,7 +188,7 @@ class ImportRun(ImportReport):
             self.warn(
                 "observed_from_moved",
                 f"The records of {listed(moved)} used to begin earlier. Lives that ended before "
-                f"{start:%Y-%m-%d} no longer count; undo this import if they should.",
+                f"{local_date(start)} no longer count; undo this import if they should.",
             )
 
     def _bad_rows(self, remedy: str) -> InvalidInput:
@@ -246,7 +247,8 @@ def read_and_store(
         _carry_out(run, record, lambda: read(run, upload), store)
         return run
 
-    with minding_memory(size):
+    zone = options.reading.zone()
+    with minding_memory(size), plant_time(lambda: [zone]):
         try:
             run = attempt()
         except _RegisterChanged as change:
@@ -293,7 +295,7 @@ def _carry_out(
             if not (run.dry_run and run.headers):
                 raise
             let_go(refusal)
-            run.refusal = refusal
+            run.refusal, run.overview = refusal, None
             run.created = run.updated = run.unchanged = 0
             run.rows = max(run.rows, len(run.rejected))
             run.skipped = run.rows - len(run.rejected)
@@ -317,6 +319,7 @@ def _close_record(run: ImportRun, record: Import) -> None:
         _warn_of_waiting_files(run, record.kind)
     record.report = {name: getattr(run, name) for name in _RECORDED} | {
         "headers": run.headers,
+        "overview": run.overview and run.overview.as_json(),
         "rejected_count": len(run.rejected),
         "rejected": [asdict(error) for error in run.rejected[:MAX_LISTED_ERRORS]],
         "warnings": [asdict(warning) for warning in run.warnings],

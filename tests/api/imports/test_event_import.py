@@ -188,7 +188,7 @@ def test_a_changed_order_updates_its_event_and_a_cancelled_one_withdraws_it(clie
         ("Asset,Created,First fail date\nP-1,2024-05-05,2024-05-01", "column_not_read"),
         ("Unit,Date\nCrude,2024-05-05", "column_guessed"),
         ("Asset,Date\np 1,2024-05-05", "similar_tags"),
-        ("Asset,Date,Part\nP-1,2024-05-05,Seal\nP-1,2024-06-06,seal", "similar_components"),
+        ("Asset,Date,Part\nP-1,2024-05-05,Oring\nP-1,2024-06-06,O-ring", "similar_components"),
         ("Asset,Date,Dryer downtime\nP-1,2024-05-05,3", "column_not_read"),
         ("Asset,Date,Asset type\nP-1,2024-05-05,fan", "type_kept"),
         ("Asset,Date,Date\nP-1,2024-05-05,2024-06-06", "repeated_header"),
@@ -253,3 +253,8 @@ def test_a_saved_mapping_fills_in_what_the_request_leaves_out(client):
     assert answer.json() == {"created": 1, "updated": 0, "unchanged": 1}
     assert client.delete("/v1/mappings/1").status_code == 204
     assert client.get("/v1/mappings/1").status_code == 404
+
+
+def test_spellings_that_the_plan_joins_are_not_said_to_be_apart(client):
+    text = "Asset,Date,Part\nP-1,2024-05-05,Oil seal\nP-1,2024-06-06,OIL  SEAL"
+    assert "similar_components" not in codes(load(client, text, "kind=failure"))

@@ -18,6 +18,7 @@ from app.methods.arrays import to_number
 from app.methods.instants import to_date
 from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
+from app.services.imports.overview import Overview, rows_left_out
 from app.services.imports.presets import tag_padding
 from app.services.imports.readings.averaging import averaged
 from app.services.imports.readings.file_values import ValueReader
@@ -113,6 +114,7 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool, average: bool) -> 
     channels = _as_stored(run.session, ids.tolist(), list(reader.channels))
     series = averaged_values = 0
     ends: dict[int, datetime] = {}
+    start = np.nan
     for group in spool.groups():
         group["equipment"] = ids[group["equipment"]]
         if average:
@@ -137,6 +139,7 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool, average: bool) -> 
         run.unchanged += counts.unchanged
         stored = (run.created + run.updated + run.unchanged) / run.rows
         run.advance(_SHARE_OF_READING + (1 - _SHARE_OF_READING) * stored)
+        start = np.fmin.reduce(values["at"], initial=start)
         for span in runs(values["equipment"]):
             if last := to_date(np.fmax.reduce(values["at"][span])):
                 key = int(values["equipment"][span.start])
@@ -150,6 +153,13 @@ def _write(run: ImportRun, reader: ValueReader, spool: Spool, average: bool) -> 
     _extend_observation(run, ends)
     run.check_rows()
     run.skipped = run.rows - run.created - run.updated - run.unchanged - len(run.rejected)
+    named = [name for name in channels if name != METER] or ["the meter"]
+    run.overview = Overview(
+        start=to_date(start),
+        end=max(ends.values(), default=None),
+        remarks=[f"Readings of {listed(named)}"],
+        left_out=rows_left_out(run.skipped, len(run.rejected)),
+    ).of_machines(run.session, ids.tolist())
 
 
 def _as_stored(session: Session, equipment_ids: Iterable[int], channels: list[str]) -> list[str]:

@@ -5,7 +5,10 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from app.errors import FieldError, InvalidInput
+from app.methods.arrays import Floats
 from app.services.events.storing import LARGEST_AMOUNT, component_merger
 from app.services.imports.attributes import Attributes, by_machine, read_attributes
 from app.services.imports.fields import FieldReader, Texts
@@ -65,6 +68,8 @@ class ShelvedOrders:
     # The shared name and the number of each order whose machine is told apart by its id.
     on_namesakes: set[tuple[str, str]]
     cancelled_rows: Sequence[int]
+    pending_rows: Sequence[int]
+    costs: Floats  # of every row, stored or not
 
 
 def shelve_work_orders(reader: FieldReader, preset: Preset) -> ShelvedOrders:
@@ -106,12 +111,13 @@ def _read_rows(
     skipped = [
         i for i in untyped if i not in reader.live and reader.rows.row_numbers[i] not in rejected
     ]
-    left_out = cancelled + skipped + leave_out_pending(reader, progress, kinds)
+    pending = leave_out_pending(reader, progress, kinds)
+    left_out = cancelled + skipped + pending
     for index, kind in kinds_of_rows(reader, preset, cancelled).items():
         kinds[index] = kind
 
     groups = Groups(tags, reader.live, left_out)
-    _shelve_fields(reader, preset, progress, kinds, groups)
+    costs = _shelve_fields(reader, preset, progress, kinds, groups)
     facts = {"name": reader.names("equipment_name"), "type": reader.names("type"), "site": sites}
     attributes = read_attributes(reader)
     if aliases:
@@ -135,13 +141,15 @@ def _read_rows(
         asset_keys,
         _on_namesakes(groups, shared_names) if tags != shared_names else set(),
         cancelled,
+        pending,
+        costs,
     )
 
 
 def _shelve_fields(
     reader: FieldReader, preset: Preset, progress: Progresses, kinds: Kinds, groups: Groups
-) -> None:
-    """One at a time, in the order that decides which of a row's faults is told."""
+) -> Floats:
+    """One at a time, in the order that decides which of a row's faults is told. Gives the costs."""
 
     def put(share: float, field: str, values: Iterable[object]) -> None:
         groups.put(field, values)
@@ -162,9 +170,11 @@ def _shelve_fields(
     put(
         0.33, "downtime_hours", _bounded(reader, "downtime_hours", read_downtime(reader, preset), 0)
     )
-    put(0.35, "cost", _bounded(reader, "cost", _read_costs(reader), -LARGEST_AMOUNT))
+    costs = _bounded(reader, "cost", _read_costs(reader), -LARGEST_AMOUNT)
+    put(0.35, "cost", costs)
     for field, values in read_details(reader, preset):
         put(0.35, field, values)
+    return np.array(costs, float)
 
 
 def _read_dates(

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from app.methods.arrays import Columns, Floats, Ints
+from app.methods.history.records import KINDS
 from app.methods.instants import to_seconds
 from app.services.events.storing import EventRecord, find_clashes, last_dates
 from app.services.imports.fields import FieldReader
@@ -25,6 +26,9 @@ class Ledger(Columns):
     row: Ints  # its index in the file
     machine: Ints
     at: Floats
+    kind: Ints
+    cost: Floats
+    downtime_hours: Floats
 
     @classmethod
     def of(cls, events: Mapping[int, EventRecord], machines: Mapping[str, int]) -> Self:
@@ -32,6 +36,9 @@ class Ledger(Columns):
             np.fromiter(events, np.int32),
             np.fromiter((machines[event.equipment] for event in events.values()), np.int32),
             np.fromiter((to_seconds(event.at) for event in events.values()), float),
+            np.fromiter((KINDS.index(event.kind) for event in events.values()), np.int8),
+            np.array([event.cost for event in events.values()], float),
+            np.array([event.downtime_hours for event in events.values()], np.float32),
         )
 
 

@@ -18,7 +18,9 @@ export function report(answer) {
   const repeated = answer.repeated ?? 0;
   const ifAny = (label, count, tone = "") => count > 0 && [label, number(count), tone];
   const unlisted = unreadable - Math.min(rejected.length, MOST_ROW_ERRORS);
+  const lines = answer.overview?.lines.map((line) => h("li", {}, line));
   return [
+    lines && h("ul", { class: "overview" }, lines),
     tiles([
       ["New", number(created)],
       ifAny("Changed", updated),
@@ -30,7 +32,7 @@ export function report(answer) {
     // Their remedies' pages would lead away from the file.
     warnings(
       answer.warnings
-        .filter(({ code }) => code !== answer.refusal?.code)
+        .filter(({ code }) => code !== answer.refusal?.code && code !== "doubtful_totals")
         .map((warning) => ({ ...warning, route: null })),
       { shown: 4 },
     ),
