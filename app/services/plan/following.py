@@ -108,7 +108,7 @@ class JobFinder:
         if not heirs:
             return Fate(split, "split" if split else "left_plan")
         for job in heirs:
-            if self._work_was_recorded(held, job):
+            if self.work_was_recorded(held, job):
                 return Fate(job, "work_recorded")
         job = heirs[0]
         if split or not same_name(job.position, held.position):
@@ -138,7 +138,7 @@ class JobFinder:
     def _tag_now(self, tag: str, machine_id: int | None) -> str:
         return self._tags.get(machine_id) or self._aliases.tag(tag)
 
-    def _work_was_recorded(self, held: HeldJob, job: Job) -> bool:
+    def work_was_recorded(self, held: HeldJob, job: Job) -> bool:
         log, row = self._status.history.work, int(self._newest[held.last_work.is_checked][job.part])
         return (
             held.last_work.is_ended_by(log, row)

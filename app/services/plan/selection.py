@@ -132,8 +132,8 @@ def select_plan(
 def decided_plan(
     session: Session, scope: Scope, assessment: Assessment, choice: RowChoice
 ) -> SelectedPlan:
-    standings = load_standings(session, scope, assessment)
     earlier = keys_as_booked(assessment.status, assessment.entries, assessment.advice)
+    standings = load_standings(session, scope, assessment, earlier)
     for successor, key in successions(session):
         earlier.setdefault(successor, []).append(key)
     kept = {old: key for key, standing in standings.items() for old in standing.earlier_keys}

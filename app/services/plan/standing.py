@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf, isnan
+from sys import maxsize
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
@@ -134,12 +135,17 @@ class Standing:
             )
 
 
-def load_standings(session: Session, scope: Scope, assessment: Assessment) -> dict[str, Standing]:
-    """By key. A decision whose work has been recorded matches no job, and so has ended."""
+def load_standings(
+    session: Session, scope: Scope, assessment: Assessment, as_booked: Mapping[str, list[str]]
+) -> dict[str, Standing]:
+    """By key. A decision whose work has been recorded matches no job, and so has ended.
+
+    `as_booked` has the keys that earlier versions gave the jobs, where they differ.
+    """
     tags = set(session.scalars(select(Decision.equipment).where(_IN_FORCE).distinct()))
     if not tags or not (finder := JobFinder(session, assessment, dict.fromkeys(tags).items())).jobs:
         return {}
-    held = _decisions_by_job(session, assessment, finder)
+    held = _decisions_by_job(session, assessment, finder, as_booked)
     latest = select(Decision).where(among(Decision.id, (max(own) for own in held.values())))
     by_id = {one.id: one for one in session.scalars(latest)}
     decisions = {key: by_id[max(own)] for key, own in held.items()}
@@ -194,17 +200,22 @@ def alarms_of(session: Session, jobs: Iterable[Job]) -> dict[str, MachineConditi
 
 
 def _decisions_by_job(
-    session: Session, assessment: Assessment, finder: JobFinder
+    session: Session, assessment: Assessment, finder: JobFinder, as_booked: Mapping[str, list[str]]
 ) -> dict[str, dict[int, list[str]]]:
     """By a job's key, the ids of its decisions, each with the keys that it has had.
 
     A decision notes each new key of its job, so that the next correction is judged from there.
     """
     as_of, found, moved = assessment.status.history.timeline.as_of, defaultdict(dict), {}
+    heirs = {old: finder.jobs.get(key) for key, keys in as_booked.items() for old in keys}
     for row in session.execute(_candidates(finder)):
         held = held_job(row)
         job = finder.jobs.get(row.key)
-        if job is None and (held.last_work.at or -inf) <= as_of:
+        if job is None and not row.job and (heir := heirs.get(row.key)):
+            # Its key shows that the orders dated before the decision were known then.
+            then = held._replace(last_work=held.last_work._replace(last_id=maxsize))
+            job = None if finder.work_was_recorded(then, heir) else heir
+        elif job is None and (held.last_work.at or -inf) <= as_of:
             job = finder.follow(held).same_job
         if job is None:
             continue

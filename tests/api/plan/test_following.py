@@ -167,7 +167,7 @@ def test_what_an_earlier_version_stored_is_followed_too(cmms, session):
     assert (gone["gone_because"], new["row"]["decision"]["work_order"]) == ("split", "WO-9")
 
 
-def test_a_small_job_ends_no_job_and_its_row_lists_the_key_as_booked(client, cmms):
+def test_a_small_job_ends_no_job_and_its_row_takes_over_the_key_as_booked(client, cmms, session):
     def engine(at, text, cost, **more):
         fields = {"description": text, "cost": cost, "external_id": str(at)} | more
         return event("T", at, component="engine", **fields)
@@ -182,8 +182,12 @@ def test_a_small_job_ends_no_job_and_its_row_lists_the_key_as_booked(client, cmm
     key, _ = key_and_replaces()
     store(client, events=[engine(900, "Repair engine oil leak", 200, renews=True)])
     as_booked, _ = key_and_replaces()
+    cmms.decide(as_booked)
+    session.execute(update(Decision).values(job=None))  # as earlier versions stored it
+    session.commit()
     store(client, events=[engine(900, "Repair engine oil leak", 200, renews=None)])
     assert key_and_replaces() == (key, [as_booked])
+    assert cmms.rows(equipment="T")[0]["decision"]
 
 
 def test_a_checks_new_interval_is_a_change(cmms):
