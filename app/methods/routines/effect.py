@@ -292,7 +292,8 @@ def _with_best_habit(
     own_day, spells = until == 0, timing.spells
     unprovoked = spells.is_closed.copy()
     unprovoked[spell[own_day]] = False
-    if own_day.sum() < 3 or not unprovoked.any():
+    by_chance = len(since) / timing.interval
+    if own_day.sum() < max(by_chance + 2 * by_chance**0.5, 3) or not unprovoked.any():
         return best
     gaps = np.sort(spells.length[unprovoked])
 

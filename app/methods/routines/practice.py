@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from app.methods.arrays import Flags, Floats, Ints, greatest, ratio, to_number, total
+from app.methods.arrays import Flags, Floats, Ints, greatest, ratio, starts_group, to_number, total
 from app.methods.history.checks import SHORTEST_SILENCE
 from app.methods.history.history import History
 from app.methods.history.periods import Gaps
@@ -213,8 +213,8 @@ class Practice:
         """The mean of the orders' costs or hours, over the visits that have any."""
         visits = self.task.visits
         own = values[visits.orders]
-        known = np.unique(visits.visit_of_orders[~np.isnan(own)])
-        return to_number(np.nansum(own) / len(known)) if np.nansum(own) > 0 else None
+        known = np.count_nonzero(starts_group(visits.visit_of_orders[~np.isnan(own)]))
+        return to_number(np.nansum(own) / known) if known and np.nansum(own) > 0 else None
 
     def yearly_visits(self, asked: Flags) -> float:
         return float((self.is_current & asked[self.machines]).sum() * YEAR_DAYS / self.mean_gap)

@@ -268,10 +268,7 @@ def _tie(one: Timing, other: Timing) -> float:
 
 def _counted(codes: Ints, names: Sequence[str]) -> Counter[str]:
     found, counts = np.unique(codes, return_counts=True)
-    counted: Counter[str] = Counter()
-    for code, count in zip(found.tolist(), counts.tolist(), strict=True):
-        counted[names[code]] += count
-    return counted
+    return Counter(dict(zip(map(names.__getitem__, found.tolist()), counts.tolist(), strict=True)))
 
 
 def routine_of(case: Case) -> Routine | None:

@@ -77,7 +77,11 @@ def _is_same_word(one: str, other: str) -> bool:
 
 def name_from(texts: Mapping[str, int]) -> str:
     """The commonest wording, less what changes from order to order. `texts` counts orders."""
-    commonest = sorted(texts, key=lambda text: (-texts[text], len(text), text))[:_MOST_TEXTS]
+    commonest = sorted(texts, key=texts.__getitem__, reverse=True)[:_MOST_TEXTS]
+    first = commonest[0]
+    is_plain = not first.isupper() and not _CODE.search(first)
+    if is_plain and texts[first] >= _LEADING_SHARE * sum(texts.values()):
+        return " ".join(first.split())[:_LONGEST_NAME]
     stems = {text: stem_of(text) for text in commonest}
     orders: Counter[str] = Counter()
     for text, stem in stems.items():
