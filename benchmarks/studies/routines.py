@@ -116,11 +116,11 @@ def store(client: TestClient, events: list[dict], failure_cost: float | None = N
 
 
 def review(client: TestClient, **query: str) -> dict:
-    asked = {"as_of": (START + timedelta(days=DAYS)).isoformat(), "limit": 1000} | query
+    asked = {"as_of": (START + timedelta(days=DAYS)).isoformat(), "limit": "1000"} | query
     return client.get("/v1/routines", params=asked).raise_for_status().json()
 
 
-CASES = {
+CASES: dict[str, tuple[Habits, dict]] = {
     "Plain records": (Habits(), {}),
     "Repairs booked in the days around visits": (Habits(), {"booked": 0.25}),
     "Repairs booked on the visit's own day": (Habits(), {"booked": 0.25, "booked_days": (0,)}),
@@ -150,7 +150,8 @@ def measure(case: int, types: int = 40) -> list[float]:
             for number in range(types):
                 rate, cost = random.uniform(1, 3), random.uniform(300, 1500)
                 tasks, type = list(_tasks(random, rate, details)), f"type{number}"
-                events = simulate(type, random.integers(6, 20), tasks, rate, habits, [case, number])
+                machines = int(random.integers(6, 20))
+                events = simulate(type, machines, tasks, rate, habits, [case, number])
                 store(client, events, cost)
                 truths += [(type, task, cost) for task in tasks]
             rows = {(row["type"], row["name"]): row for row in review(client)["items"]}

@@ -274,3 +274,27 @@ def test_the_chillers_routines(client, shared_data):
         (row,) = (row for row in rows if words in row["name"])
         assert row["interval"] == pytest.approx(median, rel=0.1)
     assert {row["effect"] for row in rows} <= {"none_seen", "too_few"}
+
+
+def test_a_trial_is_over_when_the_other_machines_have_followed(client):
+    events = [event for event in simulate("fan", 9, [INSPECT]) if event["kind"] == "failure"]
+    for number in range(9):
+        days = [*range(number, 800, 30), *range(820, DAYS, 45)]
+        events += visits(f"fan-{number}", days, "Check", cost=100)
+    store(client, events, failure_cost=200)
+    (row,) = review(client, as_of=at(800))["items"]
+    ok(put(client, row, 800, decision="accepted"))
+    (row,) = review(client)["items"]
+    assert (row["interval"], row["trial_progress"], row["decision"]) == (45, None, None)
+    assert row["trial"] and row["advised_interval"] > 45
+
+
+def test_machines_on_two_schedules_are_not_late(client):
+    events = []
+    for number in range(6):
+        events += visits(f"fan-{number}", range(number, DAYS, 30 if number < 3 else 91), "Check")
+    store(client, events)
+    (row,) = review(client)["items"]
+    assert (
+        row["on_time"] == 1 and not row["missed"] and "others every 91 days" in row["reasons"][-1]
+    )

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from app.methods.arrays import Floats
-from app.methods.routines.effect import LAPSE, Effect
+from app.methods.routines.effect import Effect
+from app.methods.routines.spells import LAPSE
 from app.methods.tasks.costs import STEP, Cycle
 
 # Few plants would change a schedule for less.

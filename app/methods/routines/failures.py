@@ -10,18 +10,18 @@ from scipy import special
 from app.methods.arrays import NONE, Floats, Ints, total
 from app.methods.history.history import History
 from app.methods.history.records import Log
-from app.methods.instants import DAY
+from app.methods.instants import DAY, YEAR_DAYS
 from app.methods.plan.inputs import StatedStrategy, strategy_for
-from app.methods.routines.effect import (
+from app.methods.routines.effect import FEWEST_FAILURES
+from app.methods.routines.practice import Watch
+from app.methods.routines.results import RateBand
+from app.methods.routines.spells import (
     DAYS_AFTER,
-    FEWEST_FAILURES,
     LAPSE,
     Breakdowns,
     Calendar,
     Timing,
 )
-from app.methods.routines.practice import Watch
-from app.methods.routines.results import RateBand
 from app.methods.routines.visits import moments
 from app.methods.routines.wording import says_no_more, words_of
 from app.methods.tasks import Strategy
@@ -168,5 +168,5 @@ def _band(first_day: int, last_day: int, failures: int, days: int) -> RateBand |
     if not days:
         return None
     low, high = special.gammaincinv(failures + 0.5, [0.05, 0.95]) * [failures > 0, 1]
-    rates = (float(count * 365.25 / days) for count in (failures, low, high))
+    rates = (float(count * YEAR_DAYS / days) for count in (failures, low, high))
     return RateBand(first_day, last_day, failures, *rates)

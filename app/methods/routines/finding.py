@@ -46,6 +46,10 @@ class Task:
         orders = self.programme.orders
         return visits_of(self.rows, orders.machine, orders.day)
 
+    def stems(self) -> list[str]:
+        codes = np.unique(self.programme.orders.stem[self.rows])
+        return [self.programme.stems[code] for code in codes.tolist()]
+
     @cached_property
     def recurs(self) -> bool:
         if len(self.rows) <= FEWEST_GAPS or len(self.visits.gaps) < FEWEST_GAPS:
@@ -214,7 +218,8 @@ def _taking_turns(family: Sequence[Task]) -> list[int]:
 def _join_pairs(tasks: list[Task]) -> list[Task]:
     """Tasks that recur under other words, or on other machines, may still be one."""
     tasks = sorted(tasks, key=lambda task: -len(task.rows))
-    for first, second in combinations(range(len(tasks)), 2):
+    # The rarest first, as the larger services together fill the gaps of the smallest.
+    for second, first in combinations(reversed(range(len(tasks))), 2):
         one, other = tasks[first], tasks[second]
         if not len(one.rows) or not len(other.rows):
             continue

@@ -10,13 +10,14 @@ from app.methods.history.checks import SHORTEST_SILENCE
 from app.methods.history.history import History
 from app.methods.history.periods import Gaps
 from app.methods.instants import DAY, YEAR_DAYS
-from app.methods.routines.effect import LAPSE
 from app.methods.routines.finding import FEWEST_GAPS, Task
+from app.methods.routines.spells import LAPSE
 from app.methods.routines.visits import Visits, median_gap, quantile
+from app.methods.tasks.costs import STEP
 
 # A gap is on time within this factor of a stated interval, or else of the usual one.
 ON_TIME_AS_STATED, ON_TIME_AS_USUAL = 1.1, 1.25
-_MISSED = 1.5
+_MISSED, _UNLIKE = 1.5, 1.8
 _SHORTEST_LAPSE = 90
 _RECENT_DAYS, _RECENT_INTERVALS, _FEWEST_RECENT = 365, 3, 8
 
@@ -158,6 +159,9 @@ class Practice:
     def on_time(self) -> float:
         if self.is_by_meter and self.usage_interval:
             return float(np.mean(self._usage_gaps <= ON_TIME_AS_USUAL * self.usage_interval))
+        if self.unlike_intervals and not self.stated_interval:
+            own = np.searchsorted(self.machines, self.task.visits.machine[self._present])
+            return float(np.mean(self.gaps <= ON_TIME_AS_USUAL * self._own_gaps[0][own]))
         overdue = self.is_current & ~self._is_trying & (self.days_since > self._allowed)
         return float((self.gaps <= self._allowed).sum() / (len(self.gaps) + overdue.sum()))
 
@@ -172,25 +176,36 @@ class Practice:
         return self.watch.is_running[self.machines] & (self.days_since <= lapse)
 
     @cached_property
+    def _own_gaps(self) -> tuple[Floats, Floats]:
+        """Each machine's mean gap, and the number of its gaps."""
+        own = np.searchsorted(self.machines, self.task.visits.machine[self._present])
+        counts = total(own, np.ones(len(own)), len(self.machines))
+        return ratio(total(own, self.gaps, len(self.machines)), counts), counts
+
+    @cached_property
+    def unlike_intervals(self) -> tuple[float, float] | None:
+        """The short and the long one, where steady machines are on different schedules."""
+        means, counts = self._own_gaps
+        means = means[counts >= _FEWEST_RECENT]
+        if len(means) < 2 or self.is_by_meter or not self.task.visits.is_steady:
+            return None
+        short, long = quantile(means, 0.15), quantile(means, 0.85)
+        return (short, long) if long > _UNLIKE * short else None
+
+    @cached_property
     def has_missed(self) -> Flags:
         """A machine that is seldom used, or is on trial, is held to its own longer interval."""
         if not self.is_current.any():
             return self.is_current
-        visits, machines = self.task.visits, self.machines
         if self.is_by_meter and self.usage_interval:
-            used = self.history.timeline.end_usage[machines] - self._usage[~visits.is_followed]
+            at_last = self._usage[~self.task.visits.is_followed]
+            used = self.history.timeline.end_usage[self.machines] - at_last
             intervals = used / self.usage_interval
         else:
-            own = np.searchsorted(machines, visits.machine[visits.is_followed])
-            usual = ratio(
-                total(own, visits.gaps, len(machines)), np.bincount(own, None, len(machines))
-            )
-            intervals = self.days_unrecorded / (
-                self.stated_interval or np.fmax(usual, self.interval)
-            )
-        return self.watch.is_kept[machines] & (
-            intervals > _MISSED * np.where(self._is_trying, _MISSED, 1)
-        )
+            expected = self.stated_interval or np.fmax(self._own_gaps[0], self.interval)
+            intervals = self.days_unrecorded / expected
+        allowed = _MISSED * np.where(self._is_trying, STEP, 1)
+        return self.watch.is_kept[self.machines] & (intervals > allowed)
 
     @cached_property
     def days_unrecorded(self) -> Floats:
@@ -215,6 +230,16 @@ class Practice:
         own = values[visits.orders]
         known = np.count_nonzero(starts_group(visits.visit_of_orders[~np.isnan(own)]))
         return to_number(np.nansum(own) / known) if known and np.nansum(own) > 0 else None
+
+    @cached_property
+    def free_share(self) -> float:
+        """Of the visits that have a cost, those whose cost is zero."""
+        visits, costs = self.task.visits, self.task.programme.orders.cost
+        own = costs[visits.orders]
+        known, paid = (
+            starts_group(visits.visit_of_orders[rows]).sum() for rows in (own >= 0, own > 0)
+        )
+        return float(1 - paid / max(known, 1))
 
     def yearly_visits(self, asked: Flags) -> float:
         return float((self.is_current & asked[self.machines]).sum() * YEAR_DAYS / self.mean_gap)

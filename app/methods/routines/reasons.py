@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from app.methods.routines.effect import DAYS_AFTER, Effect
+from app.methods.routines.effect import Effect
 from app.methods.routines.results import Routine
+from app.methods.routines.spells import DAYS_AFTER
 from app.methods.routines.trial import TrialProgress
 from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import counted, listed
 
-Bar = Literal["mandatory", "hidden", "critical", "trial_worse", "one_machine", "new", "irregular"]
+Bar = Literal[
+    "mandatory", "hidden", "critical", "trial_worse", "one_machine", "new", "unlike", "irregular"
+]
 
 _BARS: dict[Bar, str] = {
     "mandatory": "it is mandatory",
@@ -19,9 +22,10 @@ _BARS: dict[Bar, str] = {
     "trial_worse": "its trial is going badly",
     "one_machine": "there is no second machine to compare with",
     "new": "its machines have had it too few times",
+    "unlike": "its machines are on different schedules",
     "irregular": "it keeps no steady interval to extend",
 }
-_MUCH_BOOKED = 0.15
+_MUCH_BOOKED, _MUCH_UNPAID = 0.15, 0.25
 
 
 class Grounds(NamedTuple):
@@ -29,6 +33,8 @@ class Grounds(NamedTuple):
     judged_component: str | None
     companions: list[str]
     earlier_interval: float | None
+    unlike_intervals: tuple[float, float] | None
+    free_share: float
     is_by_meter: bool
     is_steady: bool
     bar_to_extending: Bar | None
@@ -40,7 +46,8 @@ def reasons_for(routine: Routine, grounds: Grounds) -> Iterator[str]:
     """The advice comes first, then the evidence, then how the work is done."""
     if routine.trial_progress:
         yield _progress(routine.trial_progress)
-    yield _advice(routine, grounds)
+    if not (routine.trial_progress and routine.trial):
+        yield _advice(routine, grounds)
     yield evidence_for(grounds)
     yield _practice(routine, grounds)
 
@@ -53,15 +60,18 @@ def _advice(routine: Routine, grounds: Grounds) -> str:
     now, advised = _days(routine.interval), routine.advised_interval
     if not routine.is_current:
         return f"It seems to have stopped: it was last done on {local_date(routine.last_done_at)}."
+    new = _days(advised or 0)
+    if advised and grounds.is_by_meter and routine.usage_interval:
+        new += f" (about {_usage(routine, routine.usage_interval * advised / routine.interval)})"
     if advised and routine.trial:
         return (
-            f"Try {_days(advised)} instead of {now} on {listed(routine.trial_machines)}, and leave "
+            f"Try {new} instead of {now} on {listed(routine.trial_machines)}, and leave "
             f"the others alone. If it holds, it saves about {_money(routine.yearly_saving)} a year "
             "on all of them."
         )
     if advised:
         return (
-            f"Shorten the interval from {now} to {_days(advised)}. The failures that this prevents "
+            f"Shorten the interval from {now} to {new}. The failures that this prevents "
             f"outweigh the added work by about {_money(routine.yearly_saving)} a year."
         )
     if routine.replaces_part:
@@ -88,7 +98,7 @@ def _evidence(grounds: Grounds) -> Iterator[str]:
     if effect.is_shared:
         yield f"The {failures} vary with the time since the work, but it is not done alone."
     elif effect.name == "too_few":
-        yield f"With {failures}, and these dates, no effect could have shown."
+        yield f"The records are too thin to show an effect: {failures}."
     elif effect.name == "protects":
         yield (
             f"Failures rise with the time since it was done. The rise is {effect.rising_share:.0%} "
@@ -116,17 +126,16 @@ def _evidence(grounds: Grounds) -> Iterator[str]:
 def _practice(routine: Routine, grounds: Grounds) -> str:
     every = _days(routine.interval)
     if routine.usage_interval:
-        by_meter = f"{routine.usage_interval:,.0f} {routine.usage_unit or 'meter units'}"
-        every = (
-            f"{by_meter}, or about {every}"
-            if grounds.is_by_meter
-            else f"{every}, or about {by_meter}"
-        )
-    earlier = grounds.earlier_interval
-    return (
-        f"It {'is' if routine.is_current else 'was'} done every {every}, and on time in "
-        f"{routine.on_time:.0%} of cases.{f' It used to be {_days(earlier)}.' if earlier else ''}"
-    )
+        usage = _usage(routine, routine.usage_interval)
+        every = f"{usage}, or about {every}" if grounds.is_by_meter else f"{every}, or {usage}"
+    verb = "is" if routine.is_current else "was"
+    sentence = f"It {verb} done every {every}, and on time in {routine.on_time:.0%} of cases."
+    if grounds.unlike_intervals:
+        short, long = map(_days, grounds.unlike_intervals)
+        sentence += f" Some machines get it every {short}, and others every {long}."
+    if grounds.earlier_interval:
+        sentence += f" It used to be {_days(grounds.earlier_interval)}."
+    return sentence
 
 
 def _progress(trial: TrialProgress) -> str:
@@ -163,10 +172,18 @@ def warnings_for(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
             "them has the effect."
         )
         yield AnswerWarning("routines_done_together", message)
-    if not routine.is_current:
-        return
+    if routine.is_current:
+        yield from _cost_warnings(routine, grounds)
+        yield from _practice_warnings(routine, grounds)
+
+
+def _cost_warnings(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
+    key = {"key": routine.key}
     if routine.cost is None:
         message = "Its orders have no cost, so no other interval can be priced."
+        yield AnswerWarning("routine_cost_missing", message, key)
+    elif grounds.free_share > _MUCH_UNPAID:
+        message = f"{grounds.free_share:.0%} of its visits cost nothing, so it may be dearer."
         yield AnswerWarning("routine_cost_missing", message, key)
     if grounds.break_even and not grounds.has_failure_cost and not routine.replaces_part:
         message = "The cost of a failure is not known, so no other interval can be priced."
@@ -176,6 +193,9 @@ def warnings_for(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
                 "repairs. That leaves out lost output, which would call for a shorter interval."
             )
         yield AnswerWarning("routine_failure_cost_missing", message, {"type": routine.type})
+
+
+def _practice_warnings(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
     if not grounds.is_steady:
         message = "Its dates keep no clear beat, so its interval and yearly cost are rough."
         yield AnswerWarning("routine_irregular", message)
@@ -187,6 +207,10 @@ def warnings_for(routine: Routine, grounds: Grounds) -> Iterator[AnswerWarning]:
     if routine.lacking:
         message = f"Most machines of the type get it, but not {listed(routine.lacking)}."
         yield AnswerWarning("routine_lacking", message)
+
+
+def _usage(routine: Routine, amount: float) -> str:
+    return f"{amount:,.0f} {routine.usage_unit or 'meter units'}"
 
 
 def _days(days: float) -> str:

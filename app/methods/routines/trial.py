@@ -9,7 +9,7 @@ from scipy import special
 
 from app.methods.arrays import Floats, Ints, to_number
 from app.methods.instants import DAY, YEAR_DAYS
-from app.methods.routines.effect import Breakdowns
+from app.methods.routines.spells import Breakdowns
 from app.methods.routines.visits import Visits, quantile
 
 TrialVerdict = Literal["too_early", "not_followed", "undecided", "pays", "worse"]
@@ -47,6 +47,10 @@ class Trial:
     @property
     def start(self) -> float:
         return self.started_at.timestamp() / DAY
+
+    @property
+    def halfway(self) -> float:
+        return float(np.sqrt(self.from_interval * self.to_interval))
 
 
 def choose_machines(machines: Ints, rates: Floats) -> Ints:
@@ -122,7 +126,7 @@ def _verdict(
 ) -> TrialVerdict:
     if ratio is None or bounds is None:
         return "too_early"
-    if achieved is not None and achieved < (trial.from_interval * trial.to_interval) ** 0.5:
+    if achieved is not None and achieved < trial.halfway:
         return "not_followed"
     # Harm is told as soon as it shows, even before one longer interval has ended.
     if bounds[0] > 1 and ratio > (break_even or 1):

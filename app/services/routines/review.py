@@ -17,10 +17,11 @@ from app.methods.arrays import Floats
 from app.methods.history.diagnostics import late_failure_logging, unrecorded_time
 from app.methods.history.history import History
 from app.methods.history.names import same_name
+from app.methods.routines.case import Case
 from app.methods.routines.effect import EffectName
 from app.methods.routines.programme import Programme
 from app.methods.routines.results import Routine, StatedRoutine, parts_of_key
-from app.methods.routines.review import Case, find_cases, routine_of
+from app.methods.routines.review import find_cases, routine_of
 from app.services.lives import Scope
 from app.services.lives.history import booked_history_at, load_records
 from app.services.merges import aliases_of
@@ -85,6 +86,9 @@ def review_routines(session: Session, scope: Scope, history: History | None = No
     routines.sort(key=_dearest_first)
     fleets = np.unique(history.register.machines.fleet[history.register.selected])
     warnings = [*late_failure_logging(history, fleets), *unrecorded_time(history, fleets)]
+    if any(routine.type is None for routine in routines):
+        message = "Machines without a type are taken as alike, so their routines are pooled."
+        warnings.append(AnswerWarning("untyped_equipment", message))
     if not routines:
         warnings = [AnswerWarning("no_routines", "No planned work in scope recurs.")]
     return Review(history.as_of, routines, _totals(session, history, programme, routines), warnings)

@@ -9,8 +9,8 @@ from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from app.db.tables.routines import RoutineSetting
+from app.methods.routines.case import Case
 from app.methods.routines.results import StatedRoutine
-from app.methods.routines.review import Case
 from app.services.batches import Counts, ItemFault, refuse_items, upsert_rows
 from app.services.merges import aliases_of
 from app.services.routines.review import find_routines, unknown_routine
@@ -60,7 +60,8 @@ def store_settings(
 def _changed(
     case: Case, item: Mapping[str, Any], tags: list[str], as_of: datetime | None
 ) -> StatedRoutine:
-    old = case.stated
+    is_over = case.decision is None or (case.stated.trial_machines and not case.trial)
+    old = replace(case.stated, **_UNDECIDED) if is_over else case.stated
     stated = replace(old, **{name: item[name] for name in _SETTINGS if name in item})
     decision = item.get("decision", old.decision)
     ends_trial = stated.mandatory and old.trial_machines and "decision" not in item

@@ -15,6 +15,7 @@ const PAGES = [
   ["imports/fmea", "Import an FMEA", "import", () => ({ kind: "fmea" })],
   ["imports/{id}/undo", "See past imports", "import"],
   ["readings", "Import readings", "import", () => ({ kind: "readings" })],
+  ["routines", "Open routines", "routines", ({ type }) => type && { type }],
   ["merges", "Merge names", "names"],
   ["text", "Name parts", "parts", ({ type }) => type && { type }],
   ["quality", "Check the records", "improve"],
