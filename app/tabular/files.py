@@ -8,7 +8,7 @@ from typing import IO
 from app.errors import InvalidInput
 from app.tabular.decoding import find_encoding
 from app.tabular.delimited import read_delimited
-from app.tabular.header import Recogniser, find_header
+from app.tabular.header import MayJoin, Recogniser, find_header
 from app.tabular.json_records import looks_like_json, read_json
 from app.tabular.merged import with_merged_cells_filled
 from app.tabular.options import ReadOptions
@@ -61,6 +61,7 @@ def read_table(
     options: ReadOptions,
     known: Recogniser = lambda header: False,
     worth: Callable[[Table], float] = lambda table: 0,
+    may_join: MayJoin = lambda before, after: False,
 ) -> Table:
     """The file's table. `known` recognises headers, which helps to find their sheet and row.
 
@@ -69,7 +70,7 @@ def read_table(
     tables = [
         _table(sheet, options, *header, known)
         for sheet in read_sheets(content, options, known)
-        if (header := find_header(sheet, options, known))
+        if (header := find_header(sheet, options, known, may_join))
     ]
     if not tables and options.header_row:
         message = f"The file has nothing from row {options.header_row} on. Correct header_row."

@@ -12,7 +12,7 @@ from app.tabular import limits
 from app.tabular.cells import clean_text, quoted, trim
 from app.tabular.conventions import Conventions
 from app.tabular.delimited import SPACE, WIDE_SPACE
-from app.tabular.header import SAMPLE_ROWS, filled_lines, is_blank
+from app.tabular.header import SAMPLE_ROWS, column_names, filled_lines, is_blank
 from app.tabular.local_time import LocalClock
 from app.tabular.options import ReadOptions
 from app.tabular.rows import Columns, Rows
@@ -49,7 +49,7 @@ class Table:
         width = len(names) if options.columns or self._spaced else _width(names, sample, sheet)
         limits.check_count(width, limits.MAX_COLUMNS, "columns")
         self._names = (names + [""] * width)[:width]
-        self.headers = [name or f"column_{at + 1}" for at, name in enumerate(self._names)]
+        self.headers = column_names(self._names)
         self.conventions = Conventions(options, sheet, self.headers, self._line_batches, self.warn)
         self.clock = LocalClock(options.zone(), self.warn)
 

@@ -7,6 +7,8 @@ import pytest
 import xlsxwriter
 import xlwt
 
+from app.errors import InvalidInput
+from app.tabular import ReadOptions, read_table
 from tests.plants import codes, every_item, ok
 from tests.tabular.samples import table_of
 
@@ -88,3 +90,27 @@ def test_work_orders_with_a_note_beside_them_in_a_workbook_from_1904(client):
     assert "side_notes" in codes(ok(report))
     stored = [(e["at"][:10], e["downtime_hours"]) for e in every_item(client, "/v1/events")]
     assert stored == [("2024-01-01", 26), ("2024-02-01", 26)]
+
+
+XML_WORKBOOK = """<?xml version="1.0"?>{}
+<Workbook xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet ss:Name="Stops"><Table>
+<Row><Cell><Data>Tag</Data></Cell><Cell ss:Index="3"><Data>Hours</Data></Cell></Row>
+<Row ss:Index="4"><Cell ss:MergeDown="1"><Data>Süd &amp; 1</Data><Comment><Data>x</Data></Comment></Cell>
+<Cell><Data ss:Type="DateTime">1899-12-31T08:30:00.000</Data></Cell>
+<Cell><Data ss:Type="Number">1.250</Data></Cell></Row>
+<Row><Cell ss:Index="3"><Data ss:Type="Number">2</Data></Cell></Row>
+</Table></Worksheet></Workbook>"""  # noqa: E501
+
+
+def test_excel_2003_xml():
+    rows = read_table(XML_WORKBOOK.format("").encode(), ReadOptions()).load()
+    assert (rows.table.sheet.name, rows.row_numbers) == ("Stops", [4, 5])
+    assert rows.grid == [["Süd & 1", "08:30:00", "1.25"], ["Süd & 1", "", "2"]]
+
+
+@pytest.mark.parametrize(
+    "text", [XML_WORKBOOK.format("<!DOCTYPE Workbook>"), XML_WORKBOOK.format("")[:-30]]
+)
+def test_excel_2003_xml_with_a_doctype_or_cut_short_is_refused(text):
+    with pytest.raises(InvalidInput, match="XML workbook cannot be read"):
+        read_table(text.encode(), ReadOptions())

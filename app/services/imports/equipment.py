@@ -37,7 +37,7 @@ from app.services.imports.report import PREVIEW_ROWS, ImportReport, Question
 from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import resolve_tags, warn_of_new_tags, warn_of_similar_types
 from app.services.imports.vocabulary import EQUIPMENT_FIELDS, EVENT_FIELDS, OUT_OF_SERVICE
-from app.services.imports.work_orders.roles import header_score
+from app.services.imports.work_orders.headings import header_score
 from app.services.jobs import Progress
 from app.services.merges import aliases_of
 from app.tabular import read_table

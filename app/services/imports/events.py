@@ -1,7 +1,6 @@
 """A work-order export as a file."""
 
 from collections.abc import Mapping
-from math import inf
 
 from sqlalchemy.orm import Session
 
@@ -11,19 +10,15 @@ from app.services.imports import odoo
 from app.services.imports.attributes import store_attributes
 from app.services.imports.coverage import period_of_file, settle_coverage
 from app.services.imports.fields import FieldReader
-from app.services.imports.headers import recogniser
 from app.services.imports.options import ImportOptions, Upload
-from app.services.imports.precedents import load_precedents
-from app.services.imports.presets import COMMON, PRESETS, choose_preset
+from app.services.imports.presets import COMMON, choose_preset
 from app.services.imports.report import ImportReport
 from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import warn_of_new_tags, warn_of_similar_types
 from app.services.imports.work_orders import ShelvedOrders, shelve_work_orders, store_orders
-from app.services.imports.work_orders.columns import worth_as_a_log
-from app.services.imports.work_orders.roles import names_a_field
+from app.services.imports.work_orders.sheets import find_log
 from app.services.imports.work_orders.totals import add_up
 from app.services.jobs import Progress
-from app.tabular import Table, read_table
 from app.wording import counted, listed, spelled_alike
 
 _SHARE_OF_SPLITTING = 0.1
@@ -36,15 +31,7 @@ def import_events(
 
 
 def _read(run: ImportRun, upload: Upload) -> ShelvedOrders:
-    usual = recogniser((preset.aliases for preset in PRESETS), run.options.map)
-    precedents = run.look_up(load_precedents, "events")
-
-    def worth(table: Table) -> float:
-        return inf if any(one.read(table) for one in precedents) else worth_as_a_log(table)
-
-    table = read_table(
-        upload.file, run.options.reading, lambda text: usual(text) or names_a_field(text), worth
-    )
+    table = find_log(run, upload)
     rows = table.shelve(lambda: run.follow(upload, _SHARE_OF_SPLITTING))
     reader = FieldReader(run, rows, table.warnings)
     preset = choose_preset(table.headers, run.options.preset)

@@ -207,10 +207,13 @@ NUMBER = Words(
     "код, 编号, 编码, 編號, 号, 番号, コード, 번호, 코드, รหัส"
 )
 TAG = Words("tag, tagnumber, kks")
-SERIAL = Words("serial, serie, seriennummer, sn, vin, matricola, imei, заводской, 序列")
+SERIAL = Words(
+    "serial, serie, seriennummer, sn, vin, matricola, imei, заводской, 序列, inventory, "
+    "inventario, inventaire, inventar*, patrimonio, chassis, chasis, economico, interno, prefixo"
+)
 PLATE = Words(
     "plate, registration, reg, rego, placa, patente, matricula, immatriculation, kennzeichen, "
-    "targa, kenteken, plaka, nopol, госномер, 车牌"
+    "targa, kenteken, plaka, nopol, госномер, 车牌, licen*, polisi, lambung"
 )
 NAME = Words(
     "name, nom, nome, nombre, naam, nazwa, nazev, nama, adi, *bezeichnung, designation, "
@@ -255,7 +258,7 @@ WORK = Words(
     "reparatur*, onderhoud*, werkorder*, zlecen*, napraw*, bakim, perbaikan, perawatan, pekerjaan, "
     "pemeliharaan, udrzb*, ремонт*, работ*, обслуживан*, 维修, 維修, 维护, 工单, 保全, 作業, 修理, "
     "정비, mantto, servis, intervensi, underhall, vedlikehold, huolto, karbantart*, bao tri, "
-    "صيانة, الصيانة, 보전"
+    "صيانة, الصيانة, 보전, pm"
 )
 ORDER = Words(
     "order, workorder, wo, ot, os, ticket, notification, request, orden, ordem, ordre, ordine, "
@@ -292,7 +295,7 @@ END = Words(
     "end, ended, ending, finish*, to, until, restor*, return*, resum*, *ende, endzeit, bis, fin, "
     "final, fim, termino, hasta, fine, eind*, zakoncz*, koniec, selesai, akhir, bitis, окончан*, "
     "конец, 结束, 結束, 恢复, 終了, 復旧, 종료, reprise, rearme, retorno, liberac*, released, up, "
-    "back, off, slut, konec, النهاية"
+    "back, off, slut, konec, النهاية, restart*, arranque, reinicio, rfu, ready"
 )
 REPORTED = Words(
     "report*, request*, raised, notif*, call, called, received, detect*, discover*, logged, melde, "
@@ -398,6 +401,13 @@ NO_TAG = Words(
     "nil, nill, none, unknown, tbd, no asset, not applicable, not assigned, unassigned, ninguno, "
     "sin equipo, no aplica, nenhum, unbekannt"
 )
+EVENT = Words("event, evento, evenement, ereignis, событи*")
+TOTAL = Words("total*, gesamt, toplam, итого, 合计")
+PRODUCTION = Words("produ*")
+WHETHER = Words("is, flag, or, not")
+READING = Words("reading, km, miles, current")
+TIME_DOWN = Words("downtime")
+HOURS_OR_MINUTES = Words("hours, hrs, horas, heures, stunden, ore, minut*, min, mins, menit")
 COMMISSIONED = Words("*commission*, *install*")
 PARENT = Words("parent*")
 OUTCOME = Words("outcome, result*, resolution, disposition, ergebnis")
@@ -503,7 +513,11 @@ RENEWED = Words(
     "ersetz*, reemplaz*, sustitu*, substitu*, cambi*, troca*, remplac*, sostitu*, vervang*, "
     "wymian*, ganti, penggantian, замен*, 更换, 交換, 교체"
 )
-SERVICED = Words(
+PLANNED_WORK = Words(
+    "preventi*, preventati*, praventiv*, planned, scheduled, geplant*, programad*, planejad*, "
+    "планов*, 预防, 予防, 保养"
+)
+SERVICED = PLANNED_WORK | Words(
     "prev, preventi*, preventati*, praventiv*, prewenc*, pred, predicti*, preditiv*, predittiv*, "
     "proactive, planned, scheduled, geplant*, programad*, programmat*, planifi*, planejad*, "
     "planli, periodi*, periyodik, routine, rutin*, rotina, systemati*, condition based, daily, "

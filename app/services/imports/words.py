@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 _HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -26,7 +26,7 @@ class Words:
         self._entries = entries
 
     def __or__(self, other: "Words") -> "Words":
-        return Words(f"{self._entries}, {other._entries}")
+        return _joined(f"{self._entries}, {other._entries}")
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -43,6 +43,10 @@ class Words:
 
     def removed_from(self, text: str) -> str:
         return " ".join(self._pattern.sub(" ", folded(text)).split())
+
+
+# Many are joined where they are used, and compiling one takes longer than a small import.
+_joined = cache(Words)
 
 
 def _pattern(entry: str) -> str:

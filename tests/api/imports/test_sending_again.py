@@ -5,7 +5,7 @@ from sqlalchemy import insert, text
 
 from app.db.tables.aliases import Alias
 from tests.api.imports.sending import counts, load, stored
-from tests.plants import ok
+from tests.plants import codes, ok
 
 FILE = """Date,Machine,Work Type,Hora inicio,Damaged part,Parada (minutos),Ticket state
 2023-01-05,A,CM,08:00,seal,30,Closed
@@ -64,3 +64,40 @@ def test_merged_names_stay_merged(client, engine):
     assert load(client, "Tag,Type\nP-1,Pump\n", kind="equipment")["unchanged"] == 1
     assert stored(client, "equipment component") == [("P1", "seal"), ("P2", "seal")]
     assert stored(client, "tag type", "equipment") == [("P1", "pump"), ("P2", "pump")]
+
+
+def as_if_released(engine):
+    """Its columns were stated only to stand for what an earlier version chose by itself."""
+    with engine.begin() as connection:
+        forget = "format = 2, report = report - 'headers', options = options - 'map'"
+        connection.execute(text(f"UPDATE imports SET {forget}"))
+
+
+def test_a_file_keeps_the_columns_that_an_earlier_version_knew_its_records_by(client, engine):
+    rows = [f"Scanner,S{n % 3},2023-02-{n + 10},2023-01-{n + 10} 08:00\n" for n in range(9)]
+    file = "Device,Serial number,Reported on,Outage began\n" + "".join(rows)
+    first = load(client, file, "kind=failure&map=equipment:Device&map=at:Reported on")
+    as_if_released(engine)
+    for _ in range(2):
+        again = load(client, file, "kind=failure")
+        assert (counts(again), "read_as_before" in codes(again)) == ((0, 0, 9, 0, 0), True)
+        ok(client.post(f"/v1/imports/{again['id']}/undo"))
+    ok(client.post(f"/v1/imports/{first['id']}/undo"))
+    assert load(client, file, "kind=failure")["columns"]["equipment"] == "Serial number"
+
+
+def test_a_short_export_is_read_like_the_long_one_before_it(client):
+    rows = [f"Scanner,S{n % 3},2023-01-{n + 10}\n" for n in range(9)]
+    load(client, "Device,Serial number,Date\n" + "".join(rows), "kind=failure")
+    assert load(client, "Device,Serial number,Date\n" + rows[0], "kind=failure")["unchanged"] == 1
+
+
+def test_an_odoo_register_of_an_earlier_version_keeps_its_tags(client, engine):
+    register = "Equipment Name,Serial Number,Equipment Category,Effective Date\nSaw,X9,c,2022-01-05"
+    load(client, register, "map=tag:Equipment Name", "equipment")
+    as_if_released(engine)
+    load(client, register, kind="equipment")
+    load(
+        client, "Subjects,Equipment,Maintenance Type,Request Date\nJam,Saw/X9,Corrective,2023-01-05"
+    )
+    assert stored(client, "tag", "equipment") == [("Saw",)]

@@ -1,11 +1,9 @@
 """Giving all the fields of a work-order file their columns at once, and asking where in doubt."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import cache
-
-import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from app.services.equipment import ids_by_tag
 from app.services.imports import vocabulary as says
@@ -13,31 +11,24 @@ from app.services.imports.fields import FieldReader, in_words
 from app.services.imports.headers import candidates, header_key, match_columns
 from app.services.imports.phrases import NAMED, Phrase, spaced
 from app.services.imports.precedents import Precedent, dated_as_before, kept_columns
-from app.services.imports.presets import Preset, choose_preset
-from app.services.imports.profiles import Profile, is_amount, profile_columns
+from app.services.imports.presets import Preset
+from app.services.imports.profiles import Profile, is_amount
 from app.services.imports.words import Words, folded
 from app.services.imports.work_orders.durations import hours_in
+from app.services.imports.work_orders.headings import COST_PART, OUTCOME, RAISED
 from app.services.imports.work_orders.questions import ask_about_columns
-from app.services.imports.work_orders.roles import (
-    COST_PART,
-    OUTCOME,
-    RAISED,
-    ROLES,
-    FileColumns,
-)
+from app.services.imports.work_orders.roles import ROLES, FileColumns
 from app.services.imports.work_orders.times import time_column
-from app.tabular import Table, clean_text
+from app.tabular import CellError, clean_text
+from app.tabular.dates import at_time_of_day
 from app.wording import listed
 
 _DATE_PARTS, _STINT = ("year", "month", "day"), ("fitted_at", "removed_at")
-# No gain in the other fields makes up for a worse machine or date.
-_IMPORTANCE = {"equipment": 100, "at": 100, "kind": 10, **dict.fromkeys(_DATE_PARTS, 100)}
-_OF_A_LOG = {"equipment": 1.5, "at": 1.5, "kind": 1.0, "description": 1.0, "downtime_hours": 1.0}
-_OF_A_LOG |= dict.fromkeys(("status", "cost", "external_id", "component", "failure_mode"), 0.5)
 _WORTH_SHARING = 0.55
-_MAY_GIVE_WAY = {("equipment", "equipment_name")}
+_ENOUGH_PAIRS = 5
+_ANY_DAY = datetime.fromisoformat("2000-01-01")
 _HOW_A_STINT_ENDED = (
-    Phrase(0.9, (says.FAILURE,), (says.REMOVED, Words("is, or, not"))),
+    Phrase(0.9, (says.FAILURE,), (says.REMOVED, says.WHETHER)),
     Phrase(0.9, (says.REASON | says.OUTCOME,), (says.REMOVED, says.FAILURE, says.TYPE)),
     Phrase(0.9, (says.STATUS,)),
 )
@@ -67,8 +58,8 @@ def choose_columns(
     _follow_the_codes(reader, file)
     settled = {*stated, *reader.columns, *_not_in_this_layout(reader, file)}
     traps = _traps(reader, preset)
-    assigned = _assign(
-        file, [f for f in ROLES if f not in settled], {*reader.columns.values(), *traps}
+    assigned = file.assign(
+        [f for f in ROLES if f not in settled], {*reader.columns.values(), *traps}
     )
     kept = kept_columns(reader, alike, assigned, [*stated, *reader.columns])
     assigned = {f: column for f, column in assigned.items() if column not in kept.values()} | kept
@@ -101,18 +92,6 @@ def choose_columns(
     return unsure | reader.columns
 
 
-def worth_as_a_log(table: Table) -> float:
-    """Of a workbook's sheets, the log has the most of a log's columns, and many rows."""
-    batches = table.batches()
-    if (first := next(batches, None)) is None:
-        return 0
-    file = FileColumns(profile_columns(first), choose_preset(table.headers, None))
-    assigned = _assign(file, list(_OF_A_LOG), ())
-    found = sum(_OF_A_LOG[f] * min(file.scores(f)[c].value, 1) for f, c in assigned.items())
-    rows = len(first) + sum(map(len, batches))
-    return found * math.log(1 + rows) * (1 if "at" in assigned else 0.3)
-
-
 def missing_columns(reader: FieldReader) -> dict[str, str]:
     """The fields that are needed and have no column, each with its other remedy."""
     columns, options = reader.columns.keys(), reader.run.options
@@ -128,22 +107,6 @@ def missing_columns(reader: FieldReader) -> dict[str, str]:
     if "kind" not in columns and (named or not (options.kind or options.kinds)):
         missing["kind"] = ", or give all rows one kind with kind=failure (or another)"
     return missing
-
-
-def _assign(file: FileColumns, fields: list[str], taken: Collection[int]) -> dict[str, int]:
-    """The pairing of fields and columns with the highest total. Squares favour the clear ones."""
-    gains = np.zeros((len(fields), len(file.profiles)))
-    owners = {c: field for field in fields for c in file.ranked(field, only_sure=True)[:1]}
-    for row, field in enumerate(fields):
-        for column, score in enumerate(file.scores(field)):
-            # A guess does not take the column that another field is sure of.
-            is_free = column not in owners or (field, owners[column]) in _MAY_GIVE_WAY
-            if column not in taken and (score.is_sure or is_free):
-                gains[row, column] = _IMPORTANCE.get(field, 1) * score.value**2
-    # Of two columns that are as good, the first.
-    gains *= 1 - 1e-7 * np.arange(len(file.profiles))
-    pairs = zip(*linear_sum_assignment(gains, maximize=True), strict=True)
-    return {fields[row]: int(column) for row, column in pairs if gains[row, column]}
 
 
 def _traps(reader: FieldReader, preset: Preset) -> list[int]:
@@ -293,11 +256,28 @@ def _settle_times(reader: FieldReader, preset: Preset, stated: Collection[str]) 
         reader.inferred = [field for field in reader.inferred if field != "time" or time == worded]
     elif date is not None and worded is not None and not has_clock:
         columns["time"] = worded
+    _put_in_order(reader, stated)
     end = columns.get("ended_at")
     if end is None or "ended_at" not in reader.inferred or has_clock or "time" in columns:
         return
     if reader.profiles[end].holds_clocks or reader.has_clock(end):
         del columns["ended_at"]
+
+
+def _put_in_order(reader: FieldReader, stated: Collection[str]) -> None:
+    """Beside "Stop time", "Start time" may be when the machine ran again."""
+    columns = reader.columns
+    if not {"time", "ended_at"} <= columns.keys() - {*stated}:
+        return
+    starts, ends = (reader.profiles[columns[field]] for field in ("time", "ended_at"))
+    pairs = [pair for pair in zip(starts.values, ends.values, strict=True) if all(pair)]
+    backwards = 0
+    for pair in pairs:
+        with suppress(CellError, TypeError):  # one may have an offset, and the other none
+            start, end = (at_time_of_day(_ANY_DAY, text or "") for text in pair)
+            backwards += timedelta(0) < start - end < timedelta(hours=8)
+    if len(pairs) >= _ENOUGH_PAIRS and backwards > 0.7 * len(pairs):
+        columns["time"], columns["ended_at"] = ends.column, starts.column
 
 
 def _tell(reader: FieldReader) -> None:

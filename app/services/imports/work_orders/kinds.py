@@ -108,7 +108,7 @@ def _with_likely_kinds(
             return "replacement"
         if not code and reader.lists_stops and 2 * types[code].count > rows:
             return "failure"
-        if says.TRADES.found_in(code):
+        if (says.TRADES | says.PARTS).found_in(code):
             return "failure"
         if names_failures:
             return _by_descriptions(texts[code], _MOSTLY)

@@ -12,15 +12,17 @@ from app.services.imports.fields import FieldReader, in_words
 from app.services.imports.phrases import NAMED, Phrase, spaced
 from app.services.imports.profiles import Profile
 from app.services.imports.report import Question
+from app.services.imports.work_orders.headings import header_score
 from app.services.imports.work_orders.kinds import kind_in_words
-from app.services.imports.work_orders.roles import FileColumns, header_score, is_place
+from app.services.imports.work_orders.roles import FileColumns, is_place
 from app.services.imports.work_orders.statuses import meaning_of
 from app.tabular.dates import orders_possible
 from app.tabular.stacking import ALL_SHEETS
 from app.wording import counted, listed
 
 _CLOSE = 0.02
-_ENOUGH_DATES = 3
+_ENOUGH_DATES, _ENOUGH_TEXTS = 3, 20
+_MANY = 0.25
 # Unread, these change the totals. The rest only add detail.
 _WEIGHTY = ("status", "kind", "downtime_hours", "cost")
 _WORTH_ASKING = (*_WEIGHTY, "component", "failure_mode", "description", "external_id")
@@ -60,6 +62,8 @@ def ask_about_columns(
     for field in ("equipment", "at", "kind"):
         if field in reader.columns and field not in settled:
             _ask_if_close(reader, file, field)
+    if reader.run.options.kind == "failure" and "kind" not in reader.columns:
+        _warn_of_routine_texts(reader)
     if "status" in reader.columns and "status" not in settled:
         _warn_of_other_cancellations(reader)
 
@@ -108,7 +112,10 @@ def ask_about_bad_rows(reader: FieldReader) -> None:
         return
     amounts = sum(faults[run.columns[field]] for field in _MAY_BE_BLANK if field in run.columns)
     likely: str | None = "blank" if amounts else "skip"
-    if len(run.rejected) - amounts > max(1, _FEW_BAD_ROWS * run.rows):
+    # Rows without a machine are often other work, or a form's empty lines.
+    unnamed = faults[run.columns.get("equipment", "")]
+    others = len(run.rejected) - amounts - unnamed
+    if others > max(1, _FEW_BAD_ROWS * (run.rows - unnamed)) or unnamed > 0.95 * run.rows:
         likely = None
     text = (
         f"{counted(len(run.rejected), 'row')} of {run.rows:,} cannot be read. Leave them out "
@@ -172,6 +179,28 @@ def _kind_of_all(reader: FieldReader) -> EventKind:
         if texts.share(lambda text: kind_in_words(text) == "service") > 0.7:
             return "service"
     return "failure"
+
+
+def _warn_of_routine_texts(reader: FieldReader) -> None:
+    """All rows are said to be failures, but their words may say otherwise."""
+    for profile in reader.profiles:
+        is_other = (says.STATUS | says.OTHER_THINGS | says.MACHINE).found_in(profile.header)
+        if is_other or profile.counts.total() < _ENOUGH_TEXTS:
+            continue
+        if (share := profile.filled * profile.share(_is_no_failure)) >= _MANY:
+            header = reader.run.headers[profile.column]
+            reader.run.warn(
+                "routine_failures",
+                f"Every row was read as a failure, but {header!r} calls {share:.0%} of them "
+                "routine work or no maintenance. If it tells them apart, read it as the work type.",
+                map=f"kind:{header}",
+            )
+            return
+
+
+def _is_no_failure(text: str) -> bool:
+    kind = kind_in_words(text)
+    return kind == "service" or (kind is None and says.NO_MAINTENANCE.is_all_of(text))
 
 
 def _warn_of_misfit(reader: FieldReader, file: FileColumns, field: str) -> None:

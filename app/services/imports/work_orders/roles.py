@@ -2,24 +2,32 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from app.services.imports import vocabulary as says
-from app.services.imports.headers import bare_key, candidates, header_key
+from app.services.imports.headers import candidates, header_key
 from app.services.imports.phrases import (
     NAMED,
-    UNIT_OF_TIME,
-    Phrase,
     lists_stops,
     says_something,
     spaced,
 )
 from app.services.imports.presets import Preset
 from app.services.imports.profiles import Profile, is_amount, is_date, is_no_date
-from app.services.imports.words import Words
 from app.services.imports.work_orders.durations import is_duration
+from app.services.imports.work_orders.headings import (
+    ABOUT_WORK,
+    FAULT,
+    FLAG,
+    SPAN,
+    STOP,
+    header_score,
+    is_usual,
+)
 from app.services.imports.work_orders.kinds import is_unplanned, kind_in_words, kind_of_flag
 from app.services.imports.work_orders.statuses import meaning_of
 
@@ -27,14 +35,9 @@ _MOST_CODES = 40
 # With fewer rows, values say nothing of how they recur.
 _ENOUGH_ROWS = 8
 _BY_A_PRESET = 2.0
-_ONLY_STRANGE_WORDS = 0.36
-
-_WHEN = says.DATE | says.TIME
-_ABOUT = says.WORK | says.FAILURE
-_STOP = says.FAILURE | says.DOWNTIME
-_SPAN = says.TIME | says.DURATION | UNIT_OF_TIME
-_FAULT = says.FAILURE | says.PROBLEM
-_TOTAL = Words("total*, gesamt, toplam, итого, 合计")
+# No gain in the other fields makes up for a worse machine or date.
+_IMPORTANCE = dict.fromkeys(("equipment", "at", "year", "month", "day"), 100) | {"kind": 10}
+_MAY_GIVE_WAY = {("equipment", "equipment_name")}
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,21 @@ class FileColumns:
     def best(self, field: str) -> Profile | None:
         return next((self.profiles[column] for column in self.ranked(field)), None)
 
+    def assign(self, fields: Sequence[str], taken: Collection[int] = ()) -> dict[str, int]:
+        """The pairing of fields and columns with the highest total. Squares favour clear ones."""
+        gains = np.zeros((len(fields), len(self.profiles)))
+        owners = {c: field for field in fields for c in self.ranked(field, only_sure=True)[:1]}
+        for row, field in enumerate(fields):
+            for column, score in enumerate(self.scores(field)):
+                # A guess does not take the column that another field is sure of.
+                is_free = column not in owners or (field, owners[column]) in _MAY_GIVE_WAY
+                if column not in taken and (score.is_sure or is_free):
+                    gains[row, column] = _IMPORTANCE.get(field, 1) * score.value**2
+        # Of two columns that are as good, the first.
+        gains *= 1 - 1e-7 * np.arange(len(self.profiles))
+        pairs = zip(*linear_sum_assignment(gains, maximize=True), strict=True)
+        return {fields[row]: int(column) for row, column in pairs if gains[row, column]}
+
     def _score(self, field: str, profile: Profile, own: list[int]) -> Score:
         role, is_own = ROLES[field], profile.column in own
         header = header_score(field, profile.header)
@@ -114,54 +132,18 @@ Judge = Callable[[FileColumns, Profile], float]
 
 @dataclass(frozen=True)
 class Role:
-    phrases: Sequence[Phrase]
     # How well the values suit, from 0 to 1. Below a half, the column is never read unasked.
     fit: Judge
     # How strongly the values alone point to this role.
     evidence: Judge | None = None
-    # What a usual header is worth, unless its phrase is worth more.
-    usual: float = 0.93
     # The least likeness that is worth suggesting.
     least: float = 0.5
     # What is left of the evidence under a header that speaks of something else.
     despite_header: float = 0.3
     # Any values will do under a usual header.
     is_free_text: bool = False
-    # The values are proof enough, as long as the header does not speak of something else.
-    forgives_strange_words: bool = False
     # Clear values outweigh a vague header.
     is_shown_by_values: bool = False
-
-
-@lru_cache(maxsize=16_384)
-def header_score(field: str, header: str) -> float:
-    role, usual = ROLES[field], _usual_keys(field)
-    worded = max((phrase.score(header) for phrase in role.phrases), default=0)
-    if role.forgives_strange_words and _ONLY_STRANGE_WORDS <= worded < NAMED:
-        worded = NAMED + (worded - _ONLY_STRANGE_WORDS) / 10
-    rank = usual.get(header_key(header), usual.get(bare_key(header)))
-    if rank is None:
-        return worded
-    is_own_name = header_key(header) == header_key(field) and rank == 0
-    return 0.99 if is_own_name else max(worded, role.usual) + 0.02 * (1 - rank / len(usual))
-
-
-def is_usual(field: str, header: str) -> bool:
-    return not _usual_keys(field).keys().isdisjoint((header_key(header), bare_key(header)))
-
-
-def names_a_field(header: str) -> bool:
-    return len(header) < 80 and any(header_score(field, header) > 0.74 for field in _TELLING)
-
-
-@lru_cache
-def _usual_keys(field: str) -> dict[str, int]:
-    keys = dict.fromkeys(map(header_key, says.EVENT_FIELDS[field]))
-    return {key: rank for rank, key in enumerate(keys)}
-
-
-def _phrase(weight: float, *needs: Words, allows: Sequence[Words] = ()) -> Phrase:
-    return Phrase(weight, needs, tuple(allows))
 
 
 def _has_digit(text: str) -> bool:
@@ -193,8 +175,10 @@ def _tags(file: FileColumns, profile: Profile) -> float:
         fit *= 0.6 if header_score("equipment", profile.header) >= NAMED else 0
     if profile.holds_guids:
         fit *= 0.8
-    if _counts_rows(profile) or _is_a_class(file, profile):
+    if _counts_rows(profile):
         fit *= 0.5
+    if _is_a_class(file, profile):
+        fit *= 0.3
     if header_score("equipment", profile.header) < 0.4:
         # A vague header needs values that tell machines apart, and are no months or counts.
         is_counted = profile.holds_numbers and profile.share(lambda text: len(text) < 3) > 0.5
@@ -215,13 +199,19 @@ def _is_a_class(file: FileColumns, profile: Profile) -> bool:
     """Words such as "Infusion pump", beside a column that names several machines for each."""
     if not _is_single(profile) and profile.share(_has_digit) > 0.5:
         return False
-    return any(
+
+    def numbers_machines(other: Profile) -> bool:
+        header, named = other.header, header_score("equipment", other.header)
+        if is_place(header) or _counts_rows(other) or other.variety == 1:
+            return False
+        is_a_code = named >= 0.3 and says.NUMBER.found_in(header) and other.share(_has_digit) > 0.8
+        return named >= 0.6 or (is_a_code and not (says.PLACE | says.SYSTEM).found_in(header))
+
+    return not file.on_record(profile) and any(
         len(other.counts) >= 2 * len(profile.counts)
-        and other.variety < 0.9
-        and other.filled > 0.8 * profile.filled
-        and header_score("equipment", other.header) >= 0.6
-        and other.determines(profile)
-        and not (is_place(other.header) or file.on_record(profile))
+        and other.filled > 0.6 * profile.filled
+        and numbers_machines(other)
+        and other.split_by(profile) < 0.2
         for other in file.profiles
     )
 
@@ -251,8 +241,9 @@ def _dates(file: FileColumns, profile: Profile) -> float:
     """Bare numbers pass only under a header that speaks of a date."""
     if profile.holds_clocks:
         return 0
-    header = profile.header
-    is_titled = _WHEN.found_in(spaced(header)) or candidates([header], file.preset.aliases["at"])
+    header, usual = profile.header, file.preset.aliases
+    is_usual_one = candidates([header], [*usual["at"], *usual["ended_at"]])
+    is_titled = says.DATE.found_in(spaced(header)) or is_usual_one
     dated, unset = profile.share(is_date), profile.share(is_no_date)
     if not (is_titled or profile.share(lambda text: is_date(text) and not is_amount(text)) > 0.3):
         return 0
@@ -270,7 +261,7 @@ def _ends(file: FileColumns, profile: Profile) -> float:
     if profile.holds_clocks:
         return 1
     header = spaced(profile.header)
-    if _STOP.found_in(header) or candidates([profile.header], file.preset.aliases["ended_at"]):
+    if STOP.found_in(header) or candidates([profile.header], file.preset.aliases["ended_at"]):
         return _dates(file, profile)
     # The end of the work is that of the outage only in a log of stops.
     start = file.best("at")
@@ -278,7 +269,7 @@ def _ends(file: FileColumns, profile: Profile) -> float:
     if not (file.lists_stops and has_clock and start) or file.preset.headers:
         return 0
     is_paired = says.START.found_in(spaced(start.header)) and not says.WORK.found_in(header)
-    is_after_a_failure = _STOP.found_in(spaced(start.header))
+    is_after_a_failure = STOP.found_in(spaced(start.header))
     return _dates(file, profile) * (1 if is_paired else 0.45 * is_after_a_failure)
 
 
@@ -311,10 +302,10 @@ def _downtimes(file: FileColumns, profile: Profile) -> float:
     if candidates([profile.header], file.preset.aliases["downtime_hours"]):
         return _durations(file, profile)
     is_a_count = profile.share(re.compile(r"[01](\.0)?").fullmatch) > 0.9
-    is_a_count &= profile.counts.keys() <= {"0", "1"} or not _SPAN.found_in(header)
+    is_a_count &= profile.counts.keys() <= {"0", "1"} or not SPAN.found_in(header)
     if is_a_count or (_is_by_day(profile) and says.TIME.found_in(header)):
         return 0
-    return _durations(file, profile) * (file.lists_stops or _STOP.found_in(header))
+    return _durations(file, profile) * (file.lists_stops or STOP.found_in(header))
 
 
 def _is_of_the_machine(file: FileColumns, profile: Profile) -> bool:
@@ -333,7 +324,8 @@ def _holds_codes(profile: Profile) -> bool:
 
 
 def _work_types(file: FileColumns, profile: Profile) -> float:
-    if not _holds_codes(profile) or says.STATUS.found_in(profile.header):
+    is_a_status = says.STATUS.found_in(profile.header) and profile.share(is_unplanned) < 0.05
+    if not _holds_codes(profile) or is_a_status:
         return 0
     is_of_the_machine = _is_of_the_machine(file, profile) and not _is_single(profile)
     is_titled = says.WORK.found_in(spaced(profile.header))
@@ -344,8 +336,8 @@ def _like_work_types(file: FileColumns, profile: Profile) -> float:
     """Above all, codes that tell failures from planned work."""
     header = profile.header
     if profile.share(lambda text: kind_of_flag(text, header)) > 0.9:
-        is_named = _FLAG.score(header) >= NAMED and not says.OTHER_THINGS.found_in(header)
-        return _FLAG.weight / ROLES["kind"].despite_header * (is_named and len(profile.counts) > 1)
+        is_named = FLAG.score(header) >= NAMED and not says.OTHER_THINGS.found_in(header)
+        return FLAG.weight / ROLES["kind"].despite_header * (is_named and len(profile.counts) > 1)
     if profile.share(lambda text: meaning_of(text) == "done") > 0.3:
         return 0
     failed = profile.share(lambda text: kind_in_words(text) == "failure")
@@ -355,13 +347,20 @@ def _like_work_types(file: FileColumns, profile: Profile) -> float:
     sureness = 0.5 if not tells_apart else 1 if profile.share(is_unplanned) > 0.01 else 0.9
     sureness = 0.2 if not (failed or header_score("kind", header) >= 0.3) else sureness
     by_words = (failed + planned) * sureness * (0.3 + 0.7 * brief)
-    # The reasons for stops, of which some are maintenance's and some production's.
-    maintained = failed + profile.share(says.TRADES.found_in)
-    is_mixed = maintained > 0.05 and profile.share(says.NO_MAINTENANCE.found_in) > 0.02
+    # The reasons for stops: some say what broke, and others are planned work or production's.
+    broke = failed + profile.share((says.TRADES | says.PARTS).found_in)
+    others = profile.share(
+        lambda text: (
+            says.NO_MAINTENANCE.found_in(text)
+            or says.PLANNED_WORK.found_in(text)
+            or says.SERVICED_CODES.is_all_of(text)
+        )
+    )
+    is_mixed = broke > 0.05 and others > 0.02
     # Rows on which nothing was wrong must not count as failures.
-    has_quiet_rows = _FAULT.found_in(header) and 0.2 < profile.share(says.NO_FAULT.is_all_of) < 1
+    has_quiet_rows = FAULT.found_in(header) and 0.2 < profile.share(says.NO_FAULT.is_all_of) < 1
     by_texts = 0.5 * _sorts_descriptions(file, profile)
-    return max(by_words, by_texts, 0.55 * is_mixed * brief, 0.7 * has_quiet_rows)
+    return max(by_words, by_texts, 0.68 * is_mixed * min(brief + 0.2, 1), 0.7 * has_quiet_rows)
 
 
 def _sorts_descriptions(file: FileColumns, profile: Profile) -> float:
@@ -383,7 +382,7 @@ def _statuses(file: FileColumns, profile: Profile) -> float:
     """An approval's or a machine's status has no word for done."""
     understood = profile.share(lambda text: meaning_of(text, file.preset))
     has_done = profile.share(lambda text: meaning_of(text, file.preset) == "done") > 0
-    is_of_work = has_done or _ABOUT.found_in(spaced(profile.header))
+    is_of_work = has_done or ABOUT_WORK.found_in(spaced(profile.header))
     if not (profile.holds_names and is_of_work and understood >= 0.5):
         return 0
     return 0.6 + 0.2 * understood + 0.2 * profile.filled
@@ -451,200 +450,32 @@ def _up_to(least: int, most: int) -> Judge:
     return fit
 
 
-_FLAG = _phrase(
-    0.8, says.FAILED | says.SERVICED, allows=[says.WORK, says.MACHINE, Words("is, flag, or, not")]
-)
-_OF_A_MACHINE = (says.MACHINE, says.UNIT, says.NUMBER, says.AFFECTED)
-_OF_A_STOP = (says.MACHINE, _ABOUT, says.DELAY, says.FAILED_WORK, says.LINE, Words("produ*"))
-_OF_A_DATE = (_WHEN, says.WORK)
-# When an order was raised, which may be long before planned work is done.
-RAISED = (
-    _phrase(0.88, says.REPORTED, allows=[*_OF_A_DATE, says.FAILURE, says.PROBLEM]),
-    _phrase(0.8, says.ORDER, _WHEN, allows=[says.WORK]),
-    _phrase(0.78, says.CREATED, allows=[*_OF_A_DATE, says.REPORTED]),
-)
-COST_PART = _phrase(
-    0.9, says.COST | says.AMOUNT, says.LABOUR | says.SUPPLIES, allows=[says.CURRENCY, says.WORK]
-)
-# A second account of how the work ended.
-OUTCOME = _phrase(
-    0.9, says.STATUS | says.OUTCOME, allows=[says.WORK, says.FINISHED, says.USER, says.SYSTEM]
-)
-
 ROLES = {
-    "equipment": Role(
-        [
-            _phrase(0.96, says.TAG, allows=_OF_A_MACHINE),
-            _phrase(0.95, says.ANY_MACHINE, says.NUMBER, allows=_OF_A_MACHINE),
-            _phrase(0.9, says.ANY_MACHINE, allows=_OF_A_MACHINE),
-            _phrase(0.88, says.MACHINE, says.NUMBER, allows=_OF_A_MACHINE),
-            _phrase(0.85, says.MACHINE, allows=_OF_A_MACHINE),
-            _phrase(0.82, says.MACHINE, says.NAME, allows=_OF_A_MACHINE),
-            _phrase(0.79, says.PLATE, allows=[*_OF_A_MACHINE, Words("licen*")]),
-            _phrase(0.76, says.SERIAL, allows=_OF_A_MACHINE),
-            _phrase(0.68, says.UNIT, says.NUMBER | says.NAME),
-            _phrase(0.6, says.MACHINE, allows=[says.DESCRIPTION, says.PLACE, _STOP, says.SYSTEM]),
-            _phrase(0.5, says.UNIT),
-            _phrase(0.5, says.LINE, allows=[says.NUMBER, says.NAME]),
-            _phrase(0.3, says.PLACE | says.SYSTEM, allows=[says.NUMBER, says.NAME]),
-            _phrase(0.3, says.NUMBER | says.NAME, allows=[Words("sheet")]),
-        ],
-        _tags,
-        _like_tags,
-        usual=0.74,
-        least=0.22,
-        despite_header=0.2,
-    ),
-    "at": Role(
-        [
-            _phrase(0.96, says.FAILURE, allows=[*_OF_A_DATE, says.START, says.MACHINE]),
-            _phrase(0.95, Words("event, evento"), _WHEN, allows=[says.START]),
-            _phrase(0.94, says.DOWNTIME, allows=[*_OF_A_DATE, says.START, says.MACHINE]),
-            _phrase(0.91, says.DATE, allows=[says.TIME]),
-            _phrase(0.85, says.START, allows=_OF_A_DATE),
-            _phrase(0.82, says.WORK, _WHEN),
-            *RAISED,
-            _phrase(0.73, says.TIME),
-            _phrase(0.715, says.END | says.FINISHED, allows=_OF_A_DATE),
-            _phrase(0.02, says.PLANNED, allows=[*_OF_A_DATE, says.START]),
-        ],
-        _event_dates,
-        lambda file, profile: 0.3 * profile.filled,
-        usual=0.71,
-        least=0.01,
-        forgives_strange_words=True,
-    ),
+    "equipment": Role(_tags, _like_tags, least=0.22, despite_header=0.2),
+    "at": Role(_event_dates, lambda _, profile: 0.3 * profile.filled, least=0.01),
     "kind": Role(
-        [
-            _phrase(
-                0.93,
-                says.TYPE,
-                says.WORK | Words("pm"),
-                allows=[says.NUMBER, says.NAME, says.DESCRIPTION],
-            ),
-            _phrase(0.9, says.FAILED, says.SERVICED, allows=[says.WORK, says.TYPE, Words("or")]),
-            _phrase(0.55, says.TYPE, allows=[says.NUMBER, says.NAME, says.DOWNTIME]),
-            _phrase(0.34, says.WORK | says.DOWNTIME, allows=[says.NUMBER, says.NAME, says.REASON]),
-            _phrase(0.3, says.REASON | says.TYPE | _FAULT, allows=[says.DESCRIPTION, says.NUMBER]),
-        ],
-        _work_types,
-        _like_work_types,
-        usual=0.72,
-        least=0.4,
-        despite_header=0.6,
-        is_free_text=True,
-        is_shown_by_values=True,
+        _work_types, _like_work_types, 0.4, 0.6, is_free_text=True, is_shown_by_values=True
     ),
-    "status": Role(
-        [_phrase(0.85, says.STATUS, allows=[says.WORK, says.FINISHED, says.SYSTEM])],
-        _statuses,
-        _like_statuses,
-        despite_header=1,
-        is_free_text=True,
-        is_shown_by_values=True,
-    ),
-    "done": Role([_phrase(0.8, says.DONE, allows=[says.WORK, Words("is")])], _flags),
-    "time": Role(
-        [
-            _phrase(0.9, says.START, allows=[_WHEN, _ABOUT, says.DOWNTIME]),
-            _phrase(0.85, says.TIME, _STOP, allows=[says.MACHINE]),
-            _phrase(0.8, says.TIME, allows=[says.DATE, says.REPORTED, says.CREATED]),
-        ],
-        _clocks,
-    ),
-    "ended_at": Role(
-        [
-            _phrase(0.9, says.END | says.FINISHED, _STOP, allows=_OF_A_DATE),
-            _phrase(0.8, says.END, allows=_OF_A_DATE),
-            _phrase(0.75, Words("stop"), allows=[_WHEN]),
-        ],
-        _ends,
-    ),
-    "downtime_hours": Role(
-        [
-            _phrase(0.9, says.DOWNTIME, _SPAN, allows=_OF_A_STOP),
-            _phrase(0.88, Words("downtime"), allows=_OF_A_STOP),
-            _phrase(0.8, says.FAILURE, says.DURATION | UNIT_OF_TIME, allows=[_SPAN, says.MACHINE]),
-            _phrase(0.65, says.DOWNTIME | says.DELAY, allows=[_SPAN, says.MACHINE]),
-            _phrase(0.6, says.DURATION, allows=[_SPAN, Words("event")]),
-            _phrase(0.52, says.TIME | Words("hours, minut*, min, mins"), allows=[_SPAN]),
-        ],
-        _downtimes,
-    ),
-    "cost": Role(
-        [
-            _phrase(0.91, says.COST, _TOTAL, allows=[_ABOUT, says.CURRENCY, says.AMOUNT]),
-            _phrase(0.88, says.COST, allows=[_ABOUT, says.CURRENCY, says.AMOUNT]),
-            _phrase(0.65, says.AMOUNT, _TOTAL, allows=[_ABOUT, says.CURRENCY]),
-            _phrase(0.55, says.AMOUNT, allows=[_ABOUT, says.CURRENCY]),
-            _phrase(0.55, _TOTAL, says.CURRENCY),
-        ],
-        _amounts,
-    ),
-    "labour_hours": Role(
-        [_phrase(0.85, says.LABOUR, UNIT_OF_TIME | says.TIME, allows=[says.WORK])], _durations
-    ),
-    "usage": Role(
-        [_phrase(0.8, says.METER, allows=[says.MACHINE, Words("reading, km, miles, current")])],
-        _meters,
-    ),
-    "component": Role(
-        [
-            _phrase(0.85, says.COMPONENT, allows=[says.NAME, says.FAILURE, says.AFFECTED]),
-            _phrase(0.5, says.SYSTEM, allows=[says.NAME, says.FAILURE, says.AFFECTED]),
-        ],
-        _parts,
-        _like_parts,
-        is_free_text=True,
-    ),
-    "failure_mode": Role(
-        [
-            _phrase(0.85, says.FAILURE, says.MODE, allows=[says.NUMBER, says.NAME]),
-            _phrase(0.6, _FAULT, allows=[says.TYPE, says.NUMBER, says.NAME]),
-        ],
-        _modes,
-        is_free_text=True,
-    ),
-    "description": Role(
-        [
-            _phrase(0.85, says.DESCRIPTION, allows=[_ABOUT, says.PROBLEM]),
-            _phrase(0.55, says.DESCRIPTION | _FAULT, allows=[_ABOUT, says.REASON, says.REPORTED]),
-            _phrase(0.4, says.WORK | says.REASON, allows=[says.FINISHED, says.DOWNTIME, _FAULT]),
-        ],
-        _words,
-        _like_sentences,
-        is_free_text=True,
-    ),
-    "external_id": Role(
-        [
-            _phrase(0.85, says.ORDER, allows=[says.NUMBER, says.WORK]),
-            _phrase(0.6, _ABOUT | says.DOWNTIME | says.REPORTED, says.NUMBER),
-        ],
-        _order_numbers,
-    ),
-    "equipment_name": Role(
-        [_phrase(0.85, says.MACHINE, says.NAME | says.DESCRIPTION)], _words, is_free_text=True
-    ),
-    "type": Role(
-        [
-            _phrase(0.85, says.MACHINE, says.TYPE, allows=[says.NAME, says.DESCRIPTION]),
-            _phrase(0.8, says.MACHINE, allows=[says.NAME]),
-            _phrase(0.72, says.TYPE),
-        ],
-        _machine_types,
-        least=NAMED,
-        is_free_text=True,
-    ),
-    "year": Role([_phrase(0.9, says.YEAR, allows=[_ABOUT])], _up_to(0, 2200)),
-    "month": Role([_phrase(0.9, says.MONTH, allows=[_ABOUT, says.NAME])], _names),
-    "day": Role([_phrase(0.9, says.DAY, allows=[_ABOUT, says.MONTH])], _up_to(1, 31)),
-    "fitted_at": Role([_phrase(0.9, says.FITTED, allows=[_WHEN, says.COMPONENT])], _dates),
-    "removed_at": Role([_phrase(0.9, says.REMOVED, allows=[_WHEN, says.COMPONENT])], _dates),
-    "renews": Role([], _flags),
+    "status": Role(_statuses, _like_statuses, 0.5, 1, is_free_text=True, is_shown_by_values=True),
+    "done": Role(_flags),
+    "time": Role(_clocks),
+    "ended_at": Role(_ends),
+    "downtime_hours": Role(_downtimes),
+    "cost": Role(_amounts),
+    "labour_hours": Role(_durations),
+    "usage": Role(_meters),
+    "component": Role(_parts, _like_parts, is_free_text=True),
+    "failure_mode": Role(_modes, is_free_text=True),
+    "description": Role(_words, _like_sentences, is_free_text=True),
+    "external_id": Role(_order_numbers),
+    "equipment_name": Role(_words, is_free_text=True),
+    "type": Role(_machine_types, least=NAMED, is_free_text=True),
+    "year": Role(_up_to(0, 2200)),
+    "month": Role(_names),
+    "day": Role(_up_to(1, 31)),
+    "fitted_at": Role(_dates),
+    "removed_at": Role(_dates),
+    "renews": Role(_flags),
 }
 # The rest are known only by a usual header or a preset.
-ROLES |= {field: Role([], _any) for field in says.EVENT_FIELDS if field not in ROLES}
-_TELLING = (
-    *("equipment", "at", "kind", "status", "downtime_hours", "cost", "component", "description"),
-    "external_id",
-)
+ROLES |= {field: Role(_any) for field in says.EVENT_FIELDS if field not in ROLES}
