@@ -46,6 +46,7 @@ _GROUPS = {
     "patterns": "Which of the six failure patterns a part follows",
     "tasks": "The cheapest replacement age, and intervals for checks",
     "fleet": "Bad actors, and the failures and spares to expect",
+    "spares and budget": "The stock to hold of each part, and what the coming years will cost",
     "backtest": "How past plans would have fared against what happened",
     "condition": "Which machines read differently from their own normal",
     "rul": "Remaining useful life from readings: train, predict and add expert rules",

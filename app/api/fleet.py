@@ -9,8 +9,8 @@ from pydantic import Field
 from app.api.dependencies import DbSession
 from app.api.models import Analysis, ResponseModel, Timestamp
 from app.api.scope import PartsQuery, WindowDays
+from app.methods.demand.spares import DemandBasis
 from app.methods.history.clocks import CALENDAR_UNIT
-from app.methods.plan.spares import DemandBasis
 from app.services.fleet import summarise_fleet
 
 router = APIRouter(prefix="/fleet", tags=["fleet"])

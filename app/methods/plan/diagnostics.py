@@ -134,7 +134,7 @@ def _policy_warnings(policies: Sequence[Policy], merges_by_itself: bool) -> Iter
             "Equipment without a type is pooled as if it were all alike, and cannot have a "
             "strategy. Give each machine a type.",
         )
-    if ageing := [_name(policy) for policy in policies if policy.trend == "worsening"]:
+    if ageing := [name_of(policy) for policy in policies if policy.trend == "worsening"]:
         yield AnswerWarning(
             "trend",
             f"Breakdowns of {listed(ageing)} come faster with age, so repairs there are not "
@@ -148,13 +148,13 @@ def _policy_warnings(policies: Sequence[Policy], merges_by_itself: bool) -> Iter
             {"merge_days": 0},
         )
     priced = (p for p in policies if p.basis == "life_model" and p.task != "failure_finding")
-    if uncosted := [_name(policy) for policy in priced if policy.costs is None]:
+    if uncosted := [name_of(policy) for policy in priced if policy.costs is None]:
         yield AnswerWarning(
             "costs_missing",
             f"No strategy gives costs for {listed(uncosted)}, so no saving or cheapest age is "
             "known. Give the cost of a planned job, and of a failure with its lost production.",
         )
-    if inherited := [_name(policy) for policy in policies if policy.costs_inherited]:
+    if inherited := [name_of(policy) for policy in policies if policy.costs_inherited]:
         yield AnswerWarning(
             "costs_inherited",
             f"The whole machine's costs decide the task for {listed(inherited)}. Give each "
@@ -162,5 +162,5 @@ def _policy_warnings(policies: Sequence[Policy], merges_by_itself: bool) -> Iter
         )
 
 
-def _name(policy: Policy) -> str:
+def name_of(policy: Policy) -> str:
     return " ".join(filter(None, (policy.type, policy.component))) or UNTYPED

@@ -34,7 +34,7 @@ def savings(
     def price(job: str) -> Floats:
         return of_each_part(status, advice, lambda one: getattr(one.strategy.costs, job, None))
 
-    present = of_each_part(status, advice, _kept_interval)
+    present = of_each_part(status, advice, kept_interval)
     unsure = of_each_part(
         status, advice, lambda one: one.case.lives is one.case.life.alternatives, False
     )
@@ -113,7 +113,7 @@ def savings(
     return {**fields, "saving_is_upper_bound": is_upper_bound}
 
 
-def _kept_interval(advice: Advice) -> float | None:
+def kept_interval(advice: Advice) -> float | None:
     """A schedule that is often skipped is priced by the work on record, not by its interval."""
     schedule = advice.case.practice.schedule
     return None if schedule and schedule.is_loose else advice.policy.present_interval

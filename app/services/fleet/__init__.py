@@ -5,20 +5,22 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
+from app.methods.demand.outlook import Outlook
+from app.methods.demand.spares import WindowDemand, window_demand
 from app.methods.history.diagnostics import no_equipment
 from app.methods.plan.inputs import PlanRequest
-from app.methods.plan.spares import Demand, demand_warnings, forecast_demand
 from app.services.fleet.performance import Performance, measure_performance
 from app.services.lives import Scope
 from app.services.plan.loading import assess_scope
 from app.warnings import AnswerWarning
+from app.wording import counted
 
 
 @dataclass(frozen=True)
 class FleetSummary:
     as_of: datetime
     performance: Performance
-    spares: list[Demand]
+    spares: list[WindowDemand]
     warnings: list[AnswerWarning]
 
 
@@ -27,8 +29,15 @@ def summarise_fleet(
 ) -> FleetSummary:
     assessment = assess_scope(session, scope, PlanRequest(window_days))
     performance, warnings = measure_performance(assessment.status, since, top)
-    spares = forecast_demand(assessment)
+    outlook = Outlook(assessment)
+    spares = window_demand(outlook)
     if not performance.totals.machines:
         warnings.append(no_equipment())
-    warnings += demand_warnings(assessment, spares)
+    warnings += outlook.warnings()
+    if thin := sum(demand.basis in ("constant_rate", "none") for demand in spares):
+        message = (
+            f"Too few failures, or no rate of use, are recorded for {counted(thin, 'component')}. "
+            "Their expected failures are provisional, or left empty."
+        )
+        warnings.append(AnswerWarning("thin_evidence", message))
     return FleetSummary(assessment.status.history.as_of, performance, spares, warnings)

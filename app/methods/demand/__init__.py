@@ -1,0 +1,1 @@
+"""The work that the coming years hold: the spares that it takes, and what it costs."""
