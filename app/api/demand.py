@@ -66,8 +66,8 @@ class BudgetYear(ResponseModel):
 
 class Budget(Analysis, Page[BudgetYear]):
     as_of: datetime
-    recorded_yearly_cost: float | None = Field(
-        description="To compare with: what the orders cost a year, in the last three on record."
+    last_year_cost: float | None = Field(
+        description="To compare with: the cost of the orders in the twelve months to `as_of`."
     )
     reasons: list[str]
 

@@ -16,8 +16,9 @@ from app.methods.demand.prices import (
     OtherWork,
     Prices,
     job_prices,
+    last_year_cost,
     other_work,
-    recorded_yearly_cost,
+    yearly_swing,
 )
 from app.methods.instants import YEAR_DAYS
 from app.methods.lifetime.model import at_limits
@@ -34,6 +35,7 @@ _JOBS_SIMULATED = 2_000_000
 _TOTALS_DRAWN = 4000
 # A year holds a wave if a part's jobs exceed their mean by this share, and by this many.
 _WAVE_SHARE, _WAVE_JOBS = 0.4, 2.0
+_NOTABLE_SWING = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class BudgetYear:
 @dataclass(frozen=True)
 class Budget:
     years: list[BudgetYear]
-    recorded_yearly_cost: float | None
+    last_year_cost: float | None
     reasons: list[str]
     warnings: list[AnswerWarning]
 
@@ -98,7 +100,7 @@ def make_budget(outlook: Outlook, routines: Sequence[Routine], years: int) -> Bu
         for year, figures in enumerate(zip(*columns, strict=True))
     ]
     warnings = [*_left_out(work), *_doubts(work), *outlook.warnings()]
-    return Budget(items, recorded_yearly_cost(status), list(_reasons(work)), warnings)
+    return Budget(items, last_year_cost(status), list(_reasons(work)), warnings)
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,10 @@ class _Work:
     def other(self) -> OtherWork:
         of_routines = [order for routine in self.routines for order in routine.event_ids]
         return other_work(self.outlook.assessment, of_routines)
+
+    @cached_property
+    def swing(self) -> float:
+        return yearly_swing(self.outlook.assessment.status)
 
     @property
     def is_priced(self) -> bool:
@@ -193,14 +199,15 @@ class _Work:
         (planned, failure), other, random = self.prices, self.other, np.random.default_rng(0)
         failures = _yearly(futures.failures, failure)
         avoided_yearly = np.minimum(avoided, failures)
-        totals = routines - avoided_yearly + other.drawn((_TOTALS_DRAWN, self.years), random)
-        prices = (
-            planned.drawn(futures.planned_jobs, random),
-            failure.drawn(futures.failures, random),
-        )
-        # Populations are independent, so a total may take any future of each.
-        for own in Cycle(futures.planned_jobs, futures.failures, YEAR_DAYS).cost(*prices):
-            totals += own[random.permutation(_TOTALS_DRAWN) % len(own)]
+        size = (_TOTALS_DRAWN, self.years)
+        stated, recorded = np.zeros(size) + routines - avoided_yearly, other.drawn(size, random)
+        each = planned.drawn(futures.planned_jobs, random), failure.drawn(futures.failures, random)
+        costs = Cycle(futures.planned_jobs, futures.failures, YEAR_DAYS).cost(*each)
+        for own, one in zip(costs, self.advice, strict=True):
+            # Populations are independent, so a total may take any future of each.
+            summed = stated if one.strategy.costs else recorded
+            summed += own[random.permutation(_TOTALS_DRAWN) % len(own)]
+        totals = stated + recorded * random.lognormal(-self.swing / 2, self.swing**0.5, size)
         return _Costs(
             _yearly(futures.planned_jobs, planned),
             failures - avoided_yearly,
@@ -260,6 +267,11 @@ def _reasons(work: _Work) -> Iterator[str]:
         )
     if any(one.trial and one.decision != "rejected" for one in work.routines):
         yield "Routines that might be tried at a longer interval are counted at the present one."
+    if work.swing > _NOTABLE_SWING**2 and (failure.recorded.any() or work.other.yearly_cost):
+        yield (
+            f"The spend on a machine has moved by about {work.swing**0.5:.0%} from year to year, "
+            "beyond chance, and the range allows for that."
+        )
     if work.is_priced:
         yield "The same machines are taken to run as they do now, at today's prices."
 
@@ -301,8 +313,8 @@ def _doubts(work: _Work) -> Iterator[AnswerWarning]:
     if (recorded := planned.recorded + failure.recorded).any():
         yield AnswerWarning(
             "budget_from_orders",
-            f"Work on {listed(work.names(recorded > 0, recorded), 3)} is priced at the mean of its "
-            "orders' own costs, which leave out lost production.",
+            f"Work on {listed(work.names(recorded > 0, recorded), 3)} is priced by its "
+            "recent orders' costs, which leave out lost production.",
         )
     if inherited := work.names(np.array([one.policy.costs_inherited for one in work.advice], bool)):
         yield AnswerWarning(

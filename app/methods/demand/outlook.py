@@ -8,7 +8,7 @@ import numpy as np
 
 from app.methods.arrays import Flags, Floats, Ints, ratio
 from app.methods.demand.futures import Fitted, Futures, simulate
-from app.methods.history.diagnostics import exclusions_warning, late_failure_logging
+from app.methods.history.diagnostics import exclusions_warning, late_failure_logging, no_equipment
 from app.methods.plan.diagnostics import mixed_units_warning, oversized_warning, stale_warning
 from app.methods.plan.planner import Assessment
 from app.methods.plan.savings import kept_interval
@@ -66,6 +66,8 @@ class Outlook:
         status, entries = self.assessment.status, self.assessment.entries
         machines = status.parts.machine[status.in_service]
         fleets = np.unique(status.history.register.machines.fleet[machines])
+        if not status.history.register.selected.any():
+            yield no_equipment()
         yield from stale_warning(entries[status.in_service], status.history.register.tags)
         yield from oversized_warning(status)
         yield from late_failure_logging(status.history, fleets)

@@ -9,10 +9,12 @@ from app.methods.arrays import NONE, Columns, Flags, Floats, greatest, ratio, to
 from app.methods.history.records import FAILURE, REPLACEMENT, SERVICE
 from app.methods.instants import DAY, YEAR_DAYS
 from app.methods.plan.planner import Assessment
+from app.methods.plan.savings import sum_known
 from app.methods.plan.status import PartStatus
 from app.methods.tasks.costs import renewal_cost
 
 RECENT_YEARS = 3
+_HALF_LIFE_YEARS, _SWING_YEARS = 2.0, 6
 _YEAR = YEAR_DAYS * DAY
 # The squared coefficient of variation that jobs' costs are taken to have before any is seen.
 _USUAL_SCATTER = 0.5
@@ -24,7 +26,7 @@ class Prices(Columns):
 
     mean: Floats  # NaN where nothing prices it
     scatter: Floats  # the squared coefficient of variation; 0 for a stated price
-    recorded: Floats  # the jobs that the mean rests on; 0 for a stated price
+    recorded: Floats  # the orders that the mean rests on, in effect; 0 for a stated price
 
     def drawn(self, jobs: Floats, random: np.random.Generator) -> Floats:
         """The mean price of those jobs, by row, future and year. What is unpriced costs 0."""
@@ -51,20 +53,25 @@ def job_prices(assessment: Assessment) -> tuple[Prices, Prices]:
 
 
 def _prices(status: PartStatus, kind: int, stated: Floats) -> Prices:
-    population, cost = status.priced_jobs(kind)
-    jobs, spent, squares = (total(population, cost**power, len(stated)) for power in range(3))
-    mean = ratio(spent, jobs)
-    scatter = (ratio(squares, mean**2) - jobs + _USUAL_SCATTER) / np.maximum(jobs, 1)
-    # A breakdown's follow-up orders are not failures, but they are part of its cost.
-    booked, counted = (
-        total(status.population_of[found.part], found.failed == (kind == FAILURE), len(stated))
-        for found in (status.orders, status.renewals)
+    """Recent orders count most, as prices rise. A cost of 0 is one, but a blank is not."""
+    log, part, size = status.history.timeline.log, status.part_of_events, len(stated)
+    rows = np.flatnonzero((part != NONE) & (log.kind == kind))
+    population, cost, at = status.population_of[part[rows]], log.cost[rows], log.at[rows]
+    years_old = np.nan_to_num(greatest(population, at, size)[population] - at) / _YEAR
+    weight = 0.5 ** (years_old / _HALF_LIFE_YEARS) * ~np.isnan(cost)
+    weights, spent, squares = (
+        total(population, weight * np.nan_to_num(cost) ** power, size) for power in range(3)
     )
-    is_recorded = np.isnan(stated) & (jobs > 0)
+    mean, orders = ratio(spent, weights), ratio(weights**2, total(population, weight**2, size))
+    scatter = ratio(squares, weights * mean**2) - 1 + _USUAL_SCATTER / orders
+    # One breakdown may take several orders.
+    jobs = status.renewals.part[status.renewals.failed == (kind == FAILURE)]
+    counts = (np.bincount(own, minlength=size) for own in (population, status.population_of[jobs]))
+    is_recorded = np.isnan(stated) & (mean > 0)
     return Prices(
-        np.where(is_recorded, mean * np.fmax(ratio(booked, counted), 1.0), stated),
+        np.where(is_recorded, mean * np.fmax(ratio(*counts), 1.0), stated),
         np.where(is_recorded, scatter, 0.0),
-        np.where(is_recorded, jobs, 0.0),
+        np.where(is_recorded, orders, 0.0),
     )
 
 
@@ -87,8 +94,10 @@ def other_work(assessment: Assessment, routine_orders: Collection[int]) -> Other
     size, running = len(history.register.types), np.zeros(len(fleet))
     wanted = status.in_service
     running[status.parts.machine[wanted]] = status.in_service_chance[wanted]
-    recent, years = _recent(status)
+    start = greatest(fleet, history.log_end, size)[fleet] - RECENT_YEARS * _YEAR
+    recent = _in_scope(status) & (log.at >= np.fmax(start, history.watched_from)[log.machine])
     orders = log.take(recent & (log.kind == SERVICE) & ~np.isin(log.id, list(routine_orders)))
+    years = history.time_watched(start) * history.register.selected / _YEAR
     # Each type's spend is shared over its time on record, and goes on for the machines that do.
     years_by_type = total(fleet, years * history.is_machine, size)
     share = np.nan_to_num(ratio(total(fleet, running, size), years_by_type))[fleet[orders.machine]]
@@ -100,24 +109,35 @@ def other_work(assessment: Assessment, routine_orders: Collection[int]) -> Other
     )
 
 
-def recorded_yearly_cost(status: PartStatus) -> float | None:
-    """All that the orders in scope cost, for each of the recent years on record."""
-    history, log = status.history, status.history.timeline.log
-    recent, years = _recent(status)
-    if not (np.abs(log.cost[recent]) > 0).any() or not years.max() > 0:
-        return None
-    fleet = history.register.machines.fleet
-    span = greatest(fleet, years, len(history.register.types))[fleet[log.machine[recent]]]
-    return float(np.nansum(ratio(log.cost[recent], span)))
+def last_year_cost(status: PartStatus) -> float | None:
+    """Of the orders in scope, in the twelve months before the date asked for."""
+    log, as_of = status.history.timeline.log, status.history.timeline.as_of
+    return sum_known(log.cost[_in_scope(status) & (log.at > as_of - _YEAR)])
 
 
-def _recent(status: PartStatus) -> tuple[Flags, Floats]:
-    """The events in scope of each type's last years, and each machine's time on record in them."""
-    history, log = status.history, status.history.timeline.log
-    register, fleet = history.register, history.register.machines.fleet
-    start = greatest(fleet, history.log_end, len(register.types))[fleet] - RECENT_YEARS * _YEAR
-    in_scope = register.selected[log.machine]
-    if status.request.component is not None:
-        in_scope &= (status.part_of_events != NONE) & status.wanted[status.part_of_events]
-    since = np.fmax(start, history.watched_from)[log.machine]
-    return in_scope & (log.at >= since), history.time_watched(start) * register.selected / _YEAR
+def yearly_swing(status: PartStatus) -> float:
+    """The variance of the change in ln spend a machine from one year to the next, beyond chance.
+
+    Prices, duty and the habits of booking all move, and no life model knows of it.
+    """
+    history, log, in_scope = status.history, status.history.timeline.log, _in_scope(status)
+    selected, levels, noise = history.register.selected & history.is_machine, [], []
+    first = np.fmin.reduce(log.at[in_scope & (log.cost > 0)], initial=np.inf)
+    last = np.fmax.reduce(history.log_end[selected], initial=-np.inf)
+    for end in last - _YEAR * np.arange(_SWING_YEARS):
+        cost = np.nan_to_num(log.cost[in_scope & (log.at > end - _YEAR) & (log.at <= end)])
+        watched = history.time_watched(end - _YEAR, end)[selected].sum()
+        # The first months of booking are seldom complete.
+        if not (end - _YEAR > first + _YEAR / 4 and cost.sum() > 0 and watched > 0):
+            break
+        levels.append(np.log(cost.sum() / watched))
+        noise.append(cost @ cost / cost.sum() ** 2)
+    beyond_chance = np.diff(levels) ** 2 - noise[1:] - noise[:-1]
+    return float(np.clip(beyond_chance.mean(), 0.0, 1.0)) if len(beyond_chance) else 0.0
+
+
+def _in_scope(status: PartStatus) -> Flags:
+    """Of each event."""
+    if status.request.component is None:
+        return status.history.register.selected[status.history.timeline.log.machine]
+    return np.append(status.wanted, False)[status.part_of_events]

@@ -376,16 +376,12 @@ class PartStatus:
         recent = at > timeline.end_usage_at[machine]
         return np.where(recent, carried_on, timeline.meters.usage_at(machine, at))
 
-    def priced_jobs(self, kind: int) -> tuple[Ints, Floats]:
-        """The population and the cost of each job of that kind that cost something."""
+    def _mean_costs(self, kind: int) -> tuple[list[float], list[int]]:
         log, part = self.history.timeline.log, self.part_of_events
         rows = np.flatnonzero((part != NONE) & (log.kind == kind) & (np.abs(log.cost) > 0))
         first_order, job = group_by(part[rows], self.history.timeline.recorded[rows])
         cost = total(job, log.cost[rows], len(first_order))
-        return self.population_of[part[rows][first_order][cost > 0]], cost[cost > 0]
-
-    def _mean_costs(self, kind: int) -> tuple[list[float], list[int]]:
-        population, cost = self.priced_jobs(kind)
+        population = self.population_of[part[rows][first_order][cost > 0]]
         counts = np.bincount(population, minlength=len(self.populations))
-        spent = total(population, cost, len(self.populations))
+        spent = total(population, cost[cost > 0], len(self.populations))
         return ratio(spent, counts).tolist(), counts.tolist()

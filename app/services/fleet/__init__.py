@@ -31,7 +31,7 @@ def summarise_fleet(
     performance, warnings = measure_performance(assessment.status, since, top)
     outlook = Outlook(assessment)
     spares = window_demand(outlook)
-    if not performance.totals.machines:
+    if not performance.totals.machines and assessment.status.history.register.selected.any():
         warnings.append(no_equipment())
     warnings += outlook.warnings()
     if thin := sum(demand.basis in ("constant_rate", "none") for demand in spares):
