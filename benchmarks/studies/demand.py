@@ -94,7 +94,8 @@ def summary(name, plants):
     failures, filled, stock, least = np.concatenate([stocks for stocks, _ in plants]).T
     held, forecast, true = np.mean([budget for _, budget in plants], axis=0)
     return (
-        f"| {name} | {np.median(failures):.0f} | {filled.mean():.1%} | {stock.sum() / least.sum():.2f} "
+        f"| {name} | {np.median(failures):.0f} | {filled.mean():.1%} "
+        f"| {stock.sum() / least.sum():.2f} "
         f"| {held[0].mean():.1%} | {held[1].mean():.1%} | {forecast[0].sum() / true[0].sum():.2f} |"
     )
 

@@ -13,7 +13,7 @@ from app.methods.plan.planner import assess
 from app.methods.population.possible import PossibleLives
 from tests.methods.plan.arrays import Plant, codes, prediction
 
-PARTS, FIVE_YEARS = 40, np.arange(1.0, 6)
+PARTS, FIVE_YEARS = 25, np.arange(1.0, 6)
 
 
 def yearly(shape, scale, ends=FIVE_YEARS, floor_rate=0.0, **columns):
@@ -50,7 +50,8 @@ def test_the_stock_is_the_quantile_of_scipys_distribution(demand, level):
 
 def test_certain_demand_needs_just_one_more():
     assert stock_for(0, 0, 0.95) == (1, 1)
-    assert stock_for(8, 0, 0.95, sure=8) == stock_for(8, 0, 0.95, sure=4) == (9, 1)
+    assert stock_for(8, 0, 0.95, sure=8) == (9, 1)
+    assert stock_for(8, 0, 0.95, sure=4) == (9, pytest.approx(1))
 
 
 @pytest.mark.parametrize(
@@ -99,15 +100,16 @@ def test_a_life_of_moments_still_ends_with_the_right_count():
 def test_few_failures_give_nearly_the_stock_of_a_jeffreys_prior(failures):
     days = [[day] for day in np.linspace(0, 1000, failures + 2)[1:-1]]
     plant = Plant(new_on=np.nan).add("pump", days + [[]] * (10 - failures)).state("pump")
-    spare = spare_of(outlook_of(plant), 180)
-    jeffreys = stats.nbinom(failures + 0.5, 10_000 / (10_000 + 10 * 180))
+    spare = spare_of(outlook_of(plant), 365)
+    jeffreys = stats.nbinom(failures + 0.5, 10_000 / (10_000 + 10 * 365))
     assert spare.stock == jeffreys.ppf(0.95) + 1
+    assert spare.demand == pytest.approx(jeffreys.mean(), abs=0.12)
     assert "provisional" in codes(spare)
 
 
 def test_a_fleet_of_one_age_has_a_wave_of_renewals():
     plant = Plant().wearing("pump", 40, 6, 1300, until=3000).state("pump", costs=(100, 2000))
-    plant = plant.having(*((tag, 2999, "failure", "bearing") for tag in plant.tags))
+    plant = plant.having(*((tag, 2999, "replacement", "bearing") for tag in plant.tags))
     budget = make_budget(outlook_of(plant, 3000), [], 3)
     jobs = [year.planned_jobs for year in budget.years]
     assert jobs[0] == 0

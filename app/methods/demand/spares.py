@@ -179,22 +179,29 @@ def window_demand(outlook: Outlook) -> list[WindowDemand]:
     counts, demands = outlook.expected_failures, []
     for number in _busiest_first(outlook):
         policy, rows = outlook.assessment.advice[number].policy, _in_service(outlook, number)
-        expected = sum_known(counts[rows])
-        basis: DemandBasis = "constant_rate" if policy.provisional else "life_model"
-        if (outlook.is_watched[rows] & ~np.isnan(counts[rows])).any():
-            basis = "condition"
         demands.append(
             WindowDemand(
                 type=policy.type,
                 component=policy.component,
                 parts=len(rows),
-                expected_failures=expected,
+                expected_failures=sum_known(counts[rows]),
                 of_which_stale=sum_known(counts[rows][entries["stale"][rows]]) or 0.0,
                 replacements_due=int(replaced[rows].sum()),
-                basis="none" if expected is None else basis,
+                basis=basis_of(outlook, number),
             )
         )
     return demands
+
+
+def basis_of(outlook: Outlook, number: int) -> DemandBasis:
+    """The best evidence behind a population's expected failures."""
+    advice = outlook.assessment.advice[number]
+    known = ~np.isnan(outlook.expected_failures[advice.rows])
+    if not known.any():
+        return "none"
+    if (outlook.is_watched[advice.rows] & known).any():
+        return "condition"
+    return "constant_rate" if advice.policy.provisional else "life_model"
 
 
 def whole_machine_warning(outlook: Outlook) -> Iterator[AnswerWarning]:

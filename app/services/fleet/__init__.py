@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy.orm import Session
 
 from app.methods.demand.outlook import Outlook
-from app.methods.demand.spares import WindowDemand, window_demand
+from app.methods.demand.spares import WindowDemand, basis_of, window_demand
 from app.methods.history.diagnostics import no_equipment
 from app.methods.plan.inputs import PlanRequest
 from app.services.fleet.performance import Performance, measure_performance
@@ -34,7 +34,8 @@ def summarise_fleet(
     if not performance.totals.machines and assessment.status.history.register.selected.any():
         warnings.append(no_equipment())
     warnings += outlook.warnings()
-    if thin := sum(demand.basis in ("constant_rate", "none") for demand in spares):
+    bases = [basis_of(outlook, number) for number in assessment.asked]
+    if thin := bases.count("constant_rate") + bases.count("none"):
         message = (
             f"Too few failures, or no rate of use, are recorded for {counted(thin, 'component')}. "
             "Their expected failures are provisional, or left empty."
