@@ -47,6 +47,12 @@ class ObservedOccurrence(ResponseModel):
     disagrees: bool = Field(description="Whether the row's rating is clearly too low or too high.")
 
 
+class UnlistedFailures(ResponseModel):
+    item: str | None = Field(description="The component, stored or inferred.")
+    failure_mode: str | None = Field(description="Null for failures recorded without one.")
+    observed: ObservedOccurrence
+
+
 class StoredTexts(ResponseModel):
     id: int
     system: str | None

@@ -8,13 +8,14 @@ from sqlalchemy.orm import Session
 from app.api.dependencies import DbSession, Paging
 from app.api.downloads import download
 from app.api.fmea.ratings import SCALE, ScaleText, entry_fields, ranked_fields
-from app.api.fmea.rows import NewRow, RowChanges, WorksheetRow
+from app.api.fmea.rows import NewRow, RowChanges, UnlistedFailures, WorksheetRow
 from app.api.models import AnalysisWarning, Id, Name, Page, RequestModel, ResponseModel
 from app.db.tables.fmea import FmeaWorksheet
 from app.methods.fmea.occurrence import DEFAULT_OCCURRENCE_RATES
 from app.services.fmea import worksheets
 from app.services.fmea.entries import MAX_ROWS, Entry
 from app.services.fmea.export import as_table
+from app.services.fmea.observed import unlisted
 from app.services.fmea.scoring import review_worksheet
 from app.services.paging import PageRequest, page_of
 from app.tabular import XLSX_MEDIA_TYPE, write_csv, write_xlsx
@@ -101,6 +102,7 @@ class WorksheetSummary(ResponseModel):
 class Worksheet(WorksheetSummary):
     items: list[WorksheetRow]
     next_cursor: str | None = Field(description="Null unless `limit` cut the rows short.")
+    unlisted: list[UnlistedFailures] | None = Field(description="Null without `with_unlisted`.")
     warnings: list[AnalysisWarning]
 
 
@@ -111,6 +113,7 @@ class AddedRows(ResponseModel):
 class WorksheetView(RequestModel):
     order: Literal["sheet", "rank"] = Field("sheet", description="`rank` is most urgent first.")
     explain: bool = Field(False, description="Add the rules that fired to each row.")
+    with_unlisted: bool = Field(False, description="Add the recorded failures that it lacks.")
     limit: int = Field(MAX_ROWS, ge=1, le=MAX_ROWS, description="Rows on a page. Else all.")
     cursor: str | None = Field(None, max_length=1000, description="The last `next_cursor`.")
 
@@ -164,11 +167,13 @@ def read_worksheet(
     worksheet, scoring = review_worksheet(session, id, view.explain)
     rows = scoring.by_rank() if view.order == "rank" else scoring.rows
     page = page_of(rows, PageRequest(view.limit, view.cursor))
+    entries = [row.entry for row in rows]
     return Worksheet.model_validate(
         _summary(worksheet, len(rows))
         | {
             "items": [ranked_fields(row) for row in page.items],
             "next_cursor": page.next_cursor,
+            "unlisted": unlisted(session, worksheet, entries) if view.with_unlisted else None,
             "warnings": scoring.warnings,
         }
     )

@@ -40,6 +40,13 @@ class Observed:
     warnings: tuple[AnswerWarning, ...] = ()  # about the failures of the whole type
 
 
+@dataclass(frozen=True)
+class Unlisted:
+    item: str | None
+    failure_mode: str | None
+    observed: Observed
+
+
 # Failures by mode and then component, each as `name_key` gives it.
 _Tally = Mapping[str, Mapping[str, int]]
 
@@ -92,6 +99,44 @@ def observe(
                     warnings=warnings,
                 )
     return observed
+
+
+def unlisted(
+    session: Session, worksheet: FmeaWorksheet, entries: Sequence[Entry]
+) -> list[Unlisted]:
+    """The type's recorded failures that no row stands for, the most frequent first."""
+    if worksheet.type is None:
+        return []
+    history = load_history(session, Equipment.type == worksheet.type)
+    tally, machine_years = _tally(history)
+    if machine_years < _LEAST_MACHINE_YEARS:
+        return []
+    codes = np.unique(history.timeline.log.component).tolist()
+    components = {name_key(name): name for name in map(history.component_name, codes)}
+    modes = {name_key(name): name for name in history.modes}
+    rows = {(name_key(entry.item), name_key(entry.failure_mode)) for entry in entries}
+
+    def is_listed(component: str, mode: str) -> bool:
+        if not (component or mode):  # beside named parts, that is no item to rate
+            return bool(rows) or len(components) > 1
+        if not mode:
+            return any(item == component for item, _ in rows)
+        owners = {item for item, its_mode in rows if its_mode == mode}
+        by_mode_alone = bool(owners) and (not component or not owners <= components.keys())
+        return component in owners or (component, "") in rows or by_mode_alone
+
+    scale, rates = scale_of(worksheet), worksheet.occurrence_rates or DEFAULT_OCCURRENCE_RATES
+    found = []
+    for mode, counts in tally.items():
+        for component, failures in counts.items():
+            if not is_listed(component, mode):
+                seen = estimate_occurrence(failures, machine_years, rates)
+                rating = scale.from_ten("occurrence", seen.rating)
+                observed = Observed(
+                    failures, machine_years, seen.rate, seen.rate_interval, rating, disagrees=False
+                )
+                found.append(Unlisted(components[component], modes.get(mode), observed))
+    return sorted(found, key=lambda one: (-one.observed.failures, one.item or ""))
 
 
 def _sources(item: str, owns_mode: bool, items: set[str], components: set[str]) -> set[str]:

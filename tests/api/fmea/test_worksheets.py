@@ -141,3 +141,30 @@ def test_the_plan_gets_each_items_worst_row_on_the_scale_of_ten(client, session)
         ("Seal", "leak", 10, 9),
         ("shaft", "snap", 6, 2),
     ]
+
+
+def test_the_recorded_failures_that_a_sheet_lacks_are_offered_with_their_rates(client):
+    watched = {"observed_from": "2020-01-01", "observed_until": "2024-01-01"}
+    client.put("/v1/equipment", json={"items": [{"tag": "P-1", "type": "pump"} | watched]})
+    recorded = [("Seal", "Leak")] * 6 + [("bearing", None)] * 3 + [("Seal", "Burst"), (None, None)]
+    events = [
+        {"equipment": "P-1", "kind": "failure", "component": component, "failure_mode": mode}
+        | {"at": str(date(2020, 2, 1) + timedelta(days=120 * number))}
+        for number, (component, mode) in enumerate(recorded)
+    ]
+    client.post("/v1/events", json={"items": events})
+
+    def offered():
+        found = client.get(f"{URL}/1", params={"with_unlisted": True}).json()["unlisted"]
+        return [
+            (one["item"], one["failure_mode"], seen["rate"], seen["suggested_occurrence"])
+            for one in found
+            for seen in [one["observed"]]
+        ]
+
+    assert create(client, rows=[])["unlisted"] is None
+    burst = ("Seal", "Burst", 1 / 4, 4)
+    assert offered() == [("Seal", "Leak", 6 / 4, 6), ("bearing", None, 3 / 4, 5), burst]
+    rows = [row("seal", "LEAK", 8, 6, 3), row("Bearing", "Seizure", 5, 5, 5)]
+    client.post(f"{URL}/1/rows", json={"items": rows})
+    assert offered() == [burst]

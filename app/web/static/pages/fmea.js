@@ -26,6 +26,7 @@ import {
 import { together } from "../widgets/figures.js";
 import { addRow } from "./fmea-row.js";
 import { sheetTable } from "./fmea-table.js";
+import { unlistedFailures } from "./fmea-unlisted.js";
 
 await stylesheet(import.meta.url);
 
@@ -36,7 +37,9 @@ export async function page(query) {
   const sheets = await list("fmea/worksheets");
   const create = writeButton("New worksheet", () => editSettings({ type: query.type }));
   if (!sheets.length) {
-    const advice = "Bring your team's sheet as it is, with its ratings, or start one here.";
+    const advice =
+      "Bring your team's sheet as it is, with its ratings. Or start a new one, from the parts " +
+      "that a type's records name and how often they fail.";
     return [
       heading(TITLE),
       empty("No FMEA yet", advice, importLink("Import an FMEA", "fmea"), create),
@@ -47,7 +50,7 @@ export async function page(query) {
     sheets.find((each) => each.type === query.type) ??
     sheets[0];
   const path = `fmea/worksheets/${id}`;
-  const sheet = await get(path, { order: "rank" });
+  const sheet = await get(path, { order: "rank", with_unlisted: true });
   const notices = h("div");
   const matrix = h("div", { class: "plots" });
   const showResults = (current) => {
@@ -60,20 +63,23 @@ export async function page(query) {
   const options = sheets.map((each) => [each.id, each.name]);
   const search = h("input", { type: "search", oninput: () => rows.search(search.value) });
   const add = writeButton("Add a failure mode", () => addRow(sheet), "primary");
+  const recorded = sheet.unlisted.length > 0 && canWrite() && unlistedFailures(sheet);
   const advice = "Add the ways in which each part can fail, and rate them.";
   return [
     heading(TITLE, exportButtons(`${path}/export`, {}, `fmea-${id}`), create),
     filterBar(
       together(
         field("Worksheet", select("worksheet", options, id)),
-        sheet.rows && [field("Find", search), add],
+        sheet.rows && field("Find", search),
+        (sheet.rows || recorded) && add,
         writeButton("Settings", () => editSettings(sheet)),
       ),
     ),
     notices,
     sheet.rows
       ? [lead(introduction(sheet)), rows.element, more("Risk matrix", matrix)]
-      : empty("No failure modes yet", advice, add),
+      : !recorded && empty("No failure modes yet", advice, add),
+    recorded,
   ];
 }
 
@@ -94,7 +100,11 @@ async function editSettings(sheet) {
   const scale = input("scale", sheet.scale ?? "1-10", { required: true });
   const fields = [
     field("Name", input("name", sheet.name, { required: true })),
-    field("Type of equipment", select("type", typeOptions, sheet.type), "Its plan uses the FMEA."),
+    field(
+      "Type of equipment",
+      select("type", typeOptions, sheet.id ? sheet.type : (sheet.type ?? types[0]?.type)),
+      "Its recorded failures are offered as rows, and its plan uses the FMEA.",
+    ),
     field(
       "Rating scale",
       scale,
