@@ -38,6 +38,7 @@ _COMPONENT = (
 )
 _SINCE = "When it entered `watch` or `alarm`, whichever it is in."
 _SINCE_USAGE = "The same on the meter, for readings without dates."
+_UNIT = "What the channel is measured in, such as mm/s. It is shown, and converts nothing."
 
 
 class ConditionLimitItem(RequestModel):
@@ -60,6 +61,7 @@ class ConditionLimitItem(RequestModel):
     channel: Name = Field(description="As the readings name it, letter case included.")
     role: Role | None = Field(None, description=f"{_ROLE} By default, its name and models decide.")
     component: Name | None = Field(None, description=_COMPONENT)
+    unit: Name | None = Field(None, description=f"{_UNIT} Kept when left out.")
     alarm_below: Level | None = Field(None, description="At or below this is an alarm.")
     watch_below: Level | None = Field(None, description="At or below this is a watch.")
     watch_above: Level | None = Field(None, description="At or above this is a watch.")
@@ -89,6 +91,7 @@ class ConditionLimit(ChannelLimits):
     channel: str
     role: Role | None = Field(description=_ROLE)
     component: str | None = Field(description=_COMPONENT)
+    unit: str | None = Field(description=_UNIT)
 
 
 class DeletedLimits(ResponseModel):
@@ -118,6 +121,7 @@ class ChannelCondition(ResponseModel):
     limits: ChannelLimits | None = Field(description="Those set for its type.")
     role: Role = Field(description=_ROLE)
     component: str | None = Field(description=_COMPONENT)
+    unit: str | None = Field(description=_UNIT)
 
 
 class MachineCondition(ResponseModel):
@@ -173,7 +177,7 @@ def list_condition(
 
 @router.put("/condition/limits", summary="Set the limits and role of channels, by type")
 def upsert_condition_limits(session: DbSession, batch: Batch[ConditionLimitItem]) -> BatchResult:
-    items = [item.model_dump() for item in batch.items]
+    items = [item.model_dump(exclude={"unit"} - item.model_fields_set) for item in batch.items]
     return BatchResult.model_validate(limits.upsert_limits(session, items))
 
 

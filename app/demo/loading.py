@@ -15,6 +15,7 @@ from app.errors import SetupError
 from app.methods.fmea.rule_base import build_rule_base
 from app.methods.mamdani import Operators
 from app.methods.trees.structure import Node
+from app.services.condition.limits import upsert_limits
 from app.services.degradation.fits import FitRequest, fit_wear
 from app.services.fmea.importing import Destination, import_fmea
 from app.services.fmea.rule_bases import create_rule_base
@@ -33,6 +34,7 @@ from app.services.rul.requests import TrainingRequest, request_training
 from app.services.strategies import upsert_strategies
 from app.services.text.abbreviations import upsert_abbreviations
 from app.services.text.answers import Answer, store_answers
+from app.services.trees.hierarchy import define_from_hierarchy
 from app.services.trees.store import TreeDefinition, create_tree
 
 
@@ -57,6 +59,9 @@ def load_demo(session: Session) -> None:
     )
     nodes = [Node(name, inputs) for name, inputs in plant.COOLING_TREE.items()]
     create_tree(session, TreeDefinition("Cooling loop (simulated)", "cooling", nodes))
+    name = "Cooling, from its records (simulated)"
+    create_tree(session, define_from_hierarchy(session, "COOLING", name, "branch"))
+    upsert_limits(session, plant.CHANNEL_UNITS)
     fit_wear(session, FitRequest("conveyor", "liner_wear", plant.LINER_LIMIT, "liner"), store=True)
     request_training(session, TrainingRequest("compressor", plant.ROTOR.name, "anfis"))
     _load_crusher(session, now)

@@ -170,6 +170,12 @@ STRATEGIES = (
     {"type": "blower", "planned_cost": 900.0, "failure_cost": 1200.0},
 )
 
+CHANNEL_UNITS = [
+    {"type": "compressor", "channel": "vibration", "unit": "mm/s"},
+    {"type": "compressor", "channel": "temperature", "unit": "°C"},
+    {"type": "conveyor", "channel": "liner_wear", "unit": "mm"},
+]
+
 CRUSHER_SYSTEM = {
     "shock_rate": 0.02,
     "costs": {"inspection": 300.0, "downtime": 4000.0},
@@ -177,6 +183,7 @@ CRUSHER_SYSTEM = {
         {
             "name": "jaw",
             "wear_limit": 40.0,
+            "wear_unit": "mm",
             "gamma_shape": 0.5,
             "gamma_rate": 1.2,
             "shock_damage": {"mean": 2.0, "sd": 0.5},
@@ -185,6 +192,7 @@ CRUSHER_SYSTEM = {
         {
             "name": "toggle",
             "wear_limit": 6.0,
+            "wear_unit": "mm",
             "gamma_shape": 0.2,
             "gamma_rate": 5.0,
             "shock_limit": 9.0,
@@ -194,6 +202,7 @@ CRUSHER_SYSTEM = {
         {
             "name": "bearing",
             "wear_limit": 0.5,
+            "wear_unit": "mm",
             "gamma_shape": 0.1,
             "gamma_rate": 60.0,
             "replacement_cost": 1800.0,

@@ -46,6 +46,8 @@ def condition_chart(
             _draw_levels(axes, channel)
             title = f"{shortened(channel.channel, 40)}: {channel.state}"
             axes.set_title(title, loc="left", fontsize="medium", pad=3)
+            if channel.unit:
+                axes.set_ylabel(shortened(channel.unit, 12))
             axes.locator_params(axis="y", nbins=4)
         if dated:
             locator = AutoDateLocator(minticks=3, maxticks=7)

@@ -32,7 +32,12 @@ class _Row:
 
 
 def tree_chart(
-    subject: str, tree: Tree, assessment: Assessment, canvas: Canvas, notes: Sequence[str]
+    subject: str,
+    tree: Tree,
+    assessment: Assessment,
+    canvas: Canvas,
+    notes: Sequence[str],
+    shown_as: Mapping[str, str] | None = None,
 ) -> Chart:
     values = assessment.leaves | assessment.nodes
     rows = list(_in_outline_order(tree, _branches_to_open(tree, values)))
@@ -42,7 +47,10 @@ def tree_chart(
     half = canvas.columns() / 2
     indent = min(3, 0.4 * half / max(len(row.path) for row in rows))
     starts = [(len(row.path) - 1) * indent for row in rows]
-    labels = [_label(row, int((half - x) / _BOLD)) for row, x in zip(rows, starts, strict=True)]
+    labels = [
+        _label(row, shown_as or {}, int((half - x) / _BOLD))
+        for row, x in zip(rows, starts, strict=True)
+    ]
     outline = 2 + max(x + _BOLD * width(label) for x, label in zip(starts, labels, strict=True))
     character = 1 / (canvas.columns() - outline - _VALUE_COLUMNS)  # A full bar has the length 1.
 
@@ -79,9 +87,9 @@ def tree_chart(
     return Chart(title, summary, draw, assessment.warnings, notes, height=height)
 
 
-def _label(row: _Row, columns: int) -> str:
+def _label(row: _Row, shown_as: Mapping[str, str], columns: int) -> str:
     more = f" (+{row.hidden_inputs:,})" if row.hidden_inputs else ""
-    return shortened(row.path[-1], columns - len(more)) + more
+    return shortened(shown_as.get(row.path[-1], row.path[-1]), columns - len(more)) + more
 
 
 def _branches_to_open(tree: Tree, values: Mapping[str, float]) -> dict[Path, list[str]]:

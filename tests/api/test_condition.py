@@ -210,3 +210,17 @@ def test_one_machine_that_breaks_a_loader_does_not_fail_the_plan(client, monkeyp
     rows = client.get("/v1/plan").json()["items"]
     assert len(rows) == 5
     assert [row["equipment"] for row in rows if "evidence_failed" in codes(row)] == [odd["tag"]]
+
+
+def test_a_channels_unit_is_shown_and_outlasts_limits_that_are_sent_without_it(client):
+    send(client, vibration=np.full(30, 9.0))
+    channel = {"type": "pump", "channel": "vibration"}
+    post(client, "condition/limits", [channel | {"unit": "mm/s"}], "PUT")
+    other = {"type": "pump", "channel": "temperature", "unit": "K"}
+    for items in ([channel | {"alarm_above": 8}], [channel | {"alarm_above": 7.1}, other]):
+        post(client, "condition/limits", items, "PUT")
+    (found,) = condition(client, 30)["channels"]
+    assert found["unit"] == "mm/s"
+    assert "reads 9 mm/s, and has been at or above its alarm limit of 7.1 mm/s" in found["reason"]
+    post(client, "condition/limits", [channel | {"unit": None}], "PUT")
+    assert condition(client, 30)["channels"][0]["unit"] is None

@@ -153,3 +153,11 @@ def test_a_trees_own_leaves_can_stand_for_parts(client, plant):
     client.post("/v1/trees", json=body | {"parts": parts})
     month, year = (assess(client, as_of="2024-01-01", window_days=d)["value"] for d in (30, 365))
     assert 1 > month > 0.3 > year
+
+
+def test_a_plot_and_a_warning_name_parts_in_plain_words(client, plant):
+    tree = client.post("/v1/trees/from-hierarchy", json={"under": "SITE"}).json()
+    assert tree["warnings"][0]["message"].endswith(": T-1 as a whole.")
+    query = {"tree_id": 1, "default_reliability": 1, "as_of": TODAY.isoformat()}
+    drawn = client.get("/v1/plots/tree", params=query).text
+    assert ">P-2 seal<" in drawn and ">P-2/seal<" not in drawn

@@ -226,13 +226,35 @@ def test_an_fmea_is_edited_in_place_and_explains_its_ranks(api, page):
     assert ok(api.get("/v1/fmea/worksheets/1"))["items"][-1]["rpn"] == 24
 
 
+def test_a_new_fmea_starts_from_the_recorded_failures(api, page):
+    visit(page, "fmea", "FMEA")
+    press(page, "New worksheet")
+    page.get_by_role("dialog").get_by_label("Name").fill("Fans")
+    page.get_by_label("Type of equipment").select_option("fan")
+    submit(page, "Save")
+    path = f"/v1/fmea/worksheets/{every_item(api, '/v1/fmea/worksheets')[-1]['id']}"
+    found = ok(api.get(path, params={"with_unlisted": True}))["unlisted"][0]
+    page.get_by_label(f"Severity of recorded {found['item']}").first.fill("6")
+    check_page(page)
+    press(page, "Add the rated rows")
+    expect(page.get_by_role("alert")).to_contain_text("Rate the detection")
+    page.get_by_label(f"Detection of recorded {found['item']}").first.fill("7")
+    press(page, "Add the rated rows")
+    expect(page.locator("#toasts")).to_contain_text("Added 1 row")
+    (row,) = ok(api.get(path))["items"]
+    assert (row["item"], row["severity"], row["detection"]) == (found["item"], 6, 7)
+    assert row["occurrence"] == found["observed"]["suggested_occurrence"]
+    api.delete(path)
+
+
 def test_a_limit_is_set_beside_the_readings_and_wear_is_fitted(api, page):
     visit(page, "monitoring", "Monitoring")
     check_page(page)
     page.get_by_role("link", name="CV-406").click()
     press(page, "Set limits for liner_wear")
-    fill_in(page, {"Watch from": 7, "Alarm from": 8})
+    fill_in(page, {"Watch from": 7, "Alarm from": 8, "Unit": "thou"})
     submit(page, "Save")
+    expect(page.get_by_role("cell", name="watch from 7 thou, alarm from 8 thou")).to_be_visible()
     expect(page.get_by_role("heading", name="Condition alarm")).to_be_visible()
     assert every_item(api, "/v1/condition", equipment="CV-406")[0]["state"] == "alarm"
     expect(page.get_by_role("img", name="Wear by liner_wear")).to_be_visible()
@@ -296,12 +318,13 @@ def test_a_system_is_set_up_inspected_and_given_its_next_date(api, page):
     page.get_by_role("link", name="Set up a system").click()
     page.get_by_label("Name", exact=True).fill(MARKUP)
     fill_in(page, {"Machine": "CV-401", "Cost of an inspection": 100, "Cost of downtime": 2000})
-    fill_in(page, {"Name of the part": "idler", "Cost of replacing it": 500, "Typical life": 200})
-    fill_in(page, {"Reading when new": 12, "Reading at which it fails": 4, "Scatter": 25})
+    fill_in(page, {"Name of the part": "idler", "Replacement cost": 500, "Typical life": 200})
+    fill_in(page, {"Reading when new": 12, "Reading at failure": 4, "Scatter": 25})
+    fill_in(page, {"Unit of wear": "mm"})
     press(page, "Add a part")
     liner = page.locator("section.card").last
-    fill_in(liner, {"Name of the part": "liner", "Cost of replacing it": 900})
-    liner.get_by_label("Take its wear from").select_option("1")
+    fill_in(liner, {"Name of the part": "liner", "Replacement cost": 900})
+    liner.get_by_label("Wear model").select_option("1")
     check_page(page)
     press(page, "Save")
     settle(page, MARKUP)
@@ -316,6 +339,7 @@ def test_a_system_is_set_up_inspected_and_given_its_next_date(api, page):
     assert 200 * idler["gamma_shape"] / idler["gamma_rate"] == pytest.approx(8)
     assert math.sqrt(200 * idler["gamma_shape"]) / idler["gamma_rate"] == pytest.approx(2)
     assert last["wear"] == {"idler": 8, "liner": 6}
+    expect(page.get_by_role("cell", name="idler 8 mm, liner 6")).to_be_visible()
     assert datetime.fromisoformat(last["next_due_at"]) > datetime.now(UTC)
     expect(tile(page, "Next inspection")).to_have_text(last["next_due_at"][:10])
     check_page(page)
@@ -334,6 +358,7 @@ def test_saving_a_system_unchanged_changes_nothing(api, page):
 
 def test_a_tree_is_built_from_a_branch_and_shows_its_weakest_path(api, page):
     visit(page, "trees", "Trees")
+    expect(tile(page, "Weakest part")).to_contain_text("COOLING →")
     press(page, "Build a tree")
     page.get_by_label("Branch or machine").select_option("COOLING")
     submit(page, "Build")
@@ -344,15 +369,18 @@ def test_a_tree_is_built_from_a_branch_and_shows_its_weakest_path(api, page):
         body = {"default_reliability": 1, "reliabilities": given}
         return ok(api.post(f"/v1/trees/{tree['id']}/assess", json=body))["weakest_path"]
 
+    def in_words(*names):
+        return " → ".join(names).replace("/(whole)", " as a whole").replace("/", " ")
+
     path = weakest_path()
-    expect(tile(page, "Weakest part")).to_contain_text(" → ".join(path))
+    expect(tile(page, "Weakest part")).to_contain_text(in_words(*path))
     settle(page)
     check_page(page)
-    page.get_by_label(f"Reliability of {path[-1]},").fill("100")
+    page.get_by_label(f"Reliability of {in_words(path[-1])},").fill("100")
     page.keyboard.press("Enter")
     mended = weakest_path(**{path[-1]: 1})
     assert mended != path
-    expect(tile(page, "Weakest part")).to_contain_text(" → ".join(mended))
+    expect(tile(page, "Weakest part")).to_contain_text(in_words(*mended))
 
 
 def test_early_failures_never_show_a_saving(page):

@@ -60,6 +60,9 @@ class WearingComponent(RequestModel):
     wear_when_new: Level | None = Field(
         None, description="0 by default. Above `wear_limit` for a gauge that falls."
     )
+    wear_unit: Name | None = Field(
+        None, description="Such as mm, for showing. A stored part keeps it when it is left out."
+    )
     gamma_shape: Positive | None = Field(None, description="Per unit of time.")
     gamma_rate: Positive | None = Field(
         None,

@@ -94,6 +94,11 @@ def read_system(session: DbSession, id: Id) -> InspectionSystem:
 @router.put("/{id}", summary="Replace a system, keeping its inspections")
 def replace_system(session: DbSession, id: Id, body: SystemToStore) -> InspectionSystem:
     """Thresholds that are not sent again are dropped. The next date is worked out afresh."""
+    stored = systems.describe(session, systems.get_system(session, id))
+    units = {part.name: part.wear_unit for part in stored.definition.components}
+    for part in body.components:
+        if "wear_unit" not in part.model_fields_set:
+            part.wear_unit = units.get(part.name)
     return _save(session, id, body)
 
 

@@ -18,6 +18,7 @@ class ConditionLimit(Base):
     # Where these two are null, the type's models and the channel's name decide.
     role: Mapped[Literal["condition", "limits_only", "regime"] | None] = mapped_column(Text)
     component: Mapped[str | None]
+    unit: Mapped[str | None]
     alarm_below: Mapped[float | None]
     watch_below: Mapped[float | None]
     watch_above: Mapped[float | None]

@@ -160,7 +160,14 @@ def _channel_conditions(judged: Judgement, states: list[int]) -> list[ChannelCon
     counts = np.where(compared, baselines.count, 0).tolist()
     return [
         ChannelCondition(
-            one.name, one.role, one.component, one.limits, CONDITION_STATES[state], count, *own
+            one.name,
+            one.role,
+            one.component,
+            one.limits,
+            one.unit,
+            CONDITION_STATES[state],
+            count,
+            *own,
         )
         for one, state, count, own in zip(channels, states, counts, known.T.tolist(), strict=True)
     ]

@@ -34,6 +34,7 @@ class Channel:
     role: Role
     component: str | None = None
     limits: Limits | None = None
+    unit: str | None = None
 
     @cached_property
     def is_temperature(self) -> bool:

@@ -44,8 +44,9 @@ def _past_limit(
         found, judged.running, feed, values >= way * limit, values >= way * first_limit
     )
     reason = (
-        f"{found.channel} reads {_figure(level, 5)}, and has been at or "
-        f"{'above' if way > 0 else 'below'} its {kind} limit of {_figure(limit, 7)} since {since}."
+        f"{found.channel} reads {_figure(level, 5, found.unit)}, and has been at or "
+        f"{'above' if way > 0 else 'below'} its {kind} limit of {_figure(limit, 7, found.unit)} "
+        f"since {since}."
     )
     return found._replace(reason=reason)
 
@@ -62,14 +63,15 @@ def _off_baseline(found: ChannelCondition, judged: Judgement, feed: int) -> Chan
         found._replace(cause="baseline"), judged.comparable, feed, in_state, moved
     )
     change = abs(level - baseline)
-    size = f"{_figure(change, 2)} {'above' if level > baseline else 'below'}"
+    size = f"{_figure(change, 2, found.unit)} {'above' if level > baseline else 'below'}"
     if found.ratio is not None and level >= 1.5 * baseline:
         size = f"{_figure(level / baseline, 2)} times"
     # Enough digits to show the change, where that is small beside the level.
     digits = 3 + int(np.clip(np.log10(max(abs(level), change) / change), 0, 6)) if change else 3
     reason = (
-        f"{found.channel} reads {_figure(level, digits)}, which is {size} its baseline of "
-        f"{_figure(baseline, digits)}, and has been in {found.state} since {since}."
+        f"{found.channel} reads {_figure(level, digits, found.unit)}, which is {size} its "
+        f"baseline of {_figure(baseline, digits, found.unit)}, and has been in {found.state} "
+        f"since {since}."
     )
     return found._replace(reason=reason)
 
@@ -108,6 +110,6 @@ def _values(feeds: Feeds, feed: int) -> Floats:
     return feeds.values[feeds.rows(feed)]
 
 
-def _figure(value: float, digits: int) -> str:
+def _figure(value: float, digits: int, unit: str | None = None) -> str:
     digits = max(digits, len(f"{abs(value):.0f}"))
-    return f"{float(f'{value:.{digits}g}'):,.12g}"
+    return f"{float(f'{value:.{digits}g}'):,.12g} {unit or ''}".rstrip()

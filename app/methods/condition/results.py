@@ -23,6 +23,7 @@ class ChannelCondition(NamedTuple):
     role: Role
     component: str | None
     limits: Limits | None
+    unit: str | None
     state: ConditionState
     baseline_readings: int
     level: float | None

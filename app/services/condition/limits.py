@@ -20,7 +20,7 @@ ChannelsByType = dict[tuple[str | None, str], Channel]
 
 
 def upsert_limits(session: Session, items: Sequence[Mapping[str, Any]]) -> Counts:
-    """Each item holds every column, and replaces the row of its type and channel."""
+    """Each item replaces the columns that it holds, in the row of its type and channel."""
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     faults = []
     for index, item in enumerate(map(aliases_of(session).applied, items)):
@@ -31,6 +31,10 @@ def upsert_limits(session: Session, items: Sequence[Mapping[str, Any]]) -> Count
             )
             faults.append(ItemFault(index, "channel", "duplicate_limit", message))
     refuse_items(faults)
+    if any("unit" in row for row in rows.values()):  # all rows must have the same columns
+        units = select(ConditionLimit.type, ConditionLimit.channel, ConditionLimit.unit)
+        stored = {(type, channel): unit for type, channel, unit in session.execute(units)}
+        rows = {key: {"unit": stored.get(key)} | row for key, row in rows.items()}
     counts = upsert_rows(session, ConditionLimit, ["type", "channel"], list(rows.values()))
     return Counts(counts.created, counts.updated, len(items) - counts.created - counts.updated)
 
@@ -45,6 +49,10 @@ def delete_limits(session: Session, type: str, channel: str | None) -> int:
     type = aliases_of(session).type(type)
     query = delete(ConditionLimit).filter_by(type=type, **({"channel": channel} if channel else {}))
     return session.connection().execute(query).rowcount
+
+
+def unit_of(session: Session, type: str, channel: str) -> str | None:
+    return session.scalar(select(ConditionLimit.unit).filter_by(type=type, channel=channel))
 
 
 def described_channels(session: Session, types: Collection[str]) -> ChannelsByType:
@@ -65,5 +73,6 @@ def described_channels(session: Session, types: Collection[str]) -> ChannelsByTy
             role=row.role or usual.role,
             component=row.component or usual.component,
             limits=None if limits == Limits() else limits,
+            unit=row.unit,
         )
     return known

@@ -13,6 +13,7 @@ from app.methods.history.clocks import Clock
 from app.methods.history.names import name_key
 from app.plots.chart import Chart
 from app.plots.wear import wear_chart
+from app.services.condition.limits import unit_of
 from app.services.degradation.evidence import lasting_warnings, newest_fits
 from app.services.degradation.fits import get_fit
 from app.services.degradation.fleet import load_fleet
@@ -46,7 +47,8 @@ def wear_plot(
     (life,) = part_lives(WearModel.from_json(fit.wear_model), [parts[0].wear()])
     warnings = [*with_staleness(unit_life(parts[0], life), clock, as_of), *lasting_warnings(fit)]
     subject = ", ".join(filter(None, (machine.tag, fit.component)))
-    return wear_chart(subject, fit.channel, fit.unit, life, [f"Wear fit {fit.id}."], warnings)
+    label = ", ".join(filter(None, (fit.channel, unit_of(session, fit.type, fit.channel))))
+    return wear_chart(subject, label, fit.unit, life, [f"Wear fit {fit.id}."], warnings)
 
 
 def _newest_fit(

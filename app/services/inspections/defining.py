@@ -59,7 +59,7 @@ def _check_fit(name: str, fit: WearFit, unit: str) -> list[AnswerWarning]:
         warnings.append(
             AnswerWarning(
                 "curve_not_followed",
-                f"Inspection planning cannot follow the curve of wear fit {fit.id}. It takes "
+                f"Inspection planning cannot follow the curve fitted to {fit.channel}. It takes "
                 f"{name!r} to wear steadily, at no less than the pace of the end of life, so it "
                 "may inspect and replace early.",
             )
@@ -70,11 +70,11 @@ def _check_fit(name: str, fit: WearFit, unit: str) -> list[AnswerWarning]:
             AnswerWarning(
                 "fit_approximated",
                 f"The wear of {name!r} was simplified to a steady pace{pace}, with the scatter of "
-                f"the whole fleet in wear fit {fit.id}.",
+                f"the whole fleet's {fit.channel} readings.",
             )
         )
     if any(warning["code"] == "little_data" for warning in fit.report["warnings"]):
-        message = f"The wear of {name!r} comes from fit {fit.id}, which rests on few readings."
+        message = f"The wear of {name!r} was fitted to few readings of {fit.channel}."
         warnings.append(AnswerWarning("little_data", message))
     return warnings
 

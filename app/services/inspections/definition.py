@@ -58,6 +58,7 @@ class Part:
     shock_size: Normal | None = None
     shock_damage: Normal | None = None
     fit_id: int | None = None
+    wear_unit: str | None = None
 
     @property
     def span(self) -> float:

@@ -21,7 +21,7 @@ from app.services.inspections.loop import last_inspection
 from app.services.inspections.subject import load_subject
 from app.services.rul.prediction import course_of
 from app.services.trees.assessment import DEFAULT_WINDOW_DAYS, LeafSources, assess_stored
-from app.services.trees.store import find_tree
+from app.services.trees.store import Part, find_tree
 from app.wording import listed
 
 _USUAL_CHANNELS = 3
@@ -59,7 +59,11 @@ def inspection_cost(session: Session, system_id: int, wear: Mapping[str, float])
     row, definition = subject.row, subject.definition
     assert row is not None
     advice = advise(definition.system, subject.wear, row.min_reliability)
-    levels = [f"{name} {figure(at)}" for name, at in definition.to_readings(subject.wear).items()]
+    readings = definition.to_readings(subject.wear)
+    levels = [
+        f"{part.name} {figure(readings[part.name])} {part.wear_unit or ''}".rstrip()
+        for part in definition.components
+    ]
     notes = [f"Wear: {listed(levels, 10)}."]
     # With no wear given, the recorded wear is what was asked for, and no cause for doubt.
     warnings = [w for w in advice.warnings + subject.warnings if wear or w.code != "wear_assumed"]
@@ -78,7 +82,12 @@ def tree(session: Session, tree_id: int, sources: LeafSources, canvas: Canvas) -
     if stored.parts.keys() - sources.reliabilities.keys():
         days = sources.window_days or DEFAULT_WINDOW_DAYS
         notes.append(f"A leaf that stands for a part shows its chance of lasting {days:g} days.")
-    return tree_chart(stored.name, structure, assessment, canvas, notes)
+    # A name that the user gave a leaf stays. Those made from a tag are not for reading.
+    parts = {leaf: Part(**part) for leaf, part in stored.parts.items()}
+    plain = {
+        leaf: str(part) for leaf, part in parts.items() if leaf.startswith(f"{part.equipment}/")
+    }
+    return tree_chart(stored.name, structure, assessment, canvas, notes, plain)
 
 
 def fmea_matrix(session: Session, worksheet_id: int) -> Chart:

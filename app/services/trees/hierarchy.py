@@ -54,7 +54,7 @@ def define_from_hierarchy(
             inputs[leaf_name] = leaf.weight or _UNRATED_WEIGHT
             parts[leaf_name] = Part(equipment.tag, leaf.component)
             if leaf.weight is None:
-                unrated.append(leaf_name)
+                unrated.append(str(parts[leaf_name]))
         _check_size(len(parts))
         weights[equipment.tag] = max(inputs.values())
         if equipment is top:

@@ -33,6 +33,9 @@ class Part:
     equipment: str
     component: str | None = None
 
+    def __str__(self) -> str:
+        return f"{self.equipment} {self.component or 'as a whole'}"
+
 
 @dataclass(frozen=True)
 class TreeDefinition:

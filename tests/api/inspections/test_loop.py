@@ -123,3 +123,16 @@ def test_the_plans_evidence_is_the_last_inspection_before_as_of(client, session)
     assert (other.action, other.due_at) == ("inspect", datetime.fromisoformat(first["next_due_at"]))
     curves = post(client, "reliability", system=PAPER, wear=WORN, times=[2])
     assert worn.failure_probability(2) == pytest.approx(1 - curves["components"]["c1"][0])
+
+
+def test_a_part_keeps_its_unit_of_wear_unless_it_is_cleared(client):
+    part = {"name": "jaw", "wear_limit": 40, "gamma_shape": 0.5, "gamma_rate": 1.2}
+
+    def stored(method, path, **unit):
+        parts = [part | {"replacement_cost": 2500} | unit]
+        body = {"components": parts, "costs": {"inspection": 300, "downtime": 4000}}
+        answer = client.request(method, f"/v1/inspections/{path}", json=body).json()
+        return answer["components"][0]["wear_unit"]
+
+    assert stored("POST", "systems", wear_unit="mm") == stored("PUT", "systems/1") == "mm"
+    assert stored("PUT", "systems/1", wear_unit=None) is None

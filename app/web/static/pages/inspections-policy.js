@@ -5,6 +5,7 @@ import { fill, h } from "../dom.js";
 import { number } from "../format.js";
 import { refresh } from "../routes.js";
 import { button, card, table, toast, warnings, working, writeButton } from "../widgets.js";
+import { measured } from "./monitoring-limits.js";
 
 export function policyFinder(system) {
   const outcome = h("div");
@@ -19,8 +20,8 @@ export function policyFinder(system) {
     const policy = await ask(false).finally(() => fill(outcome));
     const columns = [
       ["Part", ({ name }) => name],
-      ["Replace at", ({ name }) => number(policy.replace_at[name]), "number"],
-      ["At present", ({ name }) => number(system.replace_at[name]), "number"],
+      ["Replace at", (part) => measured(policy.replace_at[part.name], part.wear_unit), "number"],
+      ["At present", (part) => measured(system.replace_at[part.name], part.wear_unit), "number"],
     ];
     const shown = [...system.warnings, ...(system.last_inspection?.warnings ?? [])];
     fill(

@@ -59,7 +59,7 @@ export async function setupPage(system, query) {
       "Redundancy, shocks and rules",
       grid(
         field(
-          "Parts that must work",
+          "Parts that must work (k of n)",
           numberInput("required", needsAll ? null : given.required, {
             min: 1,
             step: 1,
@@ -77,7 +77,7 @@ export async function setupPage(system, query) {
           numberInput("fixed_interval", given.fixed_interval, { placeholder: "the cheapest" }),
         ),
         field(
-          "Least chance of lasting, %",
+          "Minimum reliability, %",
           numberInput("floor", floor, { max: 99.9999 }),
           "Until the next inspection.",
         ),
@@ -134,13 +134,13 @@ function partEditor(part, replaceAt, fits) {
         numberInput("wear_when_new", part.wear_when_new ?? 0, { ...NEEDED, min: null }),
       ),
       field(
-        "Reading at which it fails",
+        "Reading at failure",
         numberInput("wear_limit", part.wear_limit, { ...NEEDED, min: null }),
       ),
       field(
         "Typical life",
         numberInput("life", life, POSITIVE),
-        "The time that it takes to wear that far.",
+        "From new to failure, in the system's unit of time.",
       ),
       field(
         "Scatter, %",
@@ -153,31 +153,35 @@ function partEditor(part, replaceAt, fits) {
     fit.id,
     `${fit.type}, ${componentName(fit.component)}: ${fit.channel}`,
   ]);
-  const own = part.fit_id ? "As it is stored" : "The figures below";
+  const own = part.fit_id ? "As stored" : "The figures below";
   // A fit supplies all four figures. Those of a stored part stay as they were unless another is chosen.
   const onchange = () => (byHand.hidden = byHand.disabled = !!source.value);
   const source = select("fit_id", [["", own], ...fitOptions], null, { onchange });
   const element = card(
-    "A part that wears",
+    "Wearing part",
     grid(
       field("Name of the part", input("name", part.name, NEEDED)),
-      field("Cost of replacing it", numberInput("replacement_cost", part.replacement_cost, NEEDED)),
+      field("Replacement cost", numberInput("replacement_cost", part.replacement_cost, NEEDED)),
+      field("Unit of wear", input("wear_unit", part.wear_unit), "Such as mm."),
       field(
         "Replace at a reading of",
         numberInput("replace_at", replaceAt, { min: null }),
         "Leave it blank to have it worked out later.",
       ),
-      fits.length && field("Take its wear from", source),
+      fits.length && field("Wear model", source),
     ),
     byHand,
     more(
-      "What shocks do to it",
+      "Shock damage",
       grid(
-        field("Wear added by a shock", numberInput("damage", part.shock_damage?.mean)),
-        field("Its standard deviation", numberInput("damage_sd", part.shock_damage?.sd)),
-        field("Size of a shock", numberInput("size", part.shock_size?.mean)),
-        field("Standard deviation of the size", numberInput("size_sd", part.shock_size?.sd)),
-        field("Size that breaks it", numberInput("shock_limit", part.shock_limit)),
+        field("Wear per shock, mean", numberInput("damage", part.shock_damage?.mean)),
+        field(
+          "Wear per shock, standard deviation",
+          numberInput("damage_sd", part.shock_damage?.sd),
+        ),
+        field("Shock load, mean", numberInput("size", part.shock_size?.mean)),
+        field("Shock load, standard deviation", numberInput("size_sd", part.shock_size?.sd)),
+        field("Breaking load", numberInput("shock_limit", part.shock_limit)),
       ),
     ),
     button("Remove this part", () => element.remove(), "small danger"),
@@ -200,7 +204,7 @@ function partEditor(part, replaceAt, fits) {
       ? { fit_id: Number(values.fit_id) }
       : { wear_limit, wear_when_new, gamma_shape, gamma_rate, fit_id };
     return {
-      component: { name, replacement_cost, ...shocks, ...wear },
+      component: { name, replacement_cost, wear_unit: values.wear_unit, ...shocks, ...wear },
       replace_at: values.replace_at,
     };
   };

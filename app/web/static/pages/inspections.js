@@ -32,6 +32,7 @@ import {
 import { longTable, shareBar } from "../widgets/figures.js";
 import { policyFinder } from "./inspections-policy.js";
 import { setupPage } from "./inspections-setup.js";
+import { measured } from "./monitoring-limits.js";
 
 await stylesheet(import.meta.url);
 
@@ -121,7 +122,7 @@ async function systemPage(system) {
         ["Next inspection", ...nextStep(advice), remark],
         advice.interval && [`Interval, ${unit}`, number(advice.interval), null, left],
         advice.survival_probability != null && [
-          "Runs until then",
+          "Reliability until then",
           chance(advice.survival_probability),
           null,
           left,
@@ -137,7 +138,7 @@ async function systemPage(system) {
     board,
     section("Parts", table(partColumns(system, advice), system.components), policyFinder(system)),
     history.length &&
-      section("Past inspections", longTable(historyColumns(path), history.toReversed())),
+      section("Past inspections", longTable(historyColumns(path, system), history.toReversed())),
     more(
       "Why this interval",
       card(
@@ -160,16 +161,17 @@ function partColumns(system, advice) {
       ({ name }) => [name, advice.replace.includes(name) && [" ", badge("replace", "urgent")]],
     ],
     ["Allowance used", used],
-    ["Wear", (part) => number(wearOf(part)), "number"],
-    ["Replace at", ({ name }) => number(system.replace_at[name]), "number"],
-    ["Fails at", (part) => number(part.wear_limit), "number"],
+    ["Wear", (part) => measured(wearOf(part), part.wear_unit), "number"],
+    ["Replace at", (part) => measured(system.replace_at[part.name], part.wear_unit), "number"],
+    ["Fails at", (part) => measured(part.wear_limit, part.wear_unit), "number"],
   ];
 }
 
-function historyColumns(path) {
+function historyColumns(path, { components }) {
+  const unitOf = (name) => components.find((part) => part.name === name)?.wear_unit;
   const found = ({ wear, failed }) =>
     [
-      ...Object.entries(wear).map(([name, level]) => `${name} ${number(level)}`),
+      ...Object.entries(wear).map(([name, level]) => `${name} ${measured(level, unitOf(name))}`),
       ...failed.map((name) => `${name} broken`),
     ].join(", ");
   const deleteOne = ({ id, at }) =>
@@ -191,14 +193,14 @@ function historyColumns(path) {
 
 function record(system) {
   const { components: parts, last_inspection: last } = system;
-  const partFields = ({ name, wear_limit: limit }, place) => {
-    const before = last ? `Last left at ${number(last.wear_after[name])}. ` : "";
+  const partFields = ({ name, wear_limit: limit, wear_unit: unit }, place) => {
+    const before = last ? `Last left at ${measured(last.wear_after[name], unit)}. ` : "";
     const wear = numberInput(`wear-${place}`, null, { min: null });
     return h(
       "fieldset",
       { class: "filters" },
       h("legend", {}, name),
-      field("Wear as found", wear, `${before}Fails at ${number(limit)}.`),
+      field("Wear as found", wear, `${before}Fails at ${measured(limit, unit)}.`),
       checkbox("Broken", `failed-${place}`),
       checkbox("Replaced", `replaced-${place}`),
     );

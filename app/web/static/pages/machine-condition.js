@@ -3,7 +3,7 @@
 import { canWrite } from "../access.js";
 import { get, list } from "../api.js";
 import { fill, h } from "../dom.js";
-import { counted, number } from "../format.js";
+import { counted } from "../format.js";
 import {
   COLOURS,
   card,
@@ -19,7 +19,7 @@ import {
   writeButton,
 } from "../widgets.js";
 import { longTable, range, withRemark } from "../widgets/figures.js";
-import { editLimits, limitsInWords, stateBadge } from "./monitoring-limits.js";
+import { editLimits, limitsInWords, measured, stateBadge } from "./monitoring-limits.js";
 
 const CHANNELS_LISTED = 6;
 
@@ -75,8 +75,8 @@ export async function machineCondition(machine, { as_of }, planRows) {
 }
 
 function channelColumns(type) {
-  const normal = (channel) =>
-    channel.normal_low == null ? null : range([channel.normal_low, channel.normal_high]);
+  const normal = ({ normal_low: low, normal_high: high, unit }) =>
+    low == null ? null : [range([low, high]), unit].filter(Boolean).join(" ");
   const setLimits = (channel) => {
     const remark = normal(channel) && `On this machine, ${normal(channel)} is normal.`;
     return writeButton(
@@ -94,9 +94,9 @@ function channelColumns(type) {
       "State",
       ({ role, state }) => (role === "regime" ? muted("load or speed") : stateBadge(state)),
     ],
-    ["Now", (channel) => number(channel.level), "number"],
+    ["Now", (channel) => measured(channel.level, channel.unit), "number"],
     ["Normal", normal, "number"],
-    ["Limits", (channel) => limitsInWords(channel.limits)],
+    ["Limits", (channel) => limitsInWords(channel.limits, channel.unit)],
     canWrite() && type && ["Action", setLimits, "controls"],
   ];
 }
@@ -107,10 +107,10 @@ function allReadings(machine, names, channels, until) {
   const choice = select("reading", options, channels[0]?.channel);
   const view = h("div");
   const draw = () => {
-    const limits = channels.find(({ channel }) => channel === choice.value)?.limits;
+    const judged = channels.find(({ channel }) => channel === choice.value);
     fill(
       view,
-      live(() => readingsChart(machine, choice.value, limits, until)),
+      live(() => readingsChart(machine, choice.value, judged, until)),
     );
   };
   choice.onchange = draw;
@@ -123,7 +123,7 @@ function allReadings(machine, names, channels, until) {
   return folded;
 }
 
-async function readingsChart({ tag, usage_unit: unit }, channel, limits, until) {
+async function readingsChart({ tag, usage_unit: unit }, channel, judged, until) {
   const series = (query) =>
     get("readings/series", { equipment: tag, channel, points: 2000, ...query });
   const [whole] = (await series({})).items;
@@ -137,7 +137,7 @@ async function readingsChart({ tag, usage_unit: unit }, channel, limits, until) 
     line: { color: COLOURS.ink, width: 1 },
     hoverinfo: "x+y",
   };
-  const shapes = Object.entries(limits ?? {})
+  const shapes = Object.entries(judged?.limits ?? {})
     .filter(([, level]) => level != null)
     .map(([name, level]) => ({
       ...{ type: "line", xref: "paper", x0: 0, x1: 1, y0: level, y1: level },
@@ -146,7 +146,7 @@ async function readingsChart({ tag, usage_unit: unit }, channel, limits, until) 
   const layout = {
     shapes,
     xaxis: { title: { text: isDated ? "Date (UTC)" : chartText(`Meter, ${unit ?? "usage"}`) } },
-    yaxis: { title: { text: chartText(channel) } },
+    yaxis: { title: { text: chartText(judged?.unit ? `${channel}, ${judged.unit}` : channel) } },
   };
   const thinned = found.count > found.values.length ? ", thinned to draw" : "";
   return [

@@ -54,6 +54,7 @@ export async function conditionView(query) {
     scopeFields(query),
   ]);
   const { alarm = 0, watch = 0, normal = 0, unknown = 0 } = found.counts;
+  const set = limits.filter((limit) => limit.role || limit.component || limitsInWords(limit));
   const everything = linkButton(
     "Show all machines",
     address("monitoring", { type: null, under: null }),
@@ -72,7 +73,7 @@ export async function conditionView(query) {
           pagedTable(COLUMNS, found, "condition", scope),
         ]
       : empty("No readings here", "No machine in this selection has any.", everything),
-    limits.length && section("Limits", table(limitColumns(), limits)),
+    set.length && section("Limits", table(limitColumns(), set)),
   ];
 }
 
@@ -94,7 +95,7 @@ async function oneMachine(query) {
 const limitColumns = () => [
   ["Type", (limit) => limit.type],
   ["Reading", (limit) => withRemark(limit.channel, limit.component)],
-  ["Limits", (limit) => limitsInWords(limit) ?? words(limit.role), "wide"],
+  ["Limits", (limit) => limitsInWords(limit, limit.unit) ?? words(limit.role), "wide"],
   canWrite() && [
     "Action",
     ({ type, channel }) => writeButton("Change", () => editLimits(type, channel), "small"),

@@ -8,6 +8,7 @@ import {
   field,
   formDialog,
   grid,
+  input,
   lead,
   more,
   numberInput,
@@ -24,7 +25,7 @@ const LEVELS = {
   alarm_below: "Alarm below",
 };
 const ROLES = [
-  ["", "Let its name and models decide"],
+  ["", "Automatic"],
   ["condition", "By its baseline and the limits"],
   ["limits_only", "By the limits alone"],
   ["regime", "It is load or speed, not condition"],
@@ -32,10 +33,14 @@ const ROLES = [
 
 export const stateBadge = (state) => badge(state, TONES[state]);
 
-export const limitsInWords = (limits) =>
+/** @type {(value: number | null | undefined, unit?: string | null) => any} */
+export const measured = (value, unit) =>
+  value == null || !unit ? number(value) : `${number(value)} ${unit}`;
+
+export const limitsInWords = (limits, unit) =>
   Object.entries(LEVELS)
     .filter(([name]) => limits?.[name] != null)
-    .map(([name, title]) => `${title.toLowerCase()} ${number(limits[name])}`)
+    .map(([name, title]) => `${title.toLowerCase()} ${measured(limits[name], unit)}`)
     .join(", ") || null;
 
 /** @type {(type: string, channel: string, remark?: string | false) => Promise<void>} */
@@ -53,12 +58,13 @@ export async function editLimits(type, channel, remark) {
       `They hold for every machine of the type ${type}. Leave blank what does not apply. `,
       remark,
     ),
+    field("Unit", input("unit", stored.unit), "Such as mm/s. It is shown with the figures."),
     grid(levels),
     more(
       "How it is judged",
-      field("Judge it", select("role", ROLES, stored.role)),
+      field("Method", select("role", ROLES, stored.role)),
       componentField(
-        "Part that it watches",
+        "Part that it monitors",
         components,
         "Its alarm goes on this part's row of the plan.",
         stored.component,

@@ -20,6 +20,7 @@ import {
 import { together } from "../widgets/figures.js";
 import { channelField, componentField, typeFields } from "./monitoring-fields.js";
 import { forecasts } from "./monitoring-forecasts.js";
+import { measured } from "./monitoring-limits.js";
 
 const PURPOSE =
   "Where a reading such as thickness or clearance moves towards a limit, a wear fit says when " +
@@ -36,6 +37,9 @@ export async function wearView(query) {
     fits[0];
   const fit = await get(`degradation/fits/${id}`);
   const { unit, leave_one_out: trial } = fit;
+  const channels = await list("condition/limits", { type: fit.type });
+  const reading = (value) =>
+    measured(value, channels.find(({ channel }) => channel === fit.channel)?.unit);
   const options = fits.map((each) => [each.id, nameOf(each)]);
   const deleteFit = () =>
     void confirmThen(
@@ -47,7 +51,7 @@ export async function wearView(query) {
   const columns = [
     [
       "Reading now",
-      (life) => [number(life.wear), life.failed && [" ", badge("at the limit", "urgent")]],
+      (life) => [reading(life.wear), life.failed && [" ", badge("at the limit", "urgent")]],
       "number",
     ],
   ];
@@ -65,9 +69,9 @@ export async function wearView(query) {
         `Typical life, ${unit}`,
         number(fit.typical_life),
         null,
-        `to wear from ${number(fit.wear_when_new)} to ${number(fit.wear_limit)}`,
+        `to wear from ${reading(fit.wear_when_new)} to ${reading(fit.wear_limit)}`,
       ],
-      ["Pace", pace(fit), null, `from ${counted(fit.runs, "part")}`],
+      ["Wear rate", pace(fit), null, `from ${counted(fit.runs, "part")}`],
       trial && ["Typical error", chance(trial.life_median_error), null, "on machines held out"],
       trial && ["90% intervals that held", chance(trial.coverage)],
     ]),

@@ -124,7 +124,7 @@ function assessment(tree, period) {
             { class: "note" },
             "Nothing is known of these parts yet. Give their reliabilities below.",
           )
-        : [verdict(found), board],
+        : [verdict(tree, found), board],
       h(
         "div",
         { class: "plots tree" },
@@ -149,7 +149,17 @@ function assessment(tree, period) {
   return view;
 }
 
-function verdict({ value, weakest_path: path }) {
+const partOf = (tree, name) => Object.hasOwn(tree.parts, name) && tree.parts[name];
+
+/** A name that the user gave stays. Those made from a tag are not for reading. */
+function plainName(tree, name) {
+  const part = partOf(tree, name);
+  if (!part || !name.startsWith(`${part.equipment}/`)) return name;
+  return `${part.equipment} ${part.component ?? "as a whole"}`;
+}
+
+function verdict(tree, { value, weakest_path: names }) {
+  const path = names.map((name) => plainName(tree, name));
   const route = path.length ? path.join(" → ") : "no part holds it back";
   return tiles([
     ["Weakest part", path.at(-1) ?? "None", path.length && "caution", route],
@@ -160,10 +170,8 @@ function verdict({ value, weakest_path: path }) {
 function leafColumns(tree, found, tried, tryValue) {
   const percent = (share) => `${Number((100 * share).toPrecision(share > 0.99 ? 4 : 3))}`;
   const name = (leaf) => {
-    const part = Object.hasOwn(tree.parts, leaf) && tree.parts[leaf];
-    const title = part
-      ? [machineLink(part.equipment), part.component && ` ${part.component}`]
-      : leaf;
+    const part = partOf(tree, leaf);
+    const title = part ? [machineLink(part.equipment), ` ${part.component ?? "as a whole"}`] : leaf;
     return [title, leaf === found.weakest_path.at(-1) && [" ", badge("weakest", "caution")]];
   };
   const reliability = (leaf) =>
@@ -173,7 +181,7 @@ function leafColumns(tree, found, tried, tryValue) {
   const trial = (leaf) =>
     numberInput(`leaf-${leaf}`, tried.has(leaf) ? percent(tried.get(leaf)) : null, {
       max: 100,
-      "aria-label": `Reliability of ${leaf}, in per cent`,
+      "aria-label": `Reliability of ${plainName(tree, leaf)}, in per cent`,
       // After the keyboard has moved on, so that the new table keeps its place.
       onchange: (event) => setTimeout(() => tryValue(leaf, event.target)),
     });
