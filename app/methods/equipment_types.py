@@ -20,7 +20,7 @@ _CATEGORIES = tuple(
 _SAYS_NOTHING = re.compile(
     r"(eq|equip\w*|ass?e?t|m[aá]s?[cq]\w{0,2}ina?e?|unit|item|id|tag|sn|anlage|activo|ativo)"
 )
-_NUMBER_SIGN = re.compile(r"(?:#|\bn[or°º]\b\.?) ?(?=\d)", re.IGNORECASE)
+_NUMBER_SIGN = re.compile(r"(?:[#№]|\bn[or°º]\b\.?) ?(?=\d)", re.IGNORECASE)
 _RUNNING_NUMBER = re.compile(r"\d+(?:[-_ ./]?[A-Za-z](?![^\W_]))?(?=\D*$)|(?<=[-_ ])[A-Z]$")
 _LONE_NUMBER = re.compile(r"(?<![^\W_])\d+(?![^\W_])")
 _MARKS = "-_ ./#,:()"

@@ -16,7 +16,7 @@ def offered(machines):
         {"Pump": ["Pump A", "Pump B"], "Lathe": ["Lathe #1", "Lathe No. 2"]},
         {"L-FILLER": ["L1-FILLER", "L2-FILLER"], "L-CAPPER": ["L1-CAPPER", "L2-CAPPER"]},
         {"CV": ["CV1-M1", "CV2-M1", "CV3-M1"], "FN": ["FN1-M1", "FN2-M1"]},
-        {"Насос": ["Насос 1", "Насос 2"]},
+        {"Насос": ["Насос 1", "Насос №2"]},
     ],
 )
 def test_tags_are_grouped_without_their_running_numbers(types):

@@ -9,6 +9,7 @@ from app.methods.arrays import to_number
 from app.methods.instants import DAY, day
 from app.methods.plan.evidence import ConditionEvidence, PartNow
 from app.methods.plan.results import Forecast
+from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import figure
 
@@ -54,7 +55,7 @@ class InspectionDue:
             days = (due_at.timestamp() - inspected_at) / DAY
             found = replace(found, check_interval_days=days)
             finding = f"set the next one {figure(days)} days later, for the wear it found"
-        reasons = [f"The inspection of {self.inspected_at.date()} {finding}."]
+        reasons = [f"The inspection of {local_date(self.inspected_at)} {finding}."]
         if renewed:
             since = day(part.renewed_at)
             reasons.append(f"It was renewed on {since}: record an inspection of the new part.")

@@ -13,6 +13,7 @@ from app.methods.instants import DAY, to_date
 from app.methods.plan.evidence import ConditionEvidence, PartNow
 from app.methods.plan.results import Basis, Forecast
 from app.methods.plan.wording import SOURCE_NAMES
+from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import figure
 
@@ -79,7 +80,7 @@ class RemainingLife:
 
     def _in_words(self, unit: str) -> Iterator[str]:
         low, high = self.interval
-        read = f"the reading of {self.read_at.date()}" if self.read_at else "the last reading"
+        read = f"the reading of {local_date(self.read_at)}" if self.read_at else "the last reading"
         start = f"From {read}, {SOURCE_NAMES[self.basis]}"
         if self.remaining is None or self.beyond_horizon:
             least = f"{figure(low)} {unit}"

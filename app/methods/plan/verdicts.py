@@ -12,6 +12,7 @@ from app.methods.plan.evidence import ALARMING_CHANCE, ConditionEvidence, PartNo
 from app.methods.plan.policy import Advice
 from app.methods.plan.results import TASKS, Entry, Forecast, Verdict
 from app.methods.plan.wording import SOURCE_NAMES, chance_in_words
+from app.plant_time import local_date
 from app.warnings import AnswerWarning
 
 # Two chances disagree if they are this far apart, or if one is notable and many times the other.
@@ -162,7 +163,7 @@ def _disagreement(forecasts: list[Forecast], part: PartNow) -> Iterator[AnswerWa
 def _in_words(forecast: Forecast) -> str:
     chance = forecast.failure_probability
     odds = "unknown" if chance is None else chance_in_words(chance)
-    due = f" and work is due by {forecast.due_at.date()}" if forecast.due_at else ""
+    due = f" and work is due by {local_date(forecast.due_at)}" if forecast.due_at else ""
     return f"by {SOURCE_NAMES[forecast.basis]}, the chance of failure is {odds}{due}"
 
 
@@ -172,6 +173,6 @@ def _out_of_date(outdated: Sequence[ConditionEvidence]) -> Iterator[AnswerWarnin
             yield AnswerWarning(
                 "outdated_evidence",
                 f"What {SOURCE_NAMES[forecast.basis]} says dates from "
-                f"{forecast.observed_at.date()}, and no longer describes the part. Send new "
+                f"{local_date(forecast.observed_at)}, and no longer describes the part. Send new "
                 "readings or record an inspection.",
             )

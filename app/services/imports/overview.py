@@ -79,14 +79,16 @@ class Overview:
 
     def _machines(self, uses_offered: bool) -> str:
         machines = counted(self.machines, "machine")
-        told, subject = f"{machines} with no type.", "They"
+        told = f"{machines} with no type."
         if self.types:
             untyped = self.machines - sum(self.types.values())
             rest = f", and {untyped:,} with none" if untyped else ""
-            told, subject = f"{machines} of {types_in_words(self.types)}{rest}.", "Those"
+            told = f"{machines} of {types_in_words(self.types)}{rest}."
         if not self.offered:
             return told
-        verb = "are" if uses_offered else "can be"
+        offers = sum(len(one.equipment) for one in self.offered)
+        subject = "They" if offers == self.machines else f"{offers:,} of them"
+        verb = "will be" if uses_offered else "can be"
         return f"{told} {subject} {verb} planned as {offer_in_words(self.offered)}."
 
     def _records(self) -> Iterator[str]:
@@ -105,8 +107,9 @@ class Overview:
         yield " ".join([orders, *self.remarks])
         cost = "No cost is given" if self.cost is None else f"They cost {figure(self.cost)}"
         hours = self.downtime_hours
+        neither = self.cost is None and hours is None
         down = "no downtime is given" if hours is None else f"downtime is {figure(hours)} hours"
-        yield f"{cost}, and {down}."
+        yield "No cost or downtime is given." if neither else f"{cost}, and {down}."
 
     def _left_out(self) -> str:
         parts = [

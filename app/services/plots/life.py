@@ -10,6 +10,7 @@ from app.methods.tasks import Costs
 from app.methods.trends import analyse_trend
 from app.methods.weibull import fit_weibull
 from app.methods.weibull.curves import fitted_curves
+from app.plant_time import local_date
 from app.plots.chart import Chart
 from app.plots.costs import replacement_cost_chart
 from app.plots.life import cumulative_failures_chart, hazard_chart, probability_chart
@@ -129,6 +130,6 @@ def _subject(scope: Scope) -> str:
         " ".join(filter(None, machines)) or "whole plant",
         scope.component,
         scope.failure_mode,
-        scope.as_of and f"as of {scope.as_of:%Y-%m-%d}",
+        scope.as_of and f"as of {local_date(scope.as_of)}",
     ]
     return ", ".join(name for name in names if name)
