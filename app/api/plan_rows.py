@@ -116,6 +116,10 @@ class PlanRow(ResponseModel):
     failures_recorded: int = Field(description="Also counts the failures at an unknown age.")
     failures_inferred: int = Field(description="Those whose component was read from their text.")
     orders_merged: int = Field(description="Orders that count as an earlier one's follow-up.")
+    small_jobs: int = Field(
+        description="The type's orders for this component that were booked as failures or "
+        "replacements, but are not taken to have ended a life."
+    )
     suspensions: int
     costs: PlanCosts | None = Field(description="From the strategy.")
     costs_inherited: bool = Field(description="They are the whole machine's, not the component's.")

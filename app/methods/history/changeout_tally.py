@@ -72,15 +72,13 @@ def is_doubtful(log: Log) -> Flags:
     return (log.chance > 1 - _SURE) & (log.chance < _SURE)
 
 
-def tally_changeouts(history: History, fleets: Ints, components: Ints) -> list[ChangeoutTally]:
-    """One for each pair of a fleet's number and a component's code."""
-    log = history.timeline.log
-    log = log.take(log.demoted | log.position_assumed | (log.booked != NONE) | (log.chance >= 0))
-    if not len(log.at):
-        return [ChangeoutTally()] * len(fleets)
-    keys = pair_keys(history.register.machines.fleet[log.machine], log.component)
-    owner = rows_in(pair_keys(fleets, components), keys)
-    log, owner = log.take(owner != NONE), owner[owner != NONE]
+def tally_changeouts(log: Log, group: Ints, size: int) -> list[ChangeoutTally]:
+    """One for each group of events. Those of the group NONE do not count."""
+    changed = log.demoted | log.position_assumed | (log.booked != NONE) | (log.chance >= 0)
+    rows = np.flatnonzero(changed & (group != NONE))
+    if not len(rows):
+        return [ChangeoutTally()] * size
+    log, owner = log.take(rows), group[rows]
     counts = (
         log.demoted,
         log.demoted & (log.booked != NONE),
@@ -90,5 +88,5 @@ def tally_changeouts(history: History, fleets: Ints, components: Ints) -> list[C
         log.position_assumed & (log.position != NONE),
         log.position_assumed & (log.position == NONE),
     )
-    table = np.column_stack([total(owner, flags, len(fleets)) for flags in counts])
+    table = np.column_stack([total(owner, flags, size) for flags in counts])
     return [ChangeoutTally(*row) for row in table.astype(int).tolist()]

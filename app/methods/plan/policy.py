@@ -18,6 +18,7 @@ from app.methods.plan.policy_warnings import (
 from app.methods.plan.populations import Population
 from app.methods.plan.ratings import rated_consequence, ratings_in_words
 from app.methods.plan.results import Basis, Policy
+from app.methods.plan.stated_costs import question_costs
 from app.methods.plan.status import PartStatus
 from app.methods.population.life import FEWEST_FAILURES
 from app.methods.population.plant import PlantFit
@@ -116,6 +117,7 @@ def _policy(
         failures_recorded=recorded,
         failures_inferred=int(tally.failures_inferred[number]),
         orders_merged=int(tally.orders_merged[number]),
+        small_jobs=status.changeouts[number].small_jobs,
         suspensions=int(tally.suspensions[number]),
         setup_cost=stated.setup_cost if stated else None,
         fmea_worksheet_id=population.fmea.worksheet_id if population.fmea else None,
@@ -124,7 +126,10 @@ def _policy(
         reasons=(*findings_in_words(status, fit, number), *reasons),
         warnings=(*warnings, *task_warnings),
         lasting_reasons=tuple(_sources(status, population, strategy, bool(life.repairable))),
-        lasting_warnings=tuple(strategy_warnings(population, strategy, case.practice)),
+        lasting_warnings=(
+            *strategy_warnings(population, strategy, case.practice),
+            *question_costs(population, status.recorded_costs, number),
+        ),
     )
 
 

@@ -8,7 +8,6 @@ from app.methods.history.diagnostics import (
     inferred_failures,
     late_failure_logging,
     mixed_modes,
-    positions_incomplete,
 )
 from app.methods.plan.populations import Population
 from app.methods.plan.ratings import consequence_warnings
@@ -50,8 +49,7 @@ def history_warnings(
         )
     if len(modes := status.failure_modes[number]) > 1 and not modes_apart:
         yield mixed_modes(modes)
-    if status.positions[number] and tally.without_position[number]:
-        yield positions_incomplete()
+    yield from status.changeouts[number].warnings(population.type, population.component)
     if inferred := int(tally.failures_inferred[number]):
         yield inferred_failures(inferred, int(tally.failures_recorded[number]))
 

@@ -78,6 +78,7 @@ def _row(outline: Outline, entry: Entry, place: int) -> Row:
         failures_recorded=policy.failures_recorded,
         failures_inferred=policy.failures_inferred,
         orders_merged=policy.orders_merged,
+        small_jobs=policy.small_jobs,
         suspensions=policy.suspensions,
         costs=policy.costs,
         costs_inherited=policy.costs_inherited,

@@ -75,19 +75,20 @@ def warnings_about_labels(history: History, scope: Scope, renewals: Log) -> Iter
 
 
 def warning_of_changeouts(
-    booked: History, records: Records, fleets: Ints, component: int
+    booked: History, records: Records, machines: Ints, component: int
 ) -> Iterator[AnswerWarning]:
     """Where the plan would cut a component's lives at other orders."""
     if component < 0 or (weighed := with_changeouts(booked, records)) is booked:
         return
-    fleets = np.unique(fleets)
-    tallies = tally_changeouts(weighed, fleets, np.full(len(fleets), component))
-    differences = [words for tally in tallies for words in tally.differences()]
+    log = weighed.timeline.log
+    in_scope = np.isin(log.machine, machines) & (log.component == component)
+    (tally,) = tally_changeouts(log, np.where(in_scope, 0, NONE), 1)
+    differences = tally.differences()
     message = (
         "Here every order booked as a failure or a replacement ends a life. The plan "
         f"{listed(differences)}, so its lives differ."
     )
-    if any(tally.weighed_small_jobs for tally in tallies):
+    if tally.weighed_small_jobs:
         yield AnswerWarning("small_jobs_counted", message, {"as_planned": True})
     elif differences:
         yield AnswerWarning("differs_from_plan", message, {"as_planned": True})

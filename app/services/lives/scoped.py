@@ -127,7 +127,7 @@ def load_lives(session: Session, scope: Scope) -> ScopedLives:
         *warnings_about_records(seen, parts, lives.states),
         *warnings_about_orders(seen, scope, parts, lives),
         *first_spans_warning(lives.states),
-        *warning_of_changeouts(history, records, fleets, component),
+        *warning_of_changeouts(history, records, machines, component),
     )
     return ScopedLives(
         scope, history, parts, lives, clock, unit_of(clock, history.usage_units(machines)), warnings

@@ -167,3 +167,25 @@ def test_an_order_without_a_position_is_placed_by_age_and_invents_no_wear(client
     placed = [order for order in orders(client, "bearing") if order["position_assumed"]]
     right = np.mean([order["external_id"].startswith(order["position"]) for order in placed])
     assert len(placed) == len(events[::4]) and (shape == 1 or right > 0.9)
+
+
+def test_a_row_says_what_it_set_aside_and_is_advised_by_its_changeouts(client):
+    equipment, events = fleet()
+    costs = {"planned": PRICE, "failure": 5 * PRICE}
+    store(client, equipment, events, [ENGINES | {"costs": costs}])
+    row = plan(client)[0]
+    assert row["small_jobs"] == pytest.approx(sum(not is_changeout(e) for e in events), abs=1)
+    assert "changeouts_inferred" in codes(row) and "cost_unlike_records" not in codes(row)
+    # The cheapest age of a Weibull of shape 3, where a failure costs five times as much.
+    assert row["task"] == "time_based" and row["interval"] == pytest.approx(0.5 * SCALE, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("planned", "failure", "is_questioned"),
+    [(90_000, 300_000, True), (2, 8, True), (500, 20_000, False)],
+)
+def test_a_cost_far_from_every_recorded_one_is_questioned(client, planned, failure, is_questioned):
+    costs = {"planned": planned, "failure": failure}
+    strategy = {"type": "pump", "component": "bearing", "costs": costs}
+    store(client, *simulate("pump", 4, 3, 300, DAYS, cost=300), [strategy])
+    assert ("cost_unlike_records" in codes(plan(client)[0])) == is_questioned

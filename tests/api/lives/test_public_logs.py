@@ -86,3 +86,15 @@ def test_azure_observed_from_2015(client, send):
     for row in plan:
         assert row["overdue"] == (row["task"] == "time_based" and row["age"] > row["interval"])
     assert plan[0]["failure_probability"] > 5 * plan[-1]["failure_probability"]
+
+
+def test_excavators_dear_changeouts_are_found_among_their_small_jobs(client, send):
+    options = {"type": "shovel", "map": "component:MajorSystem", "on_error": "skip"}
+    send("uwa_excavators_cleaned.csv", kinds=EXCAVATOR_KINDS, **options)
+    for component, dear, free in (("Engine", 10, 1), ("Final Drive", 7, 2)):
+        orders = every_item(client, "/v1/lives/orders", component=component)
+        found = [order for order in orders if order["changeout"]]
+        assert sum(order["cost"] > 60_000 for order in found) == dear
+        others = [order for order in found if order["cost"] <= 60_000]
+        assert len(others) == free and all("CHANGEOUT" in own["description"] for own in others)
+        assert {order["position"] for order in found} == {"left", "right"}

@@ -28,7 +28,7 @@ def test_lives_are_cut_by_position_and_a_split_row_names_its_old_key(client, pla
     assert {row["position"] for row in rows} == {"left", "Right"}
     assert all(row["replaces"] == [old[row["equipment"]]] for row in rows)
     store(client, events=[event("pump-00", 500, component="bearing")])
-    assert "positions_incomplete" in codes(fit(client))
+    assert "positions_incomplete" in codes(fit(client)) & codes(plan()["items"][0])
     assert len(plan()["items"]) == 30
 
 
