@@ -85,7 +85,9 @@ def _weighed(log: Log, records: Records) -> tuple[Log, Sequence[str]]:
         return log, records.positions
     said, positions = _said(log, records.wordings), list(records.positions)
     fleet = records.register.machines.fleet[log.machine]
-    population = np.unique(pair_keys(fleet, log.component), return_inverse=True)[1]
+    population = fleet * (len(records.components) + 1) + log.component - NONE
+    if population.max(initial=0) > len(population):
+        population = np.unique(population, return_inverse=True)[1]
     cost, downtime = _logarithm(log.cost), _logarithm(log.downtime_hours)
     dearest = greatest(fleet, cost, len(records.register.types))
     booked = np.where(log.demoted, np.where(log.minor_failure, FAILURE, REPLACEMENT), log.kind)

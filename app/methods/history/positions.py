@@ -130,7 +130,7 @@ def _placings(log: Log, wordings: Sequence[Wording]) -> Iterator[tuple[int, list
                 places = common
             elif len(beside) == 1:
                 places = list(beside)
-            elif shape >= EVEN:
+            elif shape >= EVEN and not np.isnan(at):
                 places = [max(common, key=lambda code: _fit(dates[code], at, shape, life))]
             else:
                 # Always choosing the oldest part would make random failures look like wear.
