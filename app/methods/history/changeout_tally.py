@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.arrays import NONE, Flags, Ints, pair_keys, rows_in, total
-from app.methods.history.history import History
+from app.methods.arrays import NONE, Flags, Ints, total
 from app.methods.history.records import REPLACEMENT, SERVICE, Log
 from app.warnings import AnswerWarning
 from app.wording import counted

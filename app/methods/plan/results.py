@@ -73,6 +73,7 @@ class Policy:
     failures_recorded: int
     failures_inferred: int
     orders_merged: int
+    small_jobs: int
     suspensions: int
     setup_cost: float | None
     fmea_worksheet_id: int | None
@@ -241,6 +242,7 @@ class Row:
     failures_recorded: int
     failures_inferred: int
     orders_merged: int
+    small_jobs: int
     suspensions: int
     costs: Costs | None
     costs_inherited: bool

@@ -19,6 +19,7 @@ from app.methods.arrays import (
     starts_group,
     total,
 )
+from app.methods.history.changeout_tally import ChangeoutTally, tally_changeouts
 from app.methods.history.clocks import UNNAMED_USAGE_UNIT
 from app.methods.history.follow_ups import follow_up_days
 from app.methods.history.history import History
@@ -31,6 +32,7 @@ from app.methods.plan.evidence import PartNow
 from app.methods.plan.inputs import PlanRequest
 from app.methods.plan.populations import Census, Population
 from app.methods.plan.results import SuggestedCosts
+from app.methods.plan.stated_costs import RecordedCosts, recorded_costs
 
 # A log is out of date once a quarter of a usual life has passed since its end, within these days.
 _STALE_SHARE = 0.25
@@ -52,7 +54,6 @@ class Tally:
     left_out: Floats  # renewals and lives with no sound place on the clock
     silent: Floats  # the rest count parts
     meter_behind: Floats
-    without_position: Floats
 
 
 @dataclass(frozen=True)
@@ -275,6 +276,17 @@ class PartStatus:
         ]
 
     @cached_property
+    def recorded_costs(self) -> RecordedCosts:
+        population = np.append(self.population_of, NONE)[self.part_of_events]
+        return recorded_costs(self.history.timeline.log, population, len(self.populations))
+
+    @cached_property
+    def changeouts(self) -> list[ChangeoutTally]:
+        """One a population."""
+        population = np.append(self.population_of, NONE)[self.part_of_events]
+        return tally_changeouts(self.history.timeline.log, population, len(self.populations))
+
+    @cached_property
     def failure_modes(self) -> list[list[str]]:
         """One list a population."""
         log, part = self.history.timeline.log, self.part_of_events
@@ -324,7 +336,6 @@ class PartStatus:
             left_out=count(every, states.unplaced + states.broken_by_meter),
             silent=count(every, (history.silent & history.has_events)[machine]),
             meter_behind=count(every, history.meter_behind[machine]),
-            without_position=count(every, self.parts.position == NONE),
         )
 
     @cached_property
