@@ -38,6 +38,7 @@ class LogFinding(OrderAmounts):
     type: str | None
     equipment: str | None = Field(description="Null for a whole type.")
     subject: str | None = Field(description="The item, order or routine. Null for all of them.")
+    routine: str | None = Field(description="Its key among the routines, if it is about one.")
     reason: str = Field(description="The finding, in one sentence with its figures.")
     first_at: datetime | None
     last_at: datetime | None

@@ -29,7 +29,7 @@ class Improvement(ResponseModel):
     route: str | None = Field(description="The route that remedies it.")
     field: str | None = Field(description="What to set there.")
     targets: list[dict[str, Any]] = Field(
-        description="Up to 100 machines, events or kinds of part to set it on, with any value "
+        description="Up to 1,000 machines, events or kinds of part to set it on, with any value "
         "that the records suggest."
     )
 

@@ -74,6 +74,27 @@ def test_each_fault_is_counted_shown_and_explained(client):
     assert "repeated_breakdowns" not in findings(client, type="pump", within_days=0.5)
 
 
+def test_only_an_order_like_the_one_before_is_a_follow_up_until_it_is_marked(client):
+    orders = [
+        ("LH final drive leaking", 100),
+        ("Replace tooth", 100),
+        ("Changeout FINAL DRIVE - LEFT", 100),
+        ("RH final drive leak", 100),
+        ("teeth missing", 100),
+        ("tooth broken", 9000),
+    ]
+    events = [
+        {"equipment": "A", "kind": "failure", "at": f"2023-05-01T0{hour}:00"}
+        | {"description": text, "cost": cost}
+        for hour, (text, cost) in enumerate(orders)
+    ]
+    store(client, [{"tag": "A"}], events)
+    (found,) = findings(client)["repeated_breakdowns"]["examples"]
+    assert found["message"] == "“teeth missing” came 3 hours after “Replace tooth”."
+    client.patch("/v1/events", json={"ids": [found["event_id"]], "renews": False})
+    assert "repeated_breakdowns" not in findings(client)
+
+
 def test_a_meter_in_readings_is_checked_too(client):
     readings = [
         {"equipment": "A", "at": f"2024-0{month}-01", "usage": usage, "values": {"x": 1}}

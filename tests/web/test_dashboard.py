@@ -75,7 +75,7 @@ def test_an_export_is_settled_and_lands_on_its_plan_and_its_mapping_is_kept(
     expect(page.locator(".tiles")).to_contain_text("Repeated in the file1")
     page.get_by_label("Save these choices").fill("site")
     check_page(page)
-    press(page, "Import 47 rows")
+    press(page, "Import 44 work orders")
 
     settle(page, "Maintenance plan")
     expect(page.get_by_label("As of")).to_have_value("2020-06-30")
@@ -90,7 +90,7 @@ def test_an_export_is_settled_and_lands_on_its_plan_and_its_mapping_is_kept(
     page.locator("header").get_by_role("link", name="Import").click()
     page.locator(".drop").evaluate(DROP, ["more.csv", export(["M-5", "M-6"], "x" * 60_000)])
     page.get_by_label("saved mapping").select_option("site")
-    press(page, "Import 25 rows")
+    press(page, "Import 22 work orders")
     told(page, "22 work orders stored")
     assert len(api("equipment", type="mixer")["items"]) == 6
     assert api("jobs", status="succeeded")["items"][0]["kind"].startswith("import")
@@ -222,9 +222,8 @@ def test_a_date_is_typed_whole_and_filters_follow_to_other_pages(demo_service, p
 
     page.get_by_role("link", name="Fleet").click()
     settle(page, "Fleet")
-    worst = api("fleet/summary", type="fan", as_of="2024-11-15")["components"][0]
-    ranking = page.locator("section section", has_text="Worst parts")
-    expect(ranking.locator("li").first).to_contain_text(f"Belt, fan{worst['failures']}")
+    totals = api("fleet/summary", type="fan", as_of="2024-11-15")["totals"]
+    expect(page.locator(".tiles")).to_contain_text(f"Failures{totals['failures']}")
     check_page(page)
 
 

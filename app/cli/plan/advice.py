@@ -10,7 +10,7 @@ from app.services.imports.fields import in_words
 from app.services.imports.report import ImportReport
 from app.services.plan.selection import DecidedRow
 from app.services.report.contents import Report
-from app.services.report.sentences import next_steps
+from app.services.report.sentences import briefly, next_steps
 from app.warnings import AnswerWarning, catalogue, gravest_first
 from app.wording import listed
 
@@ -66,10 +66,13 @@ def cautions(
     warnings = [*made.about_file, *made.plan.outline.warnings, *made.report.about_records]
     warnings = [one for one in warnings if not any(s.endswith(f" {_remedy(one)}") for s in steps)]
     told = {warning.code for warning in warnings}
-    warnings += (warning for warning in _of_rows(rows) if warning.code not in told)
-    put = {one.code for one in made.report.improvements if any(one.detail in s for s in steps)}
+    dated = [row for row in rows if row.due_at or row.alarm] or rows[:1]
+    warnings += (warning for warning in _of_rows(dated) if warning.code not in told)
+    put = {"bad_actor"} | {
+        one.code for one in made.report.improvements if any(one.detail in s for s in steps)
+    }
     return [
-        (gravity, _with_flag(warning.message, _remedy(warning)))
+        (gravity, _with_flag(briefly(warning), _remedy(warning)))
         for warning in gravest_first(warnings)
         if (gravity := catalogue.gravity_of(warning.code)) == "critical" or warning.code not in put
     ]

@@ -1,5 +1,6 @@
 """The command's flags. Nothing heavy is imported here, so that the help is quick."""
 
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -91,11 +92,14 @@ def plan(
     from app.cli.plan.signals import leave_on_signals
 
     leave_on_signals()
+    gc.disable()  # searching the libraries and rows for cycles would take a sixth of the time
 
     from app.cli.plan.costs import read_costs
     from app.cli.plan.flags import import_options, read_as_of
     from app.cli.plan.outputs import check_outputs
     from app.cli.plan.steps import Request, plan_file
+
+    gc.freeze()
 
     options = import_options(context.params)
     # No shell expands the ~ of --output=~/plan.csv, or of a name that make hands on.

@@ -27,7 +27,7 @@ def temporary_database() -> Iterator[Engine]:
     stack = ExitStack()
     try:
         with uninterrupted():
-            url = stack.enter_context(embedded_postgres(_new_folder(stack)))
+            url = stack.enter_context(embedded_postgres(_new_folder(stack), durable=False))
             engine = make_engine(url, work_seconds=_WORK_SECONDS)
             stack.callback(engine.dispose)
         migrate(engine)

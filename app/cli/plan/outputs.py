@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from app.api.plan import PlanAnswer
 from app.cli.plan.signals import uninterrupted
 from app.errors import InvalidInput
 from app.methods.history.clocks import CALENDAR_UNIT
@@ -29,6 +28,8 @@ def _workbook(made: FilePlan) -> bytes:
 
 
 def _json(made: FilePlan) -> bytes:
+    from app.api.plan import PlanAnswer  # slow to load, and seldom needed
+
     page = {"items": list(made.plan.rows()), "next_cursor": None, "unit": CALENDAR_UNIT}
     return PlanAnswer.model_validate(vars(made.plan.outline) | page).model_dump_json().encode()
 

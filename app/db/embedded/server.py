@@ -53,9 +53,12 @@ _SERVER_SETTINGS = {
 
 
 @contextmanager
-def embedded_postgres(data_dir: Path) -> Iterator[URL]:
-    """Keep a server running on `data_dir`, attaching to one that is already there."""
-    server = _Server(DataFolder.prepare(data_dir))
+def embedded_postgres(data_dir: Path, durable: bool = True) -> Iterator[URL]:
+    """Keep a server running on `data_dir`, attaching to one that is already there.
+
+    One that is not `durable` never waits for the disk, and may not survive a power cut.
+    """
+    server = _Server(DataFolder.prepare(data_dir), durable)
     leaving = threading.Event()
     watcher = threading.Thread(target=server.watch, args=[leaving], daemon=True)
     try:
@@ -72,8 +75,9 @@ def embedded_postgres(data_dir: Path) -> Iterator[URL]:
 
 
 class _Server:
-    def __init__(self, folder: DataFolder) -> None:
+    def __init__(self, folder: DataFolder, durable: bool) -> None:
         self.folder = folder
+        self.durable = durable
         self.process: subprocess.Popen[str] | None = None
         self.url = URL.create(
             "postgresql+psycopg",
@@ -154,6 +158,7 @@ class _Server:
         self._check_version()
         folder.make_private(folder.socket_dir)
         settings = _SERVER_SETTINGS | {"unix_socket_directories": f'"{folder.socket_dir}"'}
+        settings |= {} if self.durable else {"fsync": "off", "autovacuum": "off"}
         if self.process:
             self.process.wait()
         with self.lock("server") as held, open(folder.log, "ab", opener=_open_private) as log:
@@ -177,7 +182,8 @@ class _Server:
         shutil.rmtree(partial, ignore_errors=True)
         self.folder.make_private(partial)
         result = subprocess.run(
-            [binaries / "initdb", "-D", partial, *_INITDB_OPTIONS],
+            [binaries / "initdb", "-D", partial, *_INITDB_OPTIONS]
+            + ([] if self.durable else ["--no-sync"]),
             capture_output=True,
             text=True,
             **self.folder.process_options,

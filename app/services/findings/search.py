@@ -51,6 +51,7 @@ class Finding:
     yearly_downtime_hours: float | None
     reason: str
     rows: Ints  # of the book
+    routine: str | None = None  # its key
 
     def stake(self, measure: Measure) -> float:
         return getattr(self, f"yearly_{measure}") or 0.0
@@ -197,7 +198,13 @@ def _routines(book: OrderBook, routines: Sequence[Routine]) -> Iterator[Finding]
             visits = routine.yearly_visits * abs(1 - routine.interval / routine.advised_interval)
             sure = _CHANCE_TRIAL_HOLDS if routine.trial else 1.0
             visits, cost = sure * visits, cost and sure * cost
-        yield replace(found, key=f"routine-{routine.key}", yearly_orders=visits, yearly_cost=cost)
+        yield replace(
+            found,
+            key=f"routine-{routine.key}",
+            routine=routine.key,
+            yearly_orders=visits,
+            yearly_cost=cost,
+        )
 
 
 def _finding(

@@ -12,7 +12,8 @@ from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
 from app.plant_time import local_date
 from app.services.quality import findings
-from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
+from app.services.quality.findings import MAX_CASES, Example, Finding
+from app.services.quality.follow_ups import find_follow_ups
 from app.wording import spelled_alike
 
 # A date in local time, read as UTC, may be up to this far ahead.
@@ -56,15 +57,7 @@ def check_events(
             f"A {row.kind} on {local_date(row.at)}, after the end on {local_date(row.end)}."
         ),
     )
-    yield _run(
-        session,
-        findings.REPEATED_BREAKDOWNS,
-        _follow_ups(failures, within),
-        lambda row: (
-            f"{row.component or 'It'} failed again {row.gap / timedelta(hours=1):.0f} hours after "
-            f"event {row.previous}."
-        ),
-    )
+    yield find_follow_ups(session, failures, within)
     yield _run(
         session,
         findings.MISSING_MODES,
@@ -80,19 +73,6 @@ def check_events(
     yield _similar_names(session, selected)
 
 
-def _follow_ups(failures: Select[*tuple[Any, ...]], within: timedelta) -> Select[*tuple[Any, ...]]:
-    def previous(column: Any) -> ColumnElement[Any]:
-        part = (Event.equipment_id, Event.component)
-        return func.lag(column, type_=column.type).over(
-            partition_by=part, order_by=(Event.at, Event.id)
-        )
-
-    spaced = failures.add_columns(
-        (Event.at - previous(Event.at)).label("gap"), previous(Event.id).label("previous")
-    ).subquery()
-    return select(spaced).where(spaced.c.gap <= within)
-
-
 def _run(
     session: Session,
     check: Finding,
@@ -103,7 +83,7 @@ def _run(
     newest = select(hits, func.count().over().label("total")).order_by(
         hits.c.at.desc().nulls_last(), hits.c.id
     )
-    rows = session.execute(newest.limit(MAX_EXAMPLES)).all()
+    rows = session.execute(newest.limit(MAX_CASES)).all()
     examples = [Example(row.tag, describe(row), row.at, row.id) for row in rows]
     return check.found(rows[0].total if rows else 0, examples)
 
@@ -122,4 +102,4 @@ def _similar_names(session: Session, selected: ColumnElement[bool]) -> Finding:
             Example(seen_on[group[-1]], f"The {column.key}s {' and '.join(map(repr, group))}.")
             for group in spelled_alike(seen_on)
         ]
-    return findings.SIMILAR_NAMES.found(len(examples), examples[:MAX_EXAMPLES])
+    return findings.SIMILAR_NAMES.found(len(examples), examples)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
-MAX_EXAMPLES = 10
+MAX_EXAMPLES, MAX_CASES = 10, 1000
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,14 @@ class Finding:
     remedy: str
     count: int = 0
     examples: Sequence[Example] = ()
+    cases: Sequence[Example] = ()  # more of them, to correct at once
     # Where the remedy is applied, as in the catalogue of warnings.
     method: str | None = None
     route: str | None = None
     field: str | None = None
 
-    def found(self, count: int, examples: Sequence[Example]) -> Self:
-        return replace(self, count=count, examples=examples)
+    def found(self, count: int, cases: Sequence[Example]) -> Self:
+        return replace(self, count=count, examples=cases[:MAX_EXAMPLES], cases=cases[:MAX_CASES])
 
 
 BEFORE_COMMISSIONING = Finding(
@@ -68,8 +69,8 @@ REPEATED_BREAKDOWNS = Finding(
     "Further orders for one breakdown",
     "Unless they share one instant, each adds a failure after a very short life. That lowers the "
     "Weibull shape, so wear-out can look like early failure.",
-    "Have the analysis count failures a few days apart as one, or record the follow-up orders as "
-    "services.",
+    "Have the analysis count failures a few days apart as one, or say of each follow-up order "
+    "that it renewed nothing.",
     method="GET",
     route="/v1/plan",
     field="merge_days",

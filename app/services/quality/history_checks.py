@@ -9,7 +9,7 @@ from app.methods.history.history import History
 from app.methods.instants import DAY, to_datetime
 from app.plant_time import local_date
 from app.services.quality import findings
-from app.services.quality.findings import MAX_EXAMPLES, Example, Finding
+from app.services.quality.findings import MAX_CASES, Example, Finding
 
 
 def silent_equipment(history: History) -> Finding:
@@ -70,4 +70,4 @@ def missing_types(history: History) -> Finding:
 
 def _collect(check: Finding, hits: Flags, example: Callable[[int], Example]) -> Finding:
     rows = np.flatnonzero(hits)
-    return check.found(len(rows), [example(row) for row in rows[:MAX_EXAMPLES].tolist()])
+    return check.found(len(rows), [example(row) for row in rows[:MAX_CASES].tolist()])

@@ -1,5 +1,6 @@
 """Everything that the report says, before it is laid out."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -32,6 +33,7 @@ from app.warnings import AnswerWarning, gravest_first
 
 MOST_JOBS, MOST_WORST, MOST_IMPROVEMENTS = 25, 5, 5
 _PACKAGE_DAYS = 90
+_FAILURES_TO_JUDGE_BY = 400  # more windows than give these take time, and tell little more
 _TOLD_OTHERWISE = ("saving_is_upper_bound", "bad_actor")
 MOST_FINDINGS, MOST_RANKED = 8, 8
 _OF_A_KIND, _ORDERS_SHOWN = 2, 5
@@ -85,7 +87,9 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
     improvements = rank_improvements(session, basis, MOST_IMPROVEMENTS)
     shown = {one.code for one in improvements}
     planned = {warning.code for warning in plan.outline.warnings}
-    counts = entries["expected_failures"][~entries["stale"] & ~entries["is_guess"]]
+    expected = float(
+        np.nansum(entries["expected_failures"][~entries["stale"] & ~entries["is_guess"]])
+    )
     return Report(
         query=query,
         since=since,
@@ -96,7 +100,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         alarms=[plan.outline.tags[row] for row in np.unique(entries["machine"][entries["alarm"]])],
         undecided=int((plan.due & plan.undecided).sum()),
         likeliest=list(waiting.take(slice(MOST_WORST)).rows()),
-        expected_failures=to_number(np.nansum(counts)) or None,
+        expected_failures=to_number(expected) or None,
         packages=package_plan(session, assessment, plan, _PACKAGE_DAYS, PageRequest(MOST_WORST)),
         performance=performance,
         ended_early=_ended_early(basis),
@@ -108,7 +112,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         trend=failure_trend(status, since),
         saving=firm_saving(assessment, listed),
         saving_upper_bound=upper_bound_saving(assessment, listed),
-        backtest=_backtest(session, basis),
+        backtest=_backtest(session, basis, expected),
         decisions=[
             one for one in review_decisions(session, query.scope, since).items if one.decisions
         ],
@@ -155,7 +159,7 @@ def _ended_early(basis: Basis) -> dict[str, datetime]:
     return {tags[row]: to_datetime(history.log_end[row]) for row in np.flatnonzero(ended).tolist()}
 
 
-def _backtest(session: Session, basis: Basis) -> Backtest | None:
+def _backtest(session: Session, basis: Basis, expected: float) -> Backtest | None:
     """Over the windows that lead up to the report's date, so that it sees nothing later. The first
     has at least a window of records before it."""
     scope, days = basis.query.scope, basis.query.request.window_days
@@ -165,7 +169,8 @@ def _backtest(session: Session, basis: Basis) -> Backtest | None:
     covered = (np.fmax.reduce(history.log_end[logged], initial=-np.inf) - start) / DAY
     if not covered >= 2 * days:
         return None
-    windows = min(int(covered / days) - 1, RECENT_WINDOWS)
+    enough = math.ceil(_FAILURES_TO_JUDGE_BY / max(expected, 1.0))
+    windows = min(int(covered / days) - 1, RECENT_WINDOWS, max(enough, 2))
     if basis.backdated:
         scope = replace(scope, as_of=None)
     elif scope.as_of:

@@ -18,7 +18,7 @@ from app.warnings import catalogue, gravest_first
 from app.wording import counted, date_in_words, listed
 
 _ONE_BREAKDOWN_DAYS = 2
-_MOST_TARGETS = 100
+_MOST_TARGETS = 1000
 _SHARE_IF_UNKNOWN = 0.25
 _HARM_BY_GRAVITY = {"critical": 8, "caution": 3}
 
@@ -49,7 +49,7 @@ _FIXES = {
     "future_dates": _Fix(6, "Correct the orders dated in the future", *_EVENT, "at"),
     "meter_ran_backwards": _Fix(6, "Correct the meters that run backwards", *_EVENT, "usage"),
     "similar_names": _Fix(6, "Spell each name in one way", *_EVENT, "component"),
-    "repeated_breakdowns": _Fix(4, "Book follow-up orders as service", *_EVENT, "kind"),
+    "repeated_breakdowns": _Fix(4, "Mark the follow-up orders", *_EVENT, "renews"),
     "pf_interval_missing": _Fix(4, "Say how early faults can be seen", *_STRATEGY, "pf_interval"),
     "thin_evidence": _Fix(3, "Import older work orders", *_IMPORT, None),
     "provisional": _Fix(3, "Say what you know of the parts' lives", *_STRATEGY, "prior"),
@@ -59,7 +59,7 @@ _FIXES = {
 _COVERED = {"untyped_equipment", "log_stopped", "trend", "no_parts", "type_too_large"}
 # In place of the quality report's words, which are for an analyst.
 _PLAINLY = {
-    "repeated_breakdowns": "With {} raised within two days of another, one breakdown may count "
+    "repeated_breakdowns": "With {} raised within two days of a like one, one breakdown may count "
     "as several.",
     "missing_modes": "With no cause on {}, different faults are mixed and wear is harder to see.",
 }
@@ -80,10 +80,10 @@ class Improvement:
 
 
 def rank_improvements(session: Session, basis: Basis, most: int) -> list[Improvement]:
-    quality = report_quality(session, basis.query.scope, _ONE_BREAKDOWN_DAYS)
+    # Follow-ups that the plan has merged need no marking, so none are looked for.
+    are_merged = any(one.code == "follow_ups_merged" for one in basis.plan.outline.warnings)
+    quality = report_quality(session, basis.query.scope, -1 if are_merged else _ONE_BREAKDOWN_DAYS)
     findings = [one for one in quality.items if one.count]
-    if any(warning.code == "follow_ups_merged" for warning in basis.plan.outline.warnings):
-        findings = [one for one in findings if one.code != "repeated_breakdowns"]
     by_code: dict[str, Improvement] = {}
     # Where sources overlap, the first knows most.
     for found in (
@@ -179,7 +179,7 @@ def _from_finding(finding: Finding, quality: QualityReport) -> Improvement:
     detail = f"{finding.title} ({finding.count:,} found). {finding.effect}"
     if finding.code in _PLAINLY:
         detail = _PLAINLY[finding.code].format(counted(finding.count, "failure order"))
-    targets = [{"equipment": one.equipment, "event_id": one.event_id} for one in finding.examples]
+    targets = [vars(one) for one in finding.cases]
     if finding.code not in _FIXES:
         score = _HARM_BY_GRAVITY["caution"] * _SHARE_IF_UNKNOWN**0.5
         return Improvement(

@@ -2,7 +2,13 @@
 
 /** The menu, as groups of pages with their titles. */
 export const MENU = {
-  Work: { plan: "Plan", machines: "Machines", fleet: "Fleet" },
+  Work: {
+    findings: "Findings",
+    plan: "Plan",
+    routines: "Routines",
+    machines: "Machines",
+    fleet: "Fleet",
+  },
   Analyse: {
     life: "Life data",
     fmea: "FMEA",

@@ -21,7 +21,13 @@ import {
 /**
  * As a saved mapping holds them: `map`, `kinds` and `statuses` by subject, and plain options.
  * @typedef {{map: Map<string, string>, kinds: Map<string, string>, statuses: Map<string, string>,
- *   options: Record<string, any>}} Choices
+ *   options: Record<string, any>, asked: Set<string>}} Choices
+ */
+
+/**
+ * Controls for what the file leaves open, and for what is settled. Falsy ones are left out.
+ * @typedef {(kind: string, answer: any, choices: Choices, changed: () => void) =>
+ *   {open: any, settled: any}} Controls
  */
 
 const FIELD_NAMES = {
@@ -58,11 +64,11 @@ const OBSERVED_UNTIL = [
   ["last_record", "Each machine's last record"],
   ["now", "Today"],
 ];
+const MOST_CODES = 10;
 const DETECT = ["", "Detect"];
 const DATE_ORDERS = [DETECT, ["dmy", "Day first"], ["mdy", "Month first"], ["ymd", "Year first"]];
 const DECIMAL_MARKS = [DETECT, ["point", "Point: 1,234.5"], ["comma", "Comma: 1.234,5"]];
 const TIME_UNITS = [DETECT, ["h", "Hours"], ["min", "Minutes"], ["s", "Seconds"], ["d", "Days"]];
-const CONVENTIONS = { date_order: DATE_ORDERS, decimal: DECIMAL_MARKS, downtime_unit: TIME_UNITS };
 const SAME_TIME = [
   ["", "Refuse them"],
   ["true", "Store their mean"],
@@ -81,8 +87,11 @@ export function choicesFrom({ map = {}, kinds = {}, statuses = {}, ...options } 
   const [columns, workTypes, meanings] = [map, kinds, statuses].map(
     (one) => new Map(Object.entries(one)),
   );
-  return { map: columns, kinds: workTypes, statuses: meanings, options };
+  return { map: columns, kinds: workTypes, statuses: meanings, options, asked: new Set() };
 }
+
+/** What has once needed an answer stays in sight when it has one. */
+const staysOpen = ({ asked }, name, isOpen) => (isOpen && asked.add(name), asked.has(name));
 
 /** @type {(choices: Choices) => import("../routes.js").Query} */
 export function asQuery({ map, kinds, statuses, options }) {
@@ -90,8 +99,9 @@ export function asQuery({ map, kinds, statuses, options }) {
   return { ...options, map: pairs(map), kinds: pairs(kinds), statuses: pairs(statuses) };
 }
 
-/** @type {(kind: string, answer: any, choices: Choices, changed: () => void) => any} */
-export function columnChoices(kind, answer, { map, options: stated }, changed) {
+/** @type {Controls} */
+export function columnChoices(kind, answer, choices, changed) {
+  const { map, options: stated } = choices;
   const questionOn = (name) =>
     answer.questions.find(({ option, subject }) => option === "map" && subject === name);
   const control = (name) => {
@@ -108,17 +118,25 @@ export function columnChoices(kind, answer, { map, options: stated }, changed) {
     const hint = chosen ? answer.samples[chosen]?.[0]?.slice(0, 60) : guess;
     return field(fieldName(name), select(`map-${name}`, options, chosen, state), hint);
   };
+  const isAsked = (name) => {
+    const question = questionOn(name);
+    return staysOpen(choices, `map-${name}`, question?.required || question?.suggestion);
+  };
   const inUse = (name) =>
-    USUAL_FIELDS[kind].includes(name) ||
-    name in answer.columns ||
-    map.has(name) ||
-    questionOn(name);
-  const others = answer.fields.filter((name) => !inUse(name));
-  return [
-    fieldset("Which column is which?", answer.fields.filter(inUse).map(control)),
-    others.length && more("More columns", grid(others.map(control))),
-    ["equipment", "events"].includes(kind) && attributeChoices(answer, stated, changed),
+    USUAL_FIELDS[kind].includes(name) || name in answer.columns || map.has(name);
+  const [asked, rest] = [
+    answer.fields.filter(isAsked),
+    answer.fields.filter((name) => !isAsked(name)),
   ];
+  const others = rest.filter((name) => !inUse(name));
+  return {
+    open: asked.length && fieldset("Which column is which?", asked.map(control)),
+    settled: [
+      fieldset("Columns", rest.filter(inUse).map(control)),
+      others.length && more("More columns", grid(others.map(control))),
+      ["equipment", "events"].includes(kind) && attributeChoices(answer, stated, changed),
+    ],
+  };
 }
 
 function attributeChoices({ headers, columns }, options, changed) {
@@ -138,7 +156,7 @@ function attributeChoices({ headers, columns }, options, changed) {
 }
 
 /** A table of the codes found in a column, each with a meaning to choose. */
-function codesTable(noun, codes, meanings, chosen, changed) {
+function codesTable(noun, codes, meanings, chosen, changed, withOthers = true) {
   const choice = (code, label, read) => {
     const onchange = ({ target }) => {
       if (target.value) chosen.set(code, target.value);
@@ -174,36 +192,62 @@ function codesTable(noun, codes, meanings, chosen, changed) {
     "All others",
     choice("*", `All others, by ${noun.toLowerCase()}`),
   );
-  return [table(columns, codes), rest];
+  const rare = codes.slice(MOST_CODES);
+  return [
+    table(columns, codes.slice(0, MOST_CODES)),
+    rare.length && more(`${number(rare.length)} rarer ones`, table(columns, rare)),
+    withOthers && rest,
+  ];
 }
 
-/** @type {(answer: any, choices: Choices, changed: () => void) => any} */
-export function codeChoices({ work_types, statuses }, choices, changed) {
+/** @type {Controls} */
+export function codeChoices(_, { work_types, statuses }, choices, changed) {
   const suggested = work_types.filter((one) => !one.kind && one.suggestion);
   const takeSuggestions = () => {
     for (const { code, suggestion } of suggested) choices.kinds.set(code, suggestion);
     changed();
   };
   const group = (title, ...content) => h("fieldset", {}, h("legend", {}, title), content);
-  return [
+  const types =
     work_types.length &&
-      group(
-        "What does each work type mean?",
-        lead("A failure or a planned replacement ends a part's life. A service renews nothing."),
-        actions(suggested.length && button("Use the usual meanings", takeSuggestions, "small")),
-        codesTable("Work type", work_types, KINDS, choices.kinds, changed),
-      ),
-    statuses.length &&
-      group(
-        "What does each status mean?",
-        lead("Only work that was done is stored. A status left unchosen counts as done."),
-        codesTable("Status", statuses, MEANINGS, choices.statuses, changed),
-      ),
-  ];
+    group(
+      "What does each work type mean?",
+      lead("A failure or a planned replacement ends a part's life. A service renews nothing."),
+      actions(suggested.length && button("Use the usual meanings", takeSuggestions, "small")),
+      codesTable("Work type", work_types, KINDS, choices.kinds, changed),
+    );
+  // The types are read against each other, so all show if any is open.
+  const typesAreOpen = staysOpen(
+    choices,
+    "kinds",
+    work_types.some(({ kind }) => !kind),
+  );
+  const unknown = statuses.filter((one) => staysOpen(choices, `status-${one.code}`, !one.meaning));
+  const known = statuses.filter((one) => !unknown.includes(one));
+  return {
+    open: [
+      typesAreOpen && types,
+      unknown.length &&
+        group(
+          "What does each status mean?",
+          lead("Only work that was done is stored. A status left unchosen counts as done."),
+          codesTable("Status", unknown, MEANINGS, choices.statuses, changed),
+        ),
+    ],
+    settled: [
+      !typesAreOpen && types,
+      known.length &&
+        group(
+          "Statuses",
+          codesTable("Status", known, MEANINGS, choices.statuses, changed, !unknown.length),
+        ),
+    ],
+  };
 }
 
-/** @type {(kind: string, answer: any, choices: Choices, changed: () => void) => any} */
-export function optionChoices(kind, answer, { options }, changed) {
+/** @type {Controls} */
+export function optionChoices(kind, answer, choices, changed) {
+  const { options } = choices;
   const onchange = ({ target }) => ((options[target.name] = target.value.trim()), changed());
   const text = (label, name, placeholder, hint = "") =>
     field(label, input(name, options[name], { placeholder, onchange }), hint);
@@ -217,54 +261,53 @@ export function optionChoices(kind, answer, { options }, changed) {
     return field(label, select(name, all, options[name], state), question?.text);
   };
   const isEvents = kind === "events";
-  const conventions = Object.entries({
-    date_order: "Dates",
-    decimal: "Decimal mark",
-    downtime_unit: "Downtime is in",
-  })
-    .filter(([name]) => isEvents || name !== "downtime_unit")
-    .map(([name, label]) => ({
-      isOpen: questionOn(name) || options[name],
-      control: choice(label, name, CONVENTIONS[name]),
-    }));
   const lacks = (name) => !answer?.columns[name] || options[name];
-  return [
-    fieldset(
-      "About the file",
+  /** @type {Record<string, any>} */
+  const controls = {
+    type:
       lacks("type") &&
-        text("Type of machine", "type", "such as pump", "Like machines are analysed together."),
+      text("Type of machine", "type", "such as pump", "Only if they are all of one type."),
+    kind:
       isEvents &&
-        lacks("kind") &&
-        choice("Every row is a", "kind", [["", "Choose…"], ...EVENT_KINDS]),
+      lacks("kind") &&
+      choice("Every row is a", "kind", [["", "Choose…"], ...EVENT_KINDS]),
+    scale: kind === "fmea" && text("Rating scale", "scale", "1-10"),
+    date_order: choice("Dates", "date_order", DATE_ORDERS),
+    decimal: choice("Decimal mark", "decimal", DECIMAL_MARKS),
+    downtime_unit: isEvents && choice("Downtime is in", "downtime_unit", TIME_UNITS),
+    on_error: choice("If rows are unreadable", "on_error", ON_ERROR),
+    observed_until:
       isEvents && choice("Records are complete until", "observed_until", OBSERVED_UNTIL),
-      kind === "fmea" && text("Rating scale", "scale", "1-10"),
-      conventions.filter(({ isOpen }) => isOpen).map(({ control }) => control),
-      choice("If rows are unreadable", "on_error", ON_ERROR),
-    ),
-    more(
-      "More options",
-      grid(
-        isEvents &&
-          field(
-            "Failures are recorded from",
-            dateInput("observed_from", options.observed_from, { onchange }),
-          ),
-        (isEvents || kind === "readings") &&
-          text("Every row is of this machine", "equipment", "its tag"),
-        kind !== "fmea" && text("Time zone", "timezone", "UTC"),
-        conventions.filter(({ isOpen }) => !isOpen).map(({ control }) => control),
-        kind === "readings" && choice("Rows at the same time", "average", SAME_TIME),
-        text("Sheet", "sheet", "detect"),
-        text("Encoding", "encoding", "detect"),
-        field(
-          "Header row",
-          numberInput("header_row", options.header_row, {
-            step: 1,
-            placeholder: "detect",
-            onchange,
-          }),
-        ),
+    observed_from:
+      isEvents &&
+      field(
+        "Failures are recorded from",
+        dateInput("observed_from", options.observed_from, { onchange }),
       ),
+    equipment:
+      (isEvents || kind === "readings") &&
+      text("Every row is of this machine", "equipment", "its tag"),
+    timezone: kind !== "fmea" && text("Time zone", "timezone", "UTC"),
+    average: kind === "readings" && choice("Rows at the same time", "average", SAME_TIME),
+    sheet: text("Sheet", "sheet", "detect", questionOn("sheet")?.text),
+    encoding: text("Encoding", "encoding", "detect"),
+    header_row: field(
+      "Header row",
+      numberInput("header_row", options.header_row, { step: 1, placeholder: "detect", onchange }),
     ),
-  ];
+  };
+  const wanted = { type: true, kind: true, scale: true, on_error: answer?.rejected.length };
+  // A file that could not be read at all may need any of them.
+  const isOpen = (name) => !answer || staysOpen(choices, name, wanted[name] || questionOn(name));
+  const group = (title, open) => {
+    const names = Object.keys(controls).filter((name) => controls[name] && isOpen(name) === open);
+    return (
+      names.length &&
+      fieldset(
+        title,
+        names.map((name) => controls[name]),
+      )
+    );
+  };
+  return { open: group("About the file", true), settled: group("Other options", false) };
 }

@@ -11,12 +11,20 @@ import {
   grid,
   input,
   jobProgress,
+  more,
   select,
   valuesOf,
   working,
 } from "../widgets.js";
 import { asQuery, choicesFrom, codeChoices, columnChoices, optionChoices } from "./choices.js";
 import { preview } from "./report.js";
+
+export const NOUNS = {
+  events: "work order",
+  equipment: "machine",
+  readings: "row",
+  fmea: "failure mode",
+};
 
 /** A larger file goes to a worker, which reports its progress and has no time limit. */
 const LARGEST_DIRECT_BYTES = 2 ** 20;
@@ -69,15 +77,28 @@ export function draft(file, kind, mappings, stored) {
   let choices = choicesFrom();
   let mappingName = "";
   let trial = new AbortController();
-  const [columns, codes, options, result] = [h("div"), h("div"), h("div"), h("div")];
-  const status = h("div", { class: "pinned" });
-  const choosing = h("div", {}, mappings.length && savedMappings(), columns, codes, options);
+  const parts = [columnChoices, codeChoices, optionChoices].map((controls) => ({
+    controls,
+    open: h("div"),
+    settled: h("div"),
+  }));
+  const [result, status] = [h("div"), h("div", { class: "pinned" })];
+  const asking = h(
+    "div",
+    {},
+    mappings.length && savedMappings(),
+    parts.map(({ open }) => open),
+  );
+  const checking = more(
+    "Check or change how it is read",
+    parts.map(({ settled }) => settled),
+  );
 
   function savedMappings() {
     const onchange = ({ target }) => {
       mappingName = target.value;
       choices = choicesFrom(mappings.find(({ name }) => name === mappingName)?.options);
-      for (const part of [columns, codes, options]) fill(part);
+      for (const { open, settled } of parts) [open, settled].forEach((part) => fill(part));
       tryOut();
     };
     const names = [["", "(none)"], ...mappings.map(({ name }) => [name, name])];
@@ -94,31 +115,36 @@ export function draft(file, kind, mappings, stored) {
     result.inert = false;
     fill(status);
     const failed = answer instanceof Error;
-    redraw(options, optionChoices(kind, failed ? null : answer, choices, tryOut));
+    for (const { controls, open, settled } of parts) {
+      if (controls !== optionChoices && (failed || !answer.headers.length)) continue;
+      const drawn = controls(kind, failed ? null : answer, choices, tryOut);
+      redraw(open, drawn.open);
+      redraw(settled, drawn.settled);
+    }
     if (failed) return fill(result, failure(answer));
-    redraw(columns, answer.headers.length && columnChoices(kind, answer, choices, tryOut));
-    redraw(codes, codeChoices(answer, choices, tryOut));
     fill(result, preview(answer), !answer.refusal && importForm(answer));
   }
 
-  function importForm({ rows }) {
+  function importForm({ created, updated }) {
+    const news = created + updated;
+    const text = news ? `Import ${counted(news, NOUNS[kind])}` : "Import, though nothing is new";
     const oninput = ({ target }) => (mappingName = target.value);
     const name = input("save_as", mappingName, { placeholder: "a name, if you like", oninput });
     const saveAs = grid(field("Save these choices for the next export", name));
-    return form(saveAs, `Import ${counted(rows, "row")}`, async ({ save_as }) => {
-      choosing.inert = true;
+    return form(saveAs, text, async ({ save_as }) => {
+      asking.inert = checking.inert = true;
       try {
         await stored(
           await send(kind, file, { ...asQuery(choices), save_as }, status),
           choices.options,
         );
       } finally {
-        choosing.inert = false;
+        asking.inert = checking.inert = false;
         fill(status);
       }
     });
   }
 
   tryOut();
-  return card(file.name, choosing, result, status);
+  return card(file.name, asking, result, checking, status);
 }

@@ -34,7 +34,7 @@ export function report(answer) {
       answer.warnings
         .filter(({ code }) => code !== answer.refusal?.code && code !== "doubtful_totals")
         .map((warning) => ({ ...warning, route: null })),
-      { shown: 4 },
+      { shown: 2 },
     ),
     rejected.length && [
       h("h3", {}, "Rows that cannot be read"),

@@ -4,7 +4,7 @@ import { canWrite } from "../access.js";
 import { get, list, post, remove } from "../api.js";
 import { fill, h } from "../dom.js";
 import { counted, date, dateTime, number } from "../format.js";
-import { draft } from "../importing/draft.js";
+import { NOUNS, draft } from "../importing/draft.js";
 import { report } from "../importing/report.js";
 import { currentRoute, go, refresh } from "../routes.js";
 import {
@@ -32,7 +32,6 @@ const KINDS = {
   readings: "Readings",
   fmea: "An FMEA",
 };
-const NOUNS = { events: "work order", equipment: "machine", readings: "row", fmea: "failure mode" };
 
 const PAST_COLUMNS = [
   [
@@ -95,24 +94,28 @@ function uploader(firstKind, mappings) {
   return [h("div", { class: "filters" }, field("The file holds", kind)), zone, stage];
 }
 
-/** Opens the page that shows what was stored, without filters that could hide it. */
+/**
+ * Opens the page that shows what was stored, without filters that could hide it. Only new orders
+ * move the date that the pages are as of.
+ */
 async function land(kind, answer, type = null) {
   const stored = `${counted(answer.created + answer.updated, NOUNS[kind])} stored.`;
   toast(stored);
   if (currentRoute().page !== "import") return;
-  const scope = { type, under: null, as_of: null };
+  const scope = { type, under: null };
   if (kind === "fmea") return go("fmea", { ...scope, worksheet: answer.worksheet_id });
   if (kind === "equipment") return go("machines", scope);
   if (kind === "readings") return go("monitoring", scope);
 
-  // The file is stored whatever becomes of this, and the plan's page tells of its own failure.
-  const plan = await get("plan", { type, limit: 1 }).catch(() => null);
-  const isOld = plan?.records_end && date(plan.records_end) < date(plan.as_of);
-  if (isOld)
-    toast(
-      `${stored} The records end on ${date(plan.records_end)}, so this is the plan as of then.`,
-    );
-  go("plan", { ...scope, as_of: isOld && plan.records_end });
+  // The file is stored whatever becomes of this, and the next page tells of its own failure.
+  const soonest = (as_of = null) =>
+    get("plan", { type, as_of, sort: "due_at", limit: 1 }).catch(() => null);
+  const today = await soonest();
+  const end =
+    today?.records_end && date(today.records_end) < date(today.as_of) && today.records_end;
+  const plan = end ? await soonest(end) : today;
+  if (end) toast(`${stored} The records end on ${date(end)}, so the pages are as of then.`);
+  go(plan?.items[0]?.due_at ? "plan" : "findings", { ...scope, as_of: end });
 }
 
 function pastControls(past) {

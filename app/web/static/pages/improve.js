@@ -1,15 +1,20 @@
 // What would most improve the answers, each with a button that does it.
 
 import { canWrite } from "../access.js";
-import { get, list, patch } from "../api.js";
+import { get, listAll, patch } from "../api.js";
 import { h } from "../dom.js";
 import { filterBar, scopeFields } from "../filters.js";
 import { date, number, plainMessage } from "../format.js";
 import { firstStep, scopeOf } from "../plan/frame.js";
-import { editMachine, explainSilence, typeMachines } from "../records/machines.js";
-import { editOrder, orderKind, orderText } from "../records/orders.js";
+import {
+  editMachine,
+  explainSilence,
+  machineSelection,
+  typeMachines,
+} from "../records/machines.js";
+import { editOrder, orderSelection } from "../records/orders.js";
 import { remedyLink } from "../remedies.js";
-import { address, pick, refresh } from "../routes.js";
+import { address, currentRoute, pick, refresh } from "../routes.js";
 import {
   button,
   dialog,
@@ -23,6 +28,7 @@ import {
   table,
   writeButton,
 } from "../widgets.js";
+import { longTable } from "../widgets/figures.js";
 
 const TITLE = "Improve the answers";
 
@@ -88,46 +94,53 @@ function review(item, tableOf) {
     await records.reload();
   };
   const records = live(() => tableOf(item, edit));
-  const isSample = item.count > item.targets.length;
-  const opened = dialog(
-    item.title,
-    isSample &&
-      lead(
-        `These are ${item.targets.length} of ${number(item.count)}. For many, correct the export and import it again.`,
-      ),
-    records,
-  );
+  const opened = dialog(item.title, records);
   return new Promise((resolve) => opened.addEventListener("close", () => resolve(changed)));
 }
 
-async function ordersTable({ targets, field }, edit) {
-  const ids = new Set(targets.map(({ event_id }) => event_id).filter(Boolean));
-  const orders = await Promise.all([...ids].map((id) => get(`events/${id}`)));
-  const asService = (order) => edit(() => patch(`events/${order.id}`, { kind: "service" }));
-  const controls = (order) => [
-    field === "kind" &&
-      order.kind !== "service" &&
-      writeButton("Book as service", () => asService(order), "small", {
-        name: `order-${order.id}`,
-      }),
-    writeButton("Edit", () => edit(() => editOrder(order)), "small", { name: `order-${order.id}` }),
-  ];
+/** Asked for again each time, so that what has been corrected leaves the list. */
+async function ordersTable({ code }, edit) {
+  const { items } = await get("improvements", { ...scopeOf(currentRoute().query), limit: 100 });
+  const item = items.find((one) => one.code === code);
+  if (!item) return lead("None is left.");
+  const orders = item.targets.map((target) => ({ ...target, id: target.event_id }));
+  const markAll = (chosen) =>
+    edit(() => patch("events", { ids: chosen.map(({ id }) => id), renews: false }));
+  const { column, bar } = orderSelection(
+    () => orders,
+    () => edit(() => true),
+    (chosen) =>
+      item.field === "renews" && button("Mark as follow-ups", () => markAll(chosen), "small"),
+  );
+  const editOne = ({ id }) => edit(async () => editOrder(await get(`events/${id}`)));
   const columns = [
+    column,
     ["Machine", (order) => machineLink(order.equipment)],
     ["Date", (order) => h("time", {}, date(order.at))],
-    ["Kind", orderKind],
-    ["Description", orderText, "wide"],
-    ["Actions", controls, "controls"],
+    ["What was found", (order) => order.message, "wide"],
+    ["Actions", (order) => writeButton("Edit", () => editOne(order), "small"), "controls"],
   ];
-  return table(columns, orders);
+  return [
+    item.field === "renews" &&
+      lead("A follow-up stays a corrective order with its cost, but ends no life of its own."),
+    item.count > orders.length &&
+      lead(`These are the newest ${number(orders.length)} of ${number(item.count)}.`),
+    longTable(columns, orders),
+    bar,
+  ];
 }
 
 async function machinesTable({ targets }, edit) {
   const tags = new Set(targets.flatMap(({ equipment }) => equipment ?? []));
-  const machines = await Promise.all([...tags].map((tag) => list("equipment", { tag })));
+  const machines = (await listAll("equipment")).filter(({ tag }) => tags.has(tag));
   const editButton = (machine) =>
     writeButton("Edit", () => edit(() => editMachine(machine)), "small", { name: machine.tag });
+  const { column, bar } = machineSelection(
+    () => machines,
+    () => edit(() => true),
+  );
   const columns = [
+    column,
     ["Machine", (machine) => machineLink(machine.tag)],
     ["Commissioned", (machine) => date(machine.commissioned_at)],
     ["Failures recorded from", (machine) => date(machine.observed_from)],
@@ -135,7 +148,7 @@ async function machinesTable({ targets }, edit) {
     ["Retired", (machine) => date(machine.retired_at)],
     ["Actions", editButton, "controls"],
   ];
-  return table(columns, machines.flat());
+  return [longTable(columns, machines), bar];
 }
 
 async function allChecks(query) {

@@ -1,8 +1,8 @@
-import { get } from "../api.js";
+import { get, listAll } from "../api.js";
 import { filterBar, scopeFields } from "../filters.js";
 import { date } from "../format.js";
 import { firstStep } from "../plan/frame.js";
-import { editMachine, typeMachines } from "../records/machines.js";
+import { editMachine, machineSelection, typeMachines } from "../records/machines.js";
 import { address, pick, refresh } from "../routes.js";
 import {
   empty,
@@ -52,6 +52,8 @@ export async function page(query) {
     type: "search",
     placeholder: "Tag, name or type",
   });
+  const all = () => listAll("equipment", { ...asked, limit: 1000 });
+  const { column, bar } = machineSelection(all, refresh);
   const giveTypes = async () => (await typeMachines()) && refresh();
   return [
     heading(
@@ -61,7 +63,7 @@ export async function page(query) {
     ),
     filterBar([field("Search", search), scope]),
     found.items.length
-      ? pagedTable(COLUMNS, found, "equipment", asked)
+      ? [pagedTable([column, ...COLUMNS], found, "equipment", asked), bar]
       : empty("No machines match", "Try wider filters."),
   ];
 }

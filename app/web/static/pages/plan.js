@@ -1,15 +1,12 @@
-import { download, get, getBlob } from "../api.js";
+import { get } from "../api.js";
 import { h, stylesheet } from "../dom.js";
 import { asOfField, filterBar, scopeFields, windowField } from "../filters.js";
 import { date, number } from "../format.js";
-import { firstStep, planHeading, scopeOf } from "../plan/frame.js";
+import { firstStep, planHeading, reportButton, scopeOf } from "../plan/frame.js";
 import { jobsTable } from "../plan/jobs.js";
 import { address, pick, remember } from "../routes.js";
 import {
-  actions,
-  button,
   checkbox,
-  dialog,
   empty,
   exportButtons,
   field,
@@ -71,7 +68,7 @@ export async function page(query) {
   }
   return [
     planHeading(
-      button("Print report", () => showReport(chosen)),
+      reportButton(chosen),
       exportButtons("plan", { ...chosen, sort: query.sort }, `plan-${date(plan.as_of)}`),
     ),
     filters(query, scope),
@@ -108,7 +105,7 @@ function totals({ totals, window_days }) {
     ],
     ["Parts planned", number(totals.rows)],
     totals.stale > 0 && ["With old records", number(totals.stale), "caution"],
-    totals.saving_over_practice != null && [
+    totals.saving_over_practice_interval?.[0] > 0 && [
       "Saves a year",
       number(totals.saving_over_practice),
       null,
@@ -126,6 +123,7 @@ const nextStep = () =>
     { class: "note" },
     h("p", {}, "With a few facts that only you know, the plan can date more jobs and price them."),
     linkButton("Improve the answers", address("improve"), "small"),
+    linkButton("See the findings", address("findings"), "small"),
   );
 
 function noJobs(query) {
@@ -134,15 +132,4 @@ function noJobs(query) {
   return isFiltered
     ? empty("No jobs match", "Try wider filters.", linkButton("Clear the filters", unfiltered))
     : empty("Nothing to plan yet", "The machines have no work orders. Import some first.");
-}
-
-async function showReport(query) {
-  const srcdoc = await (await getBlob("report", query)).text();
-  const sandbox = "allow-same-origin allow-modals";
-  const frame = h("iframe", { srcdoc, sandbox, title: "The report" });
-  const buttons = actions(
-    button("Print, or save as PDF", () => frame.contentWindow?.print(), "primary"),
-    button("Download", () => download("report", query, "maintenance-report.html")),
-  );
-  dialog("Report", buttons, frame).classList.add("large");
 }

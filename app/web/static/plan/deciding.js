@@ -3,8 +3,8 @@
 import { canWrite } from "../access.js";
 import { get, list, patch, post, put, remove } from "../api.js";
 import { fill, h } from "../dom.js";
-import { EVENT_KINDS, chance, date, number } from "../format.js";
-import { address, currentRoute, refresh } from "../routes.js";
+import { EVENT_KINDS, chance, counted, date, number } from "../format.js";
+import { address, currentRoute, pick, refresh } from "../routes.js";
 import {
   actions,
   button,
@@ -15,6 +15,7 @@ import {
   formDialog,
   grid,
   input,
+  lead,
   linkButton,
   muted,
   numberInput,
@@ -52,6 +53,8 @@ const reasonField = (row) =>
     isGrave(row) && `Needed, as this is ${row.consequence} work.`,
   );
 
+const dayAfter = (time) => date(new Date(Date.parse(time) + DAY_MILLISECONDS).toISOString());
+
 function deferralFields(row, asOf) {
   const risk = h("div", { role: "status" }, muted("Choose a date to see what waiting would risk."));
   const showRisk = async () => {
@@ -61,8 +64,11 @@ function deferralFields(row, asOf) {
     const text = await get(`decisions/${row.key}/deferral`, query).then(riskInWords, failure);
     if (day === until.value) fill(risk, text);
   };
-  const min = date(new Date(Date.parse(asOf) + DAY_MILLISECONDS).toISOString());
-  const until = dateInput("until", null, { min, required: true, onchange: showRisk });
+  const until = dateInput("until", null, {
+    min: dayAfter(asOf),
+    required: true,
+    onchange: showRisk,
+  });
   return [field("Until", until), risk, reasonField(row)];
 }
 
@@ -158,4 +164,41 @@ export function decisionButtons(row, asOf, changed) {
       : button("Record as done", () => recordDone(row, asOf)),
     row.decision && button("Withdraw the decision", withdraw, "quiet"),
   );
+}
+
+/**
+ * One decision for all of these jobs.
+ * @param {any[]} rows
+ * @param {string} asOf The plan's.
+ */
+export function decideAllButtons(rows, asOf) {
+  const [jobs, grave] = [counted(rows.length, "job"), rows.filter(isGrave).length];
+  const decided = rows.filter(({ decision }) => decision).length;
+  const reason = () =>
+    field(
+      "Reason",
+      input("reason", null, { required: grave > 0 }),
+      grave && `Needed, as ${grave} of them are safety or environmental work.`,
+    );
+  const until = () => dateInput("until", null, { min: dayAfter(asOf), required: true });
+  const ask = (verb, status, fields) => {
+    const store = async (values) => {
+      const items = rows.map(({ key }) => ({ key, status, ...values }));
+      const scope = pick(currentRoute().query, "type", "under", "as_of");
+      const { warnings } = await put("decisions", { items }, scope);
+      toast([`${jobs} ${status}.`, ...warnings.map(({ message }) => message)].join(" "));
+    };
+    const content = () => [
+      decided && lead(`This replaces the decision on ${counted(decided, "job")}.`),
+      fields(),
+    ];
+    const open = async () =>
+      (await formDialog(`${verb} ${jobs}`, content(), verb, store)) && refresh();
+    return button(`${verb} all`, open, "small");
+  };
+  return [
+    ask("Accept", "accepted", () => null),
+    ask("Defer", "deferred", () => [field("Until", until()), reason()]),
+    ask("Reject", "rejected", reason),
+  ];
 }

@@ -1,9 +1,10 @@
 // What the plan's four views share.
 
 import { canWrite } from "../access.js";
-import { list } from "../api.js";
+import { download, getBlob, list } from "../api.js";
+import { h } from "../dom.js";
 import { address, currentRoute, pick } from "../routes.js";
-import { empty, heading, importLink, tabs } from "../widgets.js";
+import { actions, button, dialog, empty, heading, importLink, tabs } from "../widgets.js";
 
 const VIEWS = { plan: "Jobs", packages: "Packages", decisions: "Decisions", backtest: "Backtest" };
 
@@ -32,4 +33,18 @@ export async function firstStep(title) {
     ? "Start with a work-order export from your CMMS, as a CSV file or a workbook."
     : "Someone with a key that can write must first import work orders.";
   return [heading(title), empty("No machines yet", advice, importLink("Import a file"))];
+}
+
+/** @param {import("../routes.js").Query} query */
+export const reportButton = (query) => button("Print report", () => showReport(query));
+
+async function showReport(query) {
+  const srcdoc = await (await getBlob("report", query)).text();
+  const sandbox = "allow-same-origin allow-modals";
+  const frame = h("iframe", { srcdoc, sandbox, title: "The report" });
+  const buttons = actions(
+    button("Print, or save as PDF", () => frame.contentWindow?.print(), "primary"),
+    button("Download", () => download("report", query, "maintenance-report.html")),
+  );
+  dialog("Report", buttons, frame).classList.add("large");
 }

@@ -1,5 +1,6 @@
 // The plan's table. A decision redraws its own row, so the reader keeps their place.
 
+import { listAll } from "../api.js";
 import { fill, focusOn, h } from "../dom.js";
 import { NOTHING } from "../format.js";
 import { change } from "../routes.js";
@@ -8,11 +9,12 @@ import {
   dialog,
   machineLink,
   pagedTable,
+  selection,
   tableRow,
   warnings,
   writeButton,
 } from "../widgets.js";
-import { decide, decisionButtons } from "./deciding.js";
+import { decide, decideAllButtons, decisionButtons } from "./deciding.js";
 import {
   decision,
   due,
@@ -63,7 +65,15 @@ export function jobsTable(plan, query) {
     }),
   ];
   const sorter = (title, sort) => sortButton(title, sort, query.sort);
+  const { column, bar } = selection({
+    noun: "job",
+    keyOf: (row) => row.key,
+    nameOf: jobName,
+    all: () => listAll("plan", { ...query, limit: 1000 }),
+    buttons: (rows) => decideAllButtons(rows, plan.as_of),
+  });
   const columns = [
+    column,
     [sorter("Machine", "equipment"), machine, "machine"],
     [sorter("Part", "component"), partName, "part"],
     [sorter("Work", "task"), task, "work"],
@@ -80,7 +90,7 @@ export function jobsTable(plan, query) {
     ],
     ["Decision", controls, "controls"],
   ];
-  const view = h("div", { class: "jobs" }, pagedTable(columns, plan, "plan", query));
+  const view = h("div", { class: "jobs" }, pagedTable(columns, plan, "plan", query), bar);
   return view;
 }
 

@@ -60,7 +60,9 @@ function chanceRange({ failure_probability_interval: interval }) {
 
 export function failureChance(row) {
   if (row.failure_probability == null) return NOTHING;
-  return [chance(row.failure_probability), h("small", {}, chanceRange(row))];
+  // Chances near certainty all look alike, but the failures expected do not.
+  const several = row.expected_failures >= 1 && `${row.expected_failures.toFixed(1)} expected`;
+  return [chance(row.failure_probability), h("small", {}, several || chanceRange(row))];
 }
 
 /** @type {(amount: number | null, isUpperBound: boolean) => string} */

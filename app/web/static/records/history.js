@@ -6,7 +6,7 @@ import { EVENT_KINDS, date, number } from "../format.js";
 import { filterBar } from "../filters.js";
 import { address, refresh } from "../routes.js";
 import { button, field, lead, live, section, select, table, writeButton } from "../widgets.js";
-import { editOrder, orderKind, orderPart, orderText } from "./orders.js";
+import { editOrder, orderKind, orderPart, orderSelection, orderText } from "./orders.js";
 
 const PAGE_SIZE = 15;
 const KINDS = [["", "Everything"], ...EVENT_KINDS];
@@ -58,6 +58,7 @@ async function entriesTable(query) {
   const inspections = query.kind ? [] : await inspectionsOf(query.equipment, query.until);
   const view = h("div");
   const orders = [];
+  const { column, bar } = orderSelection(() => listAll("events", query), refresh);
   const addPage = async (cursor = null) => {
     const page = await get("events", { ...query, order: "newest", limit: PAGE_SIZE, cursor });
     orders.push(...page.items);
@@ -67,9 +68,12 @@ async function entriesTable(query) {
     if (inspections.length) entries.sort((a, b) => instant(b) - instant(a));
     fill(
       view,
-      entries.length ? table(columnsFor(entries), entries) : lead("Nothing is recorded."),
+      entries.length
+        ? table([column, ...columnsFor(entries)], entries)
+        : lead("Nothing is recorded."),
       page.next_cursor &&
         button("Show more", () => addPage(page.next_cursor), "", { name: "more" }),
+      bar,
     );
   };
   await addPage();

@@ -2,9 +2,10 @@
 
 import { patch } from "../api.js";
 import { h } from "../dom.js";
-import { EVENT_KINDS, capitalised, date } from "../format.js";
+import { EVENT_KINDS, capitalised, counted, date } from "../format.js";
 import {
   badge,
+  button,
   changedValues,
   dateInput,
   field,
@@ -14,6 +15,7 @@ import {
   lead,
   numberInput,
   select,
+  selection,
   toast,
 } from "../widgets.js";
 
@@ -72,4 +74,44 @@ export async function editOrder(order) {
   );
   if (saved) toast("The work order is saved.");
   return saved;
+}
+
+/**
+ * Ticks for a table of orders, to correct many at once.
+ * @param {() => any[] | Promise<any[]>} all
+ * @param {() => unknown} changed
+ * @param {(orders: any[]) => any} [otherButtons]
+ */
+export const orderSelection = (all, changed, otherButtons = () => null) =>
+  selection({
+    noun: "order",
+    keyOf: (order) => order.id,
+    nameOf: (order) => `the order on ${order.equipment} of ${date(order.at)}`,
+    all,
+    buttons: (orders) => [
+      otherButtons(orders),
+      button("Correct all", async () => (await editOrders(orders)) && changed(), "small"),
+    ],
+  });
+
+function editOrders(orders) {
+  const fields = [
+    lead("What you leave blank stays as it is."),
+    grid(
+      field("Each was a", select("kind", [["", "(as it is)"], ...EVENT_KINDS])),
+      field("Part", input("component")),
+      field("Position", input("position")),
+    ),
+    field("Reason to exclude them", input("excluded")),
+  ];
+  return formDialog(
+    `Correct ${counted(orders.length, "order")}`,
+    fields,
+    "Save",
+    async (values) => {
+      const given = Object.fromEntries(Object.entries(values).filter(([, value]) => value));
+      const { updated } = await patch("events", { ids: orders.map(({ id }) => id), ...given });
+      toast(`${counted(updated, "order")} changed.`);
+    },
+  );
 }
