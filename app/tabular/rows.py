@@ -32,7 +32,7 @@ class RowSource(Protocol):
     header_row: int
     headers: list[str]
     continued_on: list[str]
-    mends_swapped_dates: bool
+    mends_dates: bool
     conventions: Conventions
     clock: LocalClock
 
@@ -126,8 +126,8 @@ class Columns:
         for index, cell in enumerate(self.each_cell(column)):
             if day := days.values[index]:
                 try:
-                    if rolls_over and (later := days_past_midnight(cell)):
-                        day += timedelta(days=later)
+                    if rolls_over and (self.table.mends_dates or ":" not in cell):
+                        day += timedelta(days=days_past_midnight(cell))
                     days.values[index] = at_time_of_day(day, cell)
                 except CellError as error:
                     days.values[index] = None
@@ -171,7 +171,7 @@ class Columns:
             "month and in another after it, so a spreadsheet may have swapped day and month "
             f"in dates such as {quoted(example)}. "
         )
-        if self.table.mends_swapped_dates and len(mended) >= _ENOUGH_DATES and after > before + 0.2:
+        if self.table.mends_dates and len(mended) >= _ENOUGH_DATES and after > before + 0.2:
             for index, day in mended.items():
                 days[index] = day
             message += "They were swapped back, which puts them in the same months as the others."

@@ -39,8 +39,9 @@ class Table:
         sample = [cells for _, cells in islice(filled_lines(sheet, header_row), SAMPLE_ROWS)]
         # Other sheets that seem to go on with this one's rows.
         self.continued_on: list[str] = []
-        # Off for records that are known by their time, which would be stored a second time.
-        self.mends_swapped_dates = False
+        # Whether dates that a spreadsheet has moved are moved back. Records that were stored
+        # without this, and are known by their time, would be stored a second time.
+        self.mends_dates = False
         self.has_rows = bool(sample)
         names = [" ".join(trim(header).split()) for header in headers]
         self._written_width = len(names)

@@ -180,6 +180,8 @@ class FieldReader:
             texts = [text and labels.get(text, text) for text in texts]
         if max(map(len, filter(None, texts)), default=0) <= MAX_NAME_LENGTH:
             return texts
+        if field in self.inferred and field != "equipment":
+            return [text and text[:MAX_NAME_LENGTH] for text in texts]
         for index in [i for i in self.live if len(texts[i] or "") > MAX_NAME_LENGTH]:
             self.reject(
                 index,

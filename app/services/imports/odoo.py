@@ -7,6 +7,7 @@ from sqlalchemy import or_, select
 
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
+from app.db.tables.events import Event
 from app.db.tables.imports import EquipmentRevision
 from app.services.imports.headers import candidates
 from app.services.imports.run import ImportRun
@@ -68,6 +69,17 @@ def tags_of(run: ImportRun, assets: Collection[Asset], aliases: Aliases) -> dict
             f"{listed(renamed)}.",
         )
     return tags
+
+
+def orders_of_namesakes(run: ImportRun) -> dict[tuple[str, str], str]:
+    """By name and order, the tag of a later namesake. A file without ids cannot tell it."""
+    query = (
+        select(Equipment.tag, Event.external_id)
+        .join_from(Event, Equipment)
+        .where(Equipment.tag.regexp_match(" #[0-9]+$"), Event.external_id.is_not(None))
+    )
+    rows = run.look_up(lambda session: session.execute(query).all())
+    return {(tag.rpartition(" #")[0], order): tag for tag, order in rows}
 
 
 def _stored_keys(run: ImportRun, tags: Collection[str]) -> dict[str, str | None]:

@@ -7,8 +7,9 @@ records are known stay as they were, until those imports are undone or an option
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
-from sqlalchemy import select
+from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from app.db.tables.imports import Import, ImportKind
@@ -32,6 +33,8 @@ class Precedent:
     # None if it was made before headers were recorded, and so before values had a say.
     headers: Sequence[str] | None
     warnings: Sequence[Mapping[str, str]]
+    # Whether it knew every row of today's file by its order number.
+    is_numbered: bool = False
 
     def read(self, table: Table) -> bool:
         """Whether it chose this sheet from among several."""
@@ -56,14 +59,27 @@ class Precedent:
 
 def precedents_of(reader: FieldReader, kind: ImportKind, aliases: Aliases) -> list[Precedent]:
     earlier = reader.run.look_up(load_precedents, kind)
-    return [one for one in earlier if one.was_like(reader, aliases)]
+
+    @cache
+    def is_filled(header: str | None) -> bool:
+        if header is None:
+            return False
+        profile = reader.profiles[reader.run.headers.index(header)]
+        return profile.filled == 1 and all(reader.rows.each_cell(profile.column))
+
+    return [
+        replace(one, is_numbered=is_filled(one.columns.get("external_id")))
+        for one in earlier
+        if one.was_like(reader, aliases)
+    ]
 
 
 def load_precedents(session: Session, kind: ImportKind) -> list[Precedent]:
-    """Newest first."""
+    """Those that stored something, newest first."""
     report = Import.report
     parts = (report["columns"], Import.options["map"], report["preset"], report["headers"])
-    query = select(Import.id, *parts, report["warnings"])
+    stored = (report[count].as_integer() > 0 for count in ("created", "updated", "unchanged"))
+    query = select(Import.id, *parts, report["warnings"]).where(or_(*stored))
     rows = session.execute(
         query.where(Import.kind == kind, Import.undone_at.is_(None)).order_by(Import.id.desc())
     )
@@ -87,7 +103,7 @@ def kept_columns(
         earlier = [
             one
             for one in alike
-            if field in one.columns and (field in _NAMING or "external_id" not in one.columns)
+            if field in one.columns and (field in _NAMING or not one.is_numbered)
         ]
         today = headers[chosen[field]] if field in chosen else None
         unasked = [one for one in earlier if field not in one.stated]
@@ -114,7 +130,7 @@ def kept_columns(
 
 def dated_as_before(alike: Sequence[Precedent]) -> bool:
     """Whether an earlier version stored orders that only their dates tell apart."""
-    return any(one.headers is None and "external_id" not in one.columns for one in alike)
+    return any(one.headers is None and not one.is_numbered for one in alike)
 
 
 def as_before(preset: Preset, alike: Sequence[Precedent]) -> Preset:

@@ -199,17 +199,18 @@ FILLER = Words(
     "of, the, in, on, at, for, s, de, del, da, do, dos, das, du, d, l, la, le, el, di, della, "
     "dell, der, des, am, van, en, em, total, totals, totale, totaal, tot, actual, act, real, "
     "reales, reel, reelle, effettiv*, gesamt, ist, toplam, utc, local, dd, mm, yy, yyyy, общ*, 总, "
-    "的"
+    "的, y, e, and, et, und, ve, net, gross, grand, ttc, ht"
 )
 NUMBER = Words(
     "id, no, n, nr, nro, num, nbr, number, numero, *nummer, numer, nomor, code, cod, codigo, "
     "codice, kod, kodu, kode, tag, ref, reference, identifier, identifica*, folio, cislo, номер, "
     "код, 编号, 编码, 編號, 号, 番号, コード, 번호, 코드, รหัส"
 )
-TAG = Words("tag, tagnumber, kks")
+TAG = Words("tag, tagnumber, kks, repere")
 SERIAL = Words(
     "serial, serie, seriennummer, sn, vin, matricola, imei, заводской, 序列, inventory, "
-    "inventario, inventaire, inventar*, patrimonio, chassis, chasis, economico, interno, prefixo"
+    "inventario, inventaire, inventar*, patrimonio, chassis, chasis, economico, interno, prefixo, "
+    "инв, инвентарн*"
 )
 PLATE = Words(
     "plate, registration, reg, rego, placa, patente, matricula, immatriculation, kennzeichen, "
@@ -217,7 +218,7 @@ PLATE = Words(
 )
 NAME = Words(
     "name, nom, nome, nombre, naam, nazwa, nazev, nama, adi, *bezeichnung, designation, "
-    "denominacion, наименование, название, 名称, 名稱, 名, 명, ชื่อ, имя"
+    "denominacion, наименование, название, 名称, 名稱, 名, 명, ชื่อ, имя, libelle"
 )
 ANY_MACHINE = Words(
     "equipment, equipments, equip, eqpt, eqp, eq, equipo, equipos, equipamento, equipamentos, "
@@ -229,7 +230,8 @@ ANY_MACHINE = Words(
     "оборудован*, станок, станка, агрегат*, машин*, обладнан*, thiet bi, 设备, 設備, 机器, 机台, "
     "機台, 機器, 機械, 装置, 号機, 설비, 장비, เครื่องจักร, equipement*, equipaggiamento, "
     "attrezzatura, mezzo, installatie, utrustning, utstyr, laite, kone, gep, utilaj, echipament, "
-    "المعدة, المعدات, الآلة, الجهاز, دستگاه, อุปกรณ์"
+    "المعدة, المعدات, الآلة, الجهاز, دستگاه, อุปกรณ์, m c, materiel, plant item, technical object, "
+    "objeto tecnico, 資產, 资产"
 )
 MACHINE = ANY_MACHINE | Words(
     "turbine, wtg, wec, pump, truck, bus, engine, motor, compressor, generator, transformer, "
@@ -239,7 +241,10 @@ MACHINE = ANY_MACHINE | Words(
     "ship, embarcacion, aerogenerador, aerogerador, inversor, transformador, ascensor, elevador, "
     "atm"
 )
-UNIT = Words("unit, unidad, unidade, unite, fleet, car, tail, tool, item, object, objekt, 机组")
+UNIT = Words(
+    "unit, unidad, unidade, unite, fleet, car, tail, tool, item, object, objekt, 机组, resource, "
+    "entity, rig, well, workcenter, work center, work centre, control"
+)
 # Where machines stand. Each may have its own "Filler", or its own number 1.
 LINE = Words(
     "line, linea, linha, ligne, linie, lijn, linia, plant, planta, usine, werk, facility, factory, "
@@ -262,7 +267,8 @@ WORK = Words(
 )
 ORDER = Words(
     "order, workorder, wo, ot, os, ticket, notification, request, orden, ordem, ordre, ordine, "
-    "bon, chamado, aviso, *auftrag*, meldung*, werkorder*, zlecen*, заказ*, заявк*, 工单, 单"
+    "bon, chamado, aviso, *auftrag*, meldung*, werkorder*, zlecen*, заказ*, заявк*, 工单, 单, "
+    "case, ro, bt, job card, w o"
 )
 ITEM = Words("task, item, operation, step, seq, sequence, line, vorgang, tarea, operacion")
 FAILURE = Words(
@@ -270,7 +276,7 @@ FAILURE = Words(
     "fall, falla*, fallo*, falha*, averia*, avaria*, ocorrencia, ocurrencia, quebra, panne*, "
     "defaillance*, guast*, ausfall*, storung*, stoerung*, fehler*, storing*, awari*, ariza*, "
     "kerusakan, gangguan, poruch*, отказ*, поломк*, неисправн*, 故障, 发生, 発生, 고장, 발생, "
-    "feil, fel, fejl, vika, hiba*, su co, hu hong, عطل, اعطال, العطل, خرابی, ขัดข้อง, βλαβ*"
+    "feil, fel, fejl, vika, hiba*, su co, hu hong, عطل, اعطال, العطل, خرابی, ขัดข้อง, βλαβ*, b d"
 )
 PROBLEM = Words(
     "problem*, issue, defect*, defeito, defaut, symptom*, sintoma*, anomal*, alarm*, error, "
@@ -295,7 +301,7 @@ END = Words(
     "end, ended, ending, finish*, to, until, restor*, return*, resum*, *ende, endzeit, bis, fin, "
     "final, fim, termino, hasta, fine, eind*, zakoncz*, koniec, selesai, akhir, bitis, окончан*, "
     "конец, 结束, 結束, 恢复, 終了, 復旧, 종료, reprise, rearme, retorno, liberac*, released, up, "
-    "back, off, slut, konec, النهاية, restart*, arranque, reinicio, rfu, ready"
+    "back, off, slut, konec, النهاية, restart*, arranque, reinicio, rfu, ready, пуск*"
 )
 REPORTED = Words(
     "report*, request*, raised, notif*, call, called, received, detect*, discover*, logged, melde, "
@@ -369,7 +375,7 @@ DOWNTIME = Words(
     "immobilisation, fermo, fermata, stillstand*, ausfallzeit, ausfalldauer, stilstand*, "
     "przestoj*, postoj*, prostoj*, durus*, просто*, останов*, 停机, 停機, 停止, 정지, parad*, "
     "detenido, detenciones, inoperativ*, stopp*, stopptid, stans, seisokki, berhenti, dung may, "
-    "توقف, หยุด, 비가동, 休止"
+    "توقف, หยุด, 비가동, 休止, off hire"
 )
 DELAY = Words("delay, lost, loss, perdid*, perdu")
 DURATION = Words(
@@ -406,7 +412,7 @@ TOTAL = Words("total*, gesamt, toplam, итого, 合计")
 PRODUCTION = Words("produ*")
 WHETHER = Words("is, flag, or, not")
 READING = Words("reading, km, miles, current")
-TIME_DOWN = Words("downtime")
+TIME_DOWN = Words("downtime, dt")
 HOURS_OR_MINUTES = Words("hours, hrs, horas, heures, stunden, ore, minut*, min, mins, menit")
 COMMISSIONED = Words("*commission*, *install*")
 PARENT = Words("parent*")

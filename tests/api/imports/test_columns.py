@@ -242,3 +242,9 @@ def test_days_and_months_that_a_spreadsheet_swapped_are_swapped_back(client):
 def test_a_code_page_is_known_by_the_headers_that_it_spells(client, header, encoding):
     report = load(client, f"{header}\nN1;2023-01-05".encode(encoding), FAILURES)
     assert list(report["columns"].values()) == header.split(";")
+
+
+def test_a_column_that_nobody_asked_for_refuses_no_file(client):
+    file = "Asset;Date;Labour hours;Job cost\nA;2023-01-05;1.250;1.250"
+    report = load(client, file, FAILURES)
+    assert (list(report["columns"]), codes(report)) == (["equipment", "at"], {"column_not_read"})

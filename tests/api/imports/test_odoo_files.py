@@ -61,3 +61,9 @@ def test_requests_of_versions_without_a_request_date(client, state, days):
     dates = {"schedule_date": "2023-02-01 08:00:00", "create_date": "2023-01-05 09:00:00"}
     load(client, requests((4, "Saw"), state=state, close_date=False, **dates))
     assert [at[:10] for (at,) in stored(client, "at")] == days
+
+
+def test_an_export_without_ids_leaves_an_order_on_its_namesake(client):
+    load(client, requests((1, "Drill"), (2, "Drill")))
+    export = EXPORT.replace("Saw/X9", "Drill").replace("\n1,", "\n2,")
+    assert load(client, export)["created"] == 0

@@ -74,8 +74,9 @@ def as_if_released(engine):
 
 
 def test_a_file_keeps_the_columns_that_an_earlier_version_knew_its_records_by(client, engine):
-    rows = [f"Scanner,S{n % 3},2023-02-{n + 10},2023-01-{n + 10} 08:00\n" for n in range(9)]
-    file = "Device,Serial number,Reported on,Outage began\n" + "".join(rows)
+    rows = [f"Scanner,S{n % 3},2023-02-{n + 10},2023-01-{n + 10} 08:00," for n in range(9)]
+    # Only the last row has an order number.
+    file = "\n".join(["Device,Serial number,Reported on,Outage began,Order", *rows]) + "77"
     first = load(client, file, "kind=failure&map=equipment:Device&map=at:Reported on")
     as_if_released(engine)
     for _ in range(2):

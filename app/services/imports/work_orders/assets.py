@@ -101,9 +101,11 @@ def tell_namesakes_apart(
         return tags, {}
     assets = [(tag, keys.get(cell or "")) for tag, cell in zip(tags, cells, strict=True)]
     known = odoo.tags_of(reader.run, {(tag, key) for tag, key in assets if tag}, aliases)
-    return [tag and known[tag, key] for tag, key in assets], {
-        tag: key for (_, key), tag in known.items() if key
-    }
+    own = [tag and known[tag, key] for tag, key in assets]
+    if not keys and (moved := odoo.orders_of_namesakes(reader.run)):
+        orders = zip(own, reader.texts("external_id"), strict=True)
+        own = [tag and moved.get((tag, order or ""), tag) for tag, order in orders]
+    return own, {tag: key for (_, key), tag in known.items() if key}
 
 
 def _warn_of_second_column(reader: FieldReader, tags: Texts) -> None:

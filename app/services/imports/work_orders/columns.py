@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache
 
+from app.errors import InvalidInput
 from app.services.equipment import ids_by_tag
 from app.services.imports import vocabulary as says
 from app.services.imports.fields import FieldReader, in_words
@@ -24,7 +25,7 @@ from app.tabular.dates import at_time_of_day
 from app.wording import listed
 
 _DATE_PARTS, _STINT = ("year", "month", "day"), ("fitted_at", "removed_at")
-_WORTH_SHARING = 0.55
+_SHARING_WITH_KIND, _WORTH_SHARING = ("failure_mode", "component", "description"), 0.55
 _ENOUGH_PAIRS = 5
 _ANY_DAY = datetime.fromisoformat("2000-01-01")
 _HOW_A_STINT_ENDED = (
@@ -39,7 +40,7 @@ def choose_columns(
 ) -> dict[str, int]:
     """Sets the reader's columns. Returns them with those that are only suggested."""
     run, options = reader.run, reader.run.options
-    reader.rows.table.mends_swapped_dates = not dated_as_before(alike)
+    reader.rows.table.mends_dates = not dated_as_before(alike)
     given = [name for name in ("equipment", "type") if getattr(options, name)]
     # The column that shows work to be done may be its date as well.
     shared = {"done": options.map["done"]} if options.map.get("done") else {}
@@ -56,12 +57,13 @@ def choose_columns(
 
     file = FileColumns(reader.profiles, preset, lambda profile: on_record(profile.column))
     _follow_the_codes(reader, file)
-    settled = {*stated, *reader.columns, *_not_in_this_layout(reader, file)}
+    told = [*stated, *reader.columns]
+    settled = {*told, *_not_in_this_layout(reader, file, alike)}
     traps = _traps(reader, preset)
     assigned = file.assign(
         [f for f in ROLES if f not in settled], {*reader.columns.values(), *traps}
     )
-    kept = kept_columns(reader, alike, assigned, [*stated, *reader.columns])
+    kept = kept_columns(reader, alike, assigned, told)
     assigned = {f: column for f, column in assigned.items() if column not in kept.values()} | kept
     sure = {f: c for f, c in assigned.items() if file.scores(f)[c].is_sure or f in kept}
     reader.columns |= sure | match_columns(reader.headers, dict.fromkeys(shared, ()), shared)
@@ -74,6 +76,7 @@ def choose_columns(
         for field, column in reader.columns.items()
         if field not in stated and not candidates([reader.headers[column]], preset.aliases[field])
     ]
+    _drop_what_would_refuse(reader, [*stated, *kept])
     _find_further_columns(reader, file, traps)
     if "time" not in stated:
         _settle_times(reader, preset, stated)
@@ -83,12 +86,12 @@ def choose_columns(
         reader.warn_of_overruled(name, getattr(options, name), preset.aliases[name])
     if "kind" not in (*assigned, *reader.columns, *stated):
         # The one column that sorts the work may be read as its mode or its text already.
-        shared_with = {reader.columns.get(f) for f in ("failure_mode", "component", "description")}
+        shared_with = {reader.columns.get(f) for f in _SHARING_WITH_KIND}
         likely = (c for c in file.ranked("kind") if file.scores("kind")[c].value > _WORTH_SHARING)
         if (column := next(likely, None)) is not None and column in shared_with:
             assigned["kind"] = column
     unsure = {f: c for f, c in assigned.items() if f not in (*sure, *reader.columns)}
-    ask_about_columns(reader, file, unsure, missing_columns(reader), [*stated, *kept])
+    ask_about_columns(reader, file, unsure, missing_columns(reader), [*told, *kept])
     return unsure | reader.columns
 
 
@@ -120,7 +123,9 @@ def _traps(reader: FieldReader, preset: Preset) -> list[int]:
     return [column for column in traps if not has_hours(reader.profiles[column])]
 
 
-def _not_in_this_layout(reader: FieldReader, file: FileColumns) -> set[str]:
+def _not_in_this_layout(
+    reader: FieldReader, file: FileColumns, alike: Sequence[Precedent]
+) -> set[str]:
     """Rows are dated in one of three ways: whole, in parts, or as a part's stint."""
     stated = reader.run.options.map
 
@@ -130,6 +135,7 @@ def _not_in_this_layout(reader: FieldReader, file: FileColumns) -> set[str]:
 
     whole = file.ranked("at", only_sure=True)
     is_whole = "at" in stated or any(reader.profiles[column].counts for column in whole)
+    is_whole |= any("at" in one.columns and "at" not in one.stated for one in alike)
     for layout in (_STINT, _DATE_PARTS):
         if any(map(stated.get, layout)):
             break
@@ -214,9 +220,25 @@ def _add_companions(reader: FieldReader, file: FileColumns, stated: Collection[s
             columns["downtime_unit"] = beside
     # A column of failure modes may have "Planned" among them, and so be the work type too.
     kind = columns.get("kind")
-    for field in ("failure_mode", "description") if "kind" not in stated else ():
+    for field in _SHARING_WITH_KIND if "kind" not in stated else ():
         if kind is not None and field not in stated and file.scores(field)[kind].is_sure:
             columns.setdefault(field, kind)
+
+
+def _drop_what_would_refuse(reader: FieldReader, settled: Collection[str]) -> None:
+    """A column that nobody asked for is no reason to refuse a file."""
+    columns, rows = reader.columns, reader.rows
+    unasked = {*reader.inferred, "labour_hours"} & columns.keys() - {*settled}
+    if "external_id" in unasked:
+        numbers = reader.column_texts(columns["external_id"])
+        if len({*numbers} - {None}) < len(numbers):
+            del columns["external_id"]
+    for field in ("usage", "downtime_hours", "ended_at", "cost", "labour_hours"):
+        if field in unasked:
+            try:
+                (rows.times if field == "ended_at" else rows.hours)(columns[field])
+            except InvalidInput:  # its numbers or dates could be read in two ways
+                reader.warn_of_unread(field, columns.pop(field))
 
 
 def _find_further_columns(reader: FieldReader, file: FileColumns, traps: Collection[int]) -> None:
@@ -256,7 +278,8 @@ def _settle_times(reader: FieldReader, preset: Preset, stated: Collection[str]) 
         reader.inferred = [field for field in reader.inferred if field != "time" or time == worded]
     elif date is not None and worded is not None and not has_clock:
         columns["time"] = worded
-    _put_in_order(reader, stated)
+    if reader.rows.table.mends_dates:
+        _put_in_order(reader, stated)
     end = columns.get("ended_at")
     if end is None or "ended_at" not in reader.inferred or has_clock or "time" in columns:
         return

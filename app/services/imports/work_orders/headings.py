@@ -73,7 +73,7 @@ _PHRASES = {
         _phrase(0.02, says.PLANNED, allows=[*_OF_A_DATE, says.START]),
     ],
     "kind": [
-        _phrase(0.93, says.TYPE, says.WORK, allows=[*_OF_A_LABEL, says.DESCRIPTION]),
+        _phrase(0.93, says.TYPE, says.WORK | says.ORDER, allows=[*_OF_A_LABEL, says.DESCRIPTION]),
         _phrase(0.9, says.FAILED, says.SERVICED, allows=[says.WORK, says.TYPE, says.WHETHER]),
         _phrase(0.55, says.TYPE, allows=[*_OF_A_LABEL, says.DOWNTIME]),
         _phrase(0.34, says.WORK | says.DOWNTIME, allows=[*_OF_A_LABEL, says.REASON]),
@@ -90,6 +90,7 @@ _PHRASES = {
         _phrase(0.9, says.END | says.FINISHED, STOP, allows=_OF_A_DATE),
         _phrase(0.8, says.END, allows=[*_OF_A_DATE, says.MACHINE]),
         _phrase(0.75, says.DOWNTIME, says.TIME),
+        _phrase(0.72, says.FINISHED, says.TIME, allows=[says.DATE]),
     ],
     "downtime_hours": [
         _phrase(0.9, says.DOWNTIME, SPAN, allows=_OF_A_STOP),

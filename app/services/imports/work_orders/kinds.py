@@ -118,8 +118,14 @@ def _with_likely_kinds(
             return "service" if says.UPKEEP.is_all_of(code) and len(types) > 1 else "failure"
         return _by_descriptions(texts[code], _ENOUGH_FAULTS)
 
+    def is_open(found: WorkType) -> bool:
+        # In a log of stops, "Changed the drive belt" tells how a failure was mended.
+        is_a_remedy = found.suggestion == "replacement" and len(found.code.split()) > 2
+        is_a_remedy &= reader.lists_stops and not says.PLANNED_WORK.found_in(found.code)
+        return found.suggestion is None or (is_a_remedy and not names_failures)
+
     judged = islice(types.items(), MAX_LISTED_CODES)
-    types = types | {c: replace(t, suggestion=likely(c)) for c, t in judged if not t.suggestion}
+    types = types | {c: replace(t, suggestion=likely(c)) for c, t in judged if is_open(t)}
     if any("failure" in (found.kind, found.suggestion) for found in types.values()):
         return types
     # No plant's log is without failures, so they are among the codes that do not deny it.

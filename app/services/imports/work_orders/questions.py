@@ -1,5 +1,6 @@
 """What a work-order file leaves open: missing columns, close calls, and unlikely readings."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -14,7 +15,7 @@ from app.services.imports.profiles import Profile
 from app.services.imports.report import Question
 from app.services.imports.work_orders.headings import header_score
 from app.services.imports.work_orders.kinds import kind_in_words
-from app.services.imports.work_orders.roles import FileColumns, is_place
+from app.services.imports.work_orders.roles import FileColumns, is_place, may_sort_the_work
 from app.services.imports.work_orders.statuses import meaning_of
 from app.tabular.dates import orders_possible
 from app.tabular.stacking import ALL_SHEETS
@@ -63,7 +64,7 @@ def ask_about_columns(
         if field in reader.columns and field not in settled:
             _ask_if_close(reader, file, field)
     if reader.run.options.kind == "failure" and "kind" not in reader.columns:
-        _warn_of_routine_texts(reader)
+        _warn_of_unsorted_work(reader, file, "kind" in (*suggested, *settled))
     if "status" in reader.columns and "status" not in settled:
         _warn_of_other_cancellations(reader)
 
@@ -181,8 +182,8 @@ def _kind_of_all(reader: FieldReader) -> EventKind:
     return "failure"
 
 
-def _warn_of_routine_texts(reader: FieldReader) -> None:
-    """All rows are said to be failures, but their words may say otherwise."""
+def _warn_of_unsorted_work(reader: FieldReader, file: FileColumns, is_settled: bool) -> None:
+    """All rows are said to be failures, but their words or their codes may say otherwise."""
     for profile in reader.profiles:
         is_other = (says.STATUS | says.OTHER_THINGS | says.MACHINE).found_in(profile.header)
         if is_other or profile.counts.total() < _ENOUGH_TEXTS:
@@ -195,6 +196,11 @@ def _warn_of_routine_texts(reader: FieldReader) -> None:
                 "routine work or no maintenance. If it tells them apart, read it as the work type.",
                 map=f"kind:{header}",
             )
+            return
+    for profile in () if is_settled else reader.profiles:
+        is_free = profile.column not in reader.columns.values()
+        if is_free and may_sort_the_work(file, profile):
+            reader.warn_of_unread("kind", profile.column)
             return
 
 
@@ -236,6 +242,8 @@ def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
     ]
     if rivals:
         doubt = f"{reader.run.headers[rivals[0].column]!r} fits about as well"
+    elif field == "equipment" and (name := _coarser_name(reader, chosen)):
+        doubt = f"{name!r} gives several of its tags one name, as if they were parts of a machine"
     elif field == "equipment" and is_place(chosen.header):
         doubt = "if it names a place with several machines, their histories merge"
     else:
@@ -249,6 +257,14 @@ def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
         "choose another.",
         map=f"{field}:{header}",
     )
+
+
+def _coarser_name(reader: FieldReader, tags: Profile) -> str | None:
+    if "equipment_name" not in reader.columns:
+        return None
+    names = reader.profiles[reader.columns["equipment_name"]]
+    are_numbered = says.NAME.found_in(names.header) and names.share(re.compile(r"\d$").search) > 0.8
+    return names.header if are_numbered and 2 * len(names.counts) <= len(tags.counts) else None
 
 
 def _dates_a_failure(profile: Profile) -> bool:

@@ -34,7 +34,7 @@ from app.services.imports.work_orders.statuses import meaning_of
 _MOST_CODES = 40
 # With fewer rows, values say nothing of how they recur.
 _ENOUGH_ROWS = 8
-_BY_A_PRESET = 2.0
+_BY_A_PRESET, _PLAINLY_NAMED = 2.0, 0.74
 # No gain in the other fields makes up for a worse machine or date.
 _IMPORTANCE = dict.fromkeys(("equipment", "at", "year", "month", "day"), 100) | {"kind": 10}
 _MAY_GIVE_WAY = {("equipment", "equipment_name")}
@@ -252,7 +252,11 @@ def _dates(file: FileColumns, profile: Profile) -> float:
 
 def _event_dates(file: FileColumns, profile: Profile) -> float:
     """An export's own date stands in every row, and a machine's in each of its rows."""
-    if not (fit := _dates(file, profile)) or is_usual("at", profile.header):
+    if (
+        not (fit := _dates(file, profile))
+        or header_score("at", profile.header) >= _PLAINLY_NAMED
+        or is_usual("at", profile.header)
+    ):
         return fit * (0.6 if _is_single(profile) else 1)
     return 0.45 if _is_single(profile) or _is_of_the_machine(file, profile) else 1
 
@@ -330,6 +334,14 @@ def _work_types(file: FileColumns, profile: Profile) -> float:
     is_of_the_machine = _is_of_the_machine(file, profile) and not _is_single(profile)
     is_titled = says.WORK.found_in(spaced(profile.header))
     return 0.3 if is_of_the_machine and not (is_titled or profile.share(kind_in_words)) else 1
+
+
+def may_sort_the_work(file: FileColumns, profile: Profile) -> bool:
+    """Codes under a header such as "Cause", although their words say nothing."""
+    header = spaced(profile.header)
+    is_titled = (says.TYPE | says.REASON).found_in(header) and not says.MACHINE.found_in(header)
+    is_long = profile.counts.total() >= _ENOUGH_ROWS and len(profile.counts) > 1
+    return is_titled and is_long and _work_types(file, profile) == 1
 
 
 def _like_work_types(file: FileColumns, profile: Profile) -> float:

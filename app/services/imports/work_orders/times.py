@@ -2,12 +2,14 @@
 
 import re
 from array import array
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from itertools import compress, count
 from zoneinfo import ZoneInfo
 
+from app.errors import InvalidInput
 from app.services.imports import vocabulary as says
 from app.services.imports.fields import FieldReader
 from app.services.imports.headers import candidates, header_key
@@ -46,27 +48,21 @@ def read_dates(
     if not by_first_date:
         steps += [(column, unfinished) for column in chain if plans and column not in plans]
     steps += [(column, compress(count(), kinds)) for column in chain]
-    stand_ins: dict[str, int] = {}
+    stand_ins: Counter[str] = Counter()
     for step, (column, indexes) in enumerate(steps, start=1):
-        is_last = step == len(steps)
         wanting = array("q", (index for index in indexes if moments[index] is None))
-        if not wanting:
-            continue
-        parsed = _read(reader, preset, column)
-        # A column that only stands in is no reason to lose a row that a later one can date.
-        if (errors := parsed.errors) and (column == first or is_last):
-            reader.values(Parsed([], {i: errors[i] for i in wanting if i in errors}))
-        for index in wanting:
-            moments[index] = parsed.values[index]
-        del parsed  # before the next column is read
-        if column != first and (found := sum(i in reader.live for i in wanting if moments[i])):
-            header = reader.run.headers[column]
-            stand_ins[header] = stand_ins.get(header, 0) + found
+        if wanting:
+            # A column that only stands in is no reason to lose a row that a later one can date.
+            _fill_in(
+                reader, preset, column, moments, wanting, column == first or step == len(steps)
+            )
+            found = (i in reader.live for i in wanting if moments[i]) if column != first else ()
+            stand_ins[reader.run.headers[column]] += sum(found)
     for column in chain[1:] if by_first_date else ():
         for index, other in enumerate(_read(reader, preset, column).values):
             if other and kinds[index] == "failure":
                 moments[index] = min(moments[index] or other, other)
-    if stand_ins:
+    if stand_ins := +stand_ins:
         sources = [f"{counted(rows, 'row')} by {name!r}" for name, rows in stand_ins.items()]
         reader.run.warn(
             "other_dates_used",
@@ -75,6 +71,27 @@ def read_dates(
             map=f"at:{reader.run.headers[first]}",
         )
     return moments
+
+
+def _fill_in(
+    reader: FieldReader,
+    preset: Preset,
+    column: int,
+    moments: Moments,
+    wanting: Sequence[int],
+    rejects: bool,
+) -> None:
+    try:
+        parsed = _read(reader, preset, column)
+    except InvalidInput:  # the order of its days and months is open
+        is_usual = candidates([reader.headers[column]], preset.aliases["at"])
+        if is_usual or column == reader.columns["at"]:
+            raise
+        return
+    if rejects and (errors := parsed.errors):
+        reader.values(Parsed([], {index: errors[index] for index in wanting if index in errors}))
+    for index in wanting:
+        moments[index] = parsed.values[index]
 
 
 def read_starts(reader: FieldReader, preset: Preset) -> Parsed[datetime]:
