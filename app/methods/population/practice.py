@@ -9,10 +9,9 @@ from app.methods.arrays import Floats, total
 from app.methods.lifetime import LifeData
 from app.methods.population.exposure import Exposure, Stretches
 
-# An age is well observed once this many parts have reached it.
-WITNESSES = 5
-# A job within this factor of its interval is on time. Its slip explores no new age.
-SLIP = 1.25
+# An age is well observed once this many parts have reached it, and this share of all.
+WITNESSES, _WITNESS_SHARE = 3, 0.02
+SLIP = 1.25  # a job within this factor of its interval is on time
 _FEWEST_JOBS = 3
 _ON_TIME, _CARRIED_OUT = 0.6, 0.35  # the least shares, of jobs and of parts that come due
 _KEPT = 0.75
@@ -70,10 +69,9 @@ def present_practice(
     if not (interval or mostly_planned):
         return Practice()
     order = np.argsort(-lives.time)
-    reached = lives.time[order][lives.count[order].cumsum() >= WITNESSES]
+    witnesses = max(WITNESSES, _WITNESS_SHARE * lives.count.sum())
+    reached = lives.time[order][lives.count[order].cumsum() >= witnesses]
     seen = float(reached[0]) if len(reached) else 0.0
-    if interval and seen * SLIP**0.5 > interval:
-        seen = max(interval, seen / SLIP)
     return Practice(interval, schedule if interval else None, seen, mostly_planned)
 
 

@@ -19,15 +19,15 @@ from app.methods.weibull.likelihood import falling_root
 NEGLIGIBLE_SAVING = 0.01
 # An interval is extended by at most this factor beyond the ages that were well observed.
 STEP = 1.5
-# No extension is advised that has more than this chance of costing so much more than now.
-_RISK_ACCEPTED, _MUCH_DEARER = 0.1, 1.1
+# No extension is advised that has more than this chance of costing noticeably more than now.
+_RISK_ACCEPTED, _DEARER = 0.1, 1.025
 
 # Past this cumulative hazard fewer than 1% of parts are left, and the saving is below that share.
 _LAST_HAZARD = 5.0
 _SCAN = np.linspace(0, 1, 96)
 _ZOOM = np.linspace(0, 1, 41)
 _ZOOMS = 4
-_OF_SCALE, _OF_PRESENT = np.geomspace(0.02, 2.5, 60), STEP ** (np.arange(-42, 19) / 6)
+_OF_SCALE, _OF_PRESENT = np.geomspace(0.02, 2.5, 60), STEP ** (np.r_[-56:-8:2, -8:15] / 8)
 
 Life = LifeModel | Repairable
 
@@ -101,20 +101,22 @@ def optimal_replacement(
     costs: Costs,
     present: float = math.inf,
     within: tuple[float, float] = (0.0, math.inf),
+    first: float | None = None,
 ) -> Replacement | None:
     """The age of least expected cost, or None when none saves a share worth having.
 
     `model` may hold equally likely lives, a row each. An age beyond the `present` one is passed
-    over if it might well be much dearer.
+    over if it might well be dearer than both that and the `first`, from which the plant set out.
     """
-    now = np.atleast_2d(cost_rate(model, costs, np.array([present])))
+    before = np.atleast_2d(cost_rate(model, costs, np.array([present, first or present])))
+    now, bearable = before[:, :1], _DEARER * before.max(axis=1, keepdims=True)
     if not now.mean() > 0:
         return None
     ages = np.unique(np.clip(_ages_to_scan(model, costs, present), *within))
     # A cost can have several dips, and a kink at a threshold, so the lowest point is magnified.
     for _ in range(1 if len(now) > 1 or len(ages) < 3 else 1 + _ZOOMS):
         tried, rates = ages, np.atleast_2d(cost_rate(model, costs, ages))
-        risky = (ages > present) & ((rates > _MUCH_DEARER * now).mean(axis=0) > _RISK_ACCEPTED)
+        risky = (ages > present) & ((rates > bearable).mean(axis=0) > _RISK_ACCEPTED)
         expected = np.where(risky, np.inf, rates.mean(axis=0))
         best = int(np.where(np.isnan(expected), np.inf, expected).argmin())
         low, high = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]

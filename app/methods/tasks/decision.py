@@ -85,7 +85,7 @@ class Case:
     def is_covered(self) -> bool:
         """The records reach well beyond any present interval, to ages that few parts outlast."""
         seen, life = self.practice.well_observed, self.life
-        if life.shortfall or seen * SLIP < STEP * (self.practice.interval or 0):
+        if life.shortfall or seen < STEP * SLIP * (self.practice.interval or 0):
             return False
         lives = life.alternatives or life.model
         return math.isinf(seen) or bool(lives and lives.survival(seen).mean() <= _UNSEEN_SHARE)
@@ -205,7 +205,8 @@ def _changed_schedule(case: Case) -> Renewal:
 
 
 def _next_step(case: Case) -> float:
-    return STEP * case.practice.well_observed
+    """Skipped jobs may have shown much greater ages, but one step is still taken at a time."""
+    return STEP * min(case.practice.well_observed, SLIP * (case.practice.interval or math.inf))
 
 
 def _cheapest(case: Case, present: float, within: tuple[float, float]) -> Replacement | None:
@@ -215,10 +216,14 @@ def _cheapest(case: Case, present: float, within: tuple[float, float]) -> Replac
         return None
     if life.shortfall and life.alternatives is None:
         return None
-    best = optimal_replacement(lives, costs, present, within)
+    schedule = case.practice.schedule
+    best = optimal_replacement(
+        lives, costs, present, within, schedule.first_interval if schedule else None
+    )
     if best is None or (lives is not life.alternatives and math.isinf(present)):
         return best
-    return best if best.saving >= _WORTH_A_CHANGE and best.chance_to_pay >= _LIKELY else None
+    likely = _LIKELY if math.isinf(present) else 0.5
+    return best if best.saving >= _WORTH_A_CHANGE and best.chance_to_pay >= likely else None
 
 
 def _leaves_too_much_risk(case: Case) -> bool:
