@@ -7,7 +7,13 @@ import numpy as np
 from app.methods.arrays import Flags, Floats
 from app.methods.lifetime.model import at_limits
 from app.methods.population.exposure import Populations
-from app.methods.population.priors import WEAK_LIFE_DAYS, WEAK_SHAPE, Beliefs, PlantBelief
+from app.methods.population.priors import (
+    UNSCHEDULED,
+    WEAK_LIFE_DAYS,
+    WEAK_SHAPE,
+    Beliefs,
+    PlantBelief,
+)
 from app.methods.regression.sample import Sample
 
 _NINETY_PER_CENT = 2 * 1.645  # standard deviations
@@ -36,7 +42,7 @@ def own_beliefs(populations: Populations, sample: Sample) -> Beliefs:
             sources, [life_spread, _UNKNOWN_SPREAD, _RATED_SPREAD], _UNKNOWN_SPREAD
         ),
         life_firm=life_firm,
-        floor_share=np.zeros(sample.size),
+        shares=np.tile(UNSCHEDULED.shares, (sample.size, 1)),
     )
 
 
@@ -53,7 +59,7 @@ def with_plant_belief(beliefs: Beliefs, plant: PlantBelief, life: Floats, rows: 
         shape_spread=np.where(shaped, plant.shape.spread, beliefs.shape_spread),
         life_mean=np.where(lived, life, beliefs.life_mean),
         life_spread=np.where(lived, plant.life.spread, beliefs.life_spread),
-        floor_share=np.where(shaped, plant.floor_share, beliefs.floor_share),
+        shares=np.where(shaped[:, None], plant.shares, beliefs.shares),
     )
 
 

@@ -4,7 +4,8 @@ A belief is about ln shape and ln mean life. The plant's is learnt from its popu
 empirical Bayes, starting from a weak one that a few populations cannot move far.
 
 A schedule hides the ages beyond it, so parts that have one get a belief of their own. It measures
-life in present intervals, and allows that wear-out lies in wait over a floor of random failures.
+life in present intervals, and learns the shares of two more kinds of life: one that does not wear
+at all, and one whose wear-out lies in wait over a floor of random failures.
 """
 
 import zlib
@@ -27,10 +28,14 @@ _LOG_SHAPE_RANGE = (np.log(0.25), np.log(12.0))
 _WEAK_WEIGHT = 4.0  # a weak belief counts as this many populations
 # A population may be unlike all the others.
 _ODD_SHARE, _ODD_SHAPE_SPREAD, _ODD_LIFE_SPREAD = 0.02, 0.8, 2.5
+_SCHEDULED_LIFE_SPREAD = 1.0  # of the grid, which must be fine just beyond the present interval
 _NEGLIGIBLE_LOG_DENSITY = 8.0
 _ROUNDS = 25
 # Shapes of wear-out, and floors in random failures for each Weibull scale of it.
 _OVER_FLOOR = np.array([(b, floor) for b in (2.2, 3.2, 4.7, 7.0) for floor in (0.15, 0.4, 1, 2.5)])
+_LEVEL = np.array([(b, 0.0) for b in (0.75, 0.85, 0.95, 1.05)])
+# Of each form of life on the grid: any Weibull, a level one, or wear-out over a floor.
+_KIND = np.repeat([0, 1, 2], [len(_SHAPES), len(_LEVEL), len(_OVER_FLOOR)])
 _AGE_BANDS = 12
 _SLOPE_PRECISION = 8.0
 
@@ -48,7 +53,7 @@ class PlantBelief:
     shape: Normal
     life: Normal
     life_weight: float  # how many populations the mean of a weak belief counts as
-    floor_share: float = 0.0  # the chance of wear-out over a floor, in place of one Weibull
+    shares: tuple[float, ...] = (1.0, 0.0, 0.0)  # of the kinds of life
     slope: float = 0.0
 
 
@@ -56,7 +61,7 @@ WEAK_SHAPE = Normal(0.2, 0.6)
 WEAK_LIFE_DAYS = Normal(float(np.log(5 * YEAR_DAYS)), 1.5)
 UNSCHEDULED = PlantBelief(WEAK_SHAPE, WEAK_LIFE_DAYS, life_weight=0.25)
 # A part is scheduled because it is thought to wear, at an age that about a tenth fail to reach.
-SCHEDULED = PlantBelief(Normal(0.7, 0.6), Normal(float(np.log(2.5)), 0.8), 2.0, floor_share=0.3)
+SCHEDULED = PlantBelief(Normal(0.9, 0.5), Normal(float(np.log(2.5)), 0.6), 8.0, (0.5, 0.25, 0.25))
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,7 @@ class Beliefs(Columns):
     life_mean: Floats
     life_spread: Floats
     life_firm: Flags
-    floor_share: Floats
+    shares: Floats  # a column for each kind of life
 
 
 @dataclass(frozen=True)
@@ -116,7 +121,7 @@ def likelihood_grid(sample: Sample, beliefs: Beliefs, floors: bool) -> Grid:
     log_shape = centre[:, None] + np.minimum(reach, 2.5)[:, None] * _SHAPES
     floor = np.zeros_like(log_shape)
     if floors:
-        more = np.tile(_OVER_FLOOR, (sample.size, 1, 1))
+        more = np.tile(np.vstack([_LEVEL, _OVER_FLOOR]), (sample.size, 1, 1))
         log_shape, floor = (
             np.hstack([log_shape, np.log(more[..., 0])]),
             np.hstack([floor, more[..., 1]]),
@@ -137,14 +142,15 @@ def likelihood_grid(sample: Sample, beliefs: Beliefs, floors: bool) -> Grid:
     unaged = column(sample.by_group(sample.units.unaged_failures))
     log_unaged_time = column(np.log(sample.by_group(sample.units.unaged_time)))
     mean = column(beliefs.life_mean)
-    spread = column(np.where(beliefs.life_firm, beliefs.life_spread, _ODD_LIFE_SPREAD))
+    loose = _SCHEDULED_LIFE_SPREAD if floors else _ODD_LIFE_SPREAD
+    spread = column(np.where(beliefs.life_firm, beliefs.life_spread, loose))
     by_floor = _floor_likelihood(sample) if floors else None
 
     def log_likelihood(log_life: Floats) -> Floats:
         log_scale = log_life - to_scale
         failing = aged * np.log(shape) + shape * (log_ages - aged * log_scale) - unaged * log_life
         if by_floor:
-            failing[:, len(_SHAPES) :] += by_floor(log_scale[:, len(_SHAPES) :])
+            failing[:, _KIND == 2] += by_floor(log_scale[:, _KIND == 2])
         return failing - np.exp(log_power - shape * log_scale) - np.exp(log_unaged_time - log_life)
 
     def log_density(log_life: Floats) -> Floats:
@@ -204,25 +210,26 @@ def learn_belief(
 
     Others come as rows of estimates of ln shape and of that measure, with their variances.
     """
-    belief, is_weibull = weak, grid.floor == 0
+    belief, kind = weak, _KIND[: grid.floor.shape[1]]
     measured = grid.log_life - yardstick[:, None, None]
     for _ in range(_ROUNDS):
         log_life = measured - belief.slope * covariate[:, None, None]
         shape, life = belief.shape, belief.life
         by_shape = -(((grid.log_shape - shape.mean) / shape.spread) ** 2) / 2 - np.log(shape.spread)
-        by_form = _log_forms(grid, by_shape, np.array(belief.floor_share))
+        by_form = _log_forms(grid, by_shape, np.array([belief.shares]))
         by_life = -(((log_life - life.mean) / life.spread) ** 2) / 2
         weights = _normalised(grid.log_weight + by_form + by_life)
-        weibulls = weights.sum(axis=2) * is_weibull
+        forms = weights.sum(axis=2)
+        weibulls = forms * (kind == 0)
         shapes = _moments(weibulls, grid.log_shape, shape, estimates[:, 0], variances[:, 0])
         lives = _moments(weights, log_life, life, estimates[:, 1], variances[:, 1])
         unexplained = (weights * measured).sum(axis=(1, 2)) - life.mean
-        floored = len(weights) - weibulls.sum() + _WEAK_WEIGHT * weak.floor_share
+        counts = total(kind, forms.sum(axis=0), 3) + _WEAK_WEIGHT * np.array(weak.shares)
         belief = PlantBelief(
             shape=_pooled(*shapes, weak.shape, _WEAK_WEIGHT),
             life=_pooled(*lives, weak.life, weak.life_weight),
             life_weight=weak.life_weight,
-            floor_share=weak.floor_share and float(floored / (len(weights) + _WEAK_WEIGHT)),
+            shares=tuple(counts / counts.sum()),
             slope=float(covariate @ unexplained / (covariate @ covariate + _SLOPE_PRECISION)),
         )
     return belief
@@ -243,7 +250,7 @@ def draw_lives(grid: Grid, beliefs: Beliefs) -> PossibleLives:
         beliefs.life_spread,
         np.where(beliefs.life_firm, beliefs.life_spread, _ODD_LIFE_SPREAD),
     )
-    forms = _log_forms(grid, shapes[..., 0], beliefs.floor_share[:, None])
+    forms = _log_forms(grid, shapes[..., 0], beliefs.shares)
     weights = _normalised(grid.log_weight + forms + lives)
     rows = np.arange(len(weights))[:, None]
     column = (weights.sum(axis=2).cumsum(axis=1)[:, None, :-1] < SHAPE_LEVELS[:, None]).sum(axis=2)
@@ -259,11 +266,12 @@ def draw_lives(grid: Grid, beliefs: Beliefs) -> PossibleLives:
 
 
 @at_limits
-def _log_forms(grid: Grid, log_density: Floats, floor_share: Floats) -> Floats:
+def _log_forms(grid: Grid, log_density: Floats, shares: Floats) -> Floats:
     """The prior chance of each form. `log_density` is that of ln shape, but for its constant."""
+    kind = _KIND[: grid.floor.shape[1]]
     width = (grid.log_shape[:, 1:2] - grid.log_shape[:, :1]) / np.sqrt(2 * np.pi)
-    weibull = log_density + np.log((1 - floor_share) * width)
-    return np.where(grid.floor == 0, weibull, np.log(floor_share / len(_OVER_FLOOR)))[..., None]
+    within_kind = np.where(kind == 0, log_density + np.log(width), -np.log(np.bincount(kind)[kind]))
+    return (np.log(shares[:, kind]) + within_kind)[..., None]
 
 
 def weight_of_belief(log_shape: Floats, variance: Floats, beliefs: Beliefs) -> Floats:
