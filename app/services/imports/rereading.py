@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from datetime import datetime, time, tzinfo
 from typing import Any, Self
 
-from sqlalchemy import Row, or_, select
+from sqlalchemy import Row, literal, or_, select
+from sqlalchemy.dialects.postgresql import JSONB
 
 from app.db.tables.imports import REPORT_FORMAT, Import
 from app.services.events.edits import as_sent
@@ -23,7 +24,7 @@ _COMPARED = ("usage", "component", "failure_mode", "description", "cost", "posit
 
 @dataclass(frozen=True)
 class EarlierImports:
-    """Those of this very file, and those of files with its columns by an earlier version."""
+    """Those of this very file, and those that read less of a file with its columns."""
 
     # By the import's id, oldest first.
     fields_read: Mapping[int, Collection[str]]
@@ -32,11 +33,14 @@ class EarlierImports:
     @classmethod
     def of(cls, run: ImportRun) -> Self:
         digest = select(Import.sha256).where(Import.id == run.id).scalar_subquery()
+        # Values have a say in what is read, so a longer export may give more of its columns.
+        has_headers = Import.report["headers"] == literal(run.headers, JSONB)
+        is_read_more_fully = has_headers & ~Import.report["columns"].contains(run.columns)
         query = select(Import.id, Import.report["columns"]).where(
             Import.kind == "events",
             Import.id != run.id,
             Import.undone_at.is_(None),
-            or_(Import.format < REPORT_FORMAT, Import.sha256 == digest),
+            or_(Import.format < REPORT_FORMAT, Import.sha256 == digest, is_read_more_fully),
         )
         fields_read = {
             import_id: set(columns)

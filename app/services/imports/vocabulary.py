@@ -495,7 +495,17 @@ YES_OR_NO = Words("y, n, yes, no, true, false, x, ja, nein, si, sim, nao, oui, n
 
 # What a work type or a description says was done.
 
-FAILED_WORK = Words(
+UNPLANNED = Words(
+    "un planned, un scheduled, not planned, not scheduled, non planned, non scheduled, "
+    "non routine, no programad*, nao programad*, no planifica*, no planead*, nao planejad*, "
+    "non planifi*, non programm*, nicht geplant*, niet gepland*, tidak terencana, не план*, "
+    "非计划, 计划外, 計画外"
+)
+DEAD = Words(
+    "not working, not running, not starting, no start, no funciona, no arranca, no enciende, "
+    "nao funciona, nao liga, ne fonctionne pas, ne demarre pas, non funziona, не работает"
+)
+FAILED_WORK = UNPLANNED | Words(
     "corr, correct*, corret*, korrekt*, korektif, curati*, emerg*, urgen*, reactiv*, unplanned, "
     "unscheduled, unexpected, forced, imprevist*, ungeplant*, plansiz, korrigier*, avhjalpande, "
     "akut, nonscheduled, unsched*, unplan*, nieplan*, desprogramad*, 突発, 紧急, 事后, 事後, 돌발, "
@@ -505,14 +515,14 @@ FAILED = FAILURE | FAILED_WORK
 FAILED |= Words(
     "repair*, repar*, ripar*, instandsetz*, depann*, perbaikan, broke*, burst, leak*, crack*, "
     "damage*, seized, stuck, blown, torn, trip*, jam*, defe*, error, noise, noisy, overheat*, "
-    "not working, inoperative, undicht*, gebrochen, fuga*, roto, rota, rotura, danad*, vazamento*, "
-    "quebr*, fuite*, casse*, rott*, rusak, bocor, авари*, внеплан*, неплан*, 抢修, 修理, 事后, "
-    "事後, 突発, 损坏, under investigation, troubleshoot*, diagnos*, accident*, tow, towed, "
-    "rework, retrabalho, retrabajo, inop, blocked, clog*, plugged, worn, loose, dead, no start, "
-    "smok*, vibrat*, alarm*, atasc*, trabad*, travad*, queimad*, quemad*, desgast*, ruido*, falh*, "
-    "parou, bloque*, kaputt, leck*, macet, patah, mati, утечк*, течь, износ*, порыв*, обрыв*, "
-    "uszkodz*, usterk*, oprav*, lekk*, kapot, 漏, 异常, 異常, 破損, 破损, 不良, 누유, 파손, 불량, "
-    "수리, اصلاح, إصلاح, تصليح, ซ่อม, sua chua"
+    "inoperative, undicht*, gebrochen, fuga*, roto, rota, rotura, danad*, vazamento*, quebr*, "
+    "fuite*, casse*, rott*, rusak, bocor, авари*, внеплан*, неплан*, 抢修, 修理, 事后, 事後, 突発, "
+    "损坏, under investigation, troubleshoot*, diagnos*, accident*, tow, towed, rework, "
+    "retrabalho, retrabajo, inop, blocked, clog*, plugged, worn, loose, dead, smok*, vibrat*, "
+    "alarm*, atasc*, trabad*, travad*, queimad*, quemad*, desgast*, ruido*, falh*, parou, bloque*, "
+    "kaputt, leck*, macet, patah, mati, утечк*, течь, износ*, порыв*, обрыв*, uszkodz*, usterk*, "
+    "oprav*, lekk*, kapot, 漏, 异常, 異常, 破損, 破损, 不良, 누유, 파손, 불량, 수리, اصلاح, إصلاح, "
+    "تصليح, ซ่อม, sua chua"
 )
 RENEWED = Words(
     "replac*, renew*, overhaul*, rebuild*, change, changed, changeout, swap*, *tausch*, *wechsel*, "

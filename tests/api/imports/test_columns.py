@@ -69,7 +69,10 @@ def test_no_work_type_is_suggested_where_none_is_likely(client):
 
 @pytest.mark.parametrize(
     ("header", "values"),
-    [("Prev / Corr", "CORR|PREV|CORR"), ("Zz", "No programada|Programada|No programada")],
+    [
+        ("Prev / Corr", "CORR|PREV|CORR"),
+        ("Zz", "Parada no programada|Reparación programada|No planificado"),
+    ],
 )
 def test_the_work_type_is_the_column_that_tells_failures_from_plans(client, header, values):
     accept(client, log(Machine="M1|M2", Type="Band|Roller|Frame|Guard", **{header: values}))

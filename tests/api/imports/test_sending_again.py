@@ -102,3 +102,10 @@ def test_an_odoo_register_of_an_earlier_version_keeps_its_tags(client, engine):
         client, "Subjects,Equipment,Maintenance Type,Request Date\nJam,Saw/X9,Corrective,2023-01-05"
     )
     assert stored(client, "tag", "equipment") == [("Saw",)]
+
+
+def test_a_longer_export_that_gives_more_columns_doubles_nothing(client):
+    file = "Asset,Date,Job cost\nA,2023-01-05,ask Jo\nA,2023-01-06,ask Al\nA,2023-01-07,7\n"
+    assert "cost" not in load(client, file, "kind=failure")["columns"]
+    report = load(client, f"{file}A,2023-02-01,8\nA,2023-02-02,9", "kind=failure")
+    assert counts(report) == (2, 1, 2, 0, 0)

@@ -189,7 +189,8 @@ def _settle_the_rest(reader: FieldReader, file: FileColumns, stated: Collection[
             columns["equipment"] = columns.pop("position")
         if "removed_at" not in (*columns, *stated):
             dates = [c for c in file.ranked("at", only_sure=True) if c not in columns.values()]
-            columns |= dict.fromkeys(["removed_at"] if dates else [], next(iter(dates), 0))
+            if dates:
+                columns["removed_at"] = dates[0]
 
 
 def _take_the_only_date(

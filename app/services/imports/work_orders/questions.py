@@ -14,7 +14,7 @@ from app.services.imports.phrases import NAMED, Phrase, spaced
 from app.services.imports.profiles import Profile
 from app.services.imports.report import Question
 from app.services.imports.work_orders.headings import header_score
-from app.services.imports.work_orders.kinds import kind_in_words
+from app.services.imports.work_orders.likely_kinds import kind_in_words
 from app.services.imports.work_orders.roles import FileColumns, is_place, may_sort_the_work
 from app.services.imports.work_orders.statuses import meaning_of
 from app.tabular.dates import orders_possible

@@ -28,7 +28,7 @@ from app.services.imports.work_orders.headings import (
     header_score,
     is_usual,
 )
-from app.services.imports.work_orders.kinds import is_unplanned, kind_in_words, kind_of_flag
+from app.services.imports.work_orders.likely_kinds import is_unplanned, kind_in_words, kind_of_flag
 from app.services.imports.work_orders.statuses import meaning_of
 
 _MOST_CODES = 40
