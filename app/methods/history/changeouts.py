@@ -39,7 +39,7 @@ from app.methods.instants import DAY
 
 # A second order for one changeout comes within this share of a long life, or else these days.
 _SAME_JOB_SHARE, _SAME_JOB_DAYS, _LONGEST_JOB_DAYS = 0.15, 60, 180
-_FEWEST_LIVES = 3
+_FEWEST_LIVES, _FEWEST_ORDINARY = 3, 20
 SECOND_ORDER_CHANCE = 0.375  # exact in floating point, so that it marks them
 _TRIFLING = math.log(100)  # a service this much cheaper than its part's renewals renewed nothing
 _WIDE_SPREAD = 1.2  # of log costs, which two humps of like size exceed
@@ -89,7 +89,7 @@ def _weighed(log: Log, records: Records) -> tuple[Log, Sequence[str]]:
     if population.max(initial=0) > len(population):
         population = np.unique(population, return_inverse=True)[1]
     cost, downtime = _logarithm(log.cost), _logarithm(log.downtime_hours)
-    dearest = greatest(fleet, cost, len(records.register.types))
+    ordinary = _ordinary_costs(fleet, cost, said.of_major)
     booked = np.where(log.demoted, np.where(log.minor_failure, FAILURE, REPLACEMENT), log.kind)
     chance, position = log.chance.copy(), log.position.copy()
     for rows in _worth_weighing(log, population, booked != SERVICE, said, (cost, downtime)):
@@ -100,7 +100,7 @@ def _weighed(log: Log, records: Records) -> tuple[Log, Sequence[str]]:
         )
         subject = int(fleet[rows[0]]), int(log.component[rows[0]])
         price = math.log(records.prices.get(subject, np.nan))
-        found = changeout_chances(orders, price, dearest[subject[0]])
+        found = changeout_chances(orders, price, ordinary.get(subject[0], np.nan))
         if found is not None:
             found = np.where(orders.renews == NONE, found, orders.renews)
             position[rows] = _sides_in_texts(log.take(rows), found > 0.5, records, positions)
@@ -171,6 +171,16 @@ def _worth_weighing(
     rows = rows[order_within_groups(population[rows], log.at[rows])]
     if len(rows):
         yield from np.split(rows, np.flatnonzero(np.diff(population[rows])) + 1)
+
+
+def _ordinary_costs(fleet: Ints, cost: Floats, of_major: Flags) -> dict[int, float]:
+    """For each fleet with a component named as major, the median cost of its other orders."""
+    rows = np.flatnonzero(np.isin(fleet, fleet[of_major]) & ~of_major & ~np.isnan(cost))
+    rows = rows[order_within_groups(fleet[rows], cost[rows])]
+    fleets, first, counts = np.unique(fleet[rows], return_index=True, return_counts=True)
+    enough = counts >= _FEWEST_ORDINARY
+    medians = cost[rows[first + counts // 2]]
+    return dict(zip(fleets[enough].tolist(), medians[enough].tolist(), strict=True))
 
 
 def _sides_in_texts(log: Log, changeouts: Flags, records: Records, positions: list[str]) -> Ints:

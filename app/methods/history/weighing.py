@@ -5,7 +5,7 @@ evidence then labels some orders, and from them the rest of the evidence is lear
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ _WORDED_CHANCE = np.array([np.nan, 0.97, 0.6, 0.75, 0.05, 0.02])
 _JOB_WEIGHT, _PHRASE_WEIGHT = 2.0, 0.5  # in orders
 _CHANCE_LIMITS = (0.003, 0.97)
 _SERVICE_DOUBT = 1.5  # in log odds: it takes more to overrule a booking than to keep it
+_LIKELY = 0.95
 _PHRASES_TRIED = 20
 _WHOLE = (Job.REPLACED, Job.DESTROYED)
 _UNCLEAR = (Job.UNREAD, Job.PERHAPS_REPLACED, Job.TROUBLED)
@@ -64,10 +65,10 @@ class _Hump(NamedTuple):
     gain_over_tail: float  # and over costs that merely tail off, by a power law
 
 
-def changeout_chances(orders: Orders, price: float, dearest: float) -> Floats | None:
+def changeout_chances(orders: Orders, price: float, ordinary: float) -> Floats | None:
     """None if the component has no small jobs to set aside.
 
-    `price` is the stated cost of a changeout, and `dearest` that of any of the type's orders.
+    `price` is the stated cost of a changeout, and `ordinary` the median of the type's other orders.
     """
     labels = _by_statements(orders)
     if labels is None:
@@ -75,10 +76,9 @@ def changeout_chances(orders: Orders, price: float, dearest: float) -> Floats | 
     if labels is None and (labels := _by_wording(orders, price)) is not None:
         lessons = _by_dates(orders, labels)
         return _chances(orders, np.where(np.isnan(lessons), labels, lessons), lessons)
-    if labels is None and (labels := _by_name(orders, dearest)) is not None:
-        trifling = (labels == 1) & (orders.cost < _median(orders.cost[labels == 0]))
-        orders = replace(orders, job=np.where(trifling, Job.MINOR, orders.job))
-        return _chances(orders, labels * ~trifling, np.full(len(labels), np.nan))
+    is_named = labels is None and orders.of_major.any()
+    if is_named and (chances := _chances_by_name(orders, ordinary)) is not None:
+        return chances
     if labels is None:
         labels = _by_size(orders, orders.downtime, np.nan)
         # Waiting for a spare makes humps of downtime too.
@@ -98,7 +98,7 @@ def _by_statements(orders: Orders) -> Floats | None:
 
 def _by_size(orders: Orders, size: Floats, price: float) -> Floats | None:
     """By two well-parted humps in cost or downtime."""
-    booked = (orders.kind != SERVICE) & ~np.isnan(size)
+    booked = ((orders.kind != SERVICE) | orders.of_major) & ~np.isnan(size)
     if booked.sum() < FEWEST_SMALL_JOBS:
         return None
     # Cheap services beside dear failures are no second hump, but a dear one may be a changeout.
@@ -111,10 +111,10 @@ def _by_size(orders: Orders, size: Floats, price: float) -> Floats | None:
     whole, failed = np.isin(orders.job, _WHOLE), orders.kind == FAILURE
     code = orders.activity == np.bincount(orders.activity[dear]).argmax()
 
-    def marks_the_dear(flags: Flags, among_small: float = 0.2) -> bool:
+    def marks_the_dear(flags: Flags, among_small: float) -> bool:
         return bool(flags[dear].mean() >= 0.5 and flags[small].mean() < among_small)
 
-    by_wording, by_code = marks_the_dear(whole, among_small=0.1), marks_the_dear(code)
+    by_wording, by_code = marks_the_dear(whole, 0.1), marks_the_dear(code, 0.2)
     by_price = abs(hump.middle - price) < _NEAR_PRICE
     is_far = hump.middle - np.median(size[small]) > _FAR_APART
     is_far &= hump.least - size[small].max() > _VALLEY
@@ -127,7 +127,8 @@ def _by_size(orders: Orders, size: Floats, price: float) -> Floats | None:
     if whole[small].mean() > 0.5 and not is_expected:
         return None
     # A failure may cost many times what a planned replacement does.
-    if marks_the_dear(failed) and not by_wording:
+    few_small_failures = failed[small].sum() <= 0.2 * (orders.kind[small] != SERVICE).sum()
+    if failed[dear].mean() >= 0.5 and few_small_failures and not by_wording:
         return None
     labels = np.where(dear, 1.0, np.where(np.isnan(size), np.nan, 0.0))
     is_plain = by_wording or small.sum() >= dear.sum()
@@ -192,22 +193,33 @@ def _by_wording(orders: Orders, price: float) -> Floats | None:
     return labels if has_changeouts and _is_borne_out(orders, labels, is_plain) else None
 
 
-def _by_name(orders: Orders, dearest: float) -> Floats | None:
-    """Where the orders of an engine or the like are about all sorts of things, or all cheap."""
-    if not orders.of_major.any():
-        return None
+def _chances_by_name(orders: Orders, ordinary: float) -> Floats | None:
+    """For an engine or the like with few orders: its changeout is no ordinary job."""
     booked, whole = orders.kind != SERVICE, np.isin(orders.job, _WHOLE)
-    costs = orders.cost[booked & ~np.isnan(orders.cost)]
-    is_priced = len(costs) >= _FEWEST_DEAR
-    is_cheap = is_priced and dearest - costs.max() > HUMPS_APART
-    other = booked & ~whole & (orders.names_more | is_cheap)
-    is_varied = len(set(orders.phrase[other])) >= max(FEWEST_SMALL_JOBS, other.sum() / 3)
-    is_one_price = is_priced and costs.std() < _SPREAD_OF_CHANGEOUTS and not is_cheap
-    if 3 * other.sum() < booked.sum() or is_one_price or not is_varied:
+    other, is_priced = orders.names_more & ~whole, not np.isnan(ordinary)
+    above = orders.cost - (ordinary if is_priced else _median(orders.cost[other]))
+    dear = (above > _FAR_APART) & (orders.job != Job.MINOR)
+    is_parted = _median(orders.cost[dear]) - _median(orders.cost[booked & ~dear]) > _FAR_APART
+    cheap = orders.names_more & (above < (HUMPS_APART if is_parted else _NEAR_PRICE))
+    cheap &= is_priced | ~whole
+    by_cost = np.where(dear, 1.0, np.where(cheap, 0.0, np.nan))
+    labels = np.where(dear | cheap, by_cost, np.where(whole, 1.0, np.where(other, 0.0, np.nan)))
+    small, costs = booked & (labels == 0), orders.cost[booked & ~np.isnan(orders.cost)]
+    is_one_price = len(costs) >= _FEWEST_DEAR and costs.std() < _SPREAD_OF_CHANGEOUTS
+    is_ordinary = _median(costs) - ordinary < _NEAR_PRICE
+    # The same few texts over and over may be changeouts in an unknown language.
+    kinds_of_job = len(set(orders.phrase[small]))
+    enough = min(0.6 * booked.sum(), max(4, booked.sum() / 4))
+    is_varied = kinds_of_job >= max(enough, 1 if is_priced else FEWEST_SMALL_JOBS)
+    has_small_jobs = is_parted or (is_varied and (is_ordinary or not is_one_price))
+    if has_small_jobs and _is_borne_out(orders, labels, is_plain=True):
+        kept = dear
+    elif (dear & ~booked).any():
+        kept = dear | booked
+    else:
         return None
-    dear = (orders.cost - _median(orders.cost[other]) > HUMPS_APART) & (orders.job != Job.MINOR)
-    labels = np.where(whole | dear, 1.0, np.where(other, 0.0, np.nan))
-    return labels if _is_borne_out(orders, labels, is_plain=True) else None
+    chances = _chances(orders, labels, by_cost)
+    return np.where(kept, np.fmax(chances, _LIKELY), np.fmin(chances, 1 - _LIKELY * cheap))
 
 
 def _by_dates(orders: Orders, labels: Floats) -> Floats:

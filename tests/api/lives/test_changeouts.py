@@ -189,3 +189,18 @@ def test_a_cost_far_from_every_recorded_one_is_questioned(client, planned, failu
     strategy = {"type": "pump", "component": "bearing", "costs": costs}
     store(client, *simulate("pump", 4, 3, 300, DAYS, cost=300), [strategy])
     assert ("cost_unlike_records" in codes(plan(client)[0])) == is_questioned
+
+
+def test_an_engine_with_few_orders_is_judged_by_what_other_jobs_cost(client):
+    booked = [
+        ("service", "XC engine", 60_000, "planned_changeout"),
+        ("replacement", "Saringan oli engine", 40, "small_job"),
+        ("failure", "Engine bocor", 300, "small_job"),
+    ]
+    events = [event("T-1", n, "service", cost=100 + 10 * n) for n in range(25)]
+    events += [
+        event("T-1", 300 * (5 - n), kind, component="engine", description=text, cost=cost)
+        for n, (kind, text, cost, _) in enumerate(booked)
+    ]
+    store(client, [machine("T-1")], events)
+    assert [own["counts_as"] for own in orders(client, order="date")] == [b[-1] for b in booked]
