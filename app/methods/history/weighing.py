@@ -25,7 +25,7 @@ _USUAL_SPREAD, _DOUBT_OF_SPREAD = 1.1, 0.25  # a log-normal prior on the spread 
 _NEAR_PRICE, _DEARER = math.log(3), math.log(4)
 _CLEAR, _PLAIN = 3.0, 6.0  # gains in log-likelihood
 FEWEST_SMALL_JOBS = 3
-_FEWEST_DEAR = 3
+_FEWEST_DEAR, _ENOUGH_FOR_HUMPS = 3, 30
 MINOR_SHARE = 0.25  # of a major component's orders, the least that are worded as minor
 # The chance of a changeout that each wording gives until labelled orders say otherwise.
 _WORDED_CHANCE = np.array([np.nan, 0.97, 0.6, 0.75, 0.05, 0.02])
@@ -200,6 +200,7 @@ def _chances_by_name(orders: Orders, ordinary: float) -> Floats | None:
     above = orders.cost - (ordinary if is_priced else _median(orders.cost[other]))
     dear = (above > _FAR_APART) & (orders.job != Job.MINOR)
     is_parted = _median(orders.cost[dear]) - _median(orders.cost[booked & ~dear]) > _FAR_APART
+    is_parted &= is_priced and booked.sum() < _ENOUGH_FOR_HUMPS
     cheap = orders.names_more & (above < (HUMPS_APART if is_parted else _NEAR_PRICE))
     cheap &= is_priced | ~whole
     by_cost = np.where(dear, 1.0, np.where(cheap, 0.0, np.nan))
