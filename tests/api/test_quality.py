@@ -39,7 +39,8 @@ def test_each_fault_is_counted_shown_and_explained(client):
     events[10]["usage"] = 5
     events[20]["failure_mode"] = None
     events[21]["component"] = None
-    events[22]["failure_mode"] = "Leak"
+    events[22]["failure_mode"] = "le-ak"
+    events[23]["component"] = "Seal"  # one history with "seal", so no fault
     events += [plain | {"at": "2020-01-02"}, plain | {"at": "2190-01-01"}]
     equipment = [
         {"tag": "A", "commissioned_at": "2020-01-01T12:00"},

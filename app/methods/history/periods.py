@@ -98,7 +98,7 @@ def export_date(raised_days: Floats, at: Floats) -> float:
     return taken if chance < _EXPORT_CHANCE else np.nan
 
 
-def silence_chance(silence: Floats, extent: Floats, gaps: Floats | int) -> Floats:
+def silence_chance(silence: Floats | float, extent: Floats | float, gaps: Floats | int) -> Floats:
     """After n random gaps that total T, the next exceeds s with chance (1 + s/T)^-n."""
     with np.errstate(over="ignore"):
         share = np.maximum(silence, 0.0) / np.where(extent > 0, extent, np.nan)
@@ -110,7 +110,8 @@ def _period(machine: Ints, at: Floats) -> Period:
     every_day, machine = np.floor(at / DAY).astype(np.int64), machine - machine.min()
     machines = int(machine.max()) + 1
     day, machine = np.divmod(_distinct(np.sort(every_day * machines + machine)), machines)
-    if len(day) <= max(_NEIGHBOURS, _ORDERS_A_MACHINE * np.count_nonzero(np.bincount(machine))):
+    named = int(np.count_nonzero(np.bincount(machine)))
+    if len(day) <= max(_NEIGHBOURS, _ORDERS_A_MACHINE * named):
         return Period(float(at.min()), float(at.max()))
     first, last = -_last_day(machine[::-1], -day[::-1]), _last_day(machine, day)
 

@@ -12,6 +12,7 @@ from app.methods.plan.results import Entries, Policy, Totals
 from app.methods.plan.savings import has_task
 from app.methods.plan.status import PartStatus
 from app.methods.plan.wording import UNTYPED
+from app.plant_time import local_date
 from app.warnings import AnswerWarning
 from app.wording import counted, figure, listed
 
@@ -71,7 +72,7 @@ def stale_warning(entries: Entries, tags: Sequence[str]) -> Iterator[AnswerWarni
         when = f"on {last}" if first == last else f"between {first} and {last}"
     # While some rows are current, an earlier date would only drop their records.
     supported = records_end(entries["log_end"]) if len(stale) == len(entries) else None
-    remedy = f"plan as of {supported.date()}" if supported else "retire what is out of service"
+    remedy = f"plan as of {local_date(supported)}" if supported else "retire what is out of service"
     yield AnswerWarning(
         "stale",
         f"The records of {named} end {when}, so the age of {counted(len(stale), 'part')} is "

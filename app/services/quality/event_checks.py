@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from app.db.arrays import among
 from app.db.tables.equipment import Equipment
 from app.db.tables.events import Event
+from app.methods.history.names import distinct_names
 from app.plant_time import local_date
 from app.services.quality import findings
 from app.services.quality.findings import MAX_CASES, Example, Finding
@@ -98,8 +99,10 @@ def _similar_names(session: Session, selected: ColumnElement[bool]) -> Finding:
             .group_by(column)
         )
         seen_on = {name: tag for name, tag in session.execute(query) if name}
+        # Components and modes that differ only in letter case or spacing share one history.
+        apart = seen_on if column is Equipment.tag else distinct_names(seen_on)
         examples += [
             Example(seen_on[group[-1]], f"The {column.key}s {' and '.join(map(repr, group))}.")
-            for group in spelled_alike(seen_on)
+            for group in spelled_alike(apart)
         ]
     return findings.SIMILAR_NAMES.found(len(examples), examples)

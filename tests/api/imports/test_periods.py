@@ -85,3 +85,11 @@ def test_a_stated_start_rules(client):
     load(client, late, f"{PUMPS}&observed_from={on(0)}")
     totals = ok(client.get("/v1/fleet/summary", params={"equipment": "LATE"}))["totals"]
     assert totals["observed_days"] == 1000
+
+
+def test_a_part_has_run_since_the_stated_start_though_its_first_order_is_late(client):
+    rows = [f"C-{n},{on(day + 7 * n)},card" for n in range(6) for day in range(10, 1800, 300)]
+    text = "\n".join(["Asset,Date,Part", *rows, *(f"NEW,{on(d)},fan" for d in (1750, 1752, 1755))])
+    load(client, text, f"{PUMPS}&observed_from={on(0)}&observed_until={on(1800)}")
+    (row,) = every_item(client, "/v1/plan", as_of=on(1800), equipment="NEW", component="card")
+    assert "1,800 days" in " ".join(row["reasons"])

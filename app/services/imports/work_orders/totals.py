@@ -42,7 +42,7 @@ def add_up(reader: FieldReader, orders: ShelvedOrders, period: Period | None) ->
         left_out=list(_left_out(reader, orders, outside)),
         remarks=list(_remarks(counted_orders, period, start)) if period else [],
     )
-    doubts = []
+    doubts: list[str] = []
     if len(counted_orders.row) >= _FEWEST_ORDERS:
         doubts += _doubts_of_machines(counted_orders, bool(options.equipment))
         doubts += _doubts_of_amounts(counted_orders, overview, end - start)

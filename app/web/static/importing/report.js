@@ -18,9 +18,11 @@ export function report(answer) {
   const repeated = answer.repeated ?? 0;
   const ifAny = (label, count, tone = "") => count > 0 && [label, number(count), tone];
   const unlisted = unreadable - Math.min(rejected.length, MOST_ROW_ERRORS);
-  const lines = answer.overview?.lines.map((line) => h("li", {}, line));
+  const lines = answer.overview?.lines.map((line) =>
+    h("li", {}, line.startsWith("Check:") ? h("strong", {}, line) : line),
+  );
   return [
-    lines && h("ul", { class: "overview" }, lines),
+    lines && h("ul", {}, lines),
     tiles([
       ["New", number(created)],
       ifAny("Changed", updated),
