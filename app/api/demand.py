@@ -12,8 +12,8 @@ from app.api.scope import PartsQuery
 from app.methods.demand.budget import USUAL_YEARS
 from app.methods.history.clocks import CALENDAR_UNIT
 from app.methods.plan.inputs import StatedSpares
-from app.services.demand import list_spares, plan_budget
 from app.services.paging import page_of
+from app.services.plan.demand import list_spares, plan_budget
 
 router = APIRouter(tags=["spares and budget"])
 

@@ -15,7 +15,7 @@ from app.api.plan_rows import PlanRow, PlanTotals
 from app.db.tables.decisions import DecisionStatus
 from app.methods.history.clocks import CALENDAR_UNIT
 from app.services.plan.changes import Departure, read_changes
-from app.services.plan.export import export_plan
+from app.services.plan.export import export_selected
 from app.services.plan.following import Cause
 from app.services.plan.pages import read_page
 from app.services.plan.populations import summarise_populations
@@ -132,8 +132,8 @@ def read_plan(
     models are fitted to a machine's whole type, whichever machines are asked for."""
     query = replace(query, choice=replace(query.choice, sort=sort))
     if format != "json":
-        plan = select_plan(session, query)
-        return download(export_plan(plan, format), f"plan-{plan.outline.as_of.date()}", format)
+        plan, content = export_selected(session, query, format)
+        return download(content, f"plan-{plan.outline.as_of.date()}", format)
     found = read_page(session, query.scope, query.request, page, query.choice)
     return PlanAnswer.model_validate(
         vars(found.outline)

@@ -152,7 +152,7 @@ def _costed(type_: str, part: Part, **others: object) -> dict[str, object]:
 _BEARING, _SEAL, _IMPELLER = PUMPS.parts
 _BELT, _MOTOR = FANS.parts
 STRATEGIES = (
-    _costed("pump", _BEARING, setup_cost=500.0),
+    _costed("pump", _BEARING, setup_cost=500.0, spares={"lead_time_days": 45.0}),
     _costed("pump", _SEAL, clock="calendar", pf_interval=60.0),
     _costed("pump", _IMPELLER, setup_cost=500.0),
     _costed("fan", _BELT),

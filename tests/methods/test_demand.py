@@ -11,7 +11,7 @@ from app.methods.demand.spares import questions_of, size_stock, stock_for
 from app.methods.plan.inputs import PlanRequest, StatedSpares
 from app.methods.plan.planner import assess
 from app.methods.population.possible import PossibleLives
-from tests.methods.plan.arrays import Plant, codes, prediction
+from tests.methods.plan.arrays import Plant, codes, inspection, prediction
 
 PARTS, FIVE_YEARS = 25, np.arange(1.0, 6)
 
@@ -114,7 +114,7 @@ def test_a_fleet_of_one_age_has_a_wave_of_renewals():
     jobs = [year.planned_jobs for year in budget.years]
     assert jobs[0] == 0
     assert jobs[1] > 30
-    assert "pump bearing peaks in year 2" in " ".join(budget.reasons)
+    assert "pump bearing peak in year 2" in " ".join(budget.reasons)
 
 
 def test_a_schedule_that_is_kept_costs_the_same_as_now_and_a_new_one_less():
@@ -139,6 +139,12 @@ def test_readings_that_foretell_failures_raise_the_stock():
     assert warned.stock >= usual.stock + 4
 
 
+def test_an_inspection_that_is_due_takes_no_spare():
+    sound = [inspection(number, 999, 400) for number in range(1, 6)]
+    outlook = outlook_of(Plant().wearing("pump", 20, 1, 900), evidence=sound)
+    assert spare_of(outlook, 365).planned_jobs == 0
+
+
 def test_checks_are_priced_and_said_to_catch_everything():
     plant = Plant().wearing("pump", 20, 1, 300)
     plant.state("pump", costs=(100, 2000, None, 5), pf_interval=60)
@@ -147,3 +153,11 @@ def test_checks_are_priced_and_said_to_catch_everything():
     assert year.routine_cost == pytest.approx(20 * 5 * 365.25 / 30)
     assert (year.failures, year.planned_jobs) == (0, year.failures_under_present_practice)
     assert "saving_is_upper_bound" in codes(budget)
+
+
+def test_ageing_that_is_carried_far_beyond_the_records_is_said():
+    plant = Plant().add("press", [1000 * np.linspace(0.02, 0.99, 30) ** 0.4] * 4)
+    outlook = outlook_of(plant.state("press", repair="minimal"))
+    assert "ageing_extrapolated" in codes(make_budget(outlook, [], 5))
+    assert "ageing_extrapolated" not in codes(make_budget(outlook, [], 1))
+    assert "repairs_take_spares" in codes(spare_of(outlook, 30))

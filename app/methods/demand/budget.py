@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,8 +34,8 @@ USUAL_YEARS = 5
 _JOBS_SIMULATED = 2_000_000
 _TOTALS_DRAWN = 4000
 # A year holds a wave if a part's jobs exceed their mean by this share, and by this many.
-_WAVE_SHARE, _WAVE_JOBS = 0.4, 2.0
-_NOTABLE_SWING = 0.1
+_WAVE_SHARE, _WAVE_JOBS = 0.4, 3.0
+_NOTABLE_SWING, _SOARING = 0.1, 2.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class _Costs(NamedTuple):
     failures: Floats
     routines: Floats
     other: Floats
-    interval: Floats  # 90%, of their sum
+    interval: Floats  # the 5% and 95% points of their sum
 
 
 @at_limits
@@ -91,12 +91,12 @@ def make_budget(outlook: Outlook, routines: Sequence[Routine], years: int) -> Bu
         as_now = work.costs(present, sum(one.yearly_cost or 0.0 for one in work.routines))
         columns += [column.tolist() for column in advised[:-1]]
         for costs in (advised, as_now):
-            columns += [
-                np.sum(costs[:-1], axis=0).tolist(),
-                list(map(tuple, costs.interval.tolist())),
-            ]
+            # Where a dear failure is rare, the mean lies beyond the 95% point.
+            cost, (low, high) = np.sum(costs[:-1], axis=0), costs.interval
+            ends = np.minimum(low, cost).tolist(), np.maximum(high, cost).tolist()
+            columns += [cost.tolist(), list(zip(*ends, strict=True))]
     items = [
-        BudgetYear(year + 1, status.history.as_of + timedelta(days=YEAR_DAYS * year), *figures)
+        BudgetYear(year + 1, _anniversary(status.history.as_of, year), *figures)
         for year, figures in enumerate(zip(*columns, strict=True))
     ]
     warnings = [*_left_out(work), *_doubts(work), *outlook.warnings()]
@@ -155,12 +155,14 @@ class _Work:
         return known or self.other.yearly_cost > 0 or any(r.yearly_cost for r in self.routines)
 
     @cached_property
+    def is_repairable(self) -> Flags:
+        return np.array([one.policy.process == "repairable" for one in self.advice], dtype=bool)
+
+    @cached_property
     def is_checked(self) -> Flags:
         """The plan takes checks to turn these parts' failures into planned jobs."""
-        checked = [
-            one.decision.rule == "checks" and not one.case.life.repairable for one in self.advice
-        ]
-        return np.array(checked, dtype=bool)
+        checked = np.array([one.decision.rule == "checks" for one in self.advice], dtype=bool)
+        return checked & ~self.is_repairable
 
     @cached_property
     def under_plan(self) -> Futures:
@@ -213,7 +215,7 @@ class _Work:
             failures - avoided_yearly,
             np.full(self.years, routines),
             np.full(self.years, other.yearly_cost),
-            np.maximum(np.quantile(totals, (0.05, 0.95), axis=0).T, 0.0),
+            np.maximum(np.quantile(totals, (0.05, 0.95), axis=0), 0.0),
         )
 
     def names(self, chosen: Flags, weights: Floats | None = None) -> list[str]:
@@ -229,6 +231,11 @@ class _Work:
         ends = YEAR_DAYS * np.arange(1.0, self.years + 1)
         repeats = self.outlook.repeats_within(_JOBS_SIMULATED, self.rows, ends[-1])
         return self.outlook.run(parts, rows, ends, repeats)
+
+
+def _anniversary(moment: datetime, years: int) -> datetime:
+    is_leap_day = years and (moment.month, moment.day) == (2, 29)
+    return moment.replace(year=moment.year + years, day=28 if is_leap_day else moment.day)
 
 
 def _check_cost(advice: Advice) -> float | None:
@@ -250,15 +257,17 @@ def _reasons(work: _Work) -> Iterator[str]:
         dearest = np.argsort(-yearly, kind="stable")[: min(3, np.count_nonzero(yearly))]
         named = [f"{name_of(work.advice[n].policy)} ({rounded(yearly[n])})" for n in dearest]
         yield f"On average a year, the most goes on {listed(named)}."
-    renewals = jobs + failures
+    if overdue := int((work.outlook.planned.due_in[work.rows] < 0).sum()):
+        yield f"The first year makes up for {counted(overdue, 'overdue job')}."
+    renewals = jobs + failures * ~work.is_repairable[:, None]
     surplus = renewals.max(axis=1) - renewals.mean(axis=1)
     is_wave = (surplus > _WAVE_JOBS) & (surplus > _WAVE_SHARE * renewals.mean(axis=1))
     waves = np.flatnonzero(is_wave)
     for row in waves[np.argsort(-costs.max(axis=1)[waves], kind="stable")[:3]].tolist():
         own = renewals[row]
         yield (
-            f"The work on {name_of(work.advice[row].policy)} peaks in year {own.argmax() + 1}, "
-            f"with {own.max():,.0f} jobs against {own.mean():,.0f} in an average year."
+            f"Renewals of {name_of(work.advice[row].policy)} peak in year {own.argmax() + 1}, "
+            f"at {own.max():,.0f} against {own.mean():,.0f} in an average year."
         )
     if work.other.yearly_cost:
         yield (
@@ -329,6 +338,13 @@ def _doubts(work: _Work) -> Iterator[AnswerWarning]:
             "saving_is_upper_bound",
             f"Checks of {listed(work.names(work.is_checked), 3)} are taken to catch every fault."
             + (dearer if at_stake > 0 else ""),
+        )
+    first, last = work.under_practice.failures.mean(axis=1)[:, [0, -1]].T
+    if soaring := work.names(work.is_repairable & (last > _SOARING * first), last):
+        yield AnswerWarning(
+            "ageing_extrapolated",
+            f"Breakdowns of {listed(soaring, 3)} are taken to go on rising with age, to over "
+            "twice today's rate. The later years rest on ages that no record covers.",
         )
     if provisional := work.names(np.array([one.policy.provisional for one in work.advice], bool)):
         yield AnswerWarning(

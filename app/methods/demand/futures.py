@@ -18,6 +18,7 @@ from app.stopping import check_stop
 _RUNS_AT_ONCE = 200_000
 # After each so many jobs of a part, one life stands for twice as many, so that any run ends.
 _JOBS_A_STRIDE = 100
+_SHORTEST_LIFE = 1e-9
 _NONE_LEFT = 12.0  # a cumulative hazard
 _AGE_EDGES = np.linspace(0, 1, 25) ** 3
 
@@ -100,7 +101,7 @@ def _run(
         due = np.where(stays_due, due, now + next_stride * parts.interval[own])
         new_at = np.where(failed, new_at, now)
         life = _life_left(lives.take(run), kept * (now - new_at), random.random(len(run)), random)
-        fails_at = now + next_stride * life
+        fails_at = now + next_stride * np.maximum(life, _SHORTEST_LIFE)
 
 
 def _life_left(

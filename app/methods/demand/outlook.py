@@ -40,7 +40,8 @@ class Outlook:
         entries = self.assessment.entries
         interval, due_in = entries["renewal_age"], entries["due_in"]
         # A part that its readings pass as sound runs at least until its next check.
-        sound_until = np.where(self.is_watched, np.fmax(interval - entries["age"], due_in), np.nan)
+        scheduled = np.maximum(interval - entries["age"], np.nan_to_num(due_in))
+        sound_until = np.where(self.is_watched, scheduled, np.nan)
         return self._replaced(interval, np.where(entries["renews"], due_in, sound_until))
 
     @cached_property

@@ -1,22 +1,29 @@
 """The whole plan as a flat table that a CMMS can load, and in a workbook also for people."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Literal
+
+from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
 from app.methods.arrays import NONE
 from app.methods.plan.results import Row
 from app.plant_time import local_date
-from app.services.plan.selection import DecidedRow, SelectedPlan
+from app.services.plan.demand import Demand, demand_in_brief
+from app.services.plan.loading import assess_scope
+from app.services.plan.selection import DecidedRow, PlanQuery, SelectedPlan, select_plan
 from app.services.plan.wording import (
     decision_in_words,
     part_in_words,
     range_in_words,
     work_in_words,
 )
+from app.services.routines import review_routines
 from app.tabular import write_csv
 from app.tabular.writer import Cell, Worksheet, write_workbook
 from app.warnings import gravest_first
+from app.wording import figure
 
 MOST_ROWS = {"csv": 500_000, "xlsx": 100_000}
 
@@ -54,7 +61,20 @@ _WORK_COLUMNS = (
 )  # fmt: skip
 
 
-def export_plan(plan: SelectedPlan, format: Literal["csv", "xlsx"]) -> bytes:
+def export_selected(
+    session: Session, query: PlanQuery, format: Literal["csv", "xlsx"]
+) -> tuple[SelectedPlan, bytes]:
+    assessment = assess_scope(session, query.scope, query.request)
+    plan, demand = select_plan(session, query, assessment), None
+    if format == "xlsx" and len(plan.entries) <= MOST_ROWS[format]:
+        routines = review_routines(session, query.scope, assessment.status.history)
+        demand = demand_in_brief(assessment, routines)
+    return plan, export_plan(plan, format, demand)
+
+
+def export_plan(
+    plan: SelectedPlan, format: Literal["csv", "xlsx"], demand: Demand | None = None
+) -> bytes:
     if len(plan.entries) > MOST_ROWS[format]:
         raise InvalidInput(
             "plan_too_large",
@@ -65,11 +85,12 @@ def export_plan(plan: SelectedPlan, format: Literal["csv", "xlsx"]) -> bytes:
     rows = (_cells(row, columns) for row in plan.rows())
     if format == "csv":
         return write_csv(columns, rows)
+    summary = chain(_summary(plan), _budget(demand), _spares(demand)) if demand else _summary(plan)
     # Programs read the first sheet.
     return write_workbook(
         [
             Worksheet("Plan", columns, rows),
-            Worksheet("Summary", ("Item", "Value"), _summary(plan), {"Value": "#,##0"}, True),
+            Worksheet("Summary", ("Item", "Value"), summary, {"Value": "#,##0"}, True),
             Worksheet("Work list", _WORK_COLUMNS, _work_list(plan), _WORK_FORMATS, True),
         ]
     )
@@ -100,6 +121,33 @@ def _summary(plan: SelectedPlan) -> Iterator[tuple[str, Cell]]:
     }
     yield from ((item, "Not known" if value is None else value) for item, value in savings.items())
     yield from (("Take care", warning.message) for warning in gravest_first(outline.warnings))
+
+
+def _budget(demand: Demand) -> Iterator[tuple[str, Cell]]:
+    for year in demand.budget.years:
+        low, high = year.cost_interval or (None, None)
+        figures = {
+            "planned jobs": year.planned_jobs,
+            "failures": year.failures,
+            "cost by the plan": year.cost,
+            "low end of its 90% range": low,
+            "high end of its 90% range": high,
+            "cost under present practice": year.cost_under_present_practice,
+        }
+        for item, value in figures.items():
+            if value is not None:
+                yield f"Budget, year {year.year}: {item}", value
+    yield "What the budget rests on", " ".join([*demand.budget.reasons, *demand.caveats])
+
+
+def _spares(demand: Demand) -> Iterator[tuple[str, Cell]]:
+    for spare in chain.from_iterable(demand.stocks):
+        part = " ".join(filter(None, (spare.type, spare.component)))
+        lead_time = "its lead time" if spare.lead_time_stated else "an assumed lead time"
+        days = figure(spare.lead_time_days)
+        yield f"Spares to hold: {part}, for {lead_time} of {days} days", spare.stock
+    if (more := demand.parts - len(demand.stocks)) > 0:
+        yield "Other kinds of part, whose spares are not listed", more
 
 
 def _work_list(plan: SelectedPlan) -> Iterator[list[Cell]]:

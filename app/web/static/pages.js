@@ -6,6 +6,8 @@ export const MENU = {
     findings: "Findings",
     plan: "Plan",
     routines: "Routines",
+    spares: "Spares",
+    budget: "Budget",
     machines: "Machines",
     fleet: "Fleet",
   },

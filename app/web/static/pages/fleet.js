@@ -1,4 +1,4 @@
-// Each type's reliability and availability, and which spares to hold.
+// Each type's reliability and availability, and the parts that the coming days will take.
 
 import { get } from "../api.js";
 import { h } from "../dom.js";
@@ -74,8 +74,8 @@ export async function page(query) {
     section("By type", table(TYPE_COLUMNS, fleet.types)),
     spares.length &&
       section(
-        `Spares for the next ${fleet.window_days} days`,
-        lead("Failures expected plus replacements due is a cautious stock."),
+        `Parts needed in the next ${fleet.window_days} days`,
+        lead(h("a", { href: address("spares", scopeOf(query)) }, "How many spares to hold")),
         table(SPARE_COLUMNS, spares.slice(0, RANKED)),
         spares.length > RANKED &&
           more("The other parts", table(SPARE_COLUMNS, spares.slice(RANKED))),
