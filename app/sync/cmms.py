@@ -38,6 +38,13 @@ class Order:
     text: str = ""  # plain; needed only where there is a reference
 
     @property
+    def happened_on(self) -> date | None:
+        """A failure has happened once it is reported, and work that was planned once it is done."""
+        if self.state == "cancelled":
+            return None
+        return self.done_on if self.planned or self.reference else self.reported_on
+
+    @property
     def job_key(self) -> str:
         """A reference is the key that the job first had, `_`, and a count of its orders."""
         return (self.reference or "").partition("_")[0]

@@ -1,4 +1,4 @@
-"""Brings the CMMS's orders over as events: a failure once reported, planned work once done."""
+"""Brings the CMMS's orders over as events."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from datetime import date
 
 from app.sync.advice import RENEWS, part_on
 from app.sync.cmms import Order
-from app.sync.snapshot import Report, Snapshot, day_of, midnight
+from app.sync.snapshot import Report, Snapshot, day_of, midnight, possible
 from app.sync.wearout import Record, Wearout
 
 # An order has none of these, and an event that is sent without them would lose them.
@@ -108,9 +108,7 @@ def _wanted(seen: Snapshot, tags: dict[str, str]) -> Iterator[Record]:
         if decision["status"] == "accepted":
             by_order[decision["work_order"]].append(decision)
     for order in seen.orders.values():
-        # One that was raised as planned work and found a failure was not a failure when raised.
-        day = order.done_on if order.planned or order.reference else order.reported_on
-        if not (day and order.machine in tags) or order.state == "cancelled":
+        if not (day := possible(order.happened_on)) or order.machine not in tags:
             continue
         tag = tags[order.machine]
         if order.reference:

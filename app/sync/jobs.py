@@ -97,10 +97,8 @@ class Jobs:
             return None, f"order {named} was deleted"
         order = self._order_for(job)
         if order and order.state == "cancelled":
-            if not (day := advice.cancelled_on(order)):
-                return order.id, f"order {order.id} was cancelled"
-            # The job went and has come back, unless this is a plan from before it went.
-            return (self._raise(job) if day <= self.today else None), None
+            by_a_person = not advice.cancelled_on(order)
+            return order.id, f"order {order.id} was cancelled" if by_a_person else None
         if order is None:
             return self._raise(job), None
         if order.done_on:
@@ -114,8 +112,11 @@ class Jobs:
         return order.id, None
 
     def _order_for(self, job: Record) -> Order | None:
-        if named := _order_named(job):
-            return self.orders[named]
+        if named := self.orders.get(_order_named(job) or ""):
+            day = advice.cancelled_on(named) if named.state == "cancelled" else None
+            # A job that went and has come back needs another, unless this plan is from before.
+            if not (day and day <= self.today):
+                return named
         earlier = {one["work_order"] for key in _keys(job) for one in self.decisions[key]}
         own = [order for key in _keys(job) for order in self.raised[key]]
         own += [self.orders[id] for id in earlier if id in self.orders]
@@ -203,6 +204,9 @@ class Jobs:
 
     def _change(self, order: Order, draft: Draft, change: str, subject: str) -> None:
         try:
+            # Someone may have closed it since, and to cancel it then would lose the work.
+            if [one.state for one in self.cmms.orders([order.id])] != ["open"]:
+                return
             if not self.wearout.dry_run:
                 self.cmms.change_order(order.id, draft)
         except Refused as error:

@@ -6,7 +6,7 @@ from datetime import date
 
 from app.errors import SetupError
 from app.sync.cmms import Machine
-from app.sync.snapshot import Report, Snapshot, day_of, midnight
+from app.sync.snapshot import Report, Snapshot, day_of, midnight, possible
 from app.sync.wearout import Record, Wearout
 
 _LONGEST_NAME, _LONGEST_TAG = 200, 180  # a tag leaves room for an id
@@ -56,9 +56,7 @@ def _likely_tags(seen: Snapshot) -> Iterator[tuple[str, str]]:
 def store_machines(wearout: Wearout, seen: Snapshot, tags: dict[str, str], report: Report) -> None:
     first_orders: dict[str | None, date] = {}
     for order in seen.orders.values():
-        if (day := order.reported_on if not order.planned else order.done_on) and (
-            order.state != "cancelled"
-        ):
+        if day := possible(order.happened_on):
             first_orders[order.machine] = min(day, first_orders.get(order.machine, day))
     items = []
     for id, machine in seen.machines.items():
@@ -85,13 +83,13 @@ def _as_item(seen: Snapshot, machine: Machine, stored: Record, first_order: date
     }
     if type := seen.type_of(machine):
         item["type"] = type
-    retired = machine.retired_on
-    commissioned = machine.commissioned_on or day_of(stored.get("commissioned_at"))
+    retired, stated = possible(machine.retired_on), possible(machine.commissioned_on)
+    commissioned = stated or day_of(stored.get("commissioned_at"))
     # Such a date is often just the day when the machine was typed in.
     if commissioned and any(day and day < commissioned for day in (first_order, retired)):
         item["commissioned_at"] = None
-    elif machine.commissioned_on:
-        item["commissioned_at"] = midnight(machine.commissioned_on)
+    elif stated:
+        item["commissioned_at"] = midnight(stated)
     return item | {"retired_at": retired and midnight(retired)}
 
 

@@ -115,7 +115,9 @@ class Odoo:
 
     def _state_of(self, row: Row, done_stages: list[int]) -> Literal["open", "done", "cancelled"]:
         if not self._stages_decide:
-            return row[self._state] if row[self._state] in ("done", "cancelled") else "open"
+            if row[self._state] in ("done", "cancelled"):
+                return row[self._state]
+            return "cancelled" if row.get("archive") else "open"
         if row["archive"]:
             return "cancelled"
         return "done" if row["stage_id"] and row["stage_id"][0] in done_stages else "open"

@@ -11,7 +11,7 @@ from app.sync.cmms import Cmms
 from app.sync.events import compare_events
 from app.sync.jobs import Jobs
 from app.sync.machines import choose_tags, deleted_machines, remove_machine, store_machines
-from app.sync.snapshot import Report, Snapshot
+from app.sync.snapshot import Report, Snapshot, possible
 from app.sync.wearout import Wearout
 from app.wording import counted
 
@@ -42,6 +42,9 @@ def sync(wearout: Wearout, cmms: Cmms, options: Options, report: Report) -> None
         )
     if not seen.machines:
         report.note(f"{cmms.name.title()} shows no equipment. May this user see all of it?")
+    for order in seen.orders.values():
+        if order.happened_on and not possible(order.happened_on):
+            report.note(f"Order {order.id} is left out, as its date is {order.happened_on}.")
     store_machines(wearout, seen, tags, report)
     events.store(wearout, report)
     as_of = (options.as_of or datetime.now(UTC)).astimezone(UTC)

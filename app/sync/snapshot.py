@@ -58,6 +58,11 @@ def day_of(timestamp: str | None) -> date | None:
     return date.fromisoformat(timestamp[:10]) if timestamp else None
 
 
+def possible(day: date | None) -> date | None:
+    """None for a slip such as the year 202, over which the service would refuse a whole batch."""
+    return day if day and 1800 <= day.year <= 2200 else None
+
+
 def midnight(day: date) -> str:
     """As the service writes it."""
     return f"{day}T00:00:00Z"

@@ -11,6 +11,7 @@ import pytest
 
 from app.errors import Unavailable, WearoutError
 from app.sync.cmms import Draft
+from app.sync.jobs import Jobs
 from app.sync.odoo import Odoo
 from app.sync.remote import Remote
 from tests.plants import every_item, ok, store
@@ -91,14 +92,18 @@ def test_new_changed_cancelled_and_deleted_records_come_over(odoo, service, sync
     odoo.close(leak, "2024-02-09")
     greased = odoo.request(twin, "Grease", "2024-03-01", "preventive")
     odoo.request(False, "Door sticks", "2024-03-01")
-    assert sync() == "Machines: 4 added. Events: 4 added.\n"
+    typo = odoo.request(pump, "Leak", "1024-03-01")
+    assert sync().splitlines() == [
+        f"Order {typo} is left out, as its date is 1024-03-01.",
+        "Machines: 4 added. Events: 4 added.",
+    ]
     assert events(service)[leak] == ("Pump 1/SN-1", "2024-02-01", "failure", None)
 
     odoo.write(EQUIPMENT, pump, name="Feed pump", scrap_date="2024-05-01")
     odoo.write(REQUEST, belt, equipment_id=twin)
     odoo.close(greased, "2024-03-05")
     odoo.cancel(slip)
-    odoo.call(REQUEST, "unlink", [gone])
+    odoo.call(REQUEST, "unlink", [gone, typo])
     odoo.call(EQUIPMENT, "unlink", [spare])
     sync()
     assert machines(service, "tag", "name", "type", "external_id", "retired_at") == [
@@ -234,7 +239,9 @@ def test_a_request_cancelled_in_odoo_reopens_the_decision(pumps, odoo, sync, del
     assert sync(*JUNE) == AGREED
 
 
-def test_a_job_that_goes_takes_its_request_along_and_no_other(pumps, odoo, service, sync):
+def test_a_job_that_goes_takes_its_request_along_and_no_other(
+    pumps, odoo, service, sync, monkeypatch
+):
     pumps.decide()
     sync(*JUNE)
     (request,) = pumps.planned()
@@ -249,6 +256,9 @@ def test_a_job_that_goes_takes_its_request_along_and_no_other(pumps, odoo, servi
 
     (wrong, *_) = every_item(service.client, "/v1/events", order="newest")
     service.client.delete(f"/v1/events/{wrong['id']}")
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(Jobs, "_decide", lambda *_: 1 / 0)  # raised, but not yet named
+        sync(*JUNE)
     sync(*JUNE)
     assert pumps.statuses() == ["cancelled", "open", "open"]
     assert pumps.job()["decision"]["work_order"] == str(pumps.planned()[2]["id"])
@@ -478,3 +488,15 @@ def test_a_schedule_that_the_plant_keeps_is_raised_only_if_accepted(pumps, odoo,
     assert f"not raised beside recurring order {vague}" in sync(*JUNE)
     assert [one["equipment_id"][0] for one in pumps.planned()] == [pumps.ids[1], pumps.ids[0]]
     assert pumps.job("Pump 2")["decision"]["work_order"] is None
+
+
+def test_a_request_closed_during_a_pass_is_not_cancelled(pumps, odoo, service, sync, monkeypatch):
+    pumps.decide()
+    sync(*JUNE)
+    pumps.decide(status="rejected")
+    run, (request,) = Jobs.run, pumps.planned()
+    with monkeypatch.context() as patch:
+        patch.setattr(Jobs, "run", lambda *a: (odoo.close(request["id"], "2024-05-31"), run(*a)))
+        sync(*JUNE)
+    sync(*JUNE)
+    assert events(service) == {request["id"]: ("Pump 1", "2024-05-31", "replacement", "seal")}
