@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import closing
 from datetime import UTC, datetime
 from typing import Annotated
@@ -10,11 +11,6 @@ import typer
 
 from app.cli.terminal import plain
 from app.errors import SetupError
-from app.sync.odoo import Odoo
-from app.sync.one_pass import Options, sync
-from app.sync.remote import Remote
-from app.sync.snapshot import Report
-from app.sync.wearout import Wearout
 from app.wording import counted
 
 cli = typer.Typer(help="Keep a CMMS and a running Wearout in step.", no_args_is_help=True)
@@ -55,6 +51,13 @@ def odoo(
     Set WEAROUT_ODOO_KEY to an API key of Odoo. Before Odoo 19 it may be a password, and
     WEAROUT_ODOO_USER gives the login. Set WEAROUT_API_KEY if Wearout has keys.
     """
+    # Here, so that the other commands do not wait for the HTTP client to load.
+    from app.sync.odoo import Odoo
+    from app.sync.one_pass import Options, sync
+    from app.sync.remote import Remote
+    from app.sync.snapshot import Report
+    from app.sync.wearout import Wearout
+
     key, login, own_key = (
         os.environ.get(f"WEAROUT_{name}", "").strip()
         for name in ("ODOO_KEY", "ODOO_USER", "API_KEY")
@@ -68,14 +71,14 @@ def odoo(
     ):
         options = Options(as_of, raise_due, allow_deletions)
         sync(Wearout(ours, dry_run), Odoo(theirs, database, login), options, report)
-    print(_summary(report, dry_run))
+    print(_summary(report.counts, dry_run))
     if report.refusals:
         raise SetupError("refused", f"Odoo refused {counted(report.refusals, 'write')}.")
 
 
-def _summary(report: Report, dry_run: bool) -> str:
+def _summary(counts: Mapping[tuple[str, str], int], dry_run: bool) -> str:
     changes = defaultdict(list)
-    for (noun, change), count in report.counts.items():
+    for (noun, change), count in counts.items():
         changes[noun].append(f"{count:,} {change}")
     said = " ".join(f"{noun.capitalize()}s: {', '.join(each)}." for noun, each in changes.items())
     return ("Dry run, so nothing was changed. " * dry_run) + (said or "Both sides agree.")
