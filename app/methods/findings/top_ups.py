@@ -7,6 +7,7 @@ import numpy as np
 from app.methods.arrays import group_by
 from app.methods.findings.orders import YEAR, Orders
 from app.methods.instants import DAY
+from app.methods.text.items import item_key
 
 _ADDS = re.compile(
     r"\b(add(ed|ing|ition)?|top(ped|ping)?[ -]?(up|off)|refill\w*|re-?charg\w*|re-?gas\w*"
@@ -14,6 +15,7 @@ _ADDS = re.compile(
     re.IGNORECASE,
 )
 _FEWEST_GAPS = 12
+_SEALED_FLUID = "refrigerant"
 _IRREGULAR = 0.7  # the gaps' quartile range over their median, which is 1.6 at random
 
 
@@ -21,10 +23,13 @@ def adds_fluid(text: str) -> bool:
     return _ADDS.search(text) is not None
 
 
-def keeps_no_schedule(orders: Orders) -> bool:
+def shows_loss(orders: Orders, fluid: str) -> bool:
+    """A sealed circuit should need no top-ups. Other fluids are used up, and then on a schedule."""
     days = orders.take(group_by(orders.machine, orders.at // DAY)[0])
-    gaps = np.diff(days.at)[np.diff(days.machine) == 0]
-    if len(gaps) < _FEWEST_GAPS:
+    follows = np.diff(days.machine) == 0
+    gaps, machine = np.diff(days.at)[follows], days.machine[1:][follows]
+    if len(gaps) < _FEWEST_GAPS or np.median(gaps) >= YEAR:
         return False
-    low, usual, high = np.quantile(gaps, [0.25, 0.5, 0.75])
-    return bool(usual < YEAR and high - low > _IRREGULAR * usual)
+    usual = {number: np.median(gaps[machine == number]) for number in np.unique(machine)}
+    low, high = np.quantile(gaps / [usual[number] for number in machine], [0.25, 0.75])
+    return item_key(fluid) == _SEALED_FLUID or bool(high - low > _IRREGULAR)

@@ -11,20 +11,22 @@ seal=dichtung=joint d'étanchéité=sello=retén=vedação=guarnizione=afdichtin
 hose=flexible=schlauch=manguera=mangueira=selang=slang, filter=filtre=filtro=saringan,
 gasket=junta, sensor=sender=transducer=capteur=sensore=fühler,
 switch=schalter=interrupteur=interruptor=saklar,
-belt=v-belt=riemen=keilriemen=courroie=correa=correia=cinghia, o-ring=o ring, nut=mur, stud, screw,
-pin, bush=bushing, shim, clamp, bracket=braket, mount=mounting, cap, cover, guard, handle, latch,
-hinge, lock, pipe=piping=tube=tubing=pipa=rohr=tuyau=tubería, line, fitting, nipple, gauge, relay,
-cable=kabel=câble=cavo, wiring=wire=harness, fuse=sekring=sicherung=fusible, spring=feder=ressort,
-lining, pad, liner, roller, pulley, gear, shaft=welle=arbre=eje=eixo, rod, link=linkage, chain,
-button, lever, pedal, plug, element, strainer, breather, nozzle, packing, key, rope, board=card,
-contact, disc=disk, drum, shoe, plate, blade, arm, probe, coil, connector, glass=kaca, strut,
-u-bolt=u bolt=ubolt, capacitor=capasitor, insulator
+belt=v-belt=riemen=keilriemen=courroie=correa=faja=correia=cinghia, o-ring=o ring, nut=mur, stud,
+screw, pin, bush=bushing, shim, clamp, bracket=braket, mount=mounting, cap, cover, guard, handle,
+latch, hinge, lock, pipe=piping=tube=tubing=pipa=rohr=tuyau=tubería, line, fitting, nipple, gauge,
+relay, cable=kabel=câble=cavo, wiring=wire=harness, fuse=sekring=sicherung=fusible,
+spring=feder=ressort, lining, pad, liner, roller=rodillo=rolo=rouleau=rullo, pulley, gear,
+shaft=welle=arbre=eje=eixo, rod, link=linkage, chain=kette=cadena=chaîne=catena=rantai, button,
+lever, pedal, plug, element, strainer, breather, nozzle, packing, key, rope, board=card, contact,
+disc=disk, drum, shoe, plate, blade=cuchilla=lâmina=faca=messer, arm, probe, coil, connector,
+glass=kaca, strut, u-bolt=u bolt=ubolt, capacitor=capasitor, insulator
 """
 UNITS = """
 pump=pumpe=pompe=bomba=pompa=pomp, motor=moteur=motore, valve=ventil=vanne=válvula=valvola=klep,
 cylinder=ram=zylinder=vérin=cilindro=silinder, cooler, tank=tangki, fan=lüfter=ventilateur=kipas,
-adjuster=tensioner, actuator, solenoid, regulator, controller, heater, chamber, housing, hub,
-panel, frame, booster, transmitter, breaker, damper, module
+adjuster=tensioner, actuator, solenoid, regulator, controller,
+heater=resistencia=resistência=heizung, chamber, housing, hub, panel, frame, booster, transmitter,
+breaker, damper, module
 """
 PARTS = """
 tyre=tire=ban=reifen=pneu=neumático=llanta=pneumatico, tooth=teeth=tip=kuku, adaptor=adapter, rim,

@@ -14,8 +14,8 @@ from app.errors import NotFound
 from app.methods.arrays import NONE, Ints
 from app.methods.findings import Excess, Orders, find_bad_actors, find_repeats, find_rises
 from app.methods.findings.orders import YEAR
-from app.methods.findings.top_ups import adds_fluid, keeps_no_schedule
-from app.methods.instants import YEAR_DAYS, to_date
+from app.methods.findings.top_ups import adds_fluid, shows_loss
+from app.methods.instants import to_date
 from app.methods.routines.results import Routine
 from app.methods.text.items import is_fluid
 from app.services.findings import sentences
@@ -169,7 +169,7 @@ def _dear_orders(book: OrderBook) -> Iterator[Finding]:
 
 
 def _top_ups(book: OrderBook) -> Iterator[Finding]:
-    """A fluid that is added at no set interval is being lost, however the work is booked."""
+    """Adding a fluid may be a symptom, however the work is booked."""
     orders = book.orders
     fluids = [code for code, item in enumerate(book.items) if is_fluid(item)]
     planned = book.in_scope & ~orders.corrective & np.isin(orders.item, fluids) & (orders.at > 0)
@@ -178,20 +178,20 @@ def _top_ups(book: OrderBook) -> Iterator[Finding]:
         if adds_fluid(book.rows[row].description or ""):
             groups[book.like[row], orders.item[row]].append(row)
     for rows in map(np.array, groups.values()):
-        if keeps_no_schedule(orders.take(rows)):
+        if shows_loss(orders.take(rows), book.item_of(rows[0]) or ""):
             found = Excess(rows, orders.at[rows].min(), orders.at[rows].max(), 0.0)
             subject = f"Topping up {book.item_of(rows[0])}"
             yield _finding(book, "routine", found, subject, 1.0, sentences.top_ups(book, rows))
 
 
 def _routines(book: OrderBook, routines: Sequence[Routine]) -> Iterator[Finding]:
-    """At stake is the saving, the whole cost of one that does harm, or the visits missed."""
+    """At stake is the saving, the cost of one that does harm, or a visit a machine missed."""
     for routine in routines:
         rows = np.flatnonzero(np.isin(book.ids, routine.event_ids))
         if not len(rows) or not (reason := sentences.routine(routine)):
             continue
         found = _finding(book, "routine", Excess(rows, 0, 0, 0), routine.name, 0.0, reason)
-        visits, cost = len(routine.missed) * YEAR_DAYS / routine.interval, routine.yearly_saving
+        visits, cost = float(len(routine.missed)), routine.yearly_saving
         if routine.effect == "followed_by_failures":
             visits, cost = routine.yearly_visits, routine.yearly_cost
         elif routine.advised_interval:

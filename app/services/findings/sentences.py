@@ -1,5 +1,6 @@
 """Each finding as one sentence. Users' names stand where any name reads well."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Collection
 
@@ -13,7 +14,7 @@ from app.services.findings.book import OrderBook
 from app.wording import counted, date_in_words, figure, listed, rounded
 
 _MONTH_DAYS = YEAR_DAYS / 12
-_LONGEST_QUOTE = 70
+_LONGEST_QUOTE = 100
 _FEWEST_FOR_TRIAL = 4  # machines
 _NOTABLE_SHARE, _SHARE_OF_ALL = 0.2, 0.02
 
@@ -21,7 +22,8 @@ _NOTABLE_SHARE, _SHARE_OF_ALL = 0.2, 0.02
 def bad_actor(book: OrderBook, found: Excess) -> str:
     rows, type = found.rows, book.like_of(found.rows[0])
     like = counted(found.compared, f"other {type} machine" if type else "other machine")
-    comparison = f"while the {like} had next to none"
+    like += "" if type else ", of whatever type"
+    comparison = f"while the {like}{'' if type else ','} had next to none"
     if found.usual >= 1:
         times = book.orders.weight[rows].sum() / found.usual
         much = "many" if book.measure == "orders" else "much"
@@ -61,8 +63,8 @@ def top_ups(book: OrderBook, rows: Ints) -> str:
     where = _machines(counts, type) + f", {most:,} of them on {worst}," * (len(counts) > 1)
     span = _span(Excess(rows, orders.at[rows].min(), orders.at[rows].max(), 0.0))
     return (
-        f"Topping up {quoted(book.item_of(rows[0]))} is booked as planned work, but keeps no "
-        f"schedule, so look for leaks: {_orders(book, rows, 'order')} on "
+        f"Topping up {quoted(book.item_of(rows[0]))} is booked as planned work, but shows a "
+        f"loss, so look for leaks: {_orders(book, rows, 'order')} on "
         f"{where} in {span}."
     )
 
@@ -118,8 +120,9 @@ def routine(one: Routine) -> str | None:
 
 
 def quoted(text: str | None) -> str:
-    short = " ".join((text or "").split())
-    return f"“{short[: _LONGEST_QUOTE - 1]}…”" if len(short) > _LONGEST_QUOTE else f"“{short}”"
+    whole = " ".join((text or "").split())
+    short = textwrap.shorten(whole, _LONGEST_QUOTE, placeholder="…")
+    return f"“{short if short != '…' else whole[:_LONGEST_QUOTE] + short}”"
 
 
 def _machines(tags: Collection[str], type: str | None) -> str:

@@ -128,11 +128,15 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
 def _leading(findings: Sequence[Finding]) -> list[Finding]:
     """By weight, but a few of each kind go first, so that no kind crowds the others out."""
     places = Counter[str]()
-    rounds = []
-    for finding in findings:
-        rounds.append(places[finding.kind] // _OF_A_KIND)
-        places[finding.kind] += 1
-    return [findings[n] for n in np.argsort(rounds, kind="stable")[:MOST_FINDINGS]]
+    ranked: list[tuple[int, Finding]] = []
+    for finding in findings[: MOST_FINDINGS**2]:
+        # A repeat whose orders are all a bad actor's would send the reader there twice.
+        told = (one.rows for _, one in ranked if one.equipment == finding.equipment)
+        is_told = any(np.isin(finding.rows, rows).all() for rows in told)
+        if not (is_told and finding.kind == "repeat_defect"):
+            ranked.append((places[finding.kind] // _OF_A_KIND, finding))
+            places[finding.kind] += 1
+    return [finding for _, finding in sorted(ranked, key=lambda one: one[0])[:MOST_FINDINGS]]
 
 
 def _heaviest_orders(book: OrderBook, finding: Finding) -> list[ListedOrder]:

@@ -156,7 +156,7 @@ def _from_policies(plan: Plan) -> Iterator[Improvement]:
         ),
         "missing_components": (
             [one for one in failing if one.component is None],
-            "Failure orders that name no part are planned as the whole machine's, on {}.",
+            "For {}, failure orders that name no part count against the whole machine.",
         ),
         "pf_interval_missing": (
             [one for one in failing if one.task == "on_condition" and id(one) not in dated],

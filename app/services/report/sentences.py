@@ -100,7 +100,8 @@ def spend_in_words(spend: Spend) -> Iterator[str]:
     items = [one for one in spend.items if one.name and one.share][:_HEAVIEST_ITEMS]
     if items:
         named = [f"{quoted(one.name)} ({per_cent(one.share or 0)})" for one in items]
-        yield f"The heaviest {'item is' if len(items) == 1 else 'items are'} {listed(named)}."
+        most = {"cost": "dearest", "downtime_hours": "worst", "orders": "commonest"}[measure]
+        yield f"The {most} {'item is' if len(items) == 1 else 'items are'} {listed(named)}."
 
 
 def routines_in_words(review: Review) -> Iterator[str]:
