@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import bdtrc
 
 from app.methods.arrays import NONE, Floats, Ints, order_within_groups, ratio, starts_group
 from app.methods.findings.orders import (
@@ -96,7 +96,7 @@ def _scan(fleet: Fleet, level: float) -> Iterator[Excess]:
     for run in found:
         follow_ups = np.arange(close[last[run]] - close[first[run]] + 1)
         tails = chance_of_so_many(count[run] - 1.0 - follow_ups, elsewhere[run], share[run])
-        at_least = binom.sf(follow_ups - 1, count[run] - 1, habit[seen.cell[first[run]]])
+        at_least = bdtrc(follow_ups - 1, count[run] - 1, habit[seen.cell[first[run]]])
         chance[run] = -np.diff(at_least, append=0) @ tails
 
     found = found[chance[found] < level]
