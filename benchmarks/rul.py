@@ -1,10 +1,13 @@
 """Training and predicting on C-MAPSS FD001, through a real server and a real worker."""
 
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import psutil
 
+from app.methods.rul.runs import Run
 from benchmarks.harness import Result, database, seconds, service, shared_data
 from benchmarks.support import cmapss
 from benchmarks.support.rul import predict_runs, send_runs, train
@@ -18,7 +21,8 @@ def run() -> list[Result]:
     with database() as engine, service(engine) as running, ThreadPoolExecutor(1) as pool:
         client, server = running.client, psutil.Process(running.process.pid)
         send_runs(client, cmapss.read_runs(folder, "train_FD001"), "engine")
-        send_runs(client, cmapss.read_runs(folder, "test_FD001"), "new")
+        running_units = cmapss.read_runs(folder, "test_FD001")
+        send_runs(client, running_units, "new")
 
         start, peak = time.perf_counter(), 0
         training = pool.submit(train, client, type="engine", horizon=cmapss.HORIZON)
@@ -28,6 +32,7 @@ def run() -> list[Result]:
         training_seconds = time.perf_counter() - start
 
         predicting = seconds(lambda: predict_runs(client, training.result(), "new"))
+        fitting = seconds(lambda: fit_lines(running_units))
     return [
         Result(
             "Training `auto` on FD001, from request to finished job, s",
@@ -35,5 +40,17 @@ def run() -> list[Result]:
             at_most=60,
         ),
         Result("Peak memory of the worker in that training, MB", peak / 2**20, at_most=1500),
-        Result("Predicting its 100 test units over HTTP, s", predicting, at_most=1),
+        Result(
+            "Predicting its 100 test units over HTTP, times a line through each of their channels",
+            predicting / fitting,
+            at_most=13,
+            detail=f"{predicting:.2f} s against {fitting:.2f} s",
+        ),
     ]
+
+
+def fit_lines(runs: Sequence[Run]) -> None:
+    """The least that any look at each sensor's trend takes."""
+    for run in runs:
+        for channel in run.values.T:
+            np.polyfit(run.ages, channel, 1)

@@ -142,29 +142,39 @@ def find_step(
 
     `span` is the channel's range over a whole life, such as from new to the wear limit.
     """
-    rows = np.flatnonzero(~np.isnan(values))
-    if len(rows) < 3 * FEWEST_BESIDE_STEP:
-        return None
-    x, y = positions[rows], values[rows]
-    own_span = float(np.ptp(y))
-    if not (0 < own_span < np.inf and x[-1] > x[0]):
-        return None
-    splits = np.arange(FEWEST_BESIDE_STEP, len(y) - FEWEST_BESIDE_STEP + 1)
-    jumps, errors = _jumps((x - x[0]) / (x[-1] - x[0]), (y - y[0]) / own_span, splits)
-    large = np.abs(jumps) * own_span >= max(SMALLEST_STEP * span, 1.5 * _resolution(y))
+    return find_steps(positions, values[None], np.array([span]), margin)[0]
+
+
+def find_steps(
+    positions: Floats, channels: Floats, spans: Floats, margin: float = STEP_MARGIN
+) -> list[SensorFault | None]:
+    """The same for each row of `channels`, which must all have been read at the same moments."""
+    found: list[SensorFault | None] = [None] * len(channels)
+    rows = np.flatnonzero(~np.isnan(channels[0]))
+    if len(rows) < 3 * FEWEST_BESIDE_STEP or not positions[rows[-1]] > positions[rows[0]]:
+        return found
+    own_spans = np.ptp(channels[:, rows], axis=1)
+    moving = np.flatnonzero((own_spans > 0) & (own_spans < np.inf))
+    x, y, own_spans = positions[rows], channels[moving][:, rows], own_spans[moving]
+    splits = np.arange(FEWEST_BESIDE_STEP, len(x) - FEWEST_BESIDE_STEP + 1)
+    scaled = (y - y[:, :1]) / own_spans[:, None]
+    jumps, errors = _jumps((x - x[0]) / (x[-1] - x[0]), scaled, splits)
+    least = np.maximum(SMALLEST_STEP * spans[moving], [1.5 * _resolution(own) for own in y])
+    large = np.abs(jumps) * own_spans[:, None, None] >= least[:, None, None]
     # A true step shows in every window, as far as that window's error lets it.
-    seen = jumps[:, None] * np.sign(jumps) + errors[:, None]
-    confirmed = (seen >= 0.6 * np.abs(jumps)).all(axis=0)
+    seen = jumps[:, :, None] * np.sign(jumps)[:, None] + errors[:, :, None]
+    confirmed = (seen >= 0.6 * np.abs(jumps)[:, None]).all(axis=1)
     strength = np.where(large & confirmed, np.abs(jumps) / errors, 0.0)
-    window, place = np.unravel_index(strength.argmax(), strength.shape)
-    needed = np.sqrt(2 * np.log(len(y))) + margin
+    needed = np.sqrt(2 * np.log(len(x))) + margin
     # Student's allowance, as the noise itself is judged from these few readings.
-    if strength[window, place] < needed * (1 + (needed**2 + 1) / (2 * len(y))):
-        return None
-    jump, split = jumps[window, place], splits[place]
-    if _is_one_of_many(np.diff(y) * np.sign(jump), split - 1):
-        return None
-    return SensorFault("stepped", int(rows[split]), float(jump * own_span))
+    needed *= 1 + (needed**2 + 1) / (2 * len(x))
+    for own in np.flatnonzero(strength.max(axis=(1, 2)) >= needed):
+        window, place = np.unravel_index(strength[own].argmax(), strength[own].shape)
+        jump, split = jumps[own, window, place], splits[place]
+        if not _is_one_of_many(np.diff(y[own]) * np.sign(jump), split - 1):
+            step = float(jump * own_spans[own])
+            found[moving[own]] = SensorFault("stepped", int(rows[split]), step)
+    return found
 
 
 def find_dropout(positions: Floats, values: Floats, now: float) -> SensorFault | None:
@@ -242,28 +252,32 @@ def _resolution(sizes: Floats) -> float:
 
 
 def _jumps(x: Floats, y: Floats, splits: Ints) -> tuple[Floats, Floats]:
-    """For each window and split: the gap between lines fitted to its sides, and its error."""
-    rises = np.diff(y, prepend=y[0])
-    sums = np.zeros((6, len(x) + 1))
-    np.cumsum([x, y, x * x, x * y, y * y, rises**2], axis=1, out=sums[:, 1:])
+    """For each row of `y`, window and split: the gap between lines fitted to the split's sides,
+    and its error."""
     windows = STEP_WINDOWS[:, None]
     middle = np.broadcast_to(splits, (len(windows), len(splits)))
     starts = np.stack([np.maximum(splits - windows, 0), middle])
     ends = np.stack([middle, np.minimum(splits + windows, len(x))])
-    count = ends - starts
-    mean_x, mean_y, xx, xy, yy = (sums[:5, ends] - sums[:5, starts]) / count
+    count, sides = ends - starts, -3
+
+    def summed(values: Floats, first: Ints = starts) -> Floats:
+        sums = np.cumulative_sum(values, axis=-1, include_initial=True)
+        return sums.take(ends, axis=-1) - sums.take(first, axis=-1)
+
+    mean_x, mean_y, xx, xy, yy = (summed(term) / count for term in (x, y, x * x, x * y, y * y))
     xx, xy, yy = np.maximum(xx - mean_x**2, 1e-15), xy - mean_x * mean_y, yy - mean_y**2
     reach = (x[splits - 1] + x[splits]) / 2 - mean_x
-    left, right = mean_y + xy / xx * reach
-    freedom = count.sum(axis=0) - 4
-    scatter = (count * np.maximum(yy - xy**2 / xx, 0)).sum(axis=0) / freedom
+    left, right = np.moveaxis(mean_y + xy / xx * reach, sides, 0)
+    freedom = count.sum(axis=sides) - 4
+    scatter = (count * np.maximum(yy - xy**2 / xx, 0)).sum(axis=sides) / freedom
     # Scatter that the rises between readings do not show is a wander or a bend, which does not
     # average out.
-    rough = sums[5, ends] - sums[5, starts + 1] - (y[ends - 1] - y[starts]) ** 2 / (count - 1)
-    roughness = np.maximum(rough.sum(axis=0) / (freedom + 2), 1e-14)
+    rises, climb = np.diff(y, prepend=y[:, :1]), y.take(ends - 1, axis=1) - y.take(starts, axis=1)
+    rough = summed(rises**2, starts + 1) - climb**2 / (count - 1)
+    roughness = np.maximum(rough.sum(axis=sides) / (freedom + 2), 1e-14)
     wander = np.clip(10 * scatter / roughness - 5, 1, 2 * windows)
-    variance = np.maximum(scatter * wander, roughness[-1] / 2)
-    return right - left, np.sqrt(variance * ((1 + reach**2 / xx) / count).sum(axis=0))
+    variance = np.maximum(scatter * wander, roughness[:, -1:] / 2)
+    return right - left, np.sqrt(variance * ((1 + reach**2 / xx) / count).sum(axis=sides))
 
 
 def _is_one_of_many(rises: Floats, place: int) -> bool:

@@ -1,5 +1,6 @@
 """A run without its stops, and the faults of the sensors that a prediction leans on."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from app.methods.sensors import (
     STEP_MARGIN,
     SensorFault,
     find_frozen,
-    find_step,
+    find_steps,
     idles_during,
     no_readings,
     stop_zeros,
@@ -22,6 +23,7 @@ from app.methods.sensors import (
 _MANY_CHANNELS = 4
 _MARGIN_IF_CONFIRMED, _CONFIRMING_ERRORS = -0.6, 4.0
 _FROZEN_THROUGHOUT = 20  # readings
+_READINGS_AT_ONCE = 3000
 
 
 def without_stops(run: Run) -> tuple[Run, Ints]:
@@ -44,18 +46,25 @@ def sensor_faults(model: Model, run: Run) -> dict[str, list[SensorFault]]:
     scores, seen = model.scaler.scores(run), model.experience
     many = len(model.channels) >= _MANY_CHANNELS
     margin = _MARGIN_IF_CONFIRMED if many else STEP_MARGIN
-    faults = {}
-    for column, name in enumerate(model.channels):
+    faults: list[list[SensorFault]] = []
+    alike = defaultdict(list)  # channels that were read at the same moments are searched together
+    for column in range(len(model.channels)):
         frozen = find_frozen(run.values[:, column]) or _never_moved(model, run, scores, column)
-        live = slice(frozen.row + 1 if frozen else None)
-        span = seen.highest[column] - seen.lowest[column]
-        step = find_step(run.ages[live], scores[live, column], span, margin)
-        if step and many and not _stands_out(run.ages[live], scores[live], column, step.row):
-            step = None
-        if step:
-            step = replace(step, step=step.step * model.scaler.spreads[0, column])
-        faults[name] = [fault for fault in (frozen, step) if fault]
-    return faults
+        faults.append([frozen] if frozen else [])
+        end = frozen.row + 1 if frozen else len(scores)
+        alike[end, np.isnan(scores[:end, column]).tobytes()].append(column)
+    spans, carried = seen.highest - seen.lowest, carry_forward(scores)
+    at_once = max(_READINGS_AT_ONCE // max(len(scores), 1), 1)
+    for (end, _), group in alike.items():
+        ages = run.ages[:end]
+        for columns in (group[start : start + at_once] for start in range(0, len(group), at_once)):
+            steps = find_steps(ages, scores[:end, columns].T, spans[columns], margin)
+            for column, step in zip(columns, steps, strict=True):
+                own = scores[:end, column]
+                if step and (not many or _stands_out(ages, own, carried[:end], column, step.row)):
+                    size = step.step * model.scaler.spreads[0, column]
+                    faults[column].append(replace(step, step=size))
+    return dict(zip(model.channels, faults, strict=True))
 
 
 def _never_moved(model: Model, run: Run, scores: Floats, column: int) -> SensorFault | None:
@@ -72,11 +81,14 @@ def _never_moved(model: Model, run: Run, scores: Floats, column: int) -> SensorF
     return SensorFault("frozen", int(rows[0])) if inside and long_enough else None
 
 
-def _stands_out(ages: Floats, scores: Floats, column: int, row: int) -> bool:
-    """The step is still needed when the channel follows the trend that the others share."""
-    others = carry_forward(np.delete(scores, column, axis=1))
+def _stands_out(ages: Floats, scores: Floats, carried: Floats, column: int, row: int) -> bool:
+    """The step is still needed when the channel follows the trend that the others share.
+
+    `scores` are its own, and `carried` those of all channels with their gaps filled.
+    """
+    others = np.delete(carried, column, axis=1)
     others = others[:, ~np.isnan(others[-1])]
-    read: Flags = ~np.isnan(scores[:, column]) & ~np.isnan(others).any(axis=1)
+    read: Flags = ~np.isnan(scores) & ~np.isnan(others).any(axis=1)
     after = (np.arange(len(ages)) >= row)[read]
     if not others.size or min(after.sum(), (~after).sum()) < 3:
         return True
@@ -84,7 +96,7 @@ def _stands_out(ages: Floats, scores: Floats, column: int, row: int) -> bool:
     smooth = powers @ np.linalg.lstsq(powers, others[read])[0]
     shared = np.linalg.svd(smooth - smooth.mean(axis=0), full_matrices=False)[0][:, 0]
     trend = np.column_stack([np.ones(len(shared)), shared])
-    both = np.column_stack([scores[read, column], after])
+    both = np.column_stack([scores[read], after])
     own, step = (both - trend @ np.linalg.lstsq(trend, both)[0]).T
     explained = (own @ step) ** 2 / max(step @ step, 1e-12)
     return bool(explained * (len(own) - 3) > _CONFIRMING_ERRORS**2 * (own @ own - explained))
