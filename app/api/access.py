@@ -5,10 +5,9 @@ checked by a dependency, once the route is known.
 """
 
 import ipaddress
-from typing import Annotated
 from urllib.parse import urlsplit
 
-from fastapi import Depends, Request
+from fastapi import Request
 from fastapi.security import HTTPBearer
 from sqlalchemy import Engine
 from starlette.datastructures import Headers
@@ -23,7 +22,7 @@ from app.settings import Settings
 _GUARDED_PATHS = ("/v1", "/metrics")
 _LOOKUP_SECONDS = 10
 # Gives /docs its Authorize button.
-_bearer = HTTPBearer(auto_error=False, description="A key from `wearout keys create`.")
+BEARER = HTTPBearer(auto_error=False, description="A key from `wearout keys create`.")
 
 
 def is_loopback(host: str) -> bool:
@@ -97,7 +96,7 @@ class Gate:
             )
 
 
-async def check_role(request: Request, _key: Annotated[object, Depends(_bearer)]) -> None:
+def check_role(request: Request) -> None:
     held, needed = request.scope["role"], role_needed(request.scope["route"])
     if not held.includes(needed):
         raise Forbidden(

@@ -1,20 +1,21 @@
 """Puts the routers and the middleware together."""
 
+from collections.abc import AsyncIterator
 from importlib import metadata
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import Depends, FastAPI
+from fastapi import Depends, FastAPI, Request
 from fastapi_offline import FastAPIOffline
 from sqlalchemy import Engine
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
 from app.api import status
-from app.api.access import Gate, check_role, shared_keyring
+from app.api.access import BEARER, Gate, check_role, shared_keyring
 from app.api.api_page import DESCRIPTION, add_api_page, describe_groups
 from app.api.bodies import LargeBodies, check_large_body
 from app.api.dashboard import add_dashboard
-from app.api.dependencies import take_turn_without_session
+from app.api.dependencies import turn_without_session
 from app.api.guards import BodyLimit, refuse_unknown_query
 from app.api.observation import Observer
 from app.api.problems import EXCEPTION_HANDLERS, MEDIA_TYPE, Problem, ProblemResponder
@@ -60,14 +61,21 @@ def create_app(engine: Engine, settings: Settings, public: bool = False) -> Fast
     app.state.turns = Turns(settings.wait_seconds)
     app.state.stopping = False
     app.include_router(status.router)
-    steps = (check_role, refuse_unknown_query, check_large_body, take_turn_without_session)
-    checks = [Depends(step) for step in steps]
     for router in ROUTERS:
-        app.include_router(router, prefix="/v1", dependencies=checks)
+        app.include_router(router, prefix="/v1", dependencies=[Depends(_admit)])
     add_dashboard(app)
     add_api_page(app)
     _complete_document(app)
     return app
+
+
+async def _admit(request: Request, _key: Annotated[object, Depends(BEARER)]) -> AsyncIterator[None]:
+    """One dependency for all the checks, since FastAPI takes longer over each than they do."""
+    check_role(request)
+    refuse_unknown_query(request)
+    await check_large_body(request)
+    async with turn_without_session(request):
+        yield
 
 
 def _cors(settings: Settings) -> list[Middleware]:

@@ -1,6 +1,7 @@
 """What routes ask for by type: a database session, the page of a list, the caller's rights."""
 
 from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager, nullcontext
 from functools import partial
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from sqlalchemy.orm import Session
 
-from app.api.turns import Lane
+from app.api.turns import Lane, Turns
 from app.db.database import new_session
 from app.db.transactions import refresh_statistics
 from app.plant_time import plant_time
@@ -39,14 +40,13 @@ def lane_of(route: APIRoute) -> Lane:
     return Lane.READS if is_record else Lane.ANALYSES
 
 
-async def take_turn_without_session(request: Request) -> AsyncIterator[None]:
+def turn_without_session(request: Request) -> AbstractAsyncContextManager[None]:
     """For a route that computes on its JSON body alone. Others take a turn with their session."""
     route = request.scope["route"]
     if route.body_field and not _has_session(route.dependant):
-        async with request.app.state.turns.take(lane_of(route)):
-            yield
-    else:
-        yield
+        turns: Turns = request.app.state.turns
+        return turns.take(lane_of(route))
+    return nullcontext()
 
 
 def _has_session(dependant: Dependant) -> bool:

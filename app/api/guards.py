@@ -46,7 +46,7 @@ def _check_size(size: int) -> None:
         )
 
 
-async def refuse_unknown_query(request: Request) -> None:
+def refuse_unknown_query(request: Request) -> None:
     """A mistyped `dry_run` or filter would otherwise be ignored without a word."""
     if not request.scope["query_string"]:
         return

@@ -37,7 +37,11 @@ from app.api import (
     work_packages,
 )
 
+# Routes are tried in this order, so the records that feeds ask for most often come first.
 ROUTERS = [
+    equipment.router,
+    events.router,
+    readings.router,
     findings.router,
     plan.router,
     decisions.router,
@@ -46,12 +50,9 @@ ROUTERS = [
     demand.router,
     report.router,
     imports.router,
-    equipment.router,
-    events.router,
     text.router,
     merges.router,
     strategies.router,
-    readings.router,
     quality.router,
     lives.router,
     weibull.router,
