@@ -1,5 +1,9 @@
+import io
+
+import openpyxl
 import pytest
 
+from app.wording import rounded
 from tests.plants import codes, day, event, every_item, machine, ok, simulate, store
 
 NOW = day(1000)
@@ -86,3 +90,19 @@ def test_a_meter_dates_the_demand_and_without_dates_none_is_given(client):
     assert budget["items"][4]["failures"] == pytest.approx(3.6525 * truck["demand"], rel=0.1)
     assert budget["items"][0]["cost"] is None
     assert "thin_evidence" in codes(budget)
+
+
+def test_the_report_and_the_workbook_give_the_routes_figures(client):
+    name = "<b>seal</b>"
+    strategy = {"type": "pump", "component": name, "costs": {"planned": 100, "failure": 900}}
+    strategy["spares"] = {"lead_time_days": 45}
+    store(client, *simulate("pump", 10, 3, 200, 1000, component=name), [strategy])
+    (spare,), year = read(client, "spares")["items"], read(client, "budget")["items"][0]
+    report = client.get("/v1/report", params={"as_of": NOW}).text
+    assert f"45 days: <b>{spare['stock']}</b>" in report
+    assert " to ".join(map(rounded, year["cost_interval"])) in report
+    assert name not in report
+    content = client.get("/v1/plan", params={"as_of": NOW, "format": "xlsx"}).content
+    summary = dict(openpyxl.load_workbook(io.BytesIO(content))["Summary"].values)
+    assert summary["Budget, year 1: cost by the plan"] == pytest.approx(year["cost"])
+    assert summary[f"Spares to hold: pump {name}, for its lead time of 45 days"] == spare["stock"]

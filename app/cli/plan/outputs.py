@@ -24,7 +24,7 @@ def _report(made: FilePlan) -> bytes:
 
 def _workbook(made: FilePlan) -> bytes:
     outline = replace(made.plan.outline, warnings=[*made.plan.outline.warnings, *made.about_file])
-    return export_plan(replace(made.plan, outline=outline), "xlsx")
+    return export_plan(replace(made.plan, outline=outline), "xlsx", made.report.demand)
 
 
 def _json(made: FilePlan) -> bytes:

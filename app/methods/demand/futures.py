@@ -128,7 +128,7 @@ def _present_ages(parts: Fitted, lives: PossibleLives, random: np.random.Generat
     middles = least + span * (_AGE_EDGES[1:] + _AGE_EDGES[:-1])[:, None, None] / 2
     survival = np.exp(lives.cumulative_hazard(least) - lives.cumulative_hazard(middles))
     weights = survival * np.diff(_AGE_EDGES)[:, None, None]
-    wanted = _even_chances(*span.shape, random) * weights.sum(axis=0)
+    wanted = _even_chances(len(span), span.shape[1], random) * weights.sum(axis=0)
     passed = np.clip((wanted - weights.cumsum(axis=0) + weights) / weights, 0, 1)
     ages[unknown] = least + span * np.tensordot(np.diff(_AGE_EDGES), np.nan_to_num(passed), 1)
     return ages

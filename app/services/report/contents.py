@@ -22,6 +22,7 @@ from app.services.findings.spend import ListedOrder, Narrowing, Spend, list_orde
 from app.services.fleet.performance import Performance, measure_performance
 from app.services.packages.packages import Packages, package_plan
 from app.services.paging import PageRequest
+from app.services.plan.demand import Demand, demand_in_brief
 from app.services.plan.jobs import jobs_by_key, places_by_key
 from app.services.plan.selection import DecidedRow, PlanQuery, SelectedPlan
 from app.services.report.basis import Basis, load_basis
@@ -59,6 +60,7 @@ class Report:
     found: int
     spend: Spend
     routines: Review
+    demand: Demand
     trend: Trend | None
     saving: Saving | None
     saving_upper_bound: Saving | None
@@ -109,6 +111,7 @@ def gather_report(session: Session, query: PlanQuery, since: datetime | None = N
         found=len(findings),
         spend=sum_spend(book, Narrowing(since), MOST_RANKED),
         routines=routines,
+        demand=demand_in_brief(assessment, routines),
         trend=failure_trend(status, since),
         saving=firm_saving(assessment, listed),
         saving_upper_bound=upper_bound_saving(assessment, listed),
