@@ -9,7 +9,7 @@ UNITS = {"COOLING": "Cooling water (simulated)", "PROCESS": "Process line (simul
 
 @dataclass(frozen=True)
 class Part:
-    """Lives are Weibull, in days. With `renewed_at`, half the parts that reach it are replaced."""
+    """Lives are Weibull, in days. Of the parts that reach `renewed_at`, a share is replaced."""
 
     name: str
     mode: str
@@ -19,6 +19,7 @@ class Part:
     failure_cost: float
     renewed_at: float | None = None
     checked_every: float | None = None
+    renewed_share: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,18 @@ PRESS_SHAPE, PRESS_SCALE = 2.4, 700.0
 PRESS_TEXT = "Broke down: repaired and restarted (simulated)"
 LOADERS = Fleet("loader", "Wheel loader", "PROCESS", _tags("WL", 1001, 6), years=(4, 5))
 BLOWERS = Fleet("blower", "Aeration blower", "PROCESS", _tags("B", 1101, 9), years=(5, 6))
+# The oil pump is replaced far sooner than it need be, and the coupling too late.
+GEARBOXES = Fleet(
+    "gearbox",
+    "Mill gearbox",
+    "PROCESS",
+    _tags("GB", 1201, 8),
+    (
+        Part("oil pump", "Worn", 3.0, 900, 650, 2200, renewed_at=182, renewed_share=1.0),
+        Part("coupling", "Cracked", 3.4, 400, 400, 4800, renewed_at=365, renewed_share=1.0),
+    ),
+    years=(5, 7),
+)
 BLOWER_TEXT = "Tripped: repaired and restarted (simulated)"
 BLOWER_RATE = 0.8 / 365  # failures a day, whatever is done
 
@@ -167,6 +180,7 @@ STRATEGIES = (
         "failure_cost": 3000.0,
         "overhaul_cost": 70000.0,
     },
+    *(_costed("gearbox", part) for part in GEARBOXES.parts),
     {"type": "blower", "planned_cost": 900.0, "failure_cost": 1200.0},
 )
 

@@ -14,7 +14,7 @@ from app.methods.rul.simulator import Channel, Simulator, simulate_runs
 WORK_TYPES = {"CM": "failure", "PR": "replacement", "PM": "service"}
 _CODES = {kind: code for code, kind in WORK_TYPES.items()}
 _SEED = 7
-_LATER_FLEETS = (plant.SLURRY_PUMPS, plant.PRESSES, plant.LOADERS, plant.BLOWERS)
+_LATER_FLEETS = (plant.SLURRY_PUMPS, plant.PRESSES, plant.LOADERS, plant.BLOWERS, plant.GEARBOXES)
 _READING_DAYS = 7
 _SIDES = [("LH", "l/h", "left"), ("RH", "r/h", "right")]
 _TEXT_FORMS = (
@@ -113,7 +113,8 @@ class _Simulation:
         day = 0.0
         while day < machine.age:
             life = part.scale * self.random.weibull(part.shape)
-            due = part.renewed_at if part.renewed_at and self.random.random() < 0.5 else life
+            is_planned = part.renewed_at and self.random.random() < part.renewed_share
+            due = part.renewed_at if is_planned and part.renewed_at else life
             day += min(life, due)
             self._order(machine, day, part, "replacement" if due < life else "failure")
         if part.checked_every:

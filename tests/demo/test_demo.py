@@ -69,3 +69,13 @@ def test_the_demo_has_a_routine_of_each_effect(client, session):
     expected = ["protects", "followed_by_failures", "none_seen"]
     assert [effects[routine.text] for routine in plant.BLOWER_ROUTINES] == expected
     assert "too_few" in effects.values()
+
+
+def test_the_demo_has_a_schedule_that_is_too_short_and_one_that_is_too_long(client, session):
+    load_demo(session)
+    session.commit()
+    rows = every_item(client, "/v1/plan", type="gearbox")
+    assert {(row["component"], row["present_interval"], row["change"]) for row in rows} == {
+        ("oil pump", 182, "extend"),
+        ("coupling", 365, "shorten"),
+    }

@@ -39,7 +39,8 @@ def follow_up_days(
     if not (closed & (gap <= longest[population])).any():
         return np.zeros(size)
 
-    seen, expected, variance = _short_gaps(population, gap, closed, longest)
+    planned = closed & ~np.roll(renewals.failed, -1)[rows]
+    seen, expected, variance = _short_gaps(population, gap, closed, planned, longest)
     # The habit is a whole type's, so its components with few failures add up.
     fleets = int(fleet_of.max()) + 1
     pooled = (
@@ -51,16 +52,22 @@ def follow_up_days(
 
 
 def _short_gaps(
-    population: Ints, gap: Floats, closed: Flags, longest: Floats
+    population: Ints, gap: Floats, closed: Flags, planned: Flags, longest: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The gaps seen and expected between each two of `_DAYS`, and the variance of the latter."""
+    """The gaps seen and expected between each two of `_DAYS`, and the variance of the latter.
+
+    Gaps that a `planned` job ends stay out of the Weibull, or a schedule would pass for wear-out.
+    """
     size, long = len(longest), gap > longest[population]
+    failed = closed & ~planned
     nothing, count = np.zeros(size), np.ones(int(long.sum()))
     sample = Sample(
         size,
         Units(np.arange(size), np.empty((size, 0)), nothing, nothing),
-        Exposures(population[long], longest[population[long]], gap[long], closed[long], count),
+        Exposures(population[long], longest[population[long]], gap[long], failed[long], count),
     )
+    long_time = total(population, np.fmax(gap - longest[population], 0), size)
+    planned_rate = np.nan_to_num(ratio(total(population, planned & long, size), long_time))
     start = constant_rate_start(sample)
     prior = NormalPrior(start, np.tile(_PRIOR_PRECISION, (size, 1)))
     fit = fit_groups(sample, prior=prior, start=start, tolerance=0.01)
@@ -74,7 +81,7 @@ def _short_gaps(
         slope = np.column_stack([shape * (np.log((low + high) / 2) - log_scale), -shape])
         log_variance = np.einsum("pi,pij,pj->p", slope, fit.covariance, slope)
         seen.append(total(own, closed[reached] & (gap[reached] <= high), size))
-        expected.append(total(own, spent, size))
+        expected.append(total(own, spent + planned_rate[own] * (ended - low), size))
         variance.append(np.where(usable, expected[-1] ** 2 * log_variance, 0.0))
     return np.column_stack(seen), np.column_stack(expected), np.column_stack(variance)
 

@@ -98,6 +98,7 @@ class Estimate:
     alternatives: PossibleLives | None = None
     borrows: bool = False
     drifts: bool = False  # its rates wander with the calendar
+    is_scheduled: bool = False
     unlike: Unlike | None = None
     stated_shape: tuple[float, float] | None = None  # the mean and spread of ln shape
     mode: Ints | None = None  # of each life's failure
@@ -185,7 +186,9 @@ def _two_modes(
     # Random failures before the wear-out pull a single Weibull's shape below its band.
     has_floor = pattern == "B" and estimate.weibull.shape < SHAPE_BANDS["B"][0]
     if pattern == "A" or has_floor:
-        return modes.by_ages(lives, estimate.weibull, has_floor or estimate.unlike is not None)
+        # The network was not trained on lives that a schedule cuts or estimated paces stretch.
+        needs_proof = has_floor or estimate.is_scheduled or estimate.unlike is not None
+        return modes.by_ages(lives, estimate.weibull, needs_proof)
     return None
 
 

@@ -10,7 +10,15 @@ from app.methods.lifetime import LifeData, Weibull
 from app.methods.lifetime.model import at_limits
 from app.methods.patterns.bands import SHAPE_BANDS
 from app.methods.population import attributes
-from app.methods.population.beliefs import own_beliefs, with_plant_belief
+from app.methods.population.beliefs import (
+    as_prior,
+    beyond_schedules,
+    borrow,
+    draws_from_fit,
+    mean_life,
+    middle_weibull,
+    own_beliefs,
+)
 from app.methods.population.drift import Baseline, find_drifts, rises_with_date
 from app.methods.population.exposure import Plant
 from app.methods.population.life import (
@@ -25,26 +33,13 @@ from app.methods.population.life import (
 from app.methods.population.possible import PossibleLives
 from app.methods.population.practice import Practice, Schedule, find_schedules, present_practice
 from app.methods.population.priors import (
-    LIFE_LEVELS,
-    SCHEDULED,
-    SHAPE_LEVELS,
-    UNSCHEDULED,
     Beliefs,
-    draw_lives,
-    learn_belief,
-    likelihood_grid,
-    weight_of_belief,
 )
-from app.methods.population.selection import Choice, frailties, select_models
+from app.methods.population.selection import Choice, select_models
 from app.methods.regression.design import Term
 from app.methods.regression.fit import NormalPrior, fit_groups
-from app.methods.regression.likelihood import Likelihood
 from app.methods.regression.sample import Sample
 
-# A plant with fewer populations that have failed has nothing to lend.
-_FEWEST_LENDERS = 5
-# In the fits that choose a model, a prior that nobody stated only keeps the estimates finite.
-_LOOSENING = 2.5
 _QUIET = 0.25
 _BAD_ACTOR_FAILURES, _BAD_ACTOR_RATIO, _SURELY_MORE = 3, 1.6, 1.2
 
@@ -105,6 +100,7 @@ class PlantFit:
                 alternatives=self.drawn.take((number, slice(None), None)),
                 borrows=bool(self.borrows[number]),
                 drifts=bool(self.drifts[number]),
+                is_scheduled=number in self.schedules,
                 unlike=unlike,
                 stated_shape=stated_shape if beliefs.shape_firm[number] else None,
                 mode=own.mode if self.plant.modes and not self.drifts[number] else None,
@@ -157,7 +153,7 @@ def fit_plant(plant: Plant) -> PlantFit:
     exposure, of_part = plant.exposure, plant.exposure.population_of
     renewing, schedules = exposure.renewing, find_schedules(exposure)
     beliefs = own_beliefs(plant.populations, renewing)
-    prior = _as_prior(beliefs)
+    prior = as_prior(beliefs)
     choice, contradicted = select_models(
         exposure, plant.populations, prior, lambda found: rises_with_date(plant, found)
     )
@@ -177,23 +173,20 @@ def fit_plant(plant: Plant) -> PlantFit:
     interval = plant.populations.stated_interval.copy()
     interval[list(schedules)] = [one.first_interval for one in schedules.values()]
     scheduled = (interval > 0) & (choice.age_kept == 0)
-    beliefs, plant_lends, borrowed = _borrow(plant, choice, thin & ~scheduled, ~thin, beliefs)
+    beliefs, plant_lends, borrowed = borrow(plant, choice, thin & ~scheduled, ~thin, beliefs)
     lent = plant_lends & ~beliefs.shape_firm & (choice.age_kept == 0)
-    drawn, frailty = _draws_from_fit(sample, choice, log_life, beliefs, lent)
+    drawn, frailty = draws_from_fit(sample, choice, log_life, beliefs, lent)
     recorded_pace = np.where(
         thin[of_part], 1, frailty ** (1 / choice.shape[of_part]) / np.exp(log_life)
     )
     drawn = drawn.with_rows(thin & ~scheduled, borrowed)
     if scheduled.any():
         paced = renewing.at_paces(recorded_pace)
-        beliefs, beyond = _beyond_schedules(plant, paced, interval, scheduled, beliefs)
+        beliefs, beyond = beyond_schedules(plant, paced, choice, interval, scheduled, beliefs)
         drawn = drawn.with_rows(scheduled, beyond)
-    shape, scale, variance = (
-        choice.shape,
-        np.exp(choice.log_scale),
-        choice.covariance[:, 0, 0].copy(),
-    )
-    shape[thin], scale[thin], variance[thin] = _middle(drawn.take(thin))
+    shape, scale = choice.shape, np.exp(choice.log_scale)
+    variance = choice.covariance[:, 0, 0].copy()
+    shape[thin], scale[thin], variance[thin] = middle_weibull(drawn.take(thin))
 
     own_scale = scale[of_part] * np.exp(log_life)
     baseline = Baseline(
@@ -202,7 +195,7 @@ def fit_plant(plant: Plant) -> PlantFit:
         machine=plant.machine,
         shape=shape[of_part],
         scale=own_scale,
-        mean_life=_mean_life(shape, 1.0)[of_part] * own_scale,
+        mean_life=mean_life(shape, 1.0)[of_part] * own_scale,
     )
     unexplained, certainty = frailty.copy(), choice.frailty_k[of_part] + sample.failures
     drifts, wanders = np.zeros((2, sample.size), bool)
@@ -261,18 +254,6 @@ def fit_plant(plant: Plant) -> PlantFit:
     )
 
 
-def _mean_life(shape: Floats, scale: Floats | float) -> Floats:
-    return scale * special.gamma(1 + 1 / shape)
-
-
-def _middle(drawn: PossibleLives) -> tuple[Floats, Floats, Floats]:
-    """The shape and scale of a Weibull that stands for the draws, and the variance of ln shape."""
-    # A floor flattens a life about as much as the share of parts that it takes.
-    log_shapes = np.log(drawn.shape) * np.exp(-drawn.floor_rate * drawn.scale)
-    shape, rate = np.exp(log_shapes.mean(axis=1)), (1 / drawn.restricted_mean(np.inf)).mean(axis=1)
-    return shape, 1 / _mean_life(shape, rate), log_shapes.var(axis=1)
-
-
 def _usual_today(plant: Plant, rates: Floats) -> Floats:
     """Each population's mean over its parts that are in service, or else over all."""
     of_part, size = plant.exposure.population_of, plant.exposure.size
@@ -290,14 +271,6 @@ def _bad_actors(sample: Sample, frailty: Floats, k: Floats, shape: Floats) -> Fl
     bad = np.zeros(len(frailty), bool)
     bad[suspects] = (own**power >= _BAD_ACTOR_RATIO) & (least**power > _SURELY_MORE)
     return bad
-
-
-def _as_prior(beliefs: Beliefs) -> NormalPrior:
-    log_scale = beliefs.life_mean - special.gammaln(1 + np.exp(-beliefs.shape_mean))
-    spread = np.column_stack([beliefs.shape_spread, beliefs.life_spread])
-    firm = np.column_stack([beliefs.shape_firm, beliefs.life_firm])
-    precision = np.where(firm, spread, _LOOSENING * spread) ** -2.0
-    return NormalPrior(np.column_stack([beliefs.shape_mean, log_scale]), precision)
 
 
 def _attribute_effects(
@@ -321,84 +294,3 @@ def _attribute_effects(
         ):
             effects[number] = found
     return effects
-
-
-def _draws_from_fit(
-    sample: Sample, choice: Choice, log_life: Floats, beliefs: Beliefs, lent: Flags
-) -> tuple[PossibleLives, Floats]:
-    """Lives drawn about each fit, and each part's frailty.
-
-    A part's own rate is known better than its population's mean is. So the scale varies only as
-    much as it would if every frailty were known, and each part adds the error of its own. Where
-    the plant's belief is `lent`, the shapes lean towards it.
-    """
-    offset = sample.with_covariates(log_life[:, None])
-    log_k = np.log(np.minimum(choice.frailty_k, 1e9))
-    parameters = np.column_stack([choice.parameters, np.ones(sample.size), log_k])
-    found = Likelihood(offset, frailty=True).at(parameters, frailty_known=True)
-    given_shape = -found.hessian[:, 1, 1]
-    scale_variance = np.fmin(1 / given_shape, choice.covariance[:, 1, 1])
-    slope = np.nan_to_num(found.hessian[:, 0, 1] * scale_variance)
-    variance = choice.covariance[:, 0, 0]
-    pull = lent * weight_of_belief(choice.log_shape, variance, beliefs)
-    shape_errors = np.sqrt(variance * (1 - pull))[:, None] * special.ndtri(SHAPE_LEVELS)
-    shape_errors += (pull * (beliefs.shape_mean - choice.log_shape))[:, None]
-    scale_errors = np.sqrt(scale_variance[:, None]) * special.ndtri(LIFE_LEVELS)
-    shapes = np.exp(choice.log_shape[:, None] + shape_errors)
-    scales = np.exp(choice.log_scale[:, None] + slope[:, None] * shape_errors + scale_errors)
-    k = choice.frailty_k[sample.units.group]
-    frailty = np.where(np.isfinite(k), frailties(sample.failures, found.hazard, k), 1)
-    return PossibleLives.weibulls(shapes, scales), frailty
-
-
-def _may_lend(plant: Plant, beliefs: Beliefs) -> Flags:
-    populations = plant.populations
-    return populations.lends & (populations.day > 0) & ~beliefs.shape_firm & ~beliefs.life_firm
-
-
-def _borrow(
-    plant: Plant, choice: Choice, thin: Flags, rich: Flags, beliefs: Beliefs
-) -> tuple[Beliefs, bool, PossibleLives]:
-    """The beliefs with the plant's among them, whether it has any to lend, and the thin draws."""
-    sample, log_day = plant.exposure.renewing, np.log(plant.populations.day)
-    lends = _may_lend(plant, beliefs) & (choice.age_kept == 0) & (thin | rich)
-    plant_lends = int((lends & (sample.by_group(sample.failures) > 1)).sum()) >= _FEWEST_LENDERS
-    grid = likelihood_grid(sample.only(thin), beliefs.take(thin), floors=False)
-    log_days = np.log(_mean_life(choice.shape, np.exp(choice.log_scale))) - log_day
-    belief = learn_belief(
-        UNSCHEDULED,
-        grid.take(lends[thin]),
-        yardstick=log_day[lends & thin],
-        covariate=np.zeros((lends & thin).sum()),
-        estimates=np.column_stack([choice.log_shape, log_days])[lends & rich],
-        variances=np.diagonal(choice.covariance, axis1=1, axis2=2)[lends & rich],
-    )
-    life = log_day + (belief.life.mean if plant_lends else np.nan)
-    beliefs = with_plant_belief(beliefs, belief, life, thin | rich)
-    return beliefs, plant_lends, draw_lives(grid, beliefs.take(thin))
-
-
-def _beyond_schedules(
-    plant: Plant, sample: Sample, interval: Floats, scheduled: Flags, beliefs: Beliefs
-) -> tuple[Beliefs, PossibleLives]:
-    """However many its failures, what a scheduled part would do at a greater age is unknown."""
-    lends, none = _may_lend(plant, beliefs) & scheduled, np.empty((0, 2))
-    log_days = np.log(interval / plant.populations.day)
-    covariate = (
-        np.where(np.isfinite(log_days), log_days - log_days[lends].mean(), 0)
-        if lends.any()
-        else np.zeros(sample.size)
-    )
-    weak = with_plant_belief(beliefs, SCHEDULED, np.log(interval) + SCHEDULED.life.mean, scheduled)
-    grid = likelihood_grid(sample.only(scheduled), weak.take(scheduled), floors=True)
-    belief = learn_belief(
-        SCHEDULED,
-        grid.take(lends[scheduled]),
-        np.log(interval)[lends],
-        covariate[lends],
-        none,
-        none,
-    )
-    life = np.log(interval) + belief.life.mean + belief.slope * covariate
-    beliefs = with_plant_belief(beliefs, belief, life, scheduled)
-    return beliefs, draw_lives(grid, beliefs.take(scheduled))

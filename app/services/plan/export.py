@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Literal
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidInput
@@ -14,6 +15,7 @@ from app.services.plan.demand import Demand, demand_in_brief
 from app.services.plan.loading import assess_scope
 from app.services.plan.selection import DecidedRow, PlanQuery, SelectedPlan, select_plan
 from app.services.plan.wording import (
+    change_in_words,
     decision_in_words,
     part_in_words,
     range_in_words,
@@ -53,6 +55,9 @@ COLUMNS = (
 )
 # Without it the rows of a left and a right part look alike. Only a plan that has positions gets it.
 _POSITION = "position"
+# Likewise for a plan in which some part is on a schedule now.
+_PRACTICE = ("present_interval", "change", "saving_over_practice")
+_MOST_CHANGES = 200
 _CHANCE, _COUNT = "Chance of failure", "Failures expected"
 _WORK_FORMATS = {_CHANCE: "0.0%", _COUNT: "0.00"}
 _WORK_COLUMNS = (
@@ -81,7 +86,10 @@ def export_plan(
             f"The plan has {len(plan.entries):,} rows, and {format} takes {MOST_ROWS[format]:,}. "
             "Narrow it with `type`, `under` or `due_only`.",
         )
-    columns = (*COLUMNS, _POSITION) if (plan.entries[_POSITION] != NONE).any() else COLUMNS
+    has_positions = (plan.entries[_POSITION] != NONE).any()
+    columns: tuple[str, ...] = (*COLUMNS, _POSITION) if has_positions else COLUMNS
+    if any(policy.present_interval for policy in plan.outline.policies):
+        columns += _PRACTICE
     rows = (_cells(row, columns) for row in plan.rows())
     if format == "csv":
         return write_csv(columns, rows)
@@ -113,13 +121,19 @@ def _summary(plan: SelectedPlan) -> Iterator[tuple[str, Cell]]:
     yield "Of those, overdue", totals.overdue
     yield "Of those, undecided", int((plan.due & plan.undecided).sum())
     yield "Parts whose records end too early to date any work", totals.stale
+    low, high = totals.saving_over_practice_interval or (None, None)
     savings = {
-        "Saving a year over present practice": totals.saving_over_practice,
+        "Saving a year over present practice": totals.saving_over_practice
+        if low is None or low >= 0
+        else "None is sure",
+        "Its 90% range, from": low,
+        "Its 90% range, to": high,
         "At most this much more, if checks catch every fault": (
             totals.saving_over_practice_upper_bound
         ),
     }
     yield from ((item, "Not known" if value is None else value) for item, value in savings.items())
+    yield from _changes(plan)
     yield from (("Take care", warning.message) for warning in gravest_first(outline.warnings))
 
 
@@ -148,6 +162,21 @@ def _spares(demand: Demand) -> Iterator[tuple[str, Cell]]:
         yield f"Spares to hold: {part}, for {lead_time} of {days} days", spare.stock
     if (more := demand.parts - len(demand.stocks)) > 0:
         yield "Other kinds of part, whose spares are not listed", more
+
+
+def _changes(plan: SelectedPlan) -> Iterator[tuple[str, Cell]]:
+    """Where the saving comes from, as the screen shows it."""
+    saving = np.nan_to_num(plan.entries["saving_over_practice"])
+    sums = np.bincount(plan.entries["policy"], saving)
+    for policy in np.argsort(-sums)[: min(_MOST_CHANGES, np.count_nonzero(sums > 0))]:
+        own = plan.take((plan.entries["policy"] == policy) & (saving != 0))
+        (row,) = own.take(np.arange(1)).rows()
+        advice = change_in_words(row) or work_in_words(row)
+        kind = " ".join(filter(None, (row.type, row.component)))
+        unsure = (
+            "" if (row.saving_over_practice_interval or (0,))[0] >= 0 else ", but may be a loss"
+        )
+        yield f"{advice} ({kind}): saving a year{unsure}", float(sums[policy])
 
 
 def _work_list(plan: SelectedPlan) -> Iterator[list[Cell]]:

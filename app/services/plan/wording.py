@@ -3,6 +3,7 @@
 from app.methods.tasks import Task
 from app.plant_time import local_date
 from app.services.plan.selection import DecidedRow
+from app.wording import figure
 
 _WORK: dict[Task, str] = {
     "on_condition": "Check condition",
@@ -17,6 +18,19 @@ def work_in_words(row: DecidedRow) -> str:
     if row.renews or row.task == "time_based":
         return "Overhaul" if row.process == "repairable" else "Replace"
     return "Inspect" if row.alarm else _WORK[row.task]
+
+
+def change_in_words(row: DecidedRow) -> str | None:
+    """What is done now, and what to do instead."""
+    if row.present_interval is None:
+        return (
+            f"Start at {figure(row.interval)} {row.unit}" if row.change and row.interval else None
+        )
+    now = f"{figure(row.present_interval)} {row.unit}"
+    if row.change in ("keep", "stop"):
+        return f"{row.change.capitalize()} replacing at {now}"
+    new = f" to {figure(row.interval)}" if row.task == "time_based" and row.interval else ""
+    return f"{(row.change or '').capitalize()} from {now}{new}"
 
 
 def part_in_words(row: DecidedRow) -> str:

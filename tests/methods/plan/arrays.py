@@ -27,7 +27,8 @@ def seconds(days):
 
 @dataclass
 class Plant:
-    """Every machine is watched from day 0. An event is (tag, day, kind, component)."""
+    """Every machine is watched from day 0. An event is (tag, day, kind, component),
+    and may end in a failure mode."""
 
     types: dict = field(default_factory=dict)  # by tag
     events: list = field(default_factory=list)
@@ -50,6 +51,21 @@ class Plant:
         return self.add(
             type, [np.cumsum(s * random.weibull(shape, 400)) for s in scales], **options
         )
+
+    def scheduled(self, type, count, life, interval, seed=0, slip=0.05, start=0, until=1000):
+        """Parts that last `life(random)` days, unless they reach the age of replacement first."""
+        random = np.random.default_rng(seed)
+        for number in range(count):
+            tag, day = f"{type}-{number:02}", start
+            self.types[tag] = type
+            while True:
+                lasts, due = life(random), interval * random.lognormal(0, slip)
+                if (day := day + min(lasts, due)) >= until:
+                    break
+                self.events.append(
+                    (tag, day, "failure" if lasts < due else "replacement", "bearing")
+                )
+        return self
 
     def state(
         self, type, component="bearing", costs=None, clock=None, repair="auto", prior=None, **fields
@@ -94,6 +110,7 @@ class Plant:
             attributes=[self.attributes.get(tag, {}) for tag in tags],
         )
         components = sorted({event[3] for event in self.events})
+        modes = sorted({event[4] for event in self.events if event[4:]})
         rows, blank = {tag: row for row, tag in enumerate(tags)}, np.full(len(self.events), np.nan)
         log = Log(
             machine=np.array([rows[event[0]] for event in self.events], int),
@@ -101,12 +118,12 @@ class Plant:
             usage=blank,
             kind=np.array([KINDS.index(event[2]) for event in self.events], int),
             component=np.array([components.index(event[3]) for event in self.events], int),
-            mode=np.full(len(blank), -1),
+            mode=np.array([modes.index(e[4]) if e[4:] else -1 for e in self.events], int),
             cost=blank,
             downtime_hours=blank,
         )
         no_meters = MeterReadings(np.empty(0, int), np.empty(0), np.empty(0))
-        return build_history(Records(register, log, components, [], no_meters), moment(as_of))
+        return build_history(Records(register, log, components, modes, no_meters), moment(as_of))
 
     def plan(self, as_of=1000, evidence=(), only=None, **request):
         history = self.history(as_of, only)

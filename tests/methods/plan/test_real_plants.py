@@ -182,3 +182,36 @@ def test_the_penalty_of_moving_a_job_matches_a_simulation():
     for age in (45.0, 130.0):
         penalty = part.shift_penalty(Costs(*COSTS), np.array([40.0]), best, np.array([age]))
         assert penalty[0] == pytest.approx(net_cost(age) - net_cost(advice.interval), rel=0.05)
+
+
+def poisson_days(random, rates):
+    return [np.flatnonzero(random.random(len(rate)) < rate) + 0.5 for rate in rates]
+
+
+def test_a_machine_is_compared_with_its_like_today():
+    random, improving = np.random.default_rng(0), 0.06 * np.exp(-np.arange(3000) / 900)
+    days = poisson_days(random, [improving * rate for rate in [4, *[1] * 14]])
+    rows = by_tag(Plant(new_on=np.nan).add("lift", days, until=3000).rows(as_of=3000))
+    assert np.mean([row.relative_rate for row in rows if not row.stale]) == pytest.approx(
+        1, abs=0.05
+    )
+    assert rows[0].relative_rate > 2
+    assert [row.bad_actor for row in rows] == [True] + [False] * 14
+
+
+def test_a_rise_that_machines_of_all_ages_share_by_date_is_not_ageing():
+    days = poisson_days(np.random.default_rng(1), [np.linspace(0, 0.06, 1000)] * 12)
+    row = Plant(new_on=np.nan).add("truck", days).state("truck", costs=COSTS).row("truck-00")
+    assert (row.process, row.task) == ("renewal", "run_to_failure")
+
+
+def test_a_pattern_on_the_border_of_infant_mortality_is_not_stated():
+    plant = Plant().wearing("lift", 20, 0.92, 40, seed=3, until=1500)
+    assert "F" not in {plant.row("lift-00", as_of=day).pattern for day in range(900, 1500, 100)}
+
+
+def test_where_chances_saturate_the_most_failures_come_first():
+    rows = Plant().wearing("lift", 8, 1, np.geomspace(9, 3, 8)).rows()
+    assert min(row.failure_probability for row in rows) > 0.9
+    counts = [row.expected_failures for row in rows]
+    assert [row.risk for row in rows] == counts == sorted(counts, reverse=True)

@@ -74,7 +74,10 @@ export async function page(query) {
     filters(query, scope),
     plan.items.length && totals(plan),
     warnings(plan.warnings, { shown: 0, about: pick(query, "type") }),
-    plan.items.length && plan.totals.yearly_saving == null && !isNarrowed(query) && nextStep(),
+    plan.items.length &&
+      (plan.totals.saving_over_practice ?? plan.totals.yearly_saving) == null &&
+      !isNarrowed(query) &&
+      nextStep(),
     plan.items.length ? jobsTable(plan, paged) : noJobs(query),
   ];
 }

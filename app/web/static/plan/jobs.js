@@ -21,6 +21,7 @@ import {
   explanation,
   failureChance,
   flags,
+  isSure,
   jobName,
   partName,
   policy,
@@ -83,7 +84,7 @@ export function jobsTable(plan, query) {
       failureChance,
       "number chance",
     ],
-    plan.totals.yearly_saving != null && [
+    (plan.totals.saving_over_practice ?? plan.totals.yearly_saving) != null && [
       sorter("Saves a year", "-saving_over_practice"),
       rowSaving,
       "number saving",
@@ -105,7 +106,10 @@ const task = (row) => [
 const rowSaving = (row) =>
   row.saving_over_practice == null
     ? NOTHING
-    : saving(row.saving_over_practice, row.saving_is_upper_bound);
+    : [
+        saving(row.saving_over_practice, row.saving_is_upper_bound),
+        row.saving_over_practice > 0 && !isSure(row) && h("small", {}, "or a loss"),
+      ];
 
 /** Pressed again it reverses the order, and then gives the ranking back. */
 function sortButton(title, first, current) {

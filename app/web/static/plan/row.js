@@ -34,7 +34,26 @@ export function policy(row) {
   if (MEASURED_BASES.includes(row.basis)) return "Replace when readings say so";
   if (row.interval == null) return work(row);
   const when = row.task === "time_based" ? "at" : "every";
-  return `${work(row)} ${when} ${number(row.interval)} ${row.unit}`;
+  return `${work(row)} ${when} ${number(row.interval)} ${row.unit}${againstNow(row)}`;
+}
+
+function againstNow({ task, change, present_interval: present }) {
+  if (present == null || task !== "time_based") return "";
+  return change === "keep" ? ", as now" : `, not ${number(present)}`;
+}
+
+/** A saving whose range reaches zero is given only with that range. */
+export const isSure = (row) => !(row.saving_over_practice_interval?.[0] < 0);
+
+function savingTile(row) {
+  const { saving_over_practice: amount, saving_is_upper_bound: isBound } = row;
+  const [low, high] = row.saving_over_practice_interval ?? [];
+  if (amount < 0) {
+    const cost = `${isBound ? "at least " : ""}${number(-amount)}`;
+    return ["Costs a year", cost, null, "over present practice"];
+  }
+  if (isSure(row)) return ["Saves a year", saving(amount, isBound), null, "over present practice"];
+  return ["Saves a year", "Unsure", "caution", `from a loss of ${number(-low)} to ${number(high)}`];
 }
 
 export const flags = (row) =>
@@ -99,7 +118,6 @@ const EVIDENCE_COLUMNS = [
 export function explanation(row, windowDays, warningBoard) {
   const range = chanceRange(row);
   const sources = row.evidence.filter(({ basis }) => basis !== "fmea");
-  const isBound = row.saving_is_upper_bound;
   return [
     h("p", {}, h("strong", {}, work(row)), " ", (row.due_at || row.stale) && due(row), flags(row)),
     warningBoard,
@@ -118,16 +136,16 @@ export function explanation(row, windowDays, warningBoard) {
         null,
         row.unit,
       ],
+      row.present_interval != null && [
+        "Replaced now at",
+        number(row.present_interval),
+        null,
+        `${row.unit}: ${row.change} it`,
+      ],
       row.pattern && ["Pattern", row.pattern, null, PATTERNS[row.pattern]],
       row.bad_actor && ["Failure rate", `${number(row.relative_rate)}×`, "caution", "its kind's"],
       row.overhaul_pays_below != null && ["Overhaul pays below", number(row.overhaul_pays_below)],
-      row.saving_over_practice != null && [
-        ...(row.saving_over_practice < 0
-          ? ["Costs a year", `${isBound ? "at least " : ""}${number(-row.saving_over_practice)}`]
-          : ["Saves a year", saving(row.saving_over_practice, isBound)]),
-        null,
-        "over present practice",
-      ],
+      row.saving_over_practice != null && savingTile(row),
     ]),
     h(
       "ul",

@@ -59,7 +59,8 @@ export function strategyInForce(kind, stored) {
   return ownStrategy(kind, stored) ?? (general?.applies_to === "all_components" ? general : null);
 }
 
-const statesTimes = (values) => values.pf_interval != null || values.life_low != null;
+const statesTimes = (values) =>
+  (values.pf_interval ?? values.present_interval ?? values.life_low) != null;
 
 /**
  * @param {Kind} kind
@@ -73,7 +74,13 @@ export function toValues(kind, strategy) {
     planned: strategy?.costs?.planned,
     failure: strategy?.costs?.failure,
     overhaul: strategy?.costs?.overhaul,
+    check: strategy?.costs?.check,
     setup_cost: strategy?.setup_cost,
+    // The age at which a whole machine is renewed says nothing of its parts.
+    present_interval: strategy?.component || !kind.component ? strategy?.present_interval : null,
+    mandatory: strategy?.mandatory ?? false,
+    lead_time_days: strategy?.spares?.lead_time_days,
+    service_level: percent(strategy?.spares?.service_level ?? 0.95),
     // Without a strategy the FMEA may have set it, and storing costs must not lower it.
     consequence: strategy?.consequence ?? kind.typical?.consequence ?? "operational",
     pf_interval: strategy?.pf_interval,
@@ -120,14 +127,17 @@ export async function saveStrategy(kind, changes) {
   const stored = await list("strategies", { type: kind.type });
   const before = toValues(kind, strategyInForce(kind, stored));
   const values = { ...before, ...changes };
-  const { planned, failure, overhaul = null } = values;
+  const { planned, failure, overhaul = null, check = null, lead_time_days = null } = values;
   const hasCosts = pair(
     planned,
     failure,
     "Give both the planned and the failure cost, or neither.",
   );
-  if (!hasCosts && overhaul != null && overhaul !== before.overhaul) {
-    throw new Error("An overhaul's cost needs the planned and the failure cost too.");
+  const isNew = (name) => values[name] != null && values[name] !== before[name];
+  if (!hasCosts && (isNew("overhaul") || isNew("check"))) {
+    throw new Error(
+      "The cost of an overhaul or a check needs the planned and the failure cost too.",
+    );
   }
   const mean_life = range(values.life_low, values.life_high, "mean life");
   const shape = range(values.shape_low, values.shape_high, "shape");
@@ -135,7 +145,10 @@ export async function saveStrategy(kind, changes) {
   const item = {
     type: kind.type,
     component: ownStrategy(kind, stored)?.component ?? kind.component,
-    costs: hasCosts && { planned, failure, overhaul },
+    costs: hasCosts && { planned, failure, overhaul, check },
+    present_interval: values.present_interval ?? null,
+    mandatory: values.mandatory,
+    spares: { lead_time_days, service_level: values.service_level / 100 },
     setup_cost: values.setup_cost ?? null,
     consequence: values.consequence,
     pf_interval: values.pf_interval,
@@ -168,7 +181,9 @@ export async function editStrategy(kind) {
     const mean = kind.typical?.suggested_costs?.[name];
     return mean ? `Orders average ${number(mean)}.` : "";
   };
-  const units = [0, 1, 2].map(() => h("span", {}, timeUnit(kind, values)));
+  const found = values.present_interval == null && kind.typical?.present_interval;
+  const onRecord = found ? `The records show ${number(found)} ${kind.typical.unit}.` : "";
+  const units = [0, 1, 2, 3].map(() => h("span", {}, timeUnit(kind, values)));
   const showUnit = ({ target }) => {
     const unit = timeUnit(kind, { ...values, clock: target.value || null });
     for (const label of units) label.textContent = unit;
@@ -187,7 +202,14 @@ export async function editStrategy(kind) {
       amount("A failure, with lost production", "failure", onOrders("failure")),
       amount("An overhaul", "overhaul", "Where repairs do not renew the machine."),
       amount("Set-up", "setup_cost", "What a planned job spends on stopping.", { min: 0 }),
+      amount("A check or a test", "check"),
     ),
+    fieldset(
+      "What you do now",
+      amount(["Replaced at an age of, ", units[3]], "present_interval", onRecord),
+      amount("A spare's lead time, days", "lead_time_days", "", { max: 3650 }),
+    ),
+    checkbox("Law, warranty or policy fixes that age", "mandatory", values.mandatory),
     fieldset(
       "The failure",
       choice("At worst it harms", "consequence", CONSEQUENCES),
@@ -211,6 +233,11 @@ export async function editStrategy(kind) {
           required: true,
         }),
         amount("Accepted time failed unseen, %", "unavailability", "", { max: 99.9 }),
+        amount("Spares met from stock, %", "service_level", "", {
+          min: 50,
+          max: 99.99,
+          required: true,
+        }),
       ),
       checkbox("A failure goes unnoticed in normal running", "hidden", values.hidden),
       !kind.component &&
