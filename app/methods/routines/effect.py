@@ -37,7 +37,7 @@ EffectName = Literal["protects", "followed_by_failures", "none_seen", "too_few"]
 FEWEST_FAILURES, _FEWEST_VISITS = 10, 10
 POWERS = (3.0, 2.0, 4.0)  # of the failures let through in an interval; the first is tested
 # Ragged dates mean lost orders, or services put off by breakdowns, and either can feign an effect.
-_SIGNIFICANCE, _SIGNIFICANCE_IF_RAGGED = 0.02, 0.001
+_SIGNIFICANCE, _SIGNIFICANCE_IF_RAGGED = 0.05, 0.001
 # A breakdown may bring forward a service: how often, if due within which share of its age.
 _HABITS = ((0.9, 0.15), (0.9, 0.35), (0.5, 0.35), (0.5, 0.7))
 _RISE, _AFTER, _AROUND, _OWN_DAY, _BEFORE = range(FLOOR + 1, 6)
@@ -190,7 +190,7 @@ class _Study:
         return [Rise(*map(float, rise)) for rise in rises], float(weights @ shares), float(most)
 
 
-def _rise(since: Floats | Ints, interval: float, power: float = POWERS[0]) -> Floats:
+def _rise(since: Floats | Ints, interval: float, power: float) -> Floats:
     return (since / interval) ** (power - 1)
 
 
@@ -198,7 +198,7 @@ def _terms(since: Floats | Ints, until: Floats, interval: float) -> list[Floats]
     before = until <= DAYS_BOOKED
     return [
         np.ones(len(since)),
-        _rise(since, interval),
+        _rise(since, interval, POWERS[0]),
         1.0 * (since <= DAYS_AFTER),
         1.0 * (since <= DAYS_BOOKED) + before,
         1.0 * (until == 0),

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from app.methods.arrays import NONE, Floats, Ints, total
+from app.methods.arrays import NONE, Flags, Floats, Ints, total
 from app.methods.history.history import History
 from app.methods.history.records import Log
 from app.methods.instants import DAY, YEAR_DAYS
@@ -22,7 +22,7 @@ from app.methods.routines.spells import (
     Calendar,
     Timing,
 )
-from app.methods.routines.visits import moments
+from app.methods.routines.visits import Visits, moments
 from app.methods.routines.wording import says_no_more, words_of
 from app.methods.tasks import Strategy
 
@@ -92,6 +92,12 @@ class TypeFailures:
             seen, expected = np.bincount(period, failures), np.bincount(period, watched * factor)
             factor *= ((seen + _LENT_FAILURES) / (rate * expected + _LENT_FAILURES))[period]
         return Calendar(int(days[0]), factor)
+
+    def on_days_of(self, visits: Visits) -> Flags:
+        failed = self.breakdowns(NONE)
+        return np.isin(
+            moments(visits.machine, visits.day // 1), moments(failed.machine, failed.day)
+        )
 
     def rates(self, component: int, machines: Ints) -> Floats:
         """Each machine's failures a day."""

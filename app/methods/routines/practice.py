@@ -64,6 +64,7 @@ class Practice:
     watch: Watch
     stated_interval: float | None
     on_trial: Flags
+    with_failure: Flags  # the visit was on the day of one
 
     @cached_property
     def machines(self) -> Ints:
@@ -111,7 +112,10 @@ class Practice:
     def interval(self) -> float:
         """NaN where most machines have yet to have the task a second time."""
         still_open = self.days_since[~self.on_trial[~self.task.visits.is_followed]]
-        return median_gap(self.gaps, still_open)
+        # A visit that a breakdown brought forward says nothing of the schedule.
+        as_due = self.gaps[~np.roll(self.with_failure, -1)[self._present]]
+        is_enough = len(as_due) >= max(len(self.gaps) / 3, _FEWEST_RECENT)
+        return median_gap(as_due if is_enough else self.gaps, still_open)
 
     @cached_property
     def mean_gap(self) -> float:

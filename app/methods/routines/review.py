@@ -79,7 +79,8 @@ def _stated_of(
 def _case(task: Task, failures: TypeFailures, stated: StatedRoutine, siblings: list[Case]) -> Case:
     visits, tags = task.visits, failures.history.register.tags
     nobody = np.zeros(len(visits), dtype=bool)
-    practice = Practice(task, failures.history, failures.watch, stated.stated_interval, nobody)
+    marks = (nobody, failures.on_days_of(visits))
+    practice = Practice(task, failures.history, failures.watch, stated.stated_interval, *marks)
     if stated.trial_machines and stated.decided_at and stated.from_interval and stated.to_interval:
         chosen = set(stated.trial_machines)
         rows = [row for row in failures.machines.tolist() if tags[row] in chosen]
