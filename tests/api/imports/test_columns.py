@@ -251,3 +251,7 @@ def test_a_column_that_nobody_asked_for_refuses_no_file(client):
     file = "Asset;Date;Labour hours;Job cost\nA;2023-01-05;1.250;1.250"
     report = load(client, file, FAILURES)
     assert (list(report["columns"]), codes(report)) == (["equipment", "at"], {"column_not_read"})
+
+
+def test_an_export_without_rows_is_known_by_its_headers(client):
+    assert "no_events" in codes(load(client, "Máquina,Fecha de avería\n", FAILURES))

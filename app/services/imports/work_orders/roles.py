@@ -102,6 +102,7 @@ class FileColumns:
         if not profile.counts:
             # Still read for want of better: a day's export may have nothing in a usual column.
             is_known = is_own or is_usual(field, profile.header)
+            is_known |= header >= NAMED and not profile.values
             return Score(0.1 * min(header, 1) * is_known, header, is_known)
         if not (header or role.evidence):
             return Score(0, 0, False)
