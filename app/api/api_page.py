@@ -1,9 +1,11 @@
 """/docs: its quick start, its groups and the page itself."""
 
+import gc
+from functools import cache
 from pathlib import Path
 
 from fastapi import FastAPI, Request
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi.responses import FileResponse, JSONResponse, Response
 
 _PAGE = Path(__file__).with_suffix(".html")
 
@@ -70,10 +72,18 @@ def add_api_page(app: FastAPI) -> None:
     # FastAPI's own route would spend a second of the event loop on writing the document.
     app.router.routes[:] = [r for r in app.routes if getattr(r, "path", None) != "/openapi.json"]
 
+    @cache
+    def document(prefix: str) -> bytes:
+        servers = {"servers": [{"url": prefix}]} if prefix else {}
+        text = bytes(JSONResponse(app.openapi() | servers).body)
+        # As objects it takes many times the memory, and writing it leaves much more in cycles.
+        app.openapi_schema = None
+        gc.collect()
+        return text
+
     @app.get("/openapi.json", include_in_schema=False)
-    def read_api_document(request: Request) -> JSONResponse:
-        prefix = request.scope["root_path"]
-        return JSONResponse(app.openapi() | ({"servers": [{"url": prefix}]} if prefix else {}))
+    def read_api_document(request: Request) -> Response:
+        return Response(document(request.scope["root_path"]), media_type="application/json")
 
     @app.get("/docs", include_in_schema=False)
     async def read_api_page() -> FileResponse:

@@ -72,6 +72,7 @@ def worker(
 
 def _favour_short_requests() -> None:
     """Keep a long import, in its thread, from holding up the event loop."""
+    gc.collect()  # what is frozen is never freed
     gc.freeze()  # a full collection over the loaded libraries stops every thread for 100 ms
     sys.setswitchinterval(0.001)
 

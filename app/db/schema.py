@@ -4,11 +4,7 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, MetaData, func, inspect, select
+from sqlalchemy import Connection, Engine, MetaData, func, inspect, select, text
 
 from app.db import tables
 from app.db.base import Base
@@ -42,11 +38,10 @@ def migrate_to(connection: Connection, revision: str) -> str:
     lift_limits(connection)
     connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
     _check_ownership(connection)
-    config = _config()
-    config.attributes["connection"] = connection
-    newest_first = [
-        script.revision for script in ScriptDirectory.from_config(config).walk_revisions()
-    ]
+    # Each file begins with its revision.
+    newest_first = sorted(
+        (file.name[:4] for file in _scripts().glob("versions/0*.py")), reverse=True
+    )
     current = current_revision(connection)
     target = newest_first[0] if revision == "head" else revision
     for found in (current, target):
@@ -56,30 +51,41 @@ def migrate_to(connection: Connection, revision: str) -> str:
                 f"The data was written by a newer Wearout (schema {found}; this version knows up "
                 f"to {newest_first[0]}). Upgrade Wearout. Nothing was changed.",
             )
-    if current is None or newest_first.index(target) < newest_first.index(current):
-        command.upgrade(config, target)
-    elif target != current:
-        command.downgrade(config, target)
+    if target != current:
+        _run_scripts(connection, target, is_upgrade=current is None or target > current)
     return target
 
 
 def current_revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
+    return next(iter(_versions(connection)), None)
 
 
-def _config() -> Config:
+def _versions(connection: Connection) -> list[str]:
+    if not inspect(connection).has_table("alembic_version"):
+        return []
+    return list(connection.scalars(text("SELECT version_num FROM alembic_version")))
+
+
+def _scripts() -> Path:
     package = Path(__file__).parents[1]
     # A wheel carries the migrations inside the package; a checkout keeps them beside it.
     shipped = package / "_migrations"
-    scripts = shipped if shipped.is_dir() else package.parent / "migrations"
-    config = Config()
-    config.set_main_option("script_location", str(scripts).replace("%", "%%"))
+    return shipped if shipped.is_dir() else package.parent / "migrations"
+
+
+def _run_scripts(connection: Connection, target: str, is_upgrade: bool) -> None:
+    # Most starts have nothing to migrate, and Alembic would stay in memory.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_scripts()).replace("%", "%%"))
     config.set_main_option("path_separator", "newline")  # the default splits at spaces
-    return config
+    (command.upgrade if is_upgrade else command.downgrade)(config, target)
 
 
 def _check_ownership(connection: Connection) -> None:
-    versions = MigrationContext.configure(connection).get_current_heads()
+    versions = _versions(connection)
     # Every Wearout schema has these, from the first.
     if versions and not {"equipment", "events", "strategies"} <= set(
         inspect(connection).get_table_names()

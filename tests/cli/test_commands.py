@@ -52,7 +52,7 @@ def test_an_unusable_database_is_named_without_its_password(url, folder):
 def test_the_server_starts_without_heavy_libraries():
     script = "import sys, app.cli, app.api.application; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"torch", "matplotlib", "scipy.stats"} & set(loaded)
+    assert not {"torch", "matplotlib", "scipy.stats", "alembic"} & set(loaded)
 
 
 def test_the_version_is_shown():
