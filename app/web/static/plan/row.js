@@ -58,9 +58,9 @@ function savingTile(row) {
 
 export const flags = (row) =>
   [
-    row.alarm && badge("alarm", "urgent"),
+    row.alarm && badge("readings in alarm", "urgent"),
     !row.alarm && row.condition === "alarm" && badge("machine in alarm", "caution"),
-    row.condition === "watch" && badge("watch", "caution"),
+    row.condition === "watch" && badge("readings to watch", "caution"),
     isGrave(row) && badge(words(row.consequence), "urgent"),
     row.bad_actor && badge("bad actor", "caution"),
     row.provisional && badge("provisional"),
