@@ -127,7 +127,7 @@ def _show(title: str, shares: dict[str, float]) -> None:
 
 
 if __name__ == "__main__":
-    logs, seed = map(int, sys.argv[1:] or (100, 1))
+    logs, seed = map(int, sys.argv[1:] or (100, 2))
     for title, plant in PLANTS.items():
         _show(title, false_alarms(plant, logs, seed))
     for title in ("Random failures", "600 machines", "Follow-up orders"):

@@ -74,7 +74,7 @@ def steps_of_plan(report: Report) -> Iterator[str]:
             f"Do {counted(packages.jobs, 'job')} in {counted(packages.packages, 'work package')}, "
             f"to save about {rounded(packages.saving)}."
         )
-    if report.saving and report.saving.sources and report.saving.sources[0].saving > 0:
+    if report.saving and report.saving.low > 0:
         best = report.saving.sources[0]
         yield (
             f"Follow the plan for {kind_in_words(best.policy.type, best.policy.component)} first: "
