@@ -85,6 +85,16 @@ def test_defects_booked_as_planned_count_where_the_cmms_names_its_plans(client):
     assert "unscheduled_work" in codes(ok(client.get("/v1/findings")))
 
 
+def test_a_rise_in_orders_that_cost_no_more_together_has_nothing_at_stake(client):
+    equipment, events = plant()
+    dear = [
+        event(f"TR-0{n}", 200 * n, description="Replace alternator", cost=4000) for n in (1, 2, 3)
+    ]
+    store(client, equipment, events + dear)
+    rise = by_kind(client)["rising"]
+    assert rise["yearly_cost"] == 0 and "about 1 order costing 4," in rise["reason"]
+
+
 def test_an_excluded_order_is_no_finding(client):
     store(client, *plant())
     (order,) = ok(client.get(by_kind(client)["dear_order"]["orders_url"]))["items"]

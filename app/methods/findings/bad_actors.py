@@ -78,7 +78,8 @@ def _search(fleet: Fleet, level: float) -> Iterator[Excess]:
             is_open[machine] = False
             rows = fleet.rows[(orders.machine == machine) & (orders.at >= start)]
             dates = max(start, float(watch.start[machine])), float(watch.end[machine])
-            yield Excess(rows, *dates, float(whole.usual[machine]), others, bool(use[machine] > 1))
+            usual = float(whole.usual[machine])
+            yield Excess(rows, *dates, usual, compared=others, is_busier=bool(use[machine] > 1))
 
 
 def _use(fleet: Fleet, start: float) -> Floats:

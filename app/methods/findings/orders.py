@@ -75,6 +75,7 @@ class Excess:
     start: float
     end: float
     usual: float  # their weight for a bad actor, and else their number, had nothing been amiss
+    usual_weight: float | None = None  # of a rise, whose orders may have become cheaper
     compared: int = 0  # the other machines that show what is usual
     is_busier: bool = False  # than they are, which `usual` allows for
 

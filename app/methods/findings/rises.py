@@ -80,9 +80,13 @@ def _rise(
         if odds > by_time:  # the other work's counts are unsure too
             scatter *= 1 + (lately + before) / sum(others)
         if chance_of_so_many(lately / scatter, before / scatter, odds / (1 + odds)) < level:
-            earlier = _counts(fleet.orders.at[orders], start, turn, fleet.end)[1]
+            earlier = fleet.orders.weight[
+                orders & (fleet.orders.at >= start) & (fleet.orders.at <= turn)
+            ]
             rows = fleet.rows[orders & (fleet.orders.at > turn)]
-            yield Excess(rows, turn, fleet.end, float(earlier * by_time))
+            yield Excess(
+                rows, turn, fleet.end, float(len(earlier) * by_time), float(earlier.sum() * by_time)
+            )
             return
 
 

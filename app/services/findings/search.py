@@ -134,7 +134,9 @@ def _excesses(book: OrderBook, orders: Orders) -> Iterator[Finding]:
         (None, f) for f in of_types
     ]:
         if in_scope[found.rows].any() and (item or not book.component):
-            reason, share = sentences.rise(book, found, item), 1 - found.usual / len(found.rows)
+            weight, usual = orders.weight[found.rows].sum(), max(found.usual_weight or 0.0, 0.0)
+            share = 1 - (usual / weight if weight > 0 else found.usual / len(found.rows))
+            reason = sentences.rise(book, found, item)
             yield _finding(book, "rising", found, item, share, reason)
 
 

@@ -48,11 +48,15 @@ def rise(book: OrderBook, found: Excess, item: str | None) -> str:
     rows, type = found.rows, book.like_of(found.rows[0])
     work = f"Work on {quoted(item)}" if item else f"{_work(book, rows).capitalize()} work"
     orders = _orders(book, rows, "" if item else "order")
+    usual = _usual(found.usual)
+    if book.measure != "orders" and (found.usual_weight or 0) >= 1:
+        weight = rounded(found.usual_weight or 0)
+        usual += f" costing {weight}" if book.measure == "cost" else f" with {weight} hours"
     where = _machines(set(map(book.machine_of, rows.tolist())), type)
     return (
         f"{work} is rising on {where}: "
         f"{orders} in {_span(found)}, where the earlier rate would give "
-        f"{_usual(found.usual)}{'' if item else _led_by(book, rows)}."
+        f"{usual}{'' if item else _led_by(book, rows)}."
     )
 
 
