@@ -106,7 +106,7 @@ def _weighed(log: Log, records: Records) -> tuple[Log, Sequence[str]]:
             position[rows] = _sides_in_texts(log.take(rows), found > 0.5, records, positions)
             chance[rows] = _one_order_a_job(replace(log.take(rows), position=position[rows]), found)
 
-    weighed, replaced = ~np.isnan(chance), said.job == Job.REPLACED
+    weighed, replaced = ~np.isnan(chance), (said.job == Job.REPLACED) & ~said.of_system
     if not weighed.any() and not replaced.any():
         return log, records.positions
     renewed = log.kind != SERVICE

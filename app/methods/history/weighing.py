@@ -186,8 +186,10 @@ def _by_wording(orders: Orders, price: float) -> Floats | None:
     whole_cost, minor_cost = (_median(orders.cost[rows]) for rows in (whole, minor))
     if whole_cost - minor_cost < _DEARER and not price - minor_cost > HUMPS_APART:
         return None
-    # Without a changeout it may be a system, such as 'electrical', that is never changed out.
-    has_changeouts = (orders.job == Job.REPLACED).any() or price - minor_cost > HUMPS_APART
+    # Without changeouts it may be a system, such as 'electrical', that is never changed out.
+    enough = 1 if orders.of_major.any() else _FEWEST_DEAR
+    has_changeouts = (orders.job == Job.REPLACED).sum() >= enough
+    has_changeouts |= price - minor_cost > HUMPS_APART
     labels = np.where(whole, 1.0, np.where(orders.job >= Job.TROUBLED, 0.0, np.nan))
     is_plain = phrases.max() < 0.75 * minor.sum() and minor.sum() >= (whole & booked).sum()
     return labels if has_changeouts and _is_borne_out(orders, labels, is_plain) else None

@@ -16,6 +16,7 @@ _OF, _SYSTEMS = all_forms(lexicon.OF_WORDS), all_forms(lexicon.SYSTEM_WORDS)
 _MAJOR = all_forms(lexicon.MAJOR_WORDS)
 _NO_THING = all_forms(lexicon.WHOLE_WORDS) | _OF | _PLANNED | _FATAL
 _UPKEEP = ("inspect", "adjust", "service")
+_ASIDES = ("due", "after", "for", "with", "by", "related to")
 _LONG_NUMBER = re.compile(r"\d{3,}")
 
 
@@ -100,7 +101,7 @@ def _replacing(
     before = [thing for thing in subjects if thing.stop <= verb]
     after = [thing for thing in subjects if thing.start > verb]
     between = words[verb + 1 : after[0].start] if after else ()
-    ends_clause = any(word.role == "stop" or word.plain in ("due", "after") for word in between)
+    ends_clause = any(word.role in ("stop", "link") or word.plain in _ASIDES for word in between)
     follows = bool(after) and not (before and ends_clause)
     if not follows and not before:
         return Job.UNREAD if any(_is_code(word, part) for word in words[verb:]) else Job.REPLACED

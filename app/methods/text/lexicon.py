@@ -174,7 +174,8 @@ WHOLE_WORDS = """assembly, assemblies, unit, units, group, module, component, sp
 OF_WORDS = "de, del, du, des, do, da, di, della, sur, en, der, am, an, im, vom, van, aan, på"
 # A component whose name ends so is many parts, and is never changed out whole.
 SYSTEM_WORDS = """system, hydraulic, electric, electrical, electronic, pneumatic, mechanical,
-    instrumentation, lubrication, structure, superstructure, general, other, misc, miscellaneous"""
+    instrumentation, lubrication, structure, superstructure, general, other, misc, miscellaneous,
+    circuit, piping, wiring, control, network"""
 # One whose name ends so is known to have small jobs, and takes less evidence of them.
 MAJOR_WORDS = """engine, transmission, gearbox, gearcase, drive, differential, axle, undercarriage,
     turbine, getriebe, moteur, réducteur, reductor, redutor, transmisión, transmisi"""

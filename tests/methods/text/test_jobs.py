@@ -25,6 +25,7 @@ from app.methods.text.reader import Reader
         ("engine", "Latch broken on engine door", Job.MINOR),
         ("final drive", "Change out both final drive oils", Job.MINOR),
         ("moteur", "Remplacer filtre du moteur", Job.MINOR),
+        ("compressor", "Filter replacement related to compressor", Job.MINOR),
         ("hose", "Hose perforated, replace", Job.UNREAD),
         ("Schlauch", "Schlauch undicht", Job.UNREAD),
         ("#1", "Replace pump", Job.MINOR),
