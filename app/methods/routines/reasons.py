@@ -67,7 +67,7 @@ def _advice(routine: Routine, grounds: Grounds) -> str:
         return (
             f"Try {new} instead of {now} on {listed(routine.trial_machines)}, and leave "
             f"the others alone. If it holds, it saves about {_money(routine.yearly_saving)} a year "
-            "on all of them."
+            "once all have followed."
         )
     if advised:
         return (
