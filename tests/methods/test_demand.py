@@ -161,3 +161,9 @@ def test_ageing_that_is_carried_far_beyond_the_records_is_said():
     assert "ageing_extrapolated" in codes(make_budget(outlook, [], 5))
     assert "ageing_extrapolated" not in codes(make_budget(outlook, [], 1))
     assert "repairs_take_spares" in codes(spare_of(outlook, 30))
+
+
+@pytest.mark.parametrize(("shape", "doubted"), [(1, True), (4, False)])
+def test_frequent_failures_without_wear_may_be_repairs(shape, doubted):
+    spare = spare_of(outlook_of(Plant().wearing("digger", 5, shape, 40)), 30)
+    assert ("repairs_take_spares" in codes(spare)) is doubted

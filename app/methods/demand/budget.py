@@ -14,7 +14,6 @@ from app.methods.demand.prices import (
 from app.methods.demand.work import ComingWork, check_cost, yearly_sums
 from app.methods.instants import YEAR_DAYS
 from app.methods.lifetime.model import at_limits
-from app.methods.plan.diagnostics import name_of
 from app.methods.routines.results import Routine
 from app.methods.tasks.costs import Cycle
 from app.warnings import AnswerWarning
@@ -93,7 +92,7 @@ def _reasons(work: ComingWork) -> Iterator[str]:
     costs = Cycle(jobs, failures, YEAR_DAYS).cost(*prices)
     if (yearly := costs.mean(axis=1)).any():
         dearest = np.argsort(-yearly, kind="stable")[: min(3, np.count_nonzero(yearly))]
-        named = [f"{name_of(work.advice[n].policy)} ({rounded(yearly[n])})" for n in dearest]
+        named = [f"{work.name(n)} ({rounded(yearly[n])})" for n in dearest]
         yield f"On average a year, the most goes on {listed(named)}."
     if overdue := int((work.outlook.planned.due_in[work.rows] < 0).sum()):
         yield f"The first year makes up for {counted(overdue, 'overdue job')}."
@@ -104,7 +103,7 @@ def _reasons(work: ComingWork) -> Iterator[str]:
     for row in waves[np.argsort(-costs.max(axis=1)[waves], kind="stable")[:3]].tolist():
         own = renewals[row]
         yield (
-            f"Renewals of {name_of(work.advice[row].policy)} peak in year {own.argmax() + 1}, "
+            f"Renewals of {work.name(row)} peak in year {own.argmax() + 1}, "
             f"at {own.max():,.0f} against {own.mean():,.0f} in an average year."
         )
     if work.other.yearly_cost:

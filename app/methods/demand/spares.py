@@ -10,7 +10,7 @@ from scipy import special
 
 from app.methods.arrays import Ints
 from app.methods.demand.outlook import Outlook
-from app.methods.instants import DAY
+from app.methods.instants import DAY, YEAR_DAYS
 from app.methods.plan.diagnostics import name_of
 from app.methods.plan.inputs import StatedSpares
 from app.methods.plan.savings import sum_known
@@ -19,6 +19,7 @@ from app.wording import counted, figure, listed, per_cent
 
 USUAL_LEAD_TIMES = (7.0, 30.0, 90.0)
 _JOBS_SIMULATED = 200_000  # for each population, so that no other changes its answer
+_MOST_CHANGEOUTS = 2.0  # a year, of one part that does not wear out
 _MOST_STOCK = 2**53
 
 DemandBasis = Literal["condition", "life_model", "constant_rate", "none"]
@@ -145,7 +146,10 @@ def _remarks(outlook: Outlook, question: Question, sure: int, stock: int) -> Ite
 
 def _doubts(outlook: Outlook, question: Question, unforeseen: int) -> Iterator[AnswerWarning]:
     assessment, number = outlook.assessment, question.population
-    policy = assessment.advice[number].policy
+    policy, wears_out = (
+        assessment.advice[number].policy,
+        assessment.advice[number].case.life.wears_out,
+    )
     if not question.lead_time_stated:
         yield AnswerWarning("lead_time_assumed", "No lead time is stated, so this one is assumed.")
     if unforeseen:
@@ -169,6 +173,20 @@ def _doubts(outlook: Outlook, question: Question, unforeseen: int) -> Iterator[A
             "repairs_take_spares",
             "Repairs do not make this part new, so many may need no spare. Each is given one.",
         )
+    elif not wears_out and (yearly := _failures_a_year(outlook, number)) > _MOST_CHANGEOUTS:
+        yield AnswerWarning(
+            "repairs_take_spares",
+            f"Each fails about {yearly:.0f} times a year, with no sign of wear. If those orders "
+            "are repairs within it, and not changeouts, far fewer spares are needed.",
+        )
+
+
+def _failures_a_year(outlook: Outlook, number: int) -> float:
+    """Of one part."""
+    rows, window = outlook.rows_of(number), outlook.assessment.status.request.window_days
+    return (
+        float(np.nansum(outlook.expected_failures[rows])) / max(len(rows), 1) * YEAR_DAYS / window
+    )
 
 
 def window_demand(outlook: Outlook) -> list[WindowDemand]:

@@ -152,10 +152,14 @@ class ComingWork:
             np.maximum(np.quantile(totals, (0.05, 0.95), axis=0), 0.0),
         )
 
+    def name(self, row: int) -> str:
+        policy = self.advice[row].policy
+        return name_of(policy) if policy.component else f"{policy.type or 'machines'} as a whole"
+
     def names(self, chosen: Flags, weights: Floats | None = None) -> list[str]:
         """Of those populations, the weightiest first."""
         order = np.arange(len(chosen)) if weights is None else np.argsort(-weights, kind="stable")
-        return [name_of(self.advice[row].policy) for row in order[chosen[order]].tolist()]
+        return [self.name(row) for row in order[chosen[order]].tolist()]
 
     @cached_property
     def _unchecked(self) -> Futures:

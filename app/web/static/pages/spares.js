@@ -38,6 +38,13 @@ function explain(spare) {
   ]);
 }
 
+function doubt(spare) {
+  if (spare.warnings.some(({ code }) => code === "repairs_take_spares")) {
+    return badge("May be repairs", "caution");
+  }
+  return spare.provisional ? badge("Provisional", "caution") : null;
+}
+
 const COLUMNS = [
   [
     "Part",
@@ -52,7 +59,7 @@ const COLUMNS = [
   ["Planned jobs", (spare) => spare.planned_jobs?.toFixed(2), "number"],
   ["Stock", (spare) => spare.stock && h("b", {}, number(spare.stock)), "number"],
   ["Met at once", (spare) => chance(spare.service_level), "number"],
-  ["Evidence", (spare) => (spare.provisional ? badge("Provisional", "caution") : null)],
+  ["Take care", doubt],
 ];
 
 function stockChart(spares) {
