@@ -1,7 +1,8 @@
 """Simulates the tutorial's export. Run `python -m docs.tutorial_export` to write it again.
 
-Bearings wear out. Seals fail at random, five times as often on one pump, and a leak often raises a
-second order. Couplings seldom fail.
+Bearings wear out, and also need small jobs that renew nothing. Seals fail at random, five times as
+often on one pump, and a leak often raises a second order. Couplings seldom fail. Strainers block
+more often the longer ago they were cleaned.
 """
 
 import csv
@@ -23,6 +24,8 @@ TEXTS = {
     "seal": ["MECH SEAL LEAKING", "replace seal", "seal leak", "Rpl mech seal", "seal blown"],
     "coupling": ["coupling broken", "RPL COUPLING INSERT"],
 }  # fmt: skip
+SMALL_JOBS = ["tighten bearing cover", "replace bearing sensor", "top up bearing oil"]
+CLEANING_DAYS = 91
 
 # The day, pump, work type, status, description and cost.
 Order = tuple[int, str, str, str, str, float]
@@ -52,12 +55,27 @@ def orders(chance: random.Random) -> Iterator[Order]:
         yield chance.randrange(DAYS), pump, "CM", "Cancelled", "raised in error", 0
 
 
+def lesser_work(chance: random.Random) -> Iterator[Order]:
+    for pump in PUMPS:
+        cleaned = chance.randrange(CLEANING_DAYS)
+        for day in range(DAYS):
+            since_cleaning = (day - cleaned) % CLEANING_DAYS
+            if since_cleaning == 0:
+                yield day, pump, "PM", "Closed", "Clean suction strainer", 40
+            elif chance.random() < 0.015 * (since_cleaning / CLEANING_DAYS) ** 2:
+                yield day, pump, "CM", "Closed", "strainer blocked", 450 * chance.uniform(0.7, 1.3)
+            if chance.random() < 1 / 300:
+                text = chance.choice(SMALL_JOBS)
+                yield day, pump, "CM", "Closed", text, 45 * chance.uniform(0.7, 1.3)
+
+
 def write_export(path: Path) -> None:
     with path.open("w", newline="") as file:
         writer = csv.writer(file, delimiter=";", lineterminator="\n")
         writer.writerows([["Pump house work orders (simulated)"], []])
         writer.writerow(["WO No", "Asset", "Date", "Work Type", "Status", "Description", "Cost"])
-        for number, (day, *cells, cost) in enumerate(sorted(orders(random.Random(1))), 40001):
+        log = sorted([*orders(random.Random(1)), *lesser_work(random.Random(2))])
+        for number, (day, *cells, cost) in enumerate(log, 40001):
             when = f"{START + timedelta(day):%d/%m/%Y}"
             row = [number, cells[0], when, *cells[1:], f"{cost:.2f}".replace(".", ",")]
             writer.writerows([row] * (2 if number % 100 == 0 else 1))

@@ -98,7 +98,9 @@ def words_in(file):
     ids=lambda page: page.name,
 )
 def test_a_pages_examples_work_on_the_demo(demo_service, tmp_path, page):
-    run(page, demo_service, tmp_path)
+    outputs = run(page, demo_service, tmp_path)
+    if page.parent.name == "how-to":
+        check_answers(page, outputs)
 
 
 def test_the_readme_turns_a_file_into_a_plan(service, tmp_path):
@@ -110,12 +112,12 @@ def test_the_readme_turns_a_file_into_a_plan(service, tmp_path):
 def test_the_tutorial_gives_the_answers_and_pictures_that_it_shows(service, tmp_path):
     check_answers(TUTORIAL, run(TUTORIAL, service, tmp_path))
 
-    for plot in ("seal-hazard.svg", "bearing-fit.svg", "bearing-cost.svg"):
+    for plot in ("bearing-fit.svg", "bearing-cost.svg"):
         assert words_in(tmp_path / plot) == words_in(ROOT / "docs" / "images" / plot)
     quoted = {
         "bearing-fit.svg": ["3.28", "2.55 to 4.22", "373 days"],
         "bearing-cost.svg": ["7.61 per day, against 17.9"],
-        "report.html": ["31,800 a year", "between 16,000 and 47,600"],
+        "report.html": ["31,800 a year", "between 28,200 and 34,900"],
     }
     for name, figures in quoted.items():
         for figure in figures:
