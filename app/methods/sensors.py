@@ -171,7 +171,7 @@ def find_steps(
     for own in np.flatnonzero(strength.max(axis=(1, 2)) >= needed):
         window, place = np.unravel_index(strength[own].argmax(), strength[own].shape)
         jump, split = jumps[own, window, place], splits[place]
-        if not _is_one_of_many(np.diff(y[own]) * np.sign(jump), split - 1):
+        if not _is_one_of_many(np.diff(y[own]) * np.sign(jump), int(split) - 1):
             step = float(jump * own_spans[own])
             found[moving[own]] = SensorFault("stepped", int(rows[split]), step)
     return found

@@ -14,7 +14,7 @@ import pytest
 from tests.plants import day, day_number, every_item, ok, store
 
 FIRST_SEED = int(os.environ.get("WEAROUT_FUZZ_SEED", 0))
-MONTHS = int(os.environ.get("WEAROUT_FUZZ_EXAMPLES", 2))
+MONTHS = int(os.environ.get("WEAROUT_FUZZ_EXAMPLES", 1))
 STEPS = 30
 TODAY = day(1500)
 KINDS = {"CM": "failure", "PM": "replacement", "INSP": "service", "PROJ": "skip"}

@@ -123,7 +123,7 @@ class Parts(Columns):
     def __len__(self) -> int:
         return len(self.machine)
 
-    def of_events(self, log: Log) -> Ints:
+    def of_events(self, log: "Log | Parts") -> Ints:
         """Each event's row here, or NONE: that of its position, else its component's first."""
         keys = pair_keys(self.machine, self.component)
         first = rows_in(keys, pair_keys(log.machine, log.component))

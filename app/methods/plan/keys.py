@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -49,9 +50,10 @@ def keys_as_booked(
     is_checked = entries["is_checked"][heir]
     renewal_mark = _marks(booked, old, log, part, log.kind != SERVICE)
     check_mark = _marks(booked, old, log, part, part != NONE)
-    is_same = (old.position == parts.position[heir]) & np.isclose(
-        renewal_mark, entries["renewal_mark"][heir], rtol=0, atol=0, equal_nan=True
-    )
+    equal = partial(np.isclose, rtol=0, atol=0, equal_nan=True)
+    is_same = old.position == parts.position[heir]
+    is_same &= equal(renewal_mark, entries["renewal_mark"][heir])
+    is_same &= ~is_checked | equal(check_mark, entries["check_mark"][heir])
     found: dict[str, list[str]] = {}
     for row in np.flatnonzero(status.in_service[heir] & ~is_same).tolist():
         entry = Entry(*entries[heir[row]].tolist())

@@ -83,7 +83,7 @@ def advice_on(
         forecast=sorted(point for point in forecast.items() if isfinite(point[1])),
         foreseen_probability=to_number(foreseen),
         deferral=deferral,
-        alarm_seen_to=alarm and _seen_to(alarm),
+        alarm_seen_to=_seen_to(alarm) if alarm else None,
     )
 
 

@@ -43,7 +43,9 @@ class EventRecord(NamedTuple):
             return self
         pairs = zip(self[_FIRST_KEPT:], (stored or self)[_FIRST_KEPT:], strict=True)
         values = (kept if sent is None else sent for sent, kept in pairs)
-        return self._make((*self[:_FIRST_KEPT], *(None if v == CLEARED else v for v in values)))
+        return EventRecord._make(
+            (*self[:_FIRST_KEPT], *(None if v == CLEARED else v for v in values))
+        )
 
 
 _FIRST_KEPT = EventRecord._fields.index("position")

@@ -54,7 +54,7 @@ def join_versions(session: Session, twins: Mapping[int, int]) -> None:
 def _join(session: Session, repeats: Mapping[int, list[int]]) -> None:
     ids = [*repeats, *(key for gone in repeats.values() for key in gone)]
     chains = _chains(session, ids)
-    owners, revisions = [], []
+    owners, revisions = [], list[dict[str, Any]]()
     for kept, gone in repeats.items():
         versions = _in_order([chains[key] for key in (*gone, kept)])
         owners.append({"id": kept, "import_id": versions[-1].import_id})
@@ -83,8 +83,10 @@ def _chains(session: Session, ids: list[int]) -> dict[int, list[_Version]]:
 
 def _in_order(chains: list[list[_Version]]) -> list[_Version]:
     """Oldest first. No undo takes back what a person wrote, so only the first can be theirs."""
-    by_import = {one.import_id: one for chain in chains for one in chain if one.import_id}
-    versions = [by_import[key] for key in sorted(by_import)]
+    by_import: dict[int | None, _Version] = {
+        one.import_id: one for chain in chains for one in chain if one.import_id
+    }
+    versions = sorted(by_import.values(), key=lambda one: one.import_id or 0)
     edited = [chain for chain in chains if chain[-1].import_id is None]
     if not edited:
         return versions

@@ -90,7 +90,7 @@ def read_changes(session: Session, query: PlanQuery, since: str | None, limit: i
     arrived = list(_arrivals_and_changes(told, now, plan.outline.as_of.timestamp()))
     unheld = [key for key, one in told.items() if one.held is None]
     machines = [
-        *((one.equipment, one.held and one.held["equipment_id"]) for one in missing.values()),
+        *((one.equipment, (one.held or {}).get("equipment_id")) for one in missing.values()),
         *((told[key].equipment, None) for key in unheld),
         *((change.equipment, None) for change in arrived[:limit]),
     ]

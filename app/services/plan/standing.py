@@ -176,7 +176,7 @@ def held_job(decision: Decision | Row[Any]) -> HeldJob:
     if decision.job:
         return HeldJob.from_json(decision.job)
     then = ADVICE_THEN.validate_python(decision.advice)
-    at = then.last_event_at and then.last_event_at.timestamp()
+    at = then.last_event_at.timestamp() if then.last_event_at else None
     work = LastWork(then.as_of.timestamp(), 0, then.is_checked, at=at)
     return HeldJob(decision.key, decision.equipment, decision.component, decision.position, work)
 
@@ -206,7 +206,8 @@ def _decisions_by_job(
 
     A decision notes each new key of its job, so that the next correction is judged from there.
     """
-    as_of, found, moved = assessment.status.history.timeline.as_of, defaultdict(dict), {}
+    as_of, moved = assessment.status.history.timeline.as_of, {}
+    found: dict[str, dict[int, list[str]]] = defaultdict(dict)
     heirs = {old: finder.jobs.get(key) for key, keys in as_booked.items() for old in keys}
     for row in session.execute(_candidates(finder)):
         held = held_job(row)
