@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -15,19 +16,23 @@ Flags = NDArray[np.bool_]
 NONE = -1  # a row or a code that is missing
 
 
+_fields = cache(fields)
+
+
 @dataclass(frozen=True)
 class Columns:
     """Arrays of one length."""
 
     def __post_init__(self) -> None:
-        first, *others = fields(self)
+        first, *others = _fields(type(self))
         for column in others:
             if getattr(self, column.name) is None and "fill" in column.metadata:
                 filled = np.full(len(getattr(self, first.name)), column.metadata["fill"])
                 object.__setattr__(self, column.name, filled)
 
     def take(self, rows: NDArray[Any] | slice | tuple[Any, ...]) -> Self:
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        # A plan calls this thousands of times on a few rows, where `replace` would cost most.
+        return type(self)(*[getattr(self, f.name)[rows] for f in _fields(type(self))])
 
     def with_rows(self, rows: NDArray[Any], others: Self) -> Self:
         """A copy in which those rows are taken from `others`, in order."""

@@ -84,7 +84,7 @@ def _fit_multipliers(
     limits = np.concatenate([[0.0], model.cumulative_hazard(edges), [np.inf]])
 
     def spent_in_bands(spent: Floats) -> Floats:
-        by_limit = np.array([data.count @ np.minimum(spent, limit) for limit in limits.tolist()])
+        by_limit = np.minimum(spent, limits[:, None]) @ data.count
         return by_limit[1:] - by_limit[:-1]
 
     seen = model.cumulative_hazard(data.after)

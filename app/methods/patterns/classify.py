@@ -1,9 +1,9 @@
 """Name the failure pattern of some lives, or of a life model."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,7 +12,7 @@ from app.errors import InvalidInput
 from app.methods.arrays import Floats
 from app.methods.lifetime import Exponential, LifeData, LifeModel, Weibull
 from app.methods.patterns.bands import PATTERNS, SHAPE_BANDS, Pattern
-from app.methods.patterns.features import SHAPE_RANGE, lives_features, shape_features
+from app.methods.patterns.features import SHAPE_RANGE, features_of_samples, shape_features
 from app.methods.patterns.network import shipped_network
 from app.methods.patterns.simulation import COARSEST_RESOLUTION, MOST_LATE_SHARE
 from app.methods.weibull import WeibullFit, fit_weibull
@@ -37,27 +37,46 @@ class Classification:
     warnings: tuple[AnswerWarning, ...]
 
 
+class Sample(NamedTuple):
+    lives: LifeData
+    shape: float
+    shape_bounds: tuple[float, float]  # 95%
+
+
 def classify_lives(fit: WeibullFit) -> Classification:
     """The pattern of the lives behind a maximum-likelihood fit that has 95% bounds."""
-    return classify_estimate(fit.data, fit.model.shape, fit.bounds.shape)
+    return classify_samples([Sample(fit.data, fit.model.shape, fit.bounds.shape)])[0]
 
 
-def classify_estimate(
-    lives: LifeData, shape: float, shape_bounds: tuple[float, float]
-) -> Classification:
+def classify_samples(samples: Sequence[Sample]) -> list[Classification]:
+    watched = [_watched(one.lives) for one in samples]
+    obstacles = [_obstacle(lives) for lives in watched]
+    readable = [place for place, obstacle in enumerate(obstacles) if obstacle is None]
+    chances: Iterator[list[float]] = iter(())
+    if readable:
+        lives = [_with_exact_ages(watched[place]) for place in readable]
+        features = features_of_samples(lives, np.array([samples[n].shape for n in readable]))
+        chances = iter(shipped_network("lives").probabilities(features).tolist())
+    return [
+        _by_bands(one, obstacle)
+        if obstacle
+        else _classification(zip(PATTERNS, next(chances), strict=True), "lives")
+        for one, obstacle in zip(samples, obstacles, strict=True)
+    ]
+
+
+def _watched(lives: LifeData) -> LifeData:
     seen = lives.time > lives.entry
-    watched = lives if seen.all() else lives.select(seen)
-    obstacle = _obstacle(watched)
-    if obstacle is None:
-        features = lives_features(_with_exact_ages(watched), shape)
-        chances = shipped_network("lives").probabilities(features)
-        return _classification(zip(PATTERNS, chances, strict=True), "lives")
+    return lives if seen.all() else lives.select(seen)
+
+
+def _by_bands(sample: Sample, obstacle: str) -> Classification:
     fell_back = AnswerWarning(
         "pattern_from_shape",
         f"The pattern comes from the fitted Weibull shape alone, because {obstacle}. A shape "
         "cannot show a bathtub.",
     )
-    chances = _band_chances(shape, *shape_bounds)
+    chances = _band_chances(sample.shape, *sample.shape_bounds)
     return _classification(zip(SHAPE_BANDS, chances, strict=True), "shape", fell_back)
 
 

@@ -20,7 +20,7 @@ from app.methods.plan.ratings import rated_consequence, ratings_in_words
 from app.methods.plan.results import Basis, Policy
 from app.methods.plan.stated_costs import question_costs
 from app.methods.plan.status import PartStatus
-from app.methods.population.life import FEWEST_FAILURES
+from app.methods.population.life import FEWEST_FAILURES, PopulationLife
 from app.methods.population.plant import PlantFit
 from app.methods.tasks import Strategy
 from app.methods.tasks.decision import Case, Decision, decide
@@ -56,20 +56,19 @@ class Advice:
 def advise_populations(
     status: PartStatus, fit: PlantFit, numbers: Sequence[int]
 ) -> tuple[dict[int, Advice], PartModels]:
-    cases, advice = {number: _case(status, fit, number) for number in numbers}, {}
-    models = part_models(status, fit, {number: case.life for number, case in cases.items()})
-    for number, case in cases.items():
+    lives, advice = fit.lives(numbers, status.tally.failures_recorded), {}
+    models = part_models(status, fit, lives)
+    for number, life in lives.items():
         check_stop()
+        case = _case(status, fit, number, life)
         decision = decide(case)
         policy = _policy(status, fit, number, case, decision)
         advice[number] = Advice(case, decision, policy, status.populations[number].rows, models)
     return advice, models
 
 
-def _case(status: PartStatus, fit: PlantFit, number: int) -> Case:
-    check_stop()
+def _case(status: PartStatus, fit: PlantFit, number: int, life: PopulationLife) -> Case:
     population = status.populations[number]
-    life = fit.life(number, int(status.tally.failures_recorded[number]))
     if life.borrows and not life.wears_out and _leans_on_prior(fit, number, life.data):
         life = replace(life, pattern=None)
     practice, fmea = fit.practice(number, life), population.fmea

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from app.methods.arrays import Columns, Flags, Floats, Ints, total
+from app.methods.lifetime import LifeData
 from app.methods.regression.design import Value
 from app.methods.regression.sample import Exposures, Sample, Units
 
@@ -26,6 +27,9 @@ class Stretches(Columns):
     started_at: Floats  # when watching began
     ended_at: Floats
 
+    def life_data(self) -> LifeData:
+        return LifeData(self.exit, self.failed, np.ones(len(self.exit)), self.entry, self.exit)
+
 
 @dataclass(frozen=True)
 class Exposure:
@@ -42,12 +46,17 @@ class Exposure:
         """Those of known age."""
         return self.stretches.take(self.stretches.age_known)
 
+    @cached_property
+    def _starts(self) -> list[list[int]]:
+        """Each population's first part and first life."""
+        parts = self.population_of.searchsorted(np.arange(self.size + 1))
+        return [parts.tolist(), self.lives.part.searchsorted(parts).tolist()]
+
     def parts_of(self, population: int) -> slice:
-        return slice(*self.population_of.searchsorted((population, population + 1)).tolist())
+        return slice(*self._starts[0][population : population + 2])
 
     def lives_of(self, population: int) -> Stretches:
-        parts = self.parts_of(population)
-        return self.lives.take(slice(*self.lives.part.searchsorted((parts.start, parts.stop))))
+        return self.lives.take(slice(*self._starts[1][population : population + 2]))
 
     def sample(self, age_kept: Floats) -> Sample:
         """With the share of its real age that a repair leaves in each population."""

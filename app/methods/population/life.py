@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from app.methods.lifetime import CompetingWeibulls, LifeData, LifeModel, ModelNa
 from app.methods.lifetime.goodness import check_fit
 from app.methods.patterns import Classification, Pattern, classify_model
 from app.methods.patterns.bands import SHAPE_BANDS, band_of
-from app.methods.patterns.classify import classify_estimate
+from app.methods.patterns.classify import Sample, classify_samples
 from app.methods.population import modes
 from app.methods.population.possible import PossibleLives
 from app.methods.repairs.overhaul import Ageing
 from app.methods.trends import Trend
 from app.methods.weibull import fit_weibull
 from app.methods.weibull.diagnostics import FEW_FAILURES, diagnose_fitted_shape, diagnose_model
+from app.stopping import check_stop
 from app.warnings import AnswerWarning
 from app.wording import counted
 
@@ -30,6 +32,7 @@ ENOUGH_FAILURES = 20
 # Below this shape a rate hardly rises, and the cheapest age to overhaul runs off to centuries.
 _RISING_SHAPE = 1.1
 _PACE_ROUNDS = 2
+_AT_ONCE = 200
 ageing = lru_cache(maxsize=64)(Ageing)
 
 
@@ -104,6 +107,17 @@ class Estimate:
     mode: Ints | None = None  # of each life's failure
     mode_names: Sequence[str] = ()
 
+    @cached_property
+    def lives(self) -> LifeData:
+        """Each on the clock of a typical part."""
+        unlike = self.unlike
+        return self.data.stretched(unlike.paces[unlike.part]) if unlike else self.data
+
+    @property
+    def is_read_by_shape(self) -> bool:
+        """The network knows no priors, and takes spells of failures for infant mortality."""
+        return self.borrows or self.drifts or not self.data.failures
+
 
 def stated_life(model: LifeModel) -> PopulationLife:
     """A stated model is taken as the truth."""
@@ -125,20 +139,31 @@ def fitted_life(
         cause = "the lives support no estimate of how the failure rate changes with age"
         shortfall = _too_few(data.failures, failures_recorded) or cause
         return PopulationLife(data=data, shortfall=shortfall, warnings=warnings)
-    life = choose_life(Estimate(data, fit.model, fit.bounds.shape, failures_recorded), model_name)
+    estimate = Estimate(data, fit.model, fit.bounds.shape, failures_recorded)
+    (life,) = choose_lives([estimate], model_name)
     return replace(life, warnings=warnings + life.warnings)
 
 
-def choose_life(estimate: Estimate, model_name: ModelName | None = None) -> PopulationLife:
-    """The Weibull, unless the lives need two failure modes or another family is named."""
-    data, unlike, (lowest, _) = estimate.data, estimate.unlike, estimate.shape_bounds
-    lives = data.stretched(unlike.paces[unlike.part]) if unlike else data
-    # The network knows nothing of priors, and takes spells of failures for infant mortality.
-    by_shape = estimate.borrows or estimate.drifts or not data.failures
-    if by_shape:
-        found = _classify_shape(estimate)
-    else:
-        found = classify_estimate(lives, estimate.weibull.shape, estimate.shape_bounds)
+def choose_lives(
+    estimates: Sequence[Estimate], model_name: ModelName | None = None
+) -> list[PopulationLife]:
+    """Each Weibull, unless its lives need two failure modes or another family is named."""
+    read = [one for one in estimates if not one.is_read_by_shape]
+    samples = [Sample(one.lives, one.weibull.shape, one.shape_bounds) for one in read]
+    batches = (samples[start : start + _AT_ONCE] for start in range(0, len(samples), _AT_ONCE))
+    found = chain.from_iterable(map(classify_samples, batches))
+    return [
+        _choose(one, _classify_shape(one) if one.is_read_by_shape else next(found), model_name)
+        for one in estimates
+    ]
+
+
+def _choose(
+    estimate: Estimate, found: Classification | None, model_name: ModelName | None
+) -> PopulationLife:
+    check_stop()
+    data, lives, by_shape = estimate.data, estimate.lives, estimate.is_read_by_shape
+    lowest = estimate.shape_bounds[0]
     life = PopulationLife(
         model=estimate.weibull,
         data=data,

@@ -86,13 +86,12 @@ def own_paces(
     """
     log_usual, failed = np.log(usual), lives.failed
     for _ in range(_ROUNDS):
-        log_likelihood = np.empty((len(usual), len(_DEVIATIONS)))
-        for column, deviation in enumerate(_DEVIATIONS):
-            pace = np.exp(log_usual + spread * deviation)[part]
-            own = model.cumulative_hazard(lives.entry * pace)
-            own -= model.cumulative_hazard(lives.time * pace)
-            own[failed] += np.log(pace[failed] * model.hazard((lives.time * pace)[failed]))
-            log_likelihood[:, column] = total(part, np.nan_to_num(own, nan=-1e9), len(usual))
+        pace = np.exp(log_usual[part] + spread * _DEVIATIONS[:, None])
+        ages = lives.time * pace
+        own = model.cumulative_hazard(lives.entry * pace) - model.cumulative_hazard(ages)
+        own[:, failed] += np.log(pace[:, failed] * model.hazard(ages[:, failed]))
+        own = np.nan_to_num(own, nan=-1e9)
+        log_likelihood = np.column_stack([total(part, row, len(usual)) for row in own])
         weights = special.softmax(np.fmax(log_likelihood, -1e300) - _DEVIATIONS**2 / 2, axis=1)
         paces = np.exp(log_usual + spread * weights @ _DEVIATIONS)
         spread *= math.sqrt((weights @ _DEVIATIONS**2).mean())

@@ -1,5 +1,6 @@
 """Every population's life, and every part's departure from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +29,7 @@ from app.methods.population.life import (
     PopulationLife,
     Repairable,
     Unlike,
-    choose_life,
+    choose_lives,
 )
 from app.methods.population.possible import PossibleLives
 from app.methods.population.practice import Practice, Schedule, find_schedules, present_practice
@@ -40,7 +41,7 @@ from app.methods.regression.design import Term
 from app.methods.regression.fit import NormalPrior, fit_groups
 from app.methods.regression.sample import Sample
 
-_QUIET = 0.25
+_QUIET, _CLEARLY_FALLING = 0.25, 0.75
 _BAD_ACTOR_FAILURES, _BAD_ACTOR_RATIO, _SURELY_MORE = 3, 1.6, 1.2
 
 
@@ -78,47 +79,53 @@ class PlantFit:
     certainty: Floats  # the gamma shape of its error; infinite where parts are alike
     own_time: Floats
 
-    def life(self, number: int, failures_recorded: int) -> PopulationLife:
+    def lives(self, numbers: Sequence[int], failures_recorded: Floats) -> dict[int, PopulationLife]:
+        recorded = {n: int(failures_recorded[n]) for n in numbers if not self.age_kept[n]}
+        chosen = choose_lives([self._estimate(n, failures) for n, failures in recorded.items()])
+        renewed = dict(zip(recorded, chosen, strict=True))
+        return {
+            n: self._doubted(n, renewed[n], recorded[n]) if n in renewed else self._repairable(n)
+            for n in numbers
+        }
+
+    def _estimate(self, number: int, failures_recorded: int) -> Estimate:
         own, shape = self.plant.exposure.lives_of(number), float(self.shape[number])
-        data = LifeData(own.exit, own.failed, np.ones(len(own.exit)), own.entry, own.exit)
-        weibull = Weibull.unchecked(shape, float(self.scale[number]))
-        lowest, highest = self.shape_bounds[number].tolist()
-        if self.age_kept[number]:
-            return self._repairable(number, weibull, data)
-        parts, beliefs, unlike = self.plant.exposure.parts_of(number), self.beliefs, None
+        beliefs, unlike = self.beliefs, None
         if self.frailty_k[number] < np.inf or number in self.effects:
+            parts = self.plant.exposure.parts_of(number)
             spread = float(np.sqrt(special.polygamma(1, min(self.frailty_k[number], 1e9))) / shape)
             paces = self.recorded_pace[parts], self.expected_pace[parts]
             unlike = Unlike(own.part - parts.start, *paces, spread)
         stated_shape = float(beliefs.shape_mean[number]), float(beliefs.shape_spread[number])
-        life = choose_life(
-            Estimate(
-                data=data,
-                weibull=weibull,
-                shape_bounds=(lowest, highest),
-                failures_recorded=failures_recorded,
-                alternatives=self.drawn.take((number, slice(None), None)),
-                borrows=bool(self.borrows[number]),
-                drifts=bool(self.drifts[number]),
-                is_scheduled=number in self.schedules,
-                unlike=unlike,
-                stated_shape=stated_shape if beliefs.shape_firm[number] else None,
-                mode=own.mode if self.plant.modes and not self.drifts[number] else None,
-                mode_names=self.plant.modes,
-            )
+        return Estimate(
+            data=own.life_data(),
+            weibull=Weibull.unchecked(shape, float(self.scale[number])),
+            shape_bounds=tuple(self.shape_bounds[number].tolist()),
+            failures_recorded=failures_recorded,
+            alternatives=self.drawn.take((number, slice(None), None)),
+            borrows=bool(self.borrows[number]),
+            drifts=bool(self.drifts[number]),
+            is_scheduled=number in self.schedules,
+            unlike=unlike,
+            stated_shape=stated_shape if beliefs.shape_firm[number] else None,
+            mode=own.mode if self.plant.modes and not self.drifts[number] else None,
+            mode_names=self.plant.modes,
         )
+
+    def _doubted(self, number: int, life: PopulationLife, recorded: int) -> PopulationLife:
+        """Without a pattern that the rest of the plant's fit casts doubt on."""
+        shape, highest = self.shape[number], self.shape_bounds[number, 1]
         spells = bool(self.wanders[number]) and life.pattern == "F"
         # On the border of infant mortality, the pattern would come and go with each order.
-        early = highest < SHAPE_BANDS["F"][1] or (highest < 1 and shape < 0.75)
+        early = highest < SHAPE_BANDS["F"][1] or (highest < 1 and shape < _CLEARLY_FALLING)
         borderline = not early if life.pattern == "F" else life.pattern == "E" and highest < 1
         doubtful = borderline or spells or life.fits_poorly or self.renewal_contradicted[number]
+        is_stated = self.beliefs.shape_firm[number] or self.beliefs.life_firm[number]
         return replace(
             life,
             pattern=None if doubtful else life.pattern,
             comes_in_spells=spells,
-            is_guess=not (
-                failures_recorded or beliefs.shape_firm[number] or beliefs.life_firm[number]
-            ),
+            is_guess=not (recorded or is_stated),
         )
 
     def practice(self, number: int, life: PopulationLife, stated: float | None = None) -> Practice:
@@ -132,7 +139,8 @@ class PlantFit:
             lives, stated if stated > 0 else None, self.schedules.get(number), replaced
         )
 
-    def _repairable(self, number: int, weibull: Weibull, data: LifeData) -> PopulationLife:
+    def _repairable(self, number: int) -> PopulationLife:
+        weibull = Weibull.unchecked(float(self.shape[number]), float(self.scale[number]))
         own, parts = self.plant.exposure.lives_of(number), self.plant.exposure.parts_of(number)
         ages = greatest(own.part - parts.start, own.real_age + own.exit, parts.stop - parts.start)
         machine = Repairable(
@@ -144,7 +152,7 @@ class PlantFit:
             stated=bool(self.plant.populations.repair_is_minimal[number]),
         )
         return PopulationLife(
-            weibull, data, wears_out=machine.trend == "worsening", repairable=machine
+            weibull, own.life_data(), wears_out=machine.trend == "worsening", repairable=machine
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.arrays import Floats, total
+from app.methods.arrays import Flags, Floats, Ints, greatest, ratio, total
 from app.methods.lifetime import LifeData
 from app.methods.population.exposure import Exposure, Stretches
 
@@ -14,6 +14,7 @@ WITNESSES, _WITNESS_SHARE = 3, 0.02
 SLIP = 1.25  # a job within this factor of its interval is on time
 _FEWEST_JOBS = 3
 _ON_TIME, _CARRIED_OUT = 0.6, 0.35  # the least shares, of jobs and of parts that come due
+_BANDS, _HINT = 32, 0.3
 _KEPT = 0.75
 _CHANGE, _SURELY_CHANGED = 0.13, 3.5  # in ln interval, and in standard errors
 _LAPSED_AFTER = 3.0  # intervals without a job
@@ -46,14 +47,17 @@ class Practice:
 
 def find_schedules(exposure: Exposure) -> dict[int, Schedule]:
     """By population. Replacements at scattered ages are opportunism, or work on condition."""
-    jobs = exposure.lives.take(exposure.lives.replaced)
-    population = exposure.population_of[jobs.part]
-    # Only where neighbouring jobs often agree is a closer look worth its time.
-    steps = np.abs(np.diff(np.log([jobs.exit, jobs.real_age + jobs.exit]))).min(axis=0)
-    agree = (steps < 1.5 * math.log(SLIP)) & (np.diff(population) == 0)
-    count = np.bincount(population, minlength=exposure.size)
-    likely = (count >= _FEWEST_JOBS) & (3 * total(population[1:], agree, exposure.size) >= count)
-    found = {n: _schedule(exposure.lives_of(n)) for n in np.flatnonzero(likely).tolist()}
+    lives, size = exposure.lives, exposure.size
+    population = exposure.population_of[lives.part]
+    jobs = total(population, lives.replaced, size)
+    middle = ratio(total(population, np.where(lives.replaced, lives.ended_at, 0), size), jobs)
+    late = ~(lives.ended_at < middle[population]) & (jobs >= _FEWEST_JOBS)[population]
+    own = lives.take(late)
+    by_age, by_gap = (
+        _is_bunched(population[late], spans, own, size)
+        for spans in (own.exit, own.real_age + own.exit)
+    )
+    found = {n: _schedule(exposure.lives_of(n)) for n in np.flatnonzero(by_age | by_gap).tolist()}
     return {number: schedule for number, schedule in found.items() if schedule}
 
 
@@ -75,6 +79,20 @@ def present_practice(
     return Practice(interval, schedule if interval else None, seen, mostly_planned)
 
 
+def _is_bunched(population: Ints, spans: Floats, lives: Stretches, size: int) -> Flags:
+    """A quick look at every population, so that only those with a hint get a close one."""
+    longest = greatest(population, spans, size)[population]
+    band = np.minimum(np.log(longest / spans) / math.log(SLIP), _BANDS - 1).astype(int)
+    ended, jobs, failures = (
+        total(population * _BANDS + band, counted, size * _BANDS).reshape(size, _BANDS)
+        for counted in (np.ones(len(band)), lives.replaced, lives.failed)
+    )
+    within = jobs[:, 1:] + jobs[:, :-1]
+    reaching = ended.cumsum(axis=1)[:, 1:] - failures[:, 1:] - failures[:, :-1]
+    bunched = (3 * within >= jobs.sum(axis=1, keepdims=True)) & (within >= _HINT * reaching)
+    return (bunched & (within > 0)).any(axis=1)
+
+
 def _schedule(lives: Stretches) -> Schedule | None:
     lives = lives.take(np.argsort(lives.ended_at, kind="stable"))
     rows = np.flatnonzero(lives.replaced)
@@ -87,8 +105,9 @@ def _schedule(lives: Stretches) -> Schedule | None:
     interval, jobs = _usual(spans[recent])
     carried_out = 0.0
     if interval:
-        overran = spans > math.log(interval * SLIP**1.5)
-        carried_out = jobs / (jobs + int(overran[recent[0] :].sum()))
+        starts = np.log(np.fmax(lives.entry + by_calendar * lives.real_age, 1e-300))
+        since = slice(recent[0], None)
+        carried_out = _carried_out(starts[since], spans[since], lives.replaced[since], interval)
         if carried_out < _CARRIED_OUT:
             return None
         usual_wait = np.median((lives.ended_at - lives.started_at)[recent])
@@ -96,6 +115,14 @@ def _schedule(lives: Stretches) -> Schedule | None:
             first, interval = first or interval, None
     first = first or interval
     return Schedule(interval, first, by_calendar, jobs, carried_out) if first else None
+
+
+def _carried_out(log_starts: Floats, log_spans: Floats, replaced: Flags, interval: float) -> float:
+    """Of the parts that came due and did not fail, the share replaced in time, by Kaplan-Meier."""
+    jobs = log_spans[replaced & (np.abs(log_spans - math.log(interval)) < 1.5 * math.log(SLIP))]
+    ages, done = np.unique(jobs, return_counts=True)
+    waiting = np.sort(log_starts).searchsorted(ages) - np.sort(log_spans).searchsorted(ages)
+    return float(1 - np.prod(1 - done / np.maximum(waiting, done)))
 
 
 def _scatter(log_spans: Floats) -> float:

@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from app.methods.arrays import Floats
+from app.methods.lifetime import Weibull
 from app.methods.population.life import FEWEST_FAILURES, PopulationLife
 from app.methods.population.practice import SLIP, Practice
 from app.methods.tasks.costs import (
@@ -80,6 +81,12 @@ class Case:
         if not self.wear_is_likely or self.lives is None:
             return None
         return risk_limit(self.lives, self.life.classification, self.strategy)
+
+    @property
+    def early_risk(self) -> float | None:
+        """The chance of a failure that no replacement prevents, if it is more than is accepted."""
+        limit = None if isinstance(self.life.model, Weibull) else self.limit
+        return limit.early_risk if limit and limit.early_risk > limit.accepted else None
 
     @cached_property
     def is_covered(self) -> bool:
@@ -159,21 +166,22 @@ def own_ages(renewal: Renewal, present: float | None, paces: Floats | float) -> 
 
 def _new_schedule(case: Case) -> Renewal:
     """Where the part is not replaced on a schedule now."""
-    strategy, limit = case.strategy, case.limit
+    strategy = case.strategy
+    costs_decide = strategy.costs is not None and not strategy.is_critical
+    limit = None if costs_decide or strategy.consequence == "non_operational" else case.limit
     longest = math.inf if case.is_covered or not case.practice.mostly_planned else _next_step(case)
     within = (0.0, longest)
     cheapest = _cheapest(case, math.inf, within) if case.wear_is_likely and longest else None
-    if cheapest and not (strategy.is_critical and limit and limit.age < cheapest.age):
+    if cheapest and not (limit and limit.age < cheapest.age):
         return Renewal(cheapest.age, "cost", within, cheapest)
-    costs_say_no = strategy.costs is not None and not strategy.is_critical
-    matters = not costs_say_no and strategy.consequence != "non_operational"
-    if matters and limit and limit.is_effective and limit.age <= longest:
+    if limit and limit.is_effective and limit.age <= longest:
         return Renewal(limit.age, "risk", within, cheapest)
     return Renewal(cheapest=cheapest)
 
 
 def _changed_schedule(case: Case) -> Renewal:
-    strategy, limit, present = case.strategy, case.limit, case.practice.interval
+    strategy, present = case.strategy, case.practice.interval
+    limit = case.limit if strategy.is_critical else None
     assert present is not None
 
     def keep(ground: Ground) -> Renewal:
@@ -185,10 +193,7 @@ def _changed_schedule(case: Case) -> Renewal:
     cheapest = _cheapest(case, present, (shortest, longest))
     if cheapest and 1 / SAME_AGE < cheapest.age / present < SAME_AGE:
         cheapest = None
-    too_risky = (
-        strategy.is_critical and limit and limit.is_effective and limit.is_passed_at(present)
-    )
-    if too_risky and limit and not (cheapest and cheapest.age < limit.age):
+    if limit and limit.is_passed_at(present) and not (cheapest and cheapest.age < limit.age):
         return Renewal(limit.age, "risk", (0.0, present), cheapest)
     if cheapest and cheapest.age < present:
         return Renewal(cheapest.age, "cost", (0.0, present), cheapest)
@@ -228,8 +233,7 @@ def _cheapest(case: Case, present: float, within: tuple[float, float]) -> Replac
 
 def _leaves_too_much_risk(case: Case) -> bool:
     """No schedule stops the early, random or recurring failures that a safety limit forbids."""
-    early = case.limit is not None and case.limit.early_risk > case.strategy.max_failure_probability
-    return case.strategy.is_critical and (early or case.life.repairable is not None)
+    return case.strategy.is_critical and bool(case.early_risk or case.life.repairable)
 
 
 def _beside_checks(case: Case, renewal: Renewal) -> Renewal:

@@ -126,10 +126,10 @@ def _renewal(told: _Told) -> Words:
             f"That prevents failures by {listed(two.wearing)}, which come with age. It does little "
             f"against {listed(two.others)}."
         )
-    if case.limit and case.limit.early_risk > case.strategy.max_failure_probability:
+    if case.early_risk:
         yield AnswerWarning(
             "early_failures",
-            f"{per_cent(case.limit.early_risk)} of parts fail early or at random, which no "
+            f"{per_cent(case.early_risk)} of parts fail early or at random, which no "
             "replacement prevents. Look into installation, start-up and the quality of spares.",
         )
 
@@ -328,9 +328,9 @@ def _critical(told: _Told) -> Words:
     case, strategy = told.case, told.case.strategy
     if case.life.repairable:
         yield "No schedule stops such failures from recurring."
-    elif case.limit and case.limit.early_risk > strategy.max_failure_probability:
+    elif case.early_risk:
         yield (
-            f"{per_cent(case.limit.early_risk)} of parts fail before they wear out, more than the "
+            f"{per_cent(case.early_risk)} of parts fail before they wear out, more than the "
             f"accepted {per_cent(strategy.max_failure_probability)}, and no replacement prevents "
             "that."
         )

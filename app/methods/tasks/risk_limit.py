@@ -32,7 +32,8 @@ class RiskLimit:
     early_risk: float = 0.0
 
     def is_passed_at(self, age: float) -> bool:
-        return self.age < age and float(self.wear_out.cdf(age).mean()) > self.accepted
+        worn = float(self.wear_out.cdf(age).mean())
+        return self.is_effective and self.age < age and worn > self.accepted
 
 
 def risk_limit(life: Life, found: Classification | None, strategy: Strategy) -> RiskLimit | None:
@@ -46,7 +47,11 @@ def risk_limit(life: Life, found: Classification | None, strategy: Strategy) -> 
         return None
     wear_out = _wear_out_part(life)
     # Where early or random failures alone would use up the accepted chance, wear-out sets the age.
-    if found.pattern != "A" and _prevents_enough(life, float(life.quantile(accepted))):
+    if (
+        wear_out is not life
+        and found.pattern != "A"
+        and _prevents_enough(life, float(life.quantile(accepted)))
+    ):
         wear_out = life
     age, early_risk = float(wear_out.quantile(accepted)), 0.0
     if not 0 < age < math.inf:
