@@ -171,7 +171,9 @@ class Columns:
             "month and in another after it, so a spreadsheet may have swapped day and month "
             f"in dates such as {quoted(example)}. "
         )
-        if self.table.mends_dates and len(mended) >= _ENOUGH_DATES and after > before + 0.2:
+        # In a log of several years, few swapped dates fall outside its months.
+        fits_better = after > before + (0.03 if after > 0.98 else 0.2)
+        if self.table.mends_dates and len(mended) >= _ENOUGH_DATES and fits_better:
             for index, day in mended.items():
                 days[index] = day
             message += "They were swapped back, which puts them in the same months as the others."

@@ -1,6 +1,7 @@
 """A work-order export as a file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
@@ -17,6 +18,7 @@ from app.services.imports.run import ImportRun, read_and_store
 from app.services.imports.tags import warn_of_new_tags, warn_of_similar_types
 from app.services.imports.work_orders import ShelvedOrders, shelve_work_orders, store_orders
 from app.services.imports.work_orders.sheets import find_log
+from app.services.imports.work_orders.survey import Ledger
 from app.services.imports.work_orders.totals import add_up
 from app.services.jobs import Progress
 from app.wording import counted, listed, spelled_alike
@@ -47,7 +49,9 @@ def _read(run: ImportRun, upload: Upload) -> ShelvedOrders:
     run.check_rows()
     _warn_of_content(reader, orders)
     run.overview = add_up(reader, orders, period_of_file(reader, orders.survey.ledger))
-    return orders
+    # Storing needs neither, and is when memory is shortest.
+    orders.survey.ledger = Ledger.of({}, {})
+    return replace(orders, costs=orders.costs[:0].copy())
 
 
 def _store(run: ImportRun, orders: ShelvedOrders) -> None:

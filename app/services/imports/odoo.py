@@ -79,7 +79,7 @@ def orders_of_namesakes(run: ImportRun) -> dict[tuple[str, str], str]:
         .where(Equipment.tag.regexp_match(" #[0-9]+$"), Event.external_id.is_not(None))
     )
     rows = run.look_up(lambda session: session.execute(query).all())
-    return {(tag.rpartition(" #")[0], order): tag for tag, order in rows}
+    return {(row.tag.rpartition(" #")[0], row.external_id): row.tag for row in rows}
 
 
 def _stored_keys(run: ImportRun, tags: Collection[str]) -> dict[str, str | None]:

@@ -214,7 +214,8 @@ SERIAL = Words(
 )
 PLATE = Words(
     "plate, registration, reg, rego, placa, patente, matricula, immatriculation, kennzeichen, "
-    "targa, kenteken, plaka, nopol, госномер, 车牌, licen*, polisi, lambung"
+    "targa, kenteken, plaka, nopol, госномер, 车牌, licen*, polisi, lambung, гаражн*, гар, "
+    "бортов*"
 )
 NAME = Words(
     "name, nom, nome, nombre, naam, nazwa, nazev, nama, adi, *bezeichnung, designation, "
@@ -407,6 +408,9 @@ NO_TAG = Words(
     "nil, nill, none, unknown, tbd, no asset, not applicable, not assigned, unassigned, ninguno, "
     "sin equipo, no aplica, nenhum, unbekannt"
 )
+TECHNICAL_PLACE = Words(
+    "ubicacion tecnica, local de instalacao, poste technique, техническое место"
+)
 EVENT = Words("event, evento, evenement, ereignis, событи*")
 TOTAL = Words("total*, gesamt, toplam, итого, 合计")
 PRODUCTION = Words("produ*")
@@ -467,7 +471,7 @@ DONE = Words(
     "termine, terminee, terminato, terminata, cerrad*, finalizad*, realizad*, realise, realisee, "
     "ejecutad*, executad*, conclu*, fechad*, encerrad*, clotur*, clos, ferme, fait, effectue*, "
     "chius*, eseguit*, gereed, voltooid, afgerond, gesloten, zakonczon*, zamkniet*, wykonan*, "
-    "tamamland*, selesai, выполнен*, заверш*, закрыт*, 完成, 关闭, 完了, 완료"
+    "tamamland*, selesai, выполнен*, заверш*, закрыт*, 完成, 关闭, 完了, 완료, cmplt, cmpl"
 )
 OPEN = Words(
     "open, opened, reopened, new, plan*, schedul*, request*, approved, assigned, unassigned, "
@@ -489,7 +493,7 @@ AWAITED = Words(
 )
 NOT = Words("not, no, non, nicht, nao, niet, nie, pas, sin, sem, не, 未, 미")
 # These mean cancelled only as the whole status.
-CANCELLED_CODES = Words("can, canc, cncl")
+CANCELLED_CODES = Words("can, canc, cncl, cancl, cxl")
 OUT_OF_SERVICE = names("decommissioned, retired, scrapped, disposed, sold, removed, inactive")
 YES_OR_NO = Words("y, n, yes, no, true, false, x, ja, nein, si, sim, nao, oui, non")
 

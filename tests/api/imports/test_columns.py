@@ -255,3 +255,18 @@ def test_a_column_that_nobody_asked_for_refuses_no_file(client):
 
 def test_an_export_without_rows_is_known_by_its_headers(client):
     assert "no_events" in codes(load(client, "Máquina,Fecha de avería\n", FAILURES))
+
+
+def test_a_number_that_seldom_recurs_does_not_make_names_a_class(client):
+    numbers = "|".join(f"R-{row - 2 * (row % 6 == 5)}" for row in range(24))
+    load(client, log(Machine="Thor|Odin", Number=numbers), FAILURES)
+    assert tags(client) == ["Odin", "Thor"]
+
+
+def test_tags_that_are_names_of_classes_are_questioned(client):
+    assert "column_guessed" in codes(load(client, log(Asset="Pump|Conveyor|Other"), FAILURES))
+
+
+def test_a_status_may_be_a_code(client):
+    file = log(4, Asset="A", Status_code="CMPLT|CANCL")
+    assert counts(load(client, file, FAILURES)) == (2, 0, 0, 2, 0)

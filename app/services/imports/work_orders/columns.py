@@ -136,6 +136,7 @@ def _not_in_this_layout(
     whole = file.ranked("at", only_sure=True)
     is_whole = "at" in stated or any(reader.profiles[column].counts for column in whole)
     is_whole |= any("at" in one.columns and "at" not in one.stated for one in alike)
+    layout: tuple[str, ...]
     for layout in (_STINT, _DATE_PARTS):
         if any(map(stated.get, layout)):
             break

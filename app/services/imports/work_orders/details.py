@@ -31,7 +31,8 @@ def read_details(reader: FieldReader, preset: Preset) -> Iterator[tuple[str, Seq
     if "activity" in columns:
         yield "activity", [text and text[:MAX_NAME_LENGTH] for text in reader.texts("activity")]
     if "renews" in columns:
-        yield "renews", reader.readable("renews", reader.rows.flags(columns["renews"]))
+        renewed = reader.readable("renews", reader.rows.flags(columns["renews"]))
+        yield "renews", renewed
     if "labour_hours" in columns:
         yield "labour_hours", _read_labour(reader, columns["labour_hours"])
 

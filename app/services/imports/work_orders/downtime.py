@@ -23,7 +23,7 @@ from app.services.imports.work_orders.stints import Moments
 from app.services.imports.work_orders.times import read_ends, read_starts
 from app.tabular import CellError, Parsed, parse_number
 
-_ENOUGH_SPANS = 20
+_ENOUGH_SPANS, _LONG_ENOUGH = 20, timedelta(days=60)
 _UNITS = ["h", "min", "s", "d"]
 _PER_HOUR = {"min": 60, "d": 1 / 24}
 
@@ -75,6 +75,8 @@ def _outlast_the_machines(reader: FieldReader, starts: Moments, ends: Moments) -
     if len(spans) < _ENOUGH_SPANS:
         return False
     period = max(filter(None, starts)) - min(filter(None, starts))
+    if period < _LONG_ENOUGH:  # one storm can stop a whole fleet
+        return False
     stood = sum(span / timedelta(days=1) for span in spans)
     return stood > len(set(reader.texts("equipment"))) * (period.days + 1) / 2
 

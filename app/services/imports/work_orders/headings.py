@@ -54,6 +54,7 @@ _PHRASES = {
         _phrase(0.76, says.SERIAL, allows=_OF_A_MACHINE),
         _phrase(0.68, says.UNIT, says.NUMBER | says.NAME),
         _phrase(0.6, says.MACHINE, allows=[says.DESCRIPTION, says.PLACE, STOP, says.SYSTEM]),
+        _phrase(0.6, says.TECHNICAL_PLACE),
         _phrase(0.5, says.UNIT),
         _phrase(0.5, says.LINE, allows=_OF_A_LABEL),
         _phrase(0.3, says.PLACE | says.SYSTEM, allows=_OF_A_LABEL),
@@ -79,7 +80,9 @@ _PHRASES = {
         _phrase(0.34, says.WORK | says.DOWNTIME, allows=[*_OF_A_LABEL, says.REASON]),
         _phrase(0.3, says.REASON | says.TYPE | FAULT, allows=[says.DESCRIPTION, says.NUMBER]),
     ],
-    "status": [_phrase(0.85, says.STATUS, allows=[says.WORK, says.FINISHED, says.SYSTEM])],
+    "status": [
+        _phrase(0.85, says.STATUS, allows=[says.WORK, says.FINISHED, says.SYSTEM, says.NUMBER])
+    ],
     "done": [_phrase(0.8, says.DONE, allows=[says.WORK, says.WHETHER])],
     "time": [
         _phrase(0.9, says.START, allows=[WHEN, ABOUT_WORK, says.DOWNTIME]),

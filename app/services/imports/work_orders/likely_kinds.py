@@ -158,7 +158,8 @@ def _shown_by_other_columns(reader: FieldReader, codes: Profile) -> dict[str, Ki
 
 def routine_shares(reader: FieldReader, column: int) -> dict[str, tuple[float, str]]:
     """For each code, how many of its rows another column calls routine work, and which column."""
-    codes, shares = reader.profiles[column], {}
+    codes = reader.profiles[column]
+    shares: dict[str, tuple[float, str]] = {}
     for other in reader.profiles:
         if other is codes or other.holds_numbers or says.STATUS.found_in(other.header):
             continue

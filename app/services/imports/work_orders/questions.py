@@ -244,6 +244,8 @@ def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
         doubt = f"{reader.run.headers[rivals[0].column]!r} fits about as well"
     elif field == "equipment" and (name := _coarser_name(reader, chosen)):
         doubt = f"{name!r} gives several of its tags one name, as if they were parts of a machine"
+    elif field == "equipment" and _holds_classes(chosen):
+        doubt = f"values such as {chosen.samples[0]!r} may each stand for many machines"
     elif field == "equipment" and is_place(chosen.header):
         doubt = "if it names a place with several machines, their histories merge"
     else:
@@ -257,6 +259,12 @@ def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
         "choose another.",
         map=f"{field}:{header}",
     )
+
+
+def _holds_classes(tags: Profile) -> bool:
+    are_unnumbered = tags.share(re.compile(r"\d").search) < 0.1
+    is_long = tags.counts.total() >= _ENOUGH_TEXTS
+    return is_long and are_unnumbered and tags.share(says.MACHINE.is_all_of) > _MANY
 
 
 def _coarser_name(reader: FieldReader, tags: Profile) -> str | None:

@@ -206,6 +206,8 @@ def _is_a_class(file: FileColumns, profile: Profile) -> bool:
         if is_place(header) or _counts_rows(other) or other.variety == 1:
             return False
         is_a_code = named >= 0.3 and says.NUMBER.found_in(header) and other.share(_has_digit) > 0.8
+        # An order's number also lies within one machine, but seldom recurs.
+        is_a_code &= other.variety < 0.5
         return named >= 0.6 or (is_a_code and not (says.PLACE | says.SYSTEM).found_in(header))
 
     return not file.on_record(profile) and any(
@@ -273,7 +275,8 @@ def _ends(file: FileColumns, profile: Profile) -> float:
     has_clock = profile.share(lambda text: ":" in text and "00:00:00" not in text) > 0.5
     if not (file.lists_stops and has_clock and start) or file.preset.headers:
         return 0
-    is_paired = says.START.found_in(spaced(start.header)) and not says.WORK.found_in(header)
+    is_of_work = says.WORK.found_in(says.EVENT.removed_from(header))
+    is_paired = says.START.found_in(spaced(start.header)) and not is_of_work
     is_after_a_failure = STOP.found_in(spaced(start.header))
     return _dates(file, profile) * (1 if is_paired else 0.45 * is_after_a_failure)
 

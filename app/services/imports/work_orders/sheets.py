@@ -9,7 +9,7 @@ from app.services.imports.precedents import load_precedents
 from app.services.imports.presets import PRESETS, choose_preset
 from app.services.imports.profiles import profile_columns
 from app.services.imports.run import ImportRun
-from app.services.imports.work_orders.headings import names_a_field
+from app.services.imports.work_orders.headings import ABOUT_WORK, names_a_field
 from app.services.imports.work_orders.roles import FileColumns
 from app.tabular import Table, read_table
 
@@ -45,4 +45,5 @@ def _worth_as_a_log(table: Table) -> float:
     assigned = file.assign(list(_OF_A_LOG))
     found = sum(_OF_A_LOG[f] * min(file.scores(f)[c].value, 1) for f, c in assigned.items())
     rows = len(first) + sum(map(len, batches))
+    found += 2 * ABOUT_WORK.found_in(table.sheet.name)
     return found * math.log(1 + rows) * (1 if "at" in assigned else 0.3)
