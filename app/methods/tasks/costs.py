@@ -20,7 +20,7 @@ NEGLIGIBLE_SAVING = 0.01
 # An interval is extended by at most this factor beyond the ages that were well observed.
 STEP = 1.5
 # No extension is advised that has more than this chance of costing noticeably more than now.
-_RISK_ACCEPTED, _DEARER = 0.1, 1.025
+_RISK_ACCEPTED, _DEARER = 0.1, 1.05
 
 # Past this cumulative hazard fewer than 1% of parts are left, and the saving is below that share.
 _LAST_HAZARD = 5.0

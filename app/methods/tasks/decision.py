@@ -40,7 +40,7 @@ Ground = Literal["cost", "risk", "protected", "no_costs", "too_few", "no_better"
 
 # A belief that has met no failure stays below this, so it orders no work by itself.
 _LIKELY = 0.7
-_WORTH_A_CHANGE = 0.02  # a saving, where the life is unsure or a schedule would change
+_WORTH_STARTING = 0.02  # a saving, where the life is unsure
 # An age within this factor of the present one is not worth the trouble of changing to.
 SAME_AGE = 1.1
 # The records cover a life if no more than this share of parts would outlast them.
@@ -225,10 +225,10 @@ def _cheapest(case: Case, present: float, within: tuple[float, float]) -> Replac
     best = optimal_replacement(
         lives, costs, present, within, schedule.first_interval if schedule else None
     )
-    if best is None or (lives is not life.alternatives and math.isinf(present)):
-        return best
-    likely = _LIKELY if math.isinf(present) else 0.5
-    return best if best.saving >= _WORTH_A_CHANGE and best.chance_to_pay >= likely else None
+    if best is None or math.isfinite(present):
+        return best if best and best.chance_to_pay >= 0.5 else None
+    is_likely = best.saving >= _WORTH_STARTING and best.chance_to_pay >= _LIKELY
+    return best if is_likely or lives is not life.alternatives else None
 
 
 def _leaves_too_much_risk(case: Case) -> bool:
