@@ -138,10 +138,12 @@ def list_finding_orders(
     session: DbSession,
     page: Paging,
 ) -> Page[ListedOrder]:
-    """The newest first. Give the scope and the date that the finding was listed with."""
+    """The heaviest first, or a repeat's newest. Give the scope and date that listed the finding."""
     book, found = find_in_scope(session, scope)
-    rows = found.by_key(key).rows
-    return Page[ListedOrder].model_validate(spend.list_orders(book, rows, page))
+    finding = found.by_key(key)
+    heaviest_by = None if finding.kind == "repeat_defect" else book.measure
+    listing = spend.list_orders(book, finding.rows, page, heaviest_by)
+    return Page[ListedOrder].model_validate(listing)
 
 
 @router.get(

@@ -13,6 +13,7 @@ def items(*texts, times=5):
     [
         ("tyre", ["REPLACE TYRE", "T-7 tyres no.5 bocor", "Tyre 12.00 R24 XYZ", "flat tire"]),
         ("tooth", ["Replace bucket teeth", "TOOTH BUCKET", "lost tooth", "fit new tooth"]),
+        ("bearing", ["thrust brg noisy", "Replace baering", "pump bearing", "old bearing hot"]),
         ("solenoid", ["solenoid u/s", "SELENOID", "solenoids faulty"]),
         ("fuel filter", ["fuel filter blocked", "replace fuel filters", "FILTER FUEL"]),
         ("pantograph", ["Pantograph damaged", "replace pantograph", "pantographs worn"]),

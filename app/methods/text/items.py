@@ -181,6 +181,10 @@ def _listed(word: str) -> _Thing | None:
 def _thing(word: str) -> _Thing:
     if listed := _listed(word):
         return listed
+    swaps = (word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(1, len(word) - 2))
+    for swapped in swaps if len(word) >= _SHORTEST_MISSPELT else ():
+        if swapped in _LISTED:
+            return _LISTED[swapped]
     for slip in () if word in _EMPTY else _slips(word):
         near = _LISTED_BY_SLIP.get(slip)
         # With one letter changed, a short word is often another: 'bearing' and 'beating'.
@@ -252,7 +256,9 @@ def _item(wording: _Wording, learnt: Mapping[str, _Thing]) -> _Item | None:
 def _names(items: Mapping[_Wording, _Item], counts: Mapping[_Wording, int]) -> dict[_Wording, str]:
     """An owner named only once is dropped, and a bare name takes the one it nearly always has."""
     owners: dict[str, Counter[str]] = defaultdict(Counter)
+    ownerless = Counter[str]()
     for wording, item in items.items():
+        ownerless[item.head.key] += counts[wording] * (item.owner is None)
         if item.owner:
             owners[item.head.key][item.owner.key] += counts[wording]
     keys, spellings = {}, defaultdict[frozenset[str], Counter[str]](Counter)
@@ -260,7 +266,8 @@ def _names(items: Mapping[_Wording, _Item], counts: Mapping[_Wording, int]) -> d
         own, named = owners[head.key], [head]
         if owner and own[owner.key] > 1:
             named = [head, owner] if owner_follows else [owner, head]
-        usual = [key for key in own if is_bare and own[key] >= _USUAL_OWNER_SHARE * own.total()]
+        takes_usual = is_bare or (owner is None and ownerless[head.key] > own.total())
+        usual = [key for key in own if takes_usual and own[key] >= _USUAL_OWNER_SHARE * own.total()]
         keys[wording] = key = frozenset([*usual, *(thing.key for thing in named)])
         spellings[key][" ".join(thing.word for thing in named)] += counts[wording]
     commonest = {key: max(sorted(own), key=own.__getitem__) for key, own in spellings.items()}

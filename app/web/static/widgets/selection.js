@@ -19,7 +19,8 @@ export function selection({ noun, keyOf, nameOf, all, buttons }) {
   const bar = h("div", { class: "actions selected", hidden: true });
   const show = () => {
     for (const [key, tick] of ticks) tick.checked = chosen.has(key);
-    head.checked = chosen.size > 0;
+    head.checked = chosen.size > 0 && [...ticks.keys()].every((key) => chosen.has(key));
+    head.indeterminate = chosen.size > 0 && !head.checked;
     bar.hidden = !chosen.size;
     fill(
       bar,
