@@ -153,15 +153,23 @@ def _departures(
 ) -> Iterator[Change]:
     successors = {old: key for key, keys in plan.earlier_keys.items() for old in keys}
     decided = decided_jobs(session, missing)
+    fates = {}
     for key in missing:
         one = told[key]
         # A decision is followed on its own, and the feed must not contradict it.
         if held := decided.get(key) or (one.held and HeldJob.from_json(one.held)):
-            job, cause = finder.follow(held)
+            fates[key] = finder.follow(held)
         else:
-            job, cause = _fate_by_key_alone(finder, key, one, successors.get(key), told)
+            fates[key] = _fate_by_key_alone(finder, key, one, successors.get(key), told)
+    # A job that is merged into one that the poller knows has had no new work.
+    known = {fate.same_job.key for fate in fates.values() if fate.same_job}
+    known |= told.keys() - missing
+    for key, (job, cause) in fates.items():
+        one = told[key]
         if cause == "work_recorded" and job and plan.decisions_kept.get(key) == job.key:
             cause = "records_corrected"  # the order was on record when the job was decided
+        elif cause == "work_recorded" and job and job.key in known and key not in decided:
+            cause = "renamed"
         if cause:
             successor = job.key if job else None
             yield Change("gone", key, one.equipment, one.component, (), cause, successor)
