@@ -7,6 +7,7 @@ COPY pyproject.toml constraints.txt README.md ./
 ARG TORCH_INDEX
 RUN pip install --no-deps --constraint constraints.txt ${TORCH_INDEX:+--index-url "$TORCH_INDEX"} torch
 COPY app app
+COPY wearout wearout
 COPY migrations migrations
 RUN pip install --constraint constraints.txt .
 

@@ -37,9 +37,9 @@ def install_what_the_image_copies(folder):
 def test_the_installed_package_plans_and_serves_from_any_folder(serve, folder, monkeypatch):
     installed = str(install_what_the_image_copies(folder))
     monkeypatch.chdir(folder)
-    where = [sys.executable, "-c", "import app; print(app.__file__)"]
+    where = [sys.executable, "-c", "import wearout as w; print(w.__file__, w.fit_weibull([4, 6]))"]
     found = subprocess.check_output(where, env=environment(PYTHONPATH=installed), text=True)
-    assert found.startswith(installed)
+    assert found.startswith(installed) and "Weibull fit" in found
 
     kinds = ("--kinds", "CM:failure,PR:replacement,PM:service")
     export = shutil.copy(ROOT / "docs/work-orders.csv", "my orders.csv")

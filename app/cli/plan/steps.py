@@ -21,7 +21,7 @@ from app.db.database import new_session
 from app.db.transactions import refresh_statistics
 from app.errors import InvalidInput
 from app.plant_time import plant_time
-from app.services.file_plan import PartCosts, plan_import
+from app.services.file_plan import FilePlan, PartCosts, plan_import
 from app.services.imports.events import import_events
 from app.services.imports.options import ImportOptions, Upload
 from app.services.imports.report import ImportReport
@@ -40,12 +40,12 @@ class Request:
     outputs: list[Path]
 
 
-def plan_file(request: Request) -> None:
+def plan_file(request: Request) -> FilePlan:
     with plant_time(lambda: [request.options.reading.zone()]):
-        _plan_file(request)
+        return _plan_file(request)
 
 
-def _plan_file(request: Request) -> None:
+def _plan_file(request: Request) -> FilePlan:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a machine's letters
     with ExitStack() as stack:
@@ -60,6 +60,7 @@ def _plan_file(request: Request) -> None:
         with _step(f"Writing {', '.join(map(str, request.outputs))}"):
             write_outputs(made, request.outputs)
     print_summary(request.file, imported, made, request.rows_shown, request.outputs)
+    return made
 
 
 def _open(path: Path, stack: ExitStack) -> Upload:

@@ -88,7 +88,7 @@ def fit_wear(session: Session, request: FitRequest, store: bool) -> tuple[WearFi
         unit=unit,
         read_until=to_date(np.fmax.reduce(dates)),
         wear_model=found.model.to_json(),
-        report=_report(found, len(histories), warnings),
+        report=wear_report(found, len(histories), warnings),
     )
     if store:
         session.add(row)
@@ -165,7 +165,7 @@ def _component_assumed(component: str) -> AnswerWarning:
     return AnswerWarning("component_assumed", message)
 
 
-def _report(found: fit.WearFit, machines: int, warnings: list[AnswerWarning]) -> dict[str, Any]:
+def wear_report(found: fit.WearFit, machines: int, warnings: list[AnswerWarning]) -> dict[str, Any]:
     """What users read of a fit."""
     model, process = found.model, found.model.process
     candidates = [

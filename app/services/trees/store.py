@@ -48,7 +48,7 @@ class TreeDefinition:
 
 
 def create_tree(session: Session, definition: TreeDefinition) -> StoredTree:
-    stored = StoredTree(**_calibrated(session, definition))
+    stored = StoredTree(**calibrated(session, definition))
     session.add(stored)
     session.flush()
     return stored
@@ -56,7 +56,7 @@ def create_tree(session: Session, definition: TreeDefinition) -> StoredTree:
 
 def replace_tree(session: Session, tree_id: int, definition: TreeDefinition) -> StoredTree:
     stored = find_tree(session, tree_id, lock=True)
-    for name, value in _calibrated(session, definition).items():
+    for name, value in calibrated(session, definition).items():
         setattr(stored, name, value)
     return stored
 
@@ -89,7 +89,7 @@ def as_tree(stored: StoredTree) -> Tree:
     return build_tree(stored.root, nodes)
 
 
-def _calibrated(session: Session, definition: TreeDefinition) -> dict[str, Any]:
+def calibrated(session: Session, definition: TreeDefinition) -> dict[str, Any]:
     nodes = definition.nodes
     if len(nodes) > MAX_NODES or sum(len(node.inputs) for node in nodes) > MAX_LINKS:
         raise TooLarge(
