@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 # Pass options on with ARGS, as in: make run ARGS="--port 9000"
-.PHONY: demo run plan install test test-odoo lint lint-scripts bench
+.PHONY: demo run plan install test test-odoo lint lint-scripts bench docs
 
 demo: .venv/.runtime
 	$(BIN)/wearout serve --demo $(ARGS)
@@ -40,6 +40,9 @@ lint: .venv/.checks
 # The dashboard's scripts. This alone needs Node.
 lint-scripts: node_modules/.package-lock.json
 	npm run --silent check
+
+docs: .venv/.checks
+	$(BIN)/python -m docs.site
 
 bench: .venv/.checks
 	$(BIN)/python -m benchmarks $(ARGS)
