@@ -26,7 +26,7 @@ from app.methods.history.clocks import CALENDAR_UNIT
 _BY_NAME = ("kinds", "map", "statuses")
 _OPTIONS = (*ImportQuery.model_fields, "costs", "overhaul_cost", "as_of", "output")
 _FLAG = "|".join(name.replace("_", "-") for name in _OPTIONS)
-_VALUE = r"(?:'[^']*'|\"'\")+|[^\s'\"]*[^\s'\".,)]"
+_VALUE = r"(?:'[^']*'|\"'\")+|[^\s'\"\\]*[^\s'\"\\.,)]"
 _FLAGS = re.compile(rf"--(?:{_FLAG})\s+(?:{_VALUE})(?: --(?:{_FLAG}) (?:{_VALUE}))*")
 
 
@@ -40,7 +40,8 @@ def _plan(given: dict[str, Any]) -> tuple[dict[str, Any], str]:
         | {"items": list(made.plan.rows()), "next_cursor": None, "unit": CALENDAR_UNIT}
         | {"warnings": [*made.about_file, *outline.warnings, *made.report.about_records]}
     )
-    return answer.model_dump(exclude={"next_cursor"}), _in_keywords(summary.getvalue().strip())
+    text = "\n".join(line.rstrip() for line in summary.getvalue().strip().splitlines())
+    return answer.model_dump(exclude={"next_cursor"}), _in_keywords(text)
 
 
 def _request(given: dict[str, Any]) -> Request:
@@ -106,9 +107,9 @@ def _in_keywords(text: str) -> str:
             if name in _BY_NAME:
                 key, _, meaning = value.partition(":") if name == "map" else value.rpartition(":")
                 given.setdefault(name, {})[key] = meaning
-            elif name == "costs":
-                part, *amounts = ["", *value.rsplit(":", 2)][-3:] if ":" in value else [value]
-                given[name] = {part or None: tuple(amounts)} if amounts else part
+            elif name == "costs" and ":" in value:
+                part, planned, failure = ["", *value.rsplit(":", 2)][-3:]
+                return f"costs={{{part or None!r}: ({planned}, {failure})}}"
             else:
                 given[name] = value
         return ", ".join(f"{name}={value!r}" for name, value in given.items())

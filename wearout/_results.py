@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from app.errors import InvalidInput
 from app.plots.chart import Canvas, Chart, render
 
@@ -152,9 +154,10 @@ class Result:
 def _copied(value: Any, mapping: type = Record) -> Any:
     if isinstance(value, Mapping):
         return mapping({name: _copied(inner, mapping) for name, inner in value.items()})
-    if isinstance(value, list):
-        return [_copied(inner, mapping) for inner in value]
-    return value
+    if isinstance(value, list | tuple):
+        members = [_copied(inner, mapping) for inner in value]
+        return members if isinstance(value, list) else tuple(members)
+    return value.item() if isinstance(value, np.number | np.bool) else value
 
 
 def _in_words(value: Any) -> str:
@@ -166,14 +169,18 @@ def _in_words(value: Any) -> str:
         case (low, high) if isinstance(value, tuple):
             return f"{_in_words(low)} to {'no limit' if high is None else _in_words(high)}"
         case list():
-            return ", ".join(map(_in_words, value))
+            between = "; " if any(isinstance(inner, dict) for inner in value) else ", "
+            return between.join(map(_in_words, value))
         case dict():
             return ", ".join(f"{name} {_in_words(inner)}" for name, inner in value.items())
     return "".join(letter if letter.isprintable() else " " for letter in str(value))
 
 
 def _wrapped(label: str, text: str) -> str:
-    return textwrap.fill(text, _WIDTH, initial_indent=label, subsequent_indent=" " * len(label))
+    indent = " " * len(label)
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def _table(columns: Sequence[str], rows: Sequence[Record]) -> Iterator[str]:
