@@ -12,7 +12,7 @@ from starlette.middleware.cors import CORSMiddleware
 
 from app.api import status
 from app.api.access import BEARER, Gate, check_role, shared_keyring
-from app.api.api_page import DESCRIPTION, add_api_page, describe_groups
+from app.api.api_page import DESCRIPTION, add_api_page, arranged
 from app.api.bodies import LargeBodies, check_large_body
 from app.api.dashboard import add_dashboard
 from app.api.dependencies import turn_without_session
@@ -93,18 +93,16 @@ def _cors(settings: Settings) -> list[Middleware]:
 
 
 def _complete_document(app: FastAPI) -> None:
-    """Describes the groups. FastAPI also files errors under the media type of a route's answer."""
+    """Arranges it for /docs. FastAPI also files errors under the media type of a route's answer."""
     describe = app.openapi
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
 
     def openapi() -> dict[str, Any]:
         document = describe()
-        groups: set[str] = set()
         for operations in document["paths"].values():
             for operation in operations.values():
-                groups.update(operation.get("tags", ()))
                 for code in _PROBLEMS:
                     operation["responses"][str(code)]["content"] = content
-        return document | {"tags": describe_groups(groups)}
+        return arranged(document)
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -1,4 +1,4 @@
-"""Every router under /v1, in the order of the API page."""
+"""Every router under /v1."""
 
 from app.api import (
     backtest,

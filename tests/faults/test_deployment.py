@@ -136,8 +136,11 @@ def test_the_api_page_starts_short_and_finds_a_route(managed):
     with open_browser() as browser, open_page(browser) as page:
         page.goto(f"{managed.url}/docs")
         expect(page.locator(".info")).to_contain_text("Quick start")
-        expect(page.locator(".opblock-tag")).to_have_count(len(groups))
-        expect(page.locator(".opblock")).to_have_count(0)
+        expect(page.locator(".opblock-tag")).to_have_count(1 + len(groups))
+        expect(page.locator(".opblock")).to_have_count(12)
+        expect(page.locator(".job").first).to_have_text("Send and correct records")
+        page.locator('[data-path="/v1/plan"]').click()
+        expect(page.locator(".opblock.is-open .responses-table")).to_contain_text('"time_based"')
         page.get_by_placeholder("Search the routes").fill("Database ANSWERS ready")
         page.locator('[data-path="/ready"]').click()
         expect(page.locator(".opblock")).to_have_count(1)
