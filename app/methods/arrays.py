@@ -1,8 +1,8 @@
 """Array aliases, and sums and orders within groups of rows. NaN is a missing value."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import Field, dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Self
 
@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 NONE = -1  # a row or a code that is missing
 
 
-_fields = cache(fields)
+_fields: Callable[[type], tuple[Field[Any], ...]] = cache(fields)
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Columns:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
-def missing_column(fill: float = np.nan) -> Any:
+def missing_column(fill: float | np.number = np.nan) -> Any:
     """The default of a column of `Columns` that callers may leave out."""
     return field(default=None, metadata={"fill": fill})
 
@@ -93,20 +93,20 @@ def total(group: Ints, values: NDArray[Any], size: int) -> Floats:
     return np.bincount(group, values, size).astype(np.float64)
 
 
-def least(group: Ints, values: Floats, size: int) -> Floats:
+def least(group: Ints, values: NDArray[Any], size: int) -> Floats:
     """Each group's smallest known value, or NaN."""
     result = np.full(size, np.nan)
     np.fmin.at(result, group, values)
     return result
 
 
-def greatest(group: Ints, values: Floats, size: int) -> Floats:
+def greatest(group: Ints, values: NDArray[Any], size: int) -> Floats:
     result = np.full(size, np.nan)
     np.fmax.at(result, group, values)
     return result
 
 
-def ratio(above: NDArray[Any], below: NDArray[Any]) -> Floats:
+def ratio(above: NDArray[Any] | np.number, below: NDArray[Any] | np.number) -> Floats:
     """A quotient that is NaN where the divisor is not positive."""
     with np.errstate(over="ignore"):
         quotient = above / np.where(below > 0, below, np.nan)

@@ -89,8 +89,8 @@ def _numbered(seen: Snapshot, tags: dict[str, str]) -> Iterator[Record]:
             days = [day for day in (order.reported_on, order.done_on, order.scheduled_on) if day]
             alike = [] if (tag, order.id) in stored else unnumbered[tag, order.title.strip()]
             near = (one for one in alike if _days_from(one, days, order) <= slack)
-            if event := next(near, None):
-                alike.remove(event)
+            if twin := next(near, None):
+                alike.remove(twin)
                 stored.add((tag, order.id))
                 yield event | {"external_id": order.id}
 

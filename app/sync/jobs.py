@@ -67,7 +67,8 @@ class Jobs:
         due = self.wearout.read("/plan", decision="undecided", due_only=True, as_of=self.as_of)
         jobs = []
         for job in due:
-            if job["decision"] or job["change"] == "keep":
+            # Checks may stand beside a kept schedule, and are new work.
+            if job["decision"] or (job["change"], job["task"]) == ("keep", "time_based"):
                 continue
             if job["equipment"] not in self.machines or self._recurring_for(job):
                 continue

@@ -181,9 +181,9 @@ class _Server:
         partial = self.folder.path / "postgres.partial"
         shutil.rmtree(partial, ignore_errors=True)
         self.folder.make_private(partial)
+        options = [*_INITDB_OPTIONS, *([] if self.durable else ["--no-sync"])]
         result = subprocess.run(
-            [binaries / "initdb", "-D", partial, *_INITDB_OPTIONS]
-            + ([] if self.durable else ["--no-sync"]),
+            [binaries / "initdb", "-D", partial, *options],
             capture_output=True,
             text=True,
             **self.folder.process_options,

@@ -119,7 +119,9 @@ def fleets_of(orders: Orders, watch: Watch) -> Iterator[Fleet]:
             yield Fleet(watch.take(machines), own.take(corrective), rows[corrective], planned)
 
 
-def chance_of_so_many(here: Floats, elsewhere: Floats, share: Floats) -> Floats:
+def chance_of_so_many(
+    here: Floats | float, elsewhere: Floats | float, share: Floats | float
+) -> Floats:
     """The binomial tail, where each falls here with the chance `share`. Counts may be fractions."""
     tail = betainc(np.maximum(here, 1e-9), elsewhere + 1, np.clip(share, 0.0, 1.0))
     return np.where((here > 0) & np.isfinite(tail), tail, 1.0)

@@ -44,7 +44,7 @@ class _Occasions:
 
 def find_repeats(orders: Orders, watch: Watch) -> list[Excess]:
     # Runs of several lengths start at each order, but they overlap.
-    searches = 3 * np.count_nonzero(orders.corrective & (orders.item != NONE))
+    searches = 3 * int(np.count_nonzero(orders.corrective & (orders.item != NONE)))
     level = FALSE_ALARMS / max(searches, 1)
     return [found for fleet in fleets_of(orders, watch) for found in _scan(fleet, level)]
 

@@ -38,7 +38,8 @@ def find_rises(orders: Orders, watch: Watch) -> tuple[list[Excess], list[Excess]
     of_items: list[Excess] = []
     of_types: list[Excess] = []
     for number, (fleet, own) in enumerate(zip(fleets, occasions, strict=True)):
-        item, found = fleet.orders.item[own], []
+        item = fleet.orders.item[own]
+        found: list[Excess] = []
         for one in items[number]:
             rest = dates[number][(item != one) & (item != NONE)]
             found += _rise(fleet, own[item == one], fleet.orders.item == one, rest, level)
@@ -94,7 +95,7 @@ def _counts(at: Floats, start: float, turn: float, end: float) -> tuple[int, int
     return int(((at > turn) & (at <= end)).sum()), int(((at >= start) & (at <= turn)).sum())
 
 
-def _scatter(at: Floats, start: float, end: float, step: float) -> np.float64:
+def _scatter(at: Floats, start: float, end: float, step: float) -> float:
     """Variance over mean, from neighbouring counts so that a trend does not add to it."""
     counts = np.histogram(at, round((end - start) / step), (start, end))[0]
-    return np.fmax(ratio(np.mean(np.diff(counts) ** 2) / 2, counts.mean()), 1.0)
+    return float(np.fmax(ratio(np.mean(np.diff(counts) ** 2) / 2, counts.mean()), 1.0))

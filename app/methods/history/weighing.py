@@ -133,7 +133,7 @@ def _by_size(orders: Orders, size: Floats, price: float) -> Floats | None:
     labels = np.where(dear, 1.0, np.where(np.isnan(size), np.nan, 0.0))
     is_plain = by_wording or small.sum() >= dear.sum()
     is_plain |= orders.of_major.any() and whole[small].mean() < 0.2
-    return labels if _is_borne_out(orders, labels, is_plain) else None
+    return labels if _is_borne_out(orders, labels, bool(is_plain)) else None
 
 
 def _upper_hump(sizes: Floats) -> _Hump | None:

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from app.methods.arrays import Floats, Ints, starts_group
+from app.methods.arrays import Floats, Ints, starts_group, total
 from app.methods.routines.additive import (
     FLOOR,
     Fit,
@@ -159,8 +159,8 @@ class _Study:
         A machine's bad patch is one piece of evidence, however many orders it raises.
         """
         size, counts = len(self.owner), self.sample.counts
-        expected = np.bincount(self.spell, fit.weights @ self.exposed * self.days, size)
-        expected *= (counts / (self.sample.exposure @ fit.weights))[self.owner]
+        expected = total(self.spell, fit.weights @ self.exposed * self.days, size)
+        expected = expected * (counts / (self.sample.exposure @ fit.weights))[self.owner]
         seen = np.bincount(self.failed_spell, minlength=size)
         by_chance = expected @ (1 - expected / counts[self.owner])
         return max(float(((seen - expected) ** 2).sum() / max(by_chance, 1e-9)), 1.0)
@@ -211,7 +211,7 @@ def _terms_of(other: Timing, machine: Ints, day: Ints) -> list[Floats]:
     _, since, until = other.spells.place(machine, day)
     unknown = since > LAPSE * other.interval
     terms = _terms(np.minimum(since, LAPSE * other.interval), until, other.interval)
-    return [1.0 * unknown, terms[_RISE] * ~unknown, *terms[_AFTER:]]
+    return [unknown.astype(float), terms[_RISE] * ~unknown, *terms[_AFTER:]]
 
 
 def _with_best_habit(
@@ -232,7 +232,7 @@ def _with_best_habit(
     gaps = np.sort(spells.length[unprovoked])
 
     def due_between(first: Floats, last: Floats) -> Floats:
-        return np.searchsorted(gaps, last, "right") - np.searchsorted(gaps, first) + 0.5
+        return np.add(np.searchsorted(gaps, last, "right") - np.searchsorted(gaps, first), 0.5)
 
     blur = np.floor(0.07 * since)
     due_today = due_between(since - blur, since + blur) / (2 * blur + 1)

@@ -157,7 +157,7 @@ def _by_plan(whole: Task) -> list[Task]:
     tasks = [_joined(members) for members, _ in sets]
     if sum(task.visits.is_steady or _has_one_text(task) for task in tasks) < 2:
         return [whole]
-    stems = (programme.stems[np.bincount(orders.stem[task.rows]).argmax()] for task in tasks)
+    stems = (programme.stems[int(np.bincount(orders.stem[task.rows]).argmax())] for task in tasks)
     return [*(replace(task, stem=stem) for task, stem in zip(tasks, stems, strict=True)), *others]
 
 

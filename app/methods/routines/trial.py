@@ -76,7 +76,9 @@ def follow_trial(
         day = breakdowns.day[np.isin(breakdowns.machine, machines)]
         split = np.clip(trial.start, first[machines], last[machines])
         days = [np.nansum(split - first[machines]), np.nansum(last[machines] - split)]
-        return np.bincount(day >= trial.start, minlength=2) * 1.0, np.array(days) / YEAR_DAYS
+        return np.bincount(day >= trial.start, minlength=2).astype(float), np.array(
+            days
+        ) / YEAR_DAYS
 
     (failures, years), (their_failures, their_years) = record(trial.machines), record(others)
     own = np.isin(visits.machine, trial.machines) & visits.is_followed & (visits.day >= trial.start)

@@ -94,7 +94,8 @@ def _stored_keys(run: ImportRun, tags: Collection[str]) -> dict[str, str | None]
     keys = {row.tag: row.asset_key for row in run.consult_register(revisions)}
     wanted = among(Equipment.tag, tags), Equipment.external_id.startswith(PREFIX)
     query = select(Equipment.tag, Equipment.external_id).order_by(Equipment.id)
-    for tag, key in run.consult_register(query.where(or_(*wanted, Equipment.tag.contains(" #")))):
+    for row in run.consult_register(query.where(or_(*wanted, Equipment.tag.contains(" #")))):
+        tag, key = row.tag, row.external_id
         name, _, number = tag.rpartition(" #")
         if key and key.startswith(PREFIX):
             keys[tag] = key.removeprefix(PREFIX)

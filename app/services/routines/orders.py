@@ -56,9 +56,7 @@ def load_programme(session: Session, history: History) -> Programme:
     codes = codes_by_key(history.components)
     component = np.array([codes.get(name_key(name), NONE) for name in components], dtype=np.int64)
     replaces = np.array([kind == "replacement" for kind in kinds], dtype=bool)
-    text, plan, component, replaces = (
-        own.repeat(sizes) for own in (text, plan, component, replaces)
-    )
+    text, plan, component = (own.repeat(sizes) for own in (text, plan, component))
     stems, stem = _stems(history, texts, text, machine, component)
     orders = PlannedOrders(
         machine,
@@ -69,7 +67,7 @@ def load_programme(session: Session, history: History) -> Programme:
         component,
         cost,
         hours,
-        replaces,
+        replaces.repeat(sizes),
         event.astype(np.int64),
     )
     orders = with_usual_stems(orders, stems).take(at <= np.append(timeline.end, np.nan)[machine])
