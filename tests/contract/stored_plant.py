@@ -43,6 +43,7 @@ LISTS = (
     "text/abbreviations",
     "condition/limits",
     "planned-stops",
+    "strategies?type=pump",
 )
 _CHANGING_FILES = {
     "equipment": "tag,name\nT-701,Transformer {}\n",
@@ -94,7 +95,10 @@ def _fill(engine):
 def _decide_and_set(client):
     job = {"key": ask(client, "plan?type=fan", None)["items"][0]["key"], "status": "accepted"}
     limit = {"type": "compressor", "channel": "vibration", "alarm_above": 7.1}
+    routine = {"key": ask(client, "routines", None)["items"][0]["key"], "mandatory": True}
     for answer in (
+        client.put("routines", json={"items": [routine]}),
+        client.delete("events/2"),
         client.put("decisions", json={"items": [job]}),
         client.put("condition/limits", json={"items": [limit]}),
         client.patch("text/settings?type=loader", json={"renewing_actions": ["replace"]}),

@@ -185,8 +185,8 @@ def _changed_schedule(case: Case) -> Renewal:
     assert present is not None
 
     def keep(ground: Ground) -> Renewal:
-        own_ages = ground == "no_better" and case.life.wears_out
-        return Renewal(present, ground, (0.0 if own_ages else present, present))
+        may_be_sooner = ground == "no_better" and case.life.wears_out
+        return Renewal(present, ground, (0.0 if may_be_sooner else present, present))
 
     shortest = 0.0 if case.wear_is_likely else present
     longest = present if strategy.protects_schedule else max(_next_step(case), present)

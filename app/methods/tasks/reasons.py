@@ -359,8 +359,6 @@ def _unknown_schedule(told: _Told) -> Words:
     if told.case.strategy.mandatory:
         cause = "The replacement is mandatory"
     yield f"{cause}. Keep the present maintenance."
-    message = "The records show no regular interval of replacement. State it, if there is one."
-    yield AnswerWarning("present_interval_missing", message)
 
 
 def _nothing_pays(told: _Told) -> Words:
@@ -421,6 +419,11 @@ def _why_no_schedule(case: Case) -> str:
 def _doubts(told: _Told) -> Words:
     case, costs, decision = told.case, told.case.strategy.costs, told.decision
     data, model = case.life.data, case.life.model
+    if decision.rule == "unknown_schedule" or (
+        case.strategy.mandatory and not case.practice.interval
+    ):
+        message = "The records show no regular interval of replacement. State it, if there is one."
+        yield AnswerWarning("present_interval_missing", message)
     if costs and costs.planned > costs.failure:
         yield AnswerWarning(
             "costs_reversed",

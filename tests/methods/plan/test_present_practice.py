@@ -115,6 +115,8 @@ def test_a_stated_interval_overrules_the_records_and_needs_none():
     unstated = Plant().wearing("fan", 20, 1, 200).state("fan", costs=COSTS, mandatory=True)
     row = unstated.row("fan-00")
     assert (row.task, "present_interval_missing" in codes(row)) == ("collect_data", True)
+    worn = Plant().wearing("fan", 20, 3, 200).state("fan", costs=COSTS, mandatory=True)
+    assert "present_interval_missing" in codes(worn.row("fan-00"))
 
 
 def test_a_calendar_schedule_is_found_through_slips_skips_and_failures():
