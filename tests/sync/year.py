@@ -19,6 +19,11 @@ from tests.sync.stand_in import EQUIPMENT, REQUEST, serving
 
 NEW_ON, START, STEP = date(2021, 1, 1), date(2024, 1, 1), timedelta(weeks=2)
 LEAK = "Seal leaking, replaced"
+WORK = {
+    "Replace seal": ("replacement", "seal"),
+    "Overhaul the machine": ("replacement", None),
+    "Check the machine": ("service", None),
+}
 ODOO_WRITE = re.compile(rb"[/>](load|write)\b")
 
 
@@ -118,8 +123,10 @@ class Plant:
             elif self.random.random() < 0.7:
                 pump = request["equipment_id"][0]
                 self.odoo.close(request["id"], day)
-                self.work[request["id"]] = (f"odoo:{pump}", str(day), "replacement", "seal")
-                self.fails_on[pump] = day + self._life()
+                kind, part = WORK[request["name"]]
+                self.work[request["id"]] = (f"odoo:{pump}", str(day), kind, part)
+                if kind == "replacement":
+                    self.fails_on[pump] = day + self._life()
 
     def keep_books(self, step, today):
         if step % 7 == 3:
@@ -139,13 +146,15 @@ def test_after_a_year_each_job_was_raised_once_and_both_sides_agree(odoo, servic
     costs = {"planned": 100, "failure": 700}
     store(client, strategies=[{"type": "Pump", "component": "seal", "costs": costs}])
 
-    job_of, asked_again = {}, Counter()
+    # Teaching the texts splits the first jobs, so some requests serve two keys in turn.
+    job_of, served, asked_again = {}, set(), Counter()
 
     def planned():
         requests = odoo.requests(maintenance_type="preventive")
         for one in requests:
-            if one["id"] not in job_of:
-                job_of[one["id"]] = re.search(r"Job (\w+)\.", one["text"])[1]
+            if found := re.search(r"Job (\w+)\.", one["text"]):
+                job_of[one["id"]] = found[1]
+            served.add((one["id"], job_of[one["id"]]))
         return requests
 
     def seals(day, **filters):
@@ -175,7 +184,7 @@ def test_after_a_year_each_job_was_raised_once_and_both_sides_agree(odoo, servic
                 passes.run(day)
 
     assert passes.run(day).endswith("Both sides agree.\n")
-    requests, raised = planned(), Counter(job_of.values())
+    requests, raised = planned(), Counter(key for _, key in served)
     ends = Counter(one["status"] for one in requests)
     print(f"{len(raised)} jobs, {asked_again.total()} accepted again; {ends}; {passes.kills}")
     assert raised == Counter(list(raised)) + asked_again
@@ -192,12 +201,10 @@ def test_after_a_year_each_job_was_raised_once_and_both_sides_agree(odoo, servic
     ids = {one["tag"]: one["external_id"] for one in register}
     events = every_item(client, "/v1/events")
     assert len(events) == len(plant.work)
-    assert plant.work == {
-        int(one["external_id"]): (
-            *(ids[one["equipment"]], one["at"][:10], one["kind"], one["inferred"]["component"]),
-        )
-        for one in events
-    }
+    for one in events:
+        part = one["inferred"]["component"] if one["kind"] == "failure" else one["component"]
+        stored = (ids[one["equipment"]], one["at"][:10], one["kind"], part)
+        assert stored == plant.work[int(one["external_id"])], one
     assert {
         job["decision"]["work_order"]: (job["key"], ids[job["equipment"]])
         for job in seals(day, decision="accepted")
