@@ -45,7 +45,7 @@ def test_the_installed_package_plans_and_serves_from_any_folder(serve, folder, m
     export = shutil.copy(ROOT / "docs/work-orders.csv", "my orders.csv")
     planned = wearout("plan", export, *kinds, "--output", "my report.html", PYTHONPATH=installed)
     assert planned.returncode == 0, planned.stderr
-    assert "The worst machines" in Path("my report.html").read_text()
+    assert "B-3" in Path("my report.html").read_text()
 
     service = serve("--demo", "--no-worker", "--data-dir", "my data", PYTHONPATH=installed)
     for path in ("/", "/static/main.js", "/docs", "/v1/plan", "/v1/plots/hazard?type=fan"):
