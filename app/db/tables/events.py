@@ -45,3 +45,20 @@ class Event(Base):
     # Whether the part was made new. Null where neither a file nor a person says.
     renews: Mapped[bool | None]
     activity: Mapped[str | None]
+
+
+class RemovedEvent(Base):
+    """An event that was undone, withdrawn or deleted. If it is sent again, it is no new work."""
+
+    __tablename__ = "removed_events"
+    __table_args__ = (Index(None, "external_id", "at"),)
+
+    id: Mapped[PrimaryKey]
+    event_id: Mapped[int]
+    # The names are as they were then. The machine may have gone too, so there is no foreign key.
+    tag: Mapped[str]
+    machine_id: Mapped[int]
+    external_id: Mapped[str | None]
+    at: Mapped[datetime | None]
+    usage: Mapped[float | None]
+    component: Mapped[str | None]

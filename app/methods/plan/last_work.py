@@ -32,16 +32,20 @@ class LastWork(NamedTuple):
         at, usage = to_number(log.at[row]), to_number(log.usage[row])
         return cls(as_of, last_id, is_checked, int(log.id[row]), at, usage)
 
-    def followed_by(self, log: Log, rows: Ints) -> Flags:
-        """Which of these events are later work, and were not yet on record as done."""
-        at, usage, ids = log.at[rows], log.usage[rows], log.id[rows]
+    def followed_by(self, log: Log, rows: Ints, first_ids: Ints | None = None) -> Flags:
+        """Which of these events are later work, and had not yet been on record as done.
+
+        `first_ids` are those under which they were first stored, if some have been sent again.
+        """
+        at, usage = log.at[rows], log.usage[rows]
+        ids = log.id[rows] if first_ids is None else first_ids
         last_at, last_usage = np.array([self.at, self.usage], dtype=float)
         later = np.where(np.isnan(at - last_at), ~(usage <= last_usage), at > last_at)
         return later & (ids != self.event_id) & ((ids > self.last_id) | (at > self.as_of))
 
-    def is_ended_by(self, log: Log, row: int) -> bool:
+    def is_ended_by(self, log: Log, row: int, first_id: int) -> bool:
         """`row` is that of the part's newest such event."""
-        if row == NONE or not self.followed_by(log, np.array([row]))[0]:
+        if not self.followed_by(log, np.array([row]), np.array([first_id]))[0]:
             return False
         if self.at is None or not log.at[row] - self.at <= _REISSUED_WITHIN:
             return True

@@ -14,6 +14,7 @@ from app.errors import Conflict, InvalidInput, NotFound
 from app.services.equipment import claim, select_ids
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.edits import Edits, as_sent, edits_between
+from app.services.events.removed import note_removal
 from app.services.events.storing import (
     WITH_TAG,
     Comparison,
@@ -148,6 +149,7 @@ def _overruling(event: Row[Any], inferred: Inferred | None, changes: Mapping[str
 
 def delete_event(session: Session, event_id: int) -> None:
     _claim_events(session, [event_id])
+    note_removal(session, Event.id == event_id)
     session.execute(delete(Event).where(Event.id == event_id))
 
 

@@ -29,11 +29,11 @@ def numbered_as_stored(
         return {}
     stored: dict[tuple[str, str], Numbers] = defaultdict(dict)
     for (tag, number), position in dict(_stored_positions(session, ids)).items():
-        stored[tag, _order_number(number, position)][name_key(position)] = number
+        stored[tag, order_number(number, position)][name_key(position)] = number
     sent: dict[tuple[str, str], dict[int, EventRecord]] = defaultdict(dict)
     for index, row in rows.items():
         if row.external_id:
-            sent[row.equipment, _order_number(row.external_id, row.position)][index] = row
+            sent[row.equipment, order_number(row.external_id, row.position)][index] = row
     return {
         index: rows[index]._replace(external_id=number)
         for order in sent.keys() & stored.keys()
@@ -51,7 +51,7 @@ def renumbering(session: Session, equipment_id: int, like: int) -> dict[str, str
     return {numbers[index]: row.external_id for index, row in changed.items() if row.external_id}
 
 
-def _order_number(external_id: str, position: str | None) -> str:
+def order_number(external_id: str, position: str | None) -> str:
     number, _, ending = external_id.partition("/")
     while ending and name_key(ending) != name_key(position):
         piece, _, ending = ending.partition("/")

@@ -33,6 +33,7 @@ from app.services.equipment import claim
 from app.services.equipment.observation import advance_observed_until
 from app.services.events.edits import Edits, as_sent, edits_between, with_edits
 from app.services.events.record import KEPT_WHEN_LEFT_OUT, EventRecord
+from app.services.events.removed import note_removal
 from app.services.events.withdrawn import withdrawn_orders
 from app.services.merges import Aliases, aliases_of, check_not_merged_since
 
@@ -294,6 +295,7 @@ def withdraw_events(session: Session, orders: Collection[tuple[str, str]], impor
 def withdraw_by_id(session: Session, gone: Collection[int], import_id: int) -> int:
     if gone:
         _keep_revisions(session, gone, import_id, withdrawn=True)
+        note_removal(session, among(Event.id, gone))
         session.connection().execute(delete(Event).where(among(Event.id, gone)))
     return len(gone)
 

@@ -27,6 +27,7 @@ from app.db.tables.events import Event
 from app.db.tables.text import TextAnswer
 from app.errors import Conflict
 from app.methods.history.names import name_key
+from app.services.events.removed import note_removal
 from app.services.merging.twins import join_versions
 from app.warnings import AnswerWarning
 from app.wording import listed
@@ -91,6 +92,7 @@ class Moves:
         if table is Event.__table__:
             pairs = zip(repeats, twins, strict=True)
             join_versions(self.session, {row["id"]: twin["id"] for row, twin in pairs})
+            note_removal(self.session, among(Event.id, (row["id"] for row in repeats)))
         primary = table.primary_key.columns
         if len(primary) == 1:
             which = among(primary[0], (row[primary[0].name] for row in repeats))

@@ -20,6 +20,7 @@ from app.methods.history.names import name_key, same_name
 from app.methods.plan.keys import replaced_keys
 from app.methods.plan.last_work import LastWork, newest_work
 from app.methods.plan.planner import Assessment
+from app.services.events.removed import first_ids
 from app.services.merges import aliases_of
 from app.services.plan.jobs import Job, jobs_by_key
 
@@ -140,9 +141,12 @@ class JobFinder:
 
     def work_was_recorded(self, held: HeldJob, job: Job) -> bool:
         log, row = self._status.history.work, int(self._newest[held.last_work.is_checked][job.part])
+        if row == NONE:
+            return False
+        event_id = int(log.id[row])
         return (
-            held.last_work.is_ended_by(log, row)
-            and self._numbers.get(int(log.id[row])) not in held.orders
+            held.last_work.is_ended_by(log, row, self._first_ids.get(event_id, event_id))
+            and self._numbers.get(event_id) not in held.orders
         )
 
     @cached_property
@@ -158,10 +162,17 @@ class JobFinder:
         return newest_work(self._status, np.array([tag in self._wanted for tag in tags], bool))
 
     @cached_property
-    def _numbers(self) -> dict[int | None, str]:
+    def _newest_ids(self) -> list[int]:
         rows = np.concatenate(self._newest)
-        ids = np.unique(self._status.history.work.id[rows[rows != NONE]]).tolist()
-        query = select(Event.id, Event.external_id).where(among(Event.id, ids))
+        return [int(key) for key in np.unique(self._status.history.work.id[rows[rows != NONE]])]
+
+    @cached_property
+    def _first_ids(self) -> dict[int, int]:
+        return first_ids(self._session, self._newest_ids, self._aliases, self._tag_now)
+
+    @cached_property
+    def _numbers(self) -> dict[int | None, str]:
+        query = select(Event.id, Event.external_id).where(among(Event.id, self._newest_ids))
         return {key: number for key, number in self._session.execute(query) if number}
 
     @cached_property

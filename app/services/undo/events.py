@@ -8,6 +8,9 @@ A revision whose `before` holds only the order's number says that the order is n
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
+from app.db.tables.events import Event
+from app.services.events.removed import note_removal
+
 _STEPS = (
     # An order that was withdrawn and came back has a new id, so it is found by machine and number.
     # The import that brought it back, or withdrew it again, now replaced the version before.
@@ -86,5 +89,6 @@ _STEPS = (
 
 
 def undo_events(session: Session, import_id: int) -> None:
+    note_removal(session, Event.import_id == import_id)
     for step in _STEPS:
         session.execute(text(step), {"id": import_id})

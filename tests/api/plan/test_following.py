@@ -145,6 +145,48 @@ def test_an_old_order_that_is_reopened_and_closed_is_no_new_work(cmms):
     assert new["key"] == cmms.key
 
 
+@pytest.mark.parametrize("number", ["WO-3", None])
+@pytest.mark.parametrize(
+    ("names", "merge", "removal"),
+    [
+        (("P", "seal"), None, "deleted"),
+        (("p", "seal"), ("tag", "p", "P"), "undone"),
+        (("P", "packing"), ("component", "packing", "seal"), "undone"),
+    ],
+)
+def test_a_removed_order_that_is_sent_again_is_no_new_work(cmms, number, names, merge, removal):
+    client, (tag, part) = cmms.client, names
+    file = f"Order,Asset,Date,Kind,Component\n{number or ''},{tag},{day(800)[:10]},failure,{part}"
+    sent = load(client, file, "type=pump")["id"]
+    if removal == "undone":
+        ok(client.post(f"/v1/imports/{sent}/undo"))
+    else:
+        newest = max(one["id"] for one in every_item(client, "/v1/events", equipment=tag))
+        assert client.delete(f"/v1/events/{newest}").status_code == 204
+    cmms.decide(cmms.key, work_order="WO-9")
+    load(client, file, "type=pump")
+    if merge:
+        cmms.merge(*merge)
+    gone, new = cmms.poll()
+    assert (gone["cause"], new["row"]["decision"]["work_order"]) == ("records_corrected", "WO-9")
+
+
+@pytest.mark.parametrize("decided_first", [True, False])
+def test_work_done_since_a_decision_ends_it_though_undone_and_misspelt(cmms, decided_first):
+    """Work is new if it was first stored after the decision, or is dated after it."""
+    file = f"Order,Asset,Date,Kind,Component\nWO-9,p,{day(990)[:10]},replacement,seal"
+    if decided_first:
+        cmms.decide(cmms.key)
+    ok(cmms.client.post(f"/v1/imports/{load(cmms.client, file, 'type=pump')['id']}/undo"))
+    if not decided_first:
+        decision = {"items": [{"key": cmms.key, "status": "accepted"}]}
+        ok(cmms.client.put("/v1/decisions", params={"as_of": day(980)}, json=decision))
+    load(cmms.client, file, "type=pump")
+    cmms.merge("tag", "p", "P")
+    gone, new = cmms.poll()
+    assert (gone["cause"], new["row"]["decision"]) == ("work_recorded", None)
+
+
 def test_a_kept_decision_is_read_and_withdrawn_under_the_new_key(client, cmms):
     cmms.decide(cmms.key, "rejected")
     cmms.send(order(2, 701))
