@@ -37,11 +37,11 @@ class LastWork(NamedTuple):
 
         `first_ids` are those under which they were first stored, if some have been sent again.
         """
-        at, usage = log.at[rows], log.usage[rows]
-        ids = log.id[rows] if first_ids is None else first_ids
+        at, usage, ids = log.at[rows], log.usage[rows], log.id[rows]
+        is_new = (ids if first_ids is None else first_ids) > self.last_id
         last_at, last_usage = np.array([self.at, self.usage], dtype=float)
         later = np.where(np.isnan(at - last_at), ~(usage <= last_usage), at > last_at)
-        return later & (ids != self.event_id) & ((ids > self.last_id) | (at > self.as_of))
+        return later & (ids != self.event_id) & (is_new | (at > self.as_of))
 
     def is_ended_by(self, log: Log, row: int, first_id: int) -> bool:
         """`row` is that of the part's newest such event."""

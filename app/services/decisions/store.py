@@ -86,7 +86,7 @@ def decide(
                 decided_at=datetime.now(UTC),
                 api_key=key_name,
                 advice=ADVICE_THEN.dump_python(advice, mode="json"),
-                job=held[item.key].as_json(),
+                job=held[item.key]._replace(work_order=item.work_order).as_json(),
             )
         )
     session.flush()

@@ -48,6 +48,7 @@ class HeldJob(NamedTuple):
     # The numbers of the orders that have been its last work. Their return is no new work.
     orders: Sequence[str] = ()
     earlier_keys: Sequence[str] = ()
+    work_order: str | None = None  # that of the job's decision
 
     def as_json(self) -> dict[str, Any]:
         return self._asdict() | {"last_work": self.last_work._asdict()}
@@ -97,6 +98,7 @@ class JobFinder:
             job.equipment_id,
             [*dict.fromkeys(filter(None, orders))][:_MOST_REMEMBERED],
             [key for key in dict.fromkeys(keys) if key != job.key][:_MOST_REMEMBERED],
+            before.work_order if before else None,
         )
 
     def follow(self, held: HeldJob) -> Fate:
@@ -144,10 +146,11 @@ class JobFinder:
         if row == NONE:
             return False
         event_id = int(log.id[row])
-        return (
-            held.last_work.is_ended_by(log, row, self._first_ids.get(event_id, event_id))
-            and self._numbers.get(event_id) not in held.orders
-        )
+        number = self._numbers.get(event_id)
+        # The job's own order ends it, even if it had been closed once before.
+        is_own = held.work_order and f"{number}/".startswith(f"{held.work_order}/")
+        first_id = event_id if is_own else self._first_ids.get(event_id, event_id)
+        return held.last_work.is_ended_by(log, row, first_id) and number not in held.orders
 
     @cached_property
     def _by_part(self) -> dict[tuple[str, str | None], list[Job]]:

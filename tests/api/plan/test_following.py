@@ -187,6 +187,15 @@ def test_work_done_since_a_decision_ends_it_though_undone_and_misspelt(cmms, dec
     assert (gone["cause"], new["row"]["decision"]) == ("work_recorded", None)
 
 
+def test_a_reopened_order_ends_the_job_that_was_accepted_with_it(cmms):
+    for status in ("Closed", "In progress"):
+        cmms.send(order(9, 990, "replacement", status=status))
+    cmms.decide(cmms.key, work_order="WO-9")
+    cmms.send(order(9, 990, "replacement"))
+    gone, new = cmms.poll()
+    assert (gone["cause"], new["row"]["decision"]) == ("work_recorded", None)
+
+
 def test_a_kept_decision_is_read_and_withdrawn_under_the_new_key(client, cmms):
     cmms.decide(cmms.key, "rejected")
     cmms.send(order(2, 701))
