@@ -172,7 +172,7 @@ class Columns:
             f"in dates such as {quoted(example)}. "
         )
         # In a log of several years, few swapped dates fall outside its months.
-        fits_better = after > before + (0.03 if after > 0.98 else 0.2)
+        fits_better = after > before + min(max(0.03, (1 - before) / 2), 0.2)
         if self.table.mends_dates and len(mended) >= _ENOUGH_DATES and fits_better:
             for index, day in mended.items():
                 days[index] = day

@@ -162,11 +162,14 @@ class FieldReader:
         return self._clocked[column]
 
     def descriptions_by(self, codes: Sequence[str], column: int | None) -> dict[str, list[str]]:
-        """For each code, the texts in the column of its first rows."""
+        """For each code, the texts in the column of rows all over the file: a code's use drifts."""
         found: dict[str, list[str]] = defaultdict(list)
         if column is not None:
+            rows, seen = Counter(codes), dict.fromkeys(codes, 0)
             for code, cell in zip(codes, self.rows.each_cell(column), strict=True):
-                if len(found[code]) < _DESCRIPTIONS_JUDGED and (text := clean_text(cell)):
+                seen[code] += 1
+                is_due = len(found[code]) * rows[code] < _DESCRIPTIONS_JUDGED * seen[code]
+                if is_due and (text := clean_text(cell)):
                     found[code].append(text[:SHOWN_LENGTH])
         return found
 

@@ -270,3 +270,74 @@ def test_tags_that_are_names_of_classes_are_questioned(client):
 def test_a_status_may_be_a_code(client):
     file = log(4, Asset="A", Status_code="CMPLT|CANCL")
     assert counts(load(client, file, FAILURES)) == (2, 0, 0, 2, 0)
+
+
+def test_a_model_with_a_fleet_is_not_one_machine(client):
+    numbers = "|".join(map(str, range(101, 117)))
+    accept(client, log(48, Equipment="HD-785|D-10", Plate=numbers))
+    assert tags(client) == numbers.split("|")
+
+
+@pytest.mark.parametrize("header", ["parkid", "Site_no"])
+def test_classes_are_joined_with_the_number_that_tells_them_apart(client, header):
+    accept(client, log(Asset="Pump|Conveyor", **{header: "11|12|13"}))
+    assert tags(client) == [f"{name} {n}" for name in ("Conveyor", "Pump") for n in (11, 12, 13)]
+
+
+@pytest.mark.parametrize(
+    "columns", [{"Asset": "Pump|Conveyor"}, {"Asset": "A1|A2", "Drive_serial": "K1|K2|K3"}]
+)
+def test_no_suggestion_silences_a_doubt_about_the_machine(client, columns):
+    report = accept(client, log(**columns))
+    assert "column_guessed" in codes(report)
+    assert [(q["subject"], q["suggestion"]) for q in report["questions"]] == [("equipment", None)]
+
+
+@pytest.mark.parametrize(("problems", "failures"), [("Drift|Stall", 24), ("OK|Stall", 12)])
+def test_a_row_without_an_alarm_is_a_failure_if_it_has_a_problem(client, problems, failures):
+    accept(client, log(Asset="A1|A2|A3", Alarm="Normal|E4", Problem_type=problems))
+    assert stored(client, "kind") == [("failure",)] * failures
+
+
+@pytest.mark.parametrize("day", ["Date", "Failure date"])
+def test_a_code_is_judged_by_its_texts_all_over_the_file(client, day):
+    texts = ["Broken belt"] * 100 + ["Monthly inspection"] * 400
+    rows = [f"A{n},2024-01-05,X1,{text}" for n, text in enumerate(texts)]
+    file = "\n".join([f"Asset,{day},Work type,Description", *rows, "B,2024-01-05,X2,Oil leak"])
+    assert asked(client, file) == {("kinds", "X1"): "service", ("kinds", "X2"): "failure"}
+
+
+def test_a_schedule_is_no_log_of_failures_nor_proof_of_work_done(client):
+    file = log(Asset="A1|A2", Plan="Inspection|Fan").replace("Date", "Due date")
+    assert "completion_missing" in codes(accept(client, file))
+    assert set(stored(client, "kind")) == {("service",)}
+
+
+def test_a_status_whose_orders_are_never_completed_is_likely_open(client):
+    file = log(
+        Asset="A", Status="Closed|Closed|QX|QY", Date_completed="2024-01-05|" * 2 + "|2024-01-05"
+    )
+    found = asked(client, file, "kind=service")
+    assert (found["statuses", "QX"], found["statuses", "QY"]) == ("open", None)
+
+
+def test_a_downtime_with_gaps_is_questioned_beside_a_full_one(client):
+    file = log(Asset="A", Downtime="2|", Stop_hours="2|3")
+    assert "column_not_read" in codes(load(client, file, FAILURES))
+
+
+def test_swapped_dates_are_mended_in_a_log_that_lacks_some_months(client):
+    converted = [date(2023, day, month) for month in range(1, 11) for day in (2, 3, 4, 5, 6, 7, 12)]
+    days = [
+        *converted,
+        date(2023, 1, 11),
+        date(2023, 2, 11),
+        *(f"{m}/20/2023" for m in range(1, 11)),
+    ]
+    load(client, workbook(Log=[["Asset", "Date"], *(["A", d] for d in days)]), FAILURES)
+    assert max(stored(client, "at")) == ("2023-11-02T00:00:00Z",)
+
+
+def test_a_stray_time_of_completion_is_no_downtime(client):
+    load(client, log(Asset="A", Start_time="08:00", End_time="09:00" + "|" * 23), FAILURES)
+    assert set(stored(client, "downtime_hours")) == {(None,)}

@@ -27,6 +27,7 @@ _WORDS: dict[KindOrSkip, Words] = {
 _ENOUGH = 0.25
 _ENOUGH_FAULTS = 0.15
 _FEW, _MOSTLY = 0.02, 0.5
+_LONGEST_CODE = 4
 _ENOUGH_TEXTS, _TOO_ROUTINE = 20, 0.4
 
 
@@ -109,7 +110,11 @@ def with_likely_kinds(
         if names_failures:
             return _by_descriptions(texts[code], _MOSTLY)
         if reader.lists_stops or trades > _MOSTLY:
-            return "service" if says.UPKEEP.is_all_of(code) and len(types) > 1 else "failure"
+            # Under a cause, "Cleaned" is the remedy. A bare code has only its texts to go by.
+            is_bare = 0 < len(code) <= _LONGEST_CODE and len(texts[code]) >= _ENOUGH_TEXTS
+            is_planned = is_bare and _by_descriptions(texts[code], _ENOUGH_FAULTS) == "service"
+            is_planned |= says.UPKEEP.is_all_of(code)
+            return "service" if is_planned and len(types) > 1 else "failure"
         return _by_descriptions(texts[code], _ENOUGH_FAULTS)
 
     def is_open(found: WorkType) -> bool:
@@ -133,7 +138,8 @@ def with_likely_kinds(
 def _by_descriptions(descriptions: Sequence[str], enough_faults: float) -> KindOrSkip | None:
     votes: Counter[KindOrSkip] = Counter(filter(None, map(kind_in_words, descriptions)))
     # Most repairs replace something too, but planned work seldom speaks of a fault.
-    if descriptions and votes["failure"] >= enough_faults * len(descriptions):
+    least = max(enough_faults * len(descriptions), votes["service"] / 2)
+    if descriptions and votes["failure"] >= least:
         return "failure"
     del votes["failure"]
     return next((k for k, n in votes.most_common(1) if n >= _ENOUGH * len(descriptions)), None)

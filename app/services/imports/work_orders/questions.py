@@ -10,7 +10,7 @@ from app.db.tables.events import EventKind
 from app.errors import InvalidInput
 from app.services.imports import vocabulary as says
 from app.services.imports.fields import FieldReader, in_words
-from app.services.imports.phrases import NAMED, Phrase, spaced
+from app.services.imports.phrases import NAMED, Phrase, says_something, spaced
 from app.services.imports.profiles import Profile
 from app.services.imports.report import Question
 from app.services.imports.work_orders.headings import header_score
@@ -30,6 +30,7 @@ _WORTH_ASKING = (*_WEIGHTY, "component", "failure_mode", "description", "externa
 _ONE_MACHINE = "machine"
 _MAY_BE_BLANK = ("cost", "downtime_hours", "ended_at", "time", "usage")
 _SLIPS, _FEW_BAD_ROWS = 0.005, 0.4
+_DIGIT = re.compile(r"\d")
 _AN_ITEM = Phrase(0.9, (says.ITEM,), (says.NUMBER, says.ORDER))
 
 
@@ -63,6 +64,7 @@ def ask_about_columns(
     for field in ("equipment", "at", "kind"):
         if field in reader.columns and field not in settled:
             _ask_if_close(reader, file, field)
+    _warn_of_fuller_downtime(reader, file, settled)
     if reader.run.options.kind == "failure" and "kind" not in reader.columns:
         _warn_of_unsorted_work(reader, file, "kind" in (*suggested, *settled))
     if "status" in reader.columns and "status" not in settled:
@@ -179,7 +181,12 @@ def _kind_of_all(reader: FieldReader) -> EventKind:
         texts = reader.profiles[reader.columns["description"]]
         if texts.share(lambda text: kind_in_words(text) == "service") > 0.7:
             return "service"
-    return "failure"
+
+    def most(kind: EventKind) -> float:
+        return max(p.filled * p.share(lambda t: kind_in_words(t) == kind) for p in reader.profiles)
+
+    is_of_plans = not reader.lists_stops and most("service") > 0.4 and most("failure") < 0.02
+    return "service" if is_of_plans else "failure"
 
 
 def _warn_of_unsorted_work(reader: FieldReader, file: FileColumns, is_settled: bool) -> None:
@@ -221,6 +228,8 @@ def _warn_of_misfit(reader: FieldReader, file: FileColumns, field: str) -> None:
 
 
 def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
+    if field == "equipment" and _ask_if_coarse(reader, file):
+        return
     chosen, scores = reader.profiles[reader.columns[field]], file.scores(field)
     free = [reader.profiles[c] for c in file.ranked(field) if c not in reader.columns.values()]
     header = reader.run.headers[chosen.column]
@@ -244,8 +253,6 @@ def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
         doubt = f"{reader.run.headers[rivals[0].column]!r} fits about as well"
     elif field == "equipment" and (name := _coarser_name(reader, chosen)):
         doubt = f"{name!r} gives several of its tags one name, as if they were parts of a machine"
-    elif field == "equipment" and _holds_classes(chosen):
-        doubt = f"values such as {chosen.samples[0]!r} may each stand for many machines"
     elif field == "equipment" and is_place(chosen.header):
         doubt = "if it names a place with several machines, their histories merge"
     else:
@@ -261,8 +268,78 @@ def _ask_if_close(reader: FieldReader, file: FileColumns, field: str) -> None:
     )
 
 
+def _ask_if_coarse(reader: FieldReader, file: FileColumns) -> bool:
+    """A tag may stand for many machines. To suggest it anyway would silence the doubt."""
+    run, tags = reader.run, reader.profiles[reader.columns["equipment"]]
+    if "equipment_suffix" in (*reader.columns, *run.options.map):
+        return False
+    are_classes = _holds_classes(tags)
+    finer = [
+        run.headers[other.column]
+        for other in sorted(reader.profiles, key=lambda p: -header_score("equipment", p.header))
+        if other.column not in reader.columns.values() and _tells_apart(other, tags, are_classes)
+    ]
+    if not (finer or are_classes):
+        return False
+    header = run.headers[tags.column]
+    doubt = f"values such as {tags.samples[0]!r} may each stand for many machines"
+    doubt += f", which {finer[0]!r} would tell apart" if finer else ""
+    run.warn(
+        "column_guessed",
+        f"The column {header!r} was read as the equipment, but {doubt}. Confirm it or choose "
+        "another.",
+        map=f"equipment:{header}",
+    )
+    if finer and are_classes:
+        text = f"Does it take {finer[0]!r} as well as {header!r} to name a machine?"
+        run.questions.append(Question("map", "equipment_suffix", text, finer, finer[0]))
+    else:
+        others = (run.headers[column] for column in file.ranked("equipment"))
+        choices = list(dict.fromkeys([header, *finer, *others]))
+        text = f"Which column holds the equipment? In {header!r}, {doubt}."
+        run.questions.append(Question("map", "equipment", text, choices))
+    return True
+
+
+def _tells_apart(other: Profile, tags: Profile, are_classes: bool) -> bool:
+    """Numbers that recur, as an order's do not, and are clearly more than the tags."""
+    header = spaced(other.header)
+    named = header_score("equipment", other.header)
+    if are_classes:
+        is_an_id = named >= 0.2 if says_something(header) else header.endswith("id")
+    else:
+        is_an_id = named >= 0.5 and not (says.PLACE | says.DESCRIPTION).found_in(header)
+    return (
+        is_an_id
+        and other.counts.total() >= _ENOUGH_TEXTS
+        and other.variety < 0.8
+        and len(other.counts) >= 1.5 * len(tags.counts)
+        and other.holds_names
+        and other.share(_DIGIT.search) > 0.8
+    )
+
+
+def _warn_of_fuller_downtime(
+    reader: FieldReader, file: FileColumns, settled: Collection[str]
+) -> None:
+    if "downtime_hours" not in reader.columns or "downtime_hours" in settled:
+        return
+    chosen = reader.profiles[reader.columns["downtime_hours"]]
+    sure = (reader.profiles[c] for c in file.ranked("downtime_hours", only_sure=True))
+    free = [other for other in sure if other.column not in reader.columns.values()]
+    fullest = max(free, key=lambda other: other.filled, default=chosen)
+    if fullest.filled >= chosen.filled + _MANY:
+        header = reader.run.headers[fullest.column]
+        reader.run.warn(
+            "column_not_read",
+            f"The downtime was read from {reader.run.headers[chosen.column]!r}, which is empty in "
+            f"{1 - chosen.filled:.0%} of the rows. If {header!r} holds it, choose that column.",
+            map=f"downtime_hours:{header}",
+        )
+
+
 def _holds_classes(tags: Profile) -> bool:
-    are_unnumbered = tags.share(re.compile(r"\d").search) < 0.1
+    are_unnumbered = tags.share(_DIGIT.search) < 0.1
     is_long = tags.counts.total() >= _ENOUGH_TEXTS
     return is_long and are_unnumbered and tags.share(says.MACHINE.is_all_of) > _MANY
 

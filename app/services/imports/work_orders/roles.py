@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -32,6 +33,7 @@ from app.services.imports.work_orders.likely_kinds import is_unplanned, kind_in_
 from app.services.imports.work_orders.statuses import meaning_of
 
 _MOST_CODES = 40
+_FLEET = 8
 # With fewer rows, values say nothing of how they recur.
 _ENOUGH_ROWS = 8
 _BY_A_PRESET, _PLAINLY_NAMED = 2.0, 0.74
@@ -197,14 +199,17 @@ def _counts_rows(profile: Profile) -> bool:
 
 
 def _is_a_class(file: FileColumns, profile: Profile) -> bool:
-    """Words such as "Infusion pump", beside a column that names several machines for each."""
-    if not _is_single(profile) and profile.share(_has_digit) > 0.5:
-        return False
+    """Such as "Infusion pump" or "HD-785", beside a column that names several machines for each."""
+    # A tag has had a few units in turn, each with its serial number. A model has a fleet.
+    may_be_tags = not _is_single(profile) and profile.share(_has_digit) > 0.5
 
     def numbers_machines(other: Profile) -> bool:
         header, named = other.header, header_score("equipment", other.header)
         if is_place(header) or _counts_rows(other) or other.variety == 1:
             return False
+        if may_be_tags:
+            is_a_fleet = len(other.counts) >= _FLEET * len(profile.counts) and other.variety < 0.5
+            return is_a_fleet and named >= NAMED and other.share(_has_digit) > 0.8
         is_a_code = named >= 0.3 and says.NUMBER.found_in(header) and other.share(_has_digit) > 0.8
         # An order's number also lies within one machine, but seldom recurs.
         is_a_code &= other.variety < 0.5
@@ -266,7 +271,8 @@ def _event_dates(file: FileColumns, profile: Profile) -> float:
 
 def _ends(file: FileColumns, profile: Profile) -> float:
     if profile.holds_clocks:
-        return 1
+        # A stray entry or two would pass for the plant's whole downtime.
+        return profile.filled > 0.05
     header = spaced(profile.header)
     if STOP.found_in(header) or candidates([profile.header], file.preset.aliases["ended_at"]):
         return _dates(file, profile)
@@ -375,8 +381,20 @@ def _like_work_types(file: FileColumns, profile: Profile) -> float:
     is_mixed = broke > 0.05 and others > 0.02
     # Rows on which nothing was wrong must not count as failures.
     has_quiet_rows = FAULT.found_in(header) and 0.2 < profile.share(says.NO_FAULT.is_all_of) < 1
+    has_quiet_rows = has_quiet_rows and not _has_faults_elsewhere(file, profile)
     by_texts = 0.5 * _sorts_descriptions(file, profile)
     return max(by_words, by_texts, 0.68 * is_mixed * min(brief + 0.2, 1), 0.7 * has_quiet_rows)
+
+
+def _has_faults_elsewhere(file: FileColumns, profile: Profile) -> bool:
+    """A row with no alarm is still a failure if another column names its problem."""
+    quiet = [bool(text and says.NO_FAULT.is_all_of(text)) for text in profile.values]
+    return any(
+        2 * sum(not says.NO_FAULT.is_all_of(t) for t in compress(other.values, quiet) if t)
+        > sum(quiet)
+        for other in file.profiles
+        if header_score("failure_mode", other.header) >= 0.6 and _words(file, other)
+    )
 
 
 def _sorts_descriptions(file: FileColumns, profile: Profile) -> float:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import get_args
 
 from app.services.imports import vocabulary as says
@@ -70,10 +71,11 @@ def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]
         for code, count in counts.most_common(MAX_LISTED_CODES)
     ]
     unclear = {code: count for code, count in counts.most_common() if code and not meanings[code]}
-    reader.run.questions += [
-        Question("statuses", code, f"What does the status {code!r} mean?", list(get_args(Progress)))
-        for code in list(unclear)[:MAX_LISTED_CODES]
-    ]
+    unfinished = _never_completed(reader, codes) if unclear else set()
+    for code in list(unclear)[:MAX_LISTED_CODES]:
+        text, choices = f"What does the status {code!r} mean?", list(get_args(Progress))
+        suggestion = "open" if code in unfinished else None
+        reader.run.questions.append(Question("statuses", code, text, choices, suggestion))
     if "status" not in reader.columns:
         return flags
     for other in reader.further.get("status", ()):
@@ -86,6 +88,15 @@ def read_progress(reader: FieldReader, preset: Preset, likely: Mapping[str, int]
             f"were stored as done: {listed(found, 20)}. Say which are still open or cancelled.",
         )
     return progress
+
+
+def _never_completed(reader: FieldReader, codes: Sequence[str]) -> set[str]:
+    """The statuses whose orders lack the date of completion that most others have."""
+    for column in candidates(reader.headers, says.COMPLETED_AT)[:1]:
+        dated = Counter(compress(codes, reader.column_texts(column)))
+        if 2 * dated.total() > len(codes):
+            return {code for code, count in Counter(codes).items() if dated[code] < 0.05 * count}
+    return set()
 
 
 def _with_outcomes(reader: FieldReader, column: int, progress: Progresses) -> list[Progress | None]:
@@ -179,6 +190,14 @@ def leave_out_pending(reader: FieldReader, progress: Progresses, kinds: Kinds) -
 
 
 def _warn_of_missing_completions(reader: FieldReader, kinds: Kinds) -> None:
+    date = reader.run.columns.get("at", "")
+    is_due_date = says.PLANNED.found_in(date) and says.OPEN.found_in(date)
+    if is_due_date and not candidates(reader.headers, says.COMPLETED_AT):
+        reader.run.warn(
+            "completion_missing",
+            f"Every order was stored as done on its {date!r}, which is only when it was due. If "
+            "some were not done, read a column as the status, or as whether the work is done.",
+        )
     for column in candidates(reader.headers, says.COMPLETED_AT)[:1]:
         dates = reader.column_texts(column)
         if undated := [i for i in reader.live if kinds[i] != "failure" and not dates[i]]:
