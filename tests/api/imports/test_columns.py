@@ -341,3 +341,9 @@ def test_swapped_dates_are_mended_in_a_log_that_lacks_some_months(client):
 def test_a_stray_time_of_completion_is_no_downtime(client):
     load(client, log(Asset="A", Start_time="08:00", End_time="09:00" + "|" * 23), FAILURES)
     assert set(stored(client, "downtime_hours")) == {(None,)}
+
+
+def test_one_frequent_job_does_not_make_all_inspections_renew_parts(client):
+    texts = "Check after roll change|" * 4 + "Check oil|Check guards"
+    file = log(Asset="A", Work_type="Inspection", Description=texts)
+    assert asked(client, file)["kinds", "Inspection"] == "service"

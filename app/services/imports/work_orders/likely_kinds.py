@@ -74,9 +74,12 @@ def suggested_by_words(code: str, descriptions: Sequence[str], preset: Preset) -
         return "skip"
     if named != "failure" and says.NO_MAINTENANCE.found_in(code) and not says.UPKEEP.found_in(code):
         return "skip"
-    # Planned work renews parts if most of its orders say so.
-    renewals = sum(kind_in_words(text) == "replacement" for text in descriptions)
-    return "replacement" if named == "service" and 2 * renewals > len(descriptions) else named
+    # Planned work renews parts if most of its orders say so, and not just one daily job's.
+    renews = all(
+        2 * sum(kind_in_words(text) == "replacement" for text in texts) > len(texts)
+        for texts in (descriptions, set(descriptions))
+    )
+    return "replacement" if named == "service" and renews else named
 
 
 def with_likely_kinds(
