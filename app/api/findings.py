@@ -17,6 +17,8 @@ from app.services.findings.search import Kind, find_in_scope
 from app.services.findings.spend import Narrowing, Work
 from app.services.paging import page_of
 
+_DEMO_KEY = "routine-blower/4c2374801494"
+
 router = APIRouter(tags=["findings"])
 
 _MEASURE = "Cost where the corrective orders state it, else downtime, else the number of orders."
@@ -133,7 +135,7 @@ def list_findings(
 
 @router.get("/findings/orders", summary="List the orders behind a finding")
 def list_finding_orders(
-    key: Annotated[str, Query(max_length=300, description="The finding's.")],
+    key: Annotated[str, Query(max_length=300, description="The finding's.", examples=[_DEMO_KEY])],
     scope: PartsQuery,
     session: DbSession,
     page: Paging,

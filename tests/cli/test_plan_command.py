@@ -57,7 +57,7 @@ def test_it_writes_what_the_service_would_answer_and_touches_no_other_database(
     assert files["csv"].read_bytes() == client.get("/v1/plan?as_of=2025-06-30&format=csv").content
     assert openpyxl.load_workbook(files["xlsx"])["Plan"].max_row == len(served["items"]) + 1
     assert files["html"].read_text() == client.get("/v1/report?as_of=2025-06-30").text
-    for heading in ("as of 30", "What stands out", "Where the money goes", "What to do next"):
+    for heading in ("as of 30", "What stands out", "Where the work goes", "What to do next"):
         assert heading in result.stdout
     assert "Reading work-orders.csv" in result.stderr
 
@@ -87,7 +87,7 @@ def test_a_terminal_is_asked_about_work_types(temporary):
         os.close(ours)
         os.close(theirs)
     assert b"--kinds CM:failure --kinds PR:replacement --kinds PM:skip" in seen
-    assert b"(4 skipped)" in seen
+    assert b"Left out 4 rows: 4 skipped." in seen
 
 
 @pytest.mark.parametrize(

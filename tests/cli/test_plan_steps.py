@@ -260,7 +260,7 @@ def test_a_log_without_dates_is_planned_by_its_meter(session, monkeypatch, capsy
     assert ask(*refused(session, text, ImportOptions())).map == {"usage": "Clock"}
     imported, made = planned(session, text, map=["usage:Clock"])
     print_summary(Path("log.csv"), imported, made, 10, [])
-    assert "3 failures on 2 machines" in capsys.readouterr().out
+    assert "2 machines with no type.\n3 failure orders" in capsys.readouterr().out
 
 
 def test_a_likely_column_of_components_is_offered_once(session, capsys, tmp_path):

@@ -22,6 +22,8 @@ def test_no_request_gets_a_500_or_an_answer_outside_its_schema(
     serve, new_demo_database, tmp_path, selection
 ):
     service = serve("--no-worker", database=new_demo_database())
+    # schemathesis waits only ten seconds for the document, which a busy machine may need to build.
+    assert service.client.get("/openapi.json", timeout=120).is_success
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json"]
     options = {
         selection: "DELETE",
