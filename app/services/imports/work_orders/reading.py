@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -68,8 +68,8 @@ class ShelvedOrders:
     # The shared name and the number of each order whose machine is told apart by its id.
     on_namesakes: set[tuple[str, str]]
     cancelled_rows: Sequence[int]
-    pending_rows: Sequence[int]
-    costs: Floats  # of every row, stored or not
+    pending_rows: Sequence[int] = ()
+    costs: Floats = field(default_factory=lambda: np.empty(0))  # of every row, stored or not
 
 
 def shelve_work_orders(reader: FieldReader, preset: Preset) -> ShelvedOrders:
