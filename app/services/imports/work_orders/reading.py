@@ -151,8 +151,8 @@ def _shelve_fields(
 ) -> Floats:
     """One at a time, in the order that decides which of a row's faults is told. Gives the costs."""
 
-    def put(share: float, field: str, values: Iterable[object]) -> None:
-        groups.put(field, values)
+    def put(share: float, name: str, values: Iterable[object]) -> None:
+        groups.put(name, values)
         reader.run.advance(share)
 
     put(0.15, "kind", kinds)
@@ -172,8 +172,8 @@ def _shelve_fields(
     )
     costs = _bounded(reader, "cost", _read_costs(reader), -LARGEST_AMOUNT)
     put(0.35, "cost", costs)
-    for field, values in read_details(reader, preset):
-        put(0.35, field, values)
+    for name, values in read_details(reader, preset):
+        put(0.35, name, values)
     return np.array(costs, float)
 
 
