@@ -3,6 +3,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx2
 import psutil
 import pytest
 
@@ -53,8 +54,10 @@ def test_an_analysis_is_stopped_and_answered_before_postgres_ends(embedded, data
     process, database = psutil.Process(embedded.process.pid), postmaster(data_dir)
     used = process.cpu_times().user
     with ThreadPoolExecutor() as pool:
-        asked = pool.submit(embedded.client.post, "/v1/inspections/policy", json=LONG_ANALYSIS)
-        wait_for(lambda: process.cpu_times().user > used + 0.5)
+        # On a connection of its own, as the server may be closing one that has been idle.
+        url = f"{embedded.url}/v1/inspections/policy"
+        asked = pool.submit(httpx2.post, url, json=LONG_ANALYSIS, timeout=300, trust_env=False)
+        wait_for(lambda: asked.done() or process.cpu_times().user > used + 0.5)
         process.terminate()
         assert (asked.result().status_code, asked.result().json()["code"]) == (503, "shutting_down")
     assert embedded.process.wait(timeout=60) == 0

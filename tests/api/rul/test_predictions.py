@@ -44,7 +44,7 @@ def test_each_warning_is_named_and_a_sound_machine_has_none(client, run_jobs):
         (cut(NEW, 0.1), set()),
         (changed(WORN, slice(None), np.nan), {"missing_channels"}),
         (changed(WORN, slice(-15, None), np.nan), {"stale_channels"}),
-        (changed(WORN, -1, 9999), {"outside_training_range"}),
+        (changed(WORN, -1, 9876), {"outside_training_range"}),
         (WORN.select(WORN.ages > 600), {"monitoring_began_mid_life"}),
         (changed(WORN, slice(30), np.nan), {"monitoring_began_mid_life"}),
     ]
