@@ -34,7 +34,7 @@ def first_ids(
     numbers = {e.id: order_number(e.external_id, e.position) for e in events if e.external_id}
     dates = {event.at for event in events if event.at and not event.external_id}
 
-    def identity(tag: str, number: str | None, event: Row[Any]) -> tuple[Any, ...]:
+    def identity(tag: str, number: str | None, event: Row[*tuple[Any, ...]]) -> tuple[Any, ...]:
         if number:
             return tag, number
         component = aliases.component(types.get(tag), event.component)

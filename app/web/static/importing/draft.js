@@ -58,7 +58,10 @@ function redraw(element, ...content) {
   const fresh = h("div", {}, content);
   const state = (one) =>
     JSON.stringify([one.textContent, valuesOf(one), one.querySelectorAll("[aria-invalid]").length]);
-  const isTyping = element.querySelector("input:not([type=checkbox]):focus");
+  const focused = element.querySelector("input:not([type=checkbox]):focus");
+  // Text that has been entered is in the fresh controls too, and must not hold a new question back.
+  const name = focused?.getAttribute("name") ?? "";
+  const isTyping = focused && valuesOf(element)[name] !== valuesOf(fresh)[name];
   if (isTyping || state(fresh) === state(element)) return;
   const titleOf = (details) => details.firstChild.textContent;
   const opened = [...element.querySelectorAll("details[open]")].map(titleOf);
