@@ -92,7 +92,7 @@ def _numbered(seen: Snapshot, tags: dict[str, str]) -> Iterator[Record]:
             if twin := next(near, None):
                 alike.remove(twin)
                 stored.add((tag, order.id))
-                yield event | {"external_id": order.id}
+                yield twin | {"external_id": order.id}
 
 
 def _days_from(event: Record, days: list[date], order: Order) -> float:
