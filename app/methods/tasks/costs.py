@@ -127,7 +127,7 @@ def optimal_replacement(
     always_pays = isinstance(model, Repairable) and math.isinf(present)
     if math.isinf(age) or not (always_pays or saving >= NEGLIGIBLE_SAVING):
         return None
-    failing = float(np.mean(renewal_cycle(model, age).failures))
+    failing = np.nan if isinstance(model, Repairable) else float(np.mean(model.cdf(age)))
     chance = 1.0 if always_pays else float((rates[:, best] < now[:, 0]).mean())
     return Replacement(age, rate, saving, failing, chance)
 
