@@ -552,8 +552,8 @@ SERVICED = PLANNED_WORK | Words(
     "وقائي*, دوري*, غيار زيت"
 )
 # Abbreviations that say what the work was only as the whole work type: PM01 is often a repair.
-FAILED_CODES = Words("cm, em, bd, bm, mc, cor, rep, dm")
-SERVICED_CODES = Words("pm, pdm, ppm, mp, cbm, insp, cal, ппр")
+FAILED_CODES = Words("cm, crm, em, bd, bm, mc, cor, rep, dm")
+SERVICED_CODES = Words("pm, prm, pdm, ppm, mp, cbm, insp, cal, ппр")
 # A work type that names a trade or a part says what broke.
 TRADES = Words(
     "mech*, mecan*, meccan*, mekani*, elec*, eletr*, elettr*, elektr*, hydraul*, hidraul*, "
