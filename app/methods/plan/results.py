@@ -170,12 +170,6 @@ class Totals:
     saving_over_practice_upper_bound: float | None
     saving_over_practice_interval: tuple[float, float] | None = None
 
-    @property
-    def firm_saving(self) -> float | None:
-        """The saving over present practice, if it is fit for a headline: its range is above 0."""
-        ends = self.saving_over_practice_interval
-        return self.saving_over_practice if ends and ends[0] > 0 else None
-
 
 @dataclass(frozen=True)
 class Outline:
